@@ -1,0 +1,125 @@
+"""The state that a CG-5's header blocks and notes set for the rows after them."""
+
+import re
+from dataclasses import dataclass
+
+from fieldgrav_drivers.driver import Context, FormatError
+from fieldgrav_drivers.lines import BadLine, day_start, metres_apart, number
+from fieldgrav_drivers.records import Reading
+
+SENSOR_BELOW_TOP = 0.211
+"""Metres from the top of the case down to the sensor."""
+
+
+@dataclass
+class Header:
+    serial: str | None = None
+    gmt_diff: float | None = None
+    """Hours, positive west: UTC = clock + GMT DIFF."""
+    latitude: float | None = None
+    longitude: float | None = None
+    tide_applied: bool | None = None
+    date: float | None = None
+    doubted: bool = False
+    """Part of the header was lost, so that some of these values may be left from an earlier one."""
+
+    @classmethod
+    def resumed(cls, context: Context) -> "Header":
+        """The header to start from: the one this survey saw last, in doubt until it is sent again."""
+        return cls(**context.resume, doubted=True) if context.resume else cls()  # type: ignore[arg-type]
+
+    def set(self, label: str, text: str) -> None:
+        """Take in one `label: text` line."""
+        if label == "instrument s/n":
+            self.serial = str(int(number(text, "the serial number", 0, 1e10)))
+        elif label == "gmt diff.":
+            self.gmt_diff = number(text, "GMT DIFF", -24, 24)
+        elif label == "lat":
+            self.latitude = _signed(text, "NS", 90)
+        elif label == "long":
+            self.longitude = _signed(text, "EW", 360)
+        elif label == "date":
+            self.date = day_start(text.replace(" ", ""))
+        elif label == "tide correction":
+            if text.upper() not in ("YES", "NO"):
+                raise BadLine("the tide option is neither YES nor NO")
+            self.tide_applied = text.upper() == "YES"
+
+    def stamp(self, reading: Reading, context: Context) -> Reading:
+        """Complete a reading whose `clock` is set: meter, UTC, tide option and tide position."""
+        reading.meter = context.meter or (f"CG5-{self.serial}" if self.serial else "CG5")
+        reading.tide_applied = self.tide_applied
+        reading.tide_latitude, reading.tide_longitude = self.latitude, self.longitude
+        if self.gmt_diff is not None:
+            reading.time = reading.clock + self.gmt_diff * 3600
+        elif context.to_utc:
+            reading.time = context.to_utc(reading.clock)
+        elif context.live:
+            reading.time, reading.zone_assumed = reading.clock, True
+        else:
+            raise FormatError(
+                "the meter's GMT DIFF is not in the file, so its times have no zone. "
+                "Give the zone of the meter's clock with --tz, for example --tz UTC"
+            )
+        if not (self.doubted or reading.zone_assumed):
+            reading.serial = self.serial or ""
+        return reading
+
+
+def _signed(text: str, letters: str, limit: float) -> float:
+    match = re.fullmatch(rf"([0-9.]+)\s*([{letters}])", text.upper())
+    if not match:
+        raise BadLine(f"the header position needs a number and one of {' or '.join(letters)}")
+    return number(match[1], "the header position", 0, limit) * (1 if match[2] == letters[0] else -1)
+
+
+class Notes:
+    """Station names, instrument heights and pressures, as crews write them in `Note:` lines.
+
+    In the layouts that have no station number a note is `NAME [TOP_ABOVE_GROUND] [TOP_ABOVE_MARK]`,
+    heights in cm. A bare number from 500 to 1100 is a pressure in hPa, unless it is whole and the meter
+    has moved or has no name yet.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: list[str] = []
+        self._name: str | None = None
+        self._height: float | None = None
+        self._pressure: float | None = None
+        self._place: tuple[float, float] | None = None
+        self._number: str | None = None
+
+    def add(self, text: str) -> None:
+        if text:
+            self._waiting = [*self._waiting[-20:], text]
+
+    def forget(self) -> None:
+        """A note may have been lost: the old name must not pass to the next station."""
+        self._name = self._height = self._pressure = None
+
+    def apply(self, reading: Reading, named: bool) -> None:
+        """Fill in a reading. `named` says that its row already gave the station."""
+        moved = reading.station != self._number
+        if reading.latitude is not None and reading.longitude is not None and not named:
+            here = (reading.latitude, reading.longitude)
+            moved = self._place is None or metres_apart(*here, *self._place) > 30
+            if moved or self._waiting:
+                self._place = here
+        self._number = reading.station
+        if moved:
+            self.forget()
+        for text in self._waiting:
+            name, *rest = text.split()
+            pressure = not rest and re.fullmatch(r"[0-9]{3,4}(\.[0-9]+)?", name) and 500 <= float(name) <= 1100
+            if pressure and ("." in name or self._name or named):
+                self._pressure = float(name)
+            elif not named or name == reading.station:
+                heights = rest if all(re.fullmatch(r"-?[0-9]{1,3}([.,][0-9]+)?", h) for h in rest) else []
+                self._name, self._height, self._pressure = name, None, None
+                if 1 <= len(heights) <= 2:
+                    self._height = round(float(heights[-1].replace(",", ".")) / 100 - SENSOR_BELOW_TOP, 4)
+        if self._waiting:
+            reading.note, self._waiting = "; ".join(self._waiting), []
+        if not named:
+            reading.station = self._name = self._name or reading.station
+        reading.instrument_height, reading.pressure = self._height, self._pressure

@@ -1,0 +1,82 @@
+"""Scintrex CG-6 exports: tab-separated, with named columns and UTC times."""
+
+import re
+
+from fieldgrav_drivers.driver import Context, Driver
+from fieldgrav_drivers.lines import (
+    BadLine,
+    LineParser,
+    day_start,
+    number,
+    optional,
+    scintrex_name,
+    seconds_of_day,
+)
+from fieldgrav_drivers.records import Reading, Record, Remark
+
+_NEEDED = ("Station", "Date", "Time", "CorrGrav", "TideCorr", "Corrections")
+
+
+class CG6Parser(LineParser):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._serial = ""
+        self._columns: list[str] = []
+
+    def take(self, line: str) -> list[Record]:
+        cells = [cell.strip() for cell in (line.rstrip().split("\t") if "\t" in line else line.split())]
+        if "CorrGrav" in cells:
+            self._columns = [cell.lstrip("/").partition("[")[0] for cell in cells]
+            if missing := [name for name in _NEEDED if name not in self._columns]:
+                self._columns = []
+                raise BadLine(f"the header lacks {', '.join(missing)}")
+            return []
+        if line.startswith("/"):
+            if match := re.search(r"Serial Number:\s*0*(\d+)", line):
+                self._serial = match[1]
+            return []
+        if line.startswith("#"):
+            return [Remark("commented out with #, and not read")]
+        if len(cells) != len(self._columns):
+            raise BadLine(f"the row has {len(cells)} fields and the header {len(self._columns)}")
+        row = dict(zip(self._columns, cells, strict=True))
+        switches = row["Corrections"].zfill(5) if self.context.respelled else row["Corrections"]
+        if not re.fullmatch("[01]{5}", switches):
+            raise BadLine("the last column is not five 0s and 1s")
+
+        def value(column: str, limit: float = 1e6) -> float | None:
+            return optional(row.get(column, ""), column, -limit, limit)
+
+        time = day_start(row["Date"]) + seconds_of_day(row["Time"])
+        located = bool(value("LatGPS") or value("LonGPS"))
+        return [
+            Reading(
+                "cg6", meter_name(self.context, self._serial), row["Station"], time,
+                number(row["CorrGrav"], "CorrGrav", -2e4, 2e4), time, self._serial,
+                line=scintrex_name(row.get("Line", "")) or None, duration=value("MeasurDur") or 0.0,
+                sd=value("StdDev"), tilt_x=value("X"), tilt_y=value("Y"), temperature=value("SensorTemp"),
+                meter_tide=number(row["TideCorr"], "TideCorr", -0.5, 0.5), tide_applied=switches[3] == "1",
+                tide_latitude=value("LatUser", 90), tide_longitude=value("LonUser", 360),
+                latitude=value("LatGPS", 90) if located else None,
+                longitude=value("LonGPS", 360) if located else None,
+                altitude=value("ElevGPS") if located else None, instrument_height=value("InstrHeight", 100),
+            )
+        ]  # fmt: skip
+
+
+def meter_name(context: Context, serial: str) -> str:
+    return context.meter or (f"CG6-{serial}" if serial else "CG6")
+
+
+def _recognises(head: bytes) -> bool:
+    return bool(re.search(rb"CorrGrav\s.*\n.{0,100}\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s.*\s[01]{5}\s", head + b"\n"))
+
+
+DRIVER = Driver(
+    "cg6",
+    "Scintrex CG-6",
+    CG6Parser,
+    _recognises,
+    sd_floor=0.004,
+    recognises_sheet=lambda head: b"\tCorrGrav\t" in head,
+)

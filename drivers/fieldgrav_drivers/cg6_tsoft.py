@@ -1,0 +1,67 @@
+"""The CG-6's Tsoft-style export: 1 Hz samples, with the columns listed in the header."""
+
+import re
+
+from fieldgrav_drivers.cg6 import meter_name
+from fieldgrav_drivers.driver import Context, Driver
+from fieldgrav_drivers.lines import BadLine, LineParser, number, scintrex_name, six_field_time
+from fieldgrav_drivers.records import Reading, Record
+
+_TIME = ["Year", "Month", "DayOfMonth", "Hour", "Minute", "Second"]
+
+
+class TsoftParser(LineParser):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._header: dict[str, str] = {}
+        self._columns: list[str] = []
+
+    def take(self, line: str) -> list[Record]:
+        if line.startswith("/"):
+            label, colon, text = (part.strip() for part in line[1:].partition(":"))
+            if label == "Column Headers":
+                self._columns = []
+            if colon:
+                self._header[label] = text
+            elif re.fullmatch(r"\w+(\(.*\))?", label):
+                self._columns.append(label.partition("(")[0])
+            return []
+        cells = line.split()
+        if len(cells) != len(self._columns) or not {*_TIME, "CorrGravity"} <= set(self._columns):
+            raise BadLine(f"the row has {len(cells)} fields and the header lists {len(self._columns)}")
+        row = dict(zip(self._columns, cells, strict=True))
+
+        def value(column: str, limit: float = 1e6) -> float | None:
+            return number(row[column], column, -limit, limit) if column in row else None
+
+        def enabled(correction: str) -> bool:
+            return self._header.get(f"{correction} Correction", "Enabled") == "Enabled"
+
+        time = six_field_time([row[name] for name in _TIME]) + (value("MilliSec", 999) or 0) / 1000
+        # The meter's ocean loading goes out with its tide, so that ours is not added on top of it.
+        parts = [(value("TidalCorr", 0.5) or 0, enabled("Tidal")), (value("LoadCorr", 0.5) or 0, enabled("Ocean Load"))]
+        applied = any(on for _, on in parts)
+        serial = scintrex_name(self._header.get("Meter", "")[:20])
+        located, height = bool(value("GPSFixQuality")), value("InstHeight", 1e4)
+        return [
+            Reading(
+                "cg6", meter_name(self.context, serial), self._header.get("Station", ""), time,
+                number(row["CorrGravity"], "CorrGravity", -2e4, 2e4), time, serial,
+                line=scintrex_name(self._header.get("Line", "")[:20]) or None, duration=1.0,
+                tilt_x=value("XLevel"), tilt_y=value("YLevel"), temperature=value("SensorTemp"),
+                meter_tide=sum(part for part, on in parts if on or not applied), tide_applied=applied,
+                tide_latitude=value("Latitude", 90), tide_longitude=value("Longitude", 360),
+                latitude=value("GPSLat", 90) if located else None,
+                longitude=value("GPSLong", 360) if located else None,
+                altitude=value("GPSOrthHgt") if located else None,
+                instrument_height=None if height is None else height / 100,
+            )
+        ]  # fmt: skip
+
+
+DRIVER = Driver(
+    "cg6-tsoft",
+    "Scintrex CG-6, Tsoft style",
+    TsoftParser,
+    lambda head: b"Column Headers:" in head and b"CorrGravity" in head,
+)

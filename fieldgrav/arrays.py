@@ -1,0 +1,49 @@
+"""Types and small helpers for columns of numbers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Values = Array | float
+Columns = dict[str, Array]
+"""A table as equally long arrays. The live screen cannot afford a DataFrame at every step."""
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how much is done, and how much there is."""
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """The default for a `Progress`."""
+
+
+def take(table: Columns, rows: Array | slice) -> Columns:
+    return {name: column[rows] for name, column in table.items()}
+
+
+def changes(*columns: Array) -> Array:
+    """True for the first row, and for each row that differs from the one before in any column."""
+    changed = np.ones(len(columns[0]), bool)
+    changed[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    return changed
+
+
+def previous(values: Array) -> Array:
+    """Each value's predecessor; NaN for the first."""
+    return np.concatenate([[np.nan], values[:-1]])[: len(values)]
+
+
+def group_mean(group: Array, values: Array, count: int) -> Array:
+    """The mean of each group's known values; NaN where it has none."""
+    known = np.isfinite(values)
+    size = np.bincount(group[known], minlength=count)
+    return np.bincount(group[known], values[known], count) / np.where(size, size, np.nan)
+
+
+def first_known(*columns: Values) -> Array:
+    """Row by row, the first value that is not NaN."""
+    result = np.asarray(columns[0], float)
+    for column in columns[1:]:
+        result = np.where(np.isnan(result), column, result)
+    return result
