@@ -1,0 +1,105 @@
+"""Importing a file: all of it or none, and nothing twice."""
+
+import hashlib
+import json
+import time
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fieldgrav.acquisition.formats import parse
+from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.errors import DataError
+from fieldgrav.files.blq import read_blq
+from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.sheets import decode, read_bytes
+from fieldgrav.files.times import iso
+from fieldgrav.survey import journal, records
+from fieldgrav.survey.store import Survey, is_survey
+from fieldgrav_drivers.records import Damaged, KnownValue, Reading, Record, Remark
+
+_PIECE = 4 << 20
+
+
+@dataclass
+class Summary:
+    file: str
+    format: str
+    rows: int = 0
+    new: int = 0
+    stations: set[str] = field(default_factory=set)
+    meters: set[str] = field(default_factory=set)
+    start: float = float("inf")
+    end: float = float("-inf")
+    damaged: list[Damaged] = field(default_factory=list)
+    remarks: Counter[str] = field(default_factory=Counter)
+
+    def count(self, batch: list[Any]) -> None:
+        for record in batch:
+            if isinstance(record, Damaged):
+                self.damaged.append(record)
+            elif isinstance(record, Remark):
+                self.remarks[record.text] += 1
+        data = [record for record in batch if not isinstance(record, Damaged | Remark)]
+        moments = [record.time for record in data if record.time is not None]
+        self.rows += len(data)
+        self.stations |= {getattr(record, "station", "") for record in data} - {""}
+        self.meters |= {getattr(record, "meter", "") for record in data} - {""}
+        self.start, self.end = min([self.start, *moments]), max([self.end, *moments])
+
+    def skipped(self) -> list[str]:
+        lines = [f"line {d.line} set aside: {d.cause}" if d.line else d.cause for d in self.damaged[:10]]
+        if len(self.damaged) > 10:
+            lines.append(f"{len(self.damaged) - 10} more lines set aside; `check` lists them")
+        return lines + [text if times == 1 else f"{times} rows: {text}" for text, times in self.remarks.items()]
+
+
+def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress: Progress = no_progress) -> Summary:
+    if is_survey(path):
+        raise DataError(f"{path} is a survey. Join surveys with `fieldgrav merge`")
+    name, data = str(path), read_bytes(path)
+    given = {key: value for key, value in asdict(options).items() if value not in (None, {})}
+    uid = hashlib.sha256(data).hexdigest() + ":" + hashlib.sha256(json.dumps(given).encode()).hexdigest()[:8]
+    with survey.transaction():
+        again = bool(survey.rows("SELECT 1 FROM sources WHERE uid = ?", [uid]))
+        if data.lstrip().startswith(b"$$"):
+            kept = f"{Path(name).name}\n{decode(name, data, 'latin-1')}"
+            summary = Summary(name, "BLQ ocean loading", rows=len(read_blq(kept)))
+            summary.new = summary.rows * journal.restate(survey, "settings", {"": {"blq": kept}}, f"load {Path(name).name}")
+            return summary
+        parsed = parse(name, data, options, progress)
+        source = records.add_source(survey, uid, "file", Path(name).name, parsed.format, given)
+        for number, start in enumerate(() if again else range(0, len(data), _PIECE)):
+            records.add_raw(survey, source, number, time.time(), "data", data[start : start + _PIECE])
+        summary = Summary(name, parsed.title)
+        for batch in parsed.batches:
+            summary.count(batch)
+            new = records.add_records(survey, source, batch, options.meter)
+            summary.new += sum(not isinstance(record, Damaged) for record in new)
+            summary.new += sum(not again and _set_base(survey, r) for r in batch if isinstance(r, KnownValue))
+            _compare_with_stored(survey, batch, summary)
+        if not summary.rows:
+            why = "; ".join(summary.skipped()[:3]) or "it has no rows"
+            raise DataError(f"{name} looks like {parsed.title}, but nothing could be read: {why}. Export it again")
+        if any(parsed.stations.values()) and not again:
+            journal.restate(survey, "stations", parsed.stations, f"positions from {Path(name).name}")
+    return summary
+
+
+def _set_base(survey: Survey, known: KnownValue) -> bool:
+    value = {"gravity": known.gravity, "sd": known.sd, "time": known.time}
+    what = f"absolute value of {known.station}"
+    journal.restate(survey, "stations", {known.station: {"gradient_mgal_m": known.gradient}}, f"gradient of {known.station}")
+    return journal.restate(survey, "bases", {known.station: {iso(known.time): value}}, what)
+
+
+def _compare_with_stored(survey: Survey, batch: list[Record], summary: Summary) -> None:
+    """Importing again with another zone changes nothing, and that must not pass for a correction."""
+    if reading := next((record for record in batch if isinstance(record, Reading)), None):
+        sql = "SELECT time, meter FROM readings WHERE key = ? AND ? IN (serial, '') ORDER BY serial DESC"
+        for stored, meter in survey.rows(sql, [records.reading_key(reading), reading.serial])[:1]:
+            if hours := (reading.time - stored) / 3600:
+                summary.remarks[f"already stored with another zone, and unchanged: see `edit SURVEY shift {hours:+g}h`"] = 1
+            if meter != reading.meter and reading.serial:
+                summary.remarks[f"already stored as meter {meter}, and unchanged: see `edit SURVEY meter`"] = 1

@@ -1,0 +1,120 @@
+"""Tests of an adjusted network, and the search for tares and misnamed stations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse, special
+
+from fieldgrav.adjustment.loops import spans
+from fieldgrav.adjustment.network import Network
+from fieldgrav.arrays import Array, Columns
+
+TESTABLE = 0.02
+"""An occupation with less redundancy than this is checked by nothing."""
+_SEARCHED_RUNS, _SEARCHED_GAPS = 60, 300
+
+
+@dataclass(frozen=True)
+class Suspect:
+    kind: str
+    """`tare` (just before the occupation), `misnamed` or `outlier`."""
+    visit: int
+    size: float
+    sd: float
+    other: int = -1
+    """The station whose gravity a misnamed occupation has."""
+
+
+def chi_square_limits(freedom: float, significance: float) -> tuple[float, float]:
+    """The range in which the variance factor lies if the stated errors are right."""
+    low, high = special.chdtri(freedom, [1 - significance / 2, significance / 2]) / freedom
+    return float(low), float(high)
+
+
+def tau(network: Network) -> Array:
+    """Pope's statistic: each residual over its own estimated SD."""
+    visits = network.visits
+    if not network.freedom > 1.5:
+        return np.full(len(visits["sd"]), np.nan)
+    unit = np.sqrt(np.sum((network.fit.residual / network.fit.sd) ** 2) / network.freedom)
+    redundancy = np.where(visits["redundancy"] > TESTABLE, visits["redundancy"], np.nan)
+    return visits["residual"] / (visits["sd"] * np.sqrt(redundancy) * max(unit, 0.3))
+
+
+def tau_limit(network: Network, significance: float) -> float:
+    """The value that the largest τ of a sound network exceeds with the given probability."""
+    freedom, tested = network.freedom, int(np.sum(network.visits["redundancy"] > TESTABLE))
+    if freedom <= 1.5 or not tested:
+        return np.inf
+    t = special.stdtrit(freedom - 1, 1 - significance / tested / 2)
+    return float(t * np.sqrt(freedom / (freedom - 1 + t * t)))
+
+
+def disagreement(network: Network, stated_sd: Array) -> tuple[Array, Array]:
+    """By how much each occupation differs from what all the others predict for it, and the SD of that."""
+    redundancy = np.where(network.visits["redundancy"] > TESTABLE, network.visits["redundancy"], np.nan)
+    return network.visits["residual"] / redundancy, stated_sd / np.sqrt(redundancy)
+
+
+def suspects(network: Network, visits: Columns, limit: Array, significance: float) -> list[Suspect]:
+    """For each run that fits badly, the one tare or occupation that explains the most.
+
+    An error shows in every run that shares its stations, so a run is passed over when a stronger suspect
+    touches the same stations.
+    """
+    size, stated = disagreement(network, visits["sd"])
+    spread = network.visits["sd"] / np.sqrt(np.maximum(network.visits["redundancy"], TESTABLE))
+    strength = np.nan_to_num(np.abs(size) / spread)
+    taus, critical = np.nan_to_num(np.abs(tau(network))), tau_limit(network, significance)
+    # τ is blind in a small network, where one blunder is most of the variance. The stated limit is not.
+    failed = (taus > critical) | (np.abs(size) > np.maximum(limit, 4 * stated)) | (network.visits["weight"] < 0.05)
+    to_tau = taus.max() / strength.max() if strength.max() else 0.0
+    runs = spans(visits["run"])
+    worst = np.maximum.reduceat(strength + 1e3 * failed, [run.start for run in runs])
+    found: list[tuple[float, Suspect, set[int]]] = []
+    for number in np.argsort(-worst)[: max(_SEARCHED_RUNS, int(np.sum(worst > 1e3)))]:
+        run = runs[number]
+        best = run.start + int(np.argmax(strength[run] + 1e3 * failed[run]))
+        if len(found) < _SEARCHED_RUNS and (step := _best_step(network, run, best)):
+            power = abs(step.size) / step.sd
+            if power > strength[best] * 1.001 and (failed[best] or power * to_tau > critical):
+                found.append((power, step, set(visits["station"][run].tolist())))
+                continue
+        if failed[best]:
+            suspect = _named(network, visits, best, float(size[best]), float(stated[best]))
+            found.append((strength[best], suspect, {int(visits["station"][best])}))
+    kept: list[Suspect] = []
+    touched: set[int] = set()
+    for _, suspect, stations in sorted(found, key=lambda item: -item[0]):
+        if not stations & touched:
+            kept.append(suspect)
+            touched |= stations
+    return kept
+
+
+def _best_step(network: Network, run: slice, near: int) -> Suspect | None:
+    gaps = np.arange(max(run.start + 1, near - _SEARCHED_GAPS // 2), min(run.stop, near + _SEARCHED_GAPS // 2))
+    if not len(gaps) or run.stop - run.start > 5000:
+        return None
+    row, column = np.nonzero(np.arange(run.start, run.stop)[:, None] >= gaps)
+    steps = sparse.csr_array((np.ones(len(row)), (row + run.start, column)), (len(network.fit.sd), len(gaps)))
+    size, sd = network.fit.extra_terms(steps)
+    if np.isnan(size).all():
+        return None
+    best = int(np.nanargmax(np.abs(size) / sd))
+    return Suspect("tare", int(gaps[best]), float(size[best]), float(sd[best]))
+
+
+def _named(network: Network, visits: Columns, visit: int, size: float, sd: float) -> Suspect:
+    """A gross outlier that has the gravity of exactly one other station may be that station."""
+    station, stations = visits["station"][visit], network.stations
+    residual, redundancy = network.visits["residual"][visit], network.visits["redundancy"][visit]
+    if abs(size) > 10 * sd:
+        # How far each station would move if this occupation were left out.
+        pull = network.fit.influence(visit) * residual / redundancy
+        without = stations["relative"] - pull
+        miss = np.abs(without - (without[station] + size))
+        near = np.flatnonzero((miss < 4 * sd) & (stations["group"] == stations["group"][station]))
+        if len(near) == 1:
+            return Suspect("misnamed", visit, size, sd, int(near[0]))
+    return Suspect("outlier", visit, size, sd)

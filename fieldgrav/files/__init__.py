@@ -1,0 +1,1 @@
+"""Tables, grids and exports as users keep them."""

@@ -1,0 +1,84 @@
+"""Finding a table in a file: its separator, its header row and its rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from fieldgrav.errors import DataError, some
+from fieldgrav.files import sheets
+from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.sheets import Rows
+
+MAX_LINE = 100_000
+SPACES, ALIGNED, CELLS = " ", "  ", "cells"
+_SEARCHED_ROWS = 200
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\s)\]]*[)\]])?)')
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    separator: str
+    rows: Rows
+    header: int
+    """The index in `rows` of the row that scored best."""
+    score: int
+
+
+def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[list[str]], int]) -> Layout:
+    """Split the file in whichever way gives the first row with the best score."""
+
+    def best(rows: Rows) -> tuple[int, int]:
+        scores = [score(cells[:500]) for _, cells in rows[:_SEARCHED_ROWS]]
+        top = max(scores, default=0)
+        # A title or comment may hold the right words too; the header is the last before the data.
+        row = scores.index(top) if scores else 0
+        while row + 1 < len(scores) and scores[row + 1] == top > 1 and not re.search(r"\d", "".join(rows[row + 1][1])):
+            row += 1
+        return top, row
+
+    if sheets.is_workbook(data):
+        book = sheets.workbook(name, data, options.sheet)
+        scored = {title: best(rows) for title, rows in book.items()}
+        top = max((found[0] for found in scored.values()), default=0)
+        titles = [title for title in book if scored[title][0] == top]
+        if len(titles) > 1 and top > 1:
+            raise DataError(f"{name} has such a table on several sheets: {some(titles)}. Choose one with --sheet")
+        return Layout(name, CELLS, book[titles[0]] if titles else [], scored[titles[0]][1] if titles else 0, top)
+    text = sheets.decode(name, data, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+    for number, line in enumerate(io.StringIO(text), 1):
+        if len(line) > MAX_LINE:
+            raise DataError(f"{name}, line {number}: longer than {MAX_LINE:,} characters. Is this a table?")
+    found = {}
+    for separator in ("\t", ";", ",", "|", ALIGNED, SPACES):
+        rows = list(islice(_split(name, text[:400_000], separator, strict=False), _SEARCHED_ROWS))
+        top, row = best(rows)
+        found[separator] = (top, len({len(cells) for _, cells in rows[row:]}) == 1 or separator != ALIGNED)
+    separator = max(found, key=lambda key: found[key][0] * found[key][1])
+    rows = list(_split(name, text, separator, strict=found[separator][0] > 1))
+    top, row = best(rows)
+    return Layout(name, separator, rows, row, top)
+
+
+def _split(name: str, text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    if separator in (SPACES, ALIGNED):
+        for number, line in enumerate(text.split("\n"), 1):
+            if line := line.strip():
+                wide = separator == ALIGNED
+                yield number, re.split(r"\s{2,}", line) if wide else [a or b for a, b in _WORD.findall(line)]
+        return
+    reader, number = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if strict and reader.line_num > number and any(c.count(separator) > 1 and "\n" in c for c in cells):
+                raise csv.Error
+            if any(cells):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise DataError(f"{name}, line {number}: a quotation mark is not closed. Close or remove it") from None

@@ -1,0 +1,187 @@
+"""Writing tables. A file appears whole or not at all, and text stays text in every format."""
+
+import contextlib
+import json
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from fieldgrav.errors import DataError, warn
+
+Facts = Mapping[str, Any]
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+@contextlib.contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """A temporary name that becomes `path` once it has been written."""
+    path = Path(path)
+    partial = path.with_name(f".{os.getpid()}.partial{path.suffix}")
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(15) == b"SQLite format 3":
+                    raise DataError(f"{path} is a survey, and would be lost. Give another name")
+        partial.touch()
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        remedy = "Check that its folder exists and has room, and close it in other programs"
+        raise DataError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def decimals(column: str) -> int | None:
+    if column.endswith(("latitude", "longitude")):
+        return 8
+    if column.startswith("scale"):
+        return 8
+    return 6 if "_mgal" in column else 3 if column.endswith(("_m", "_e", "_deg", "easting", "northing")) else None
+
+
+def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals) -> pd.DataFrame:
+    """Every cell as it is written: unknown is empty, and times end in Z."""
+    columns = {}
+    for name, column in frame.items():
+        if column.dtype.kind == "M":
+            stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
+            whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
+            cells = [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
+        elif column.dtype.kind == "f":
+            form = "z.10g" if (digits := places(str(name))) is None else f"z.{digits}f"
+            cells = [format(value, form) if value == value else "" for value in column.tolist()]
+        else:
+            cells = ["" if pd.isna(value) else str(value) for value in column.tolist()]
+        columns[name] = np.array(cells, object)
+    return pd.DataFrame(columns, dtype=object)
+
+
+def csv_text(frame: pd.DataFrame, separator: str = ",", guard: bool = False) -> Iterator[str]:
+    """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    for start in range(0, max(len(frame), 1), 50_000):
+        part = as_text(frame.iloc[start : start + 50_000])
+        for name in (name for name in frame if guard and frame[name].dtype.kind not in "fiubM"):
+            part[name] = [re.sub(r"^(?=[=@\t\r]|[-+](?![\d.]*$))", "'", cell) for cell in part[name]]
+        yield part.to_csv(sep=separator, index=False, header=not start, lineterminator="\n")
+
+
+def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = None) -> None:
+    """Write in the format that the extension names. `facts` go wherever the format has room for them."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise DataError(f"{path}: the extension names no table format. Use one of {' '.join(_WRITERS)}")
+    if suffix in (".geojson", ".kml", ".gmt") and not {"latitude", "longitude"} <= set(frame):
+        raise DataError(f"{path}: this table has no latitude and longitude to put on a map. Write .csv or .xlsx")
+    if suffix in (".kml", ".gmt") and (unplaced := frame["latitude"].isna()).any():
+        warn(f"{path}: {unplaced.sum()} rows have no position and are left out")
+        frame = frame[~unplaced]
+    notes = {"units": "each column's name ends in its unit; mgal is mGal and e is eotvos"}
+    if "latitude" in frame:
+        notes["coordinates"] = "latitude and longitude in degrees on WGS84 (EPSG:4326)"
+    with replacing(path) as partial:
+        _WRITERS[suffix](frame, partial, {**notes, **(facts or {})})
+
+
+def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    texts = (frame[name].dropna().unique() for name in frame if frame[name].dtype.kind not in "fiubM")
+    # Excel takes a file for UTF-8 only if it starts with the mark.
+    plain = all(str(value).isascii() for values in texts for value in values)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        file.writelines(csv_text(frame, "," if path.suffix.lower() == ".csv" else "\t", guard=True))
+
+
+def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    text = as_text(frame)
+    kinds = [{"f": float, "i": int, "u": int, "b": lambda t: t == "True"}.get(frame[n].dtype.kind, str) for n in frame]
+    for row in text.itertuples(index=False):
+        yield {name: kind(cell) if cell else None for name, kind, cell in zip(frame, kinds, row, strict=True)}
+
+
+def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    if len(frame) > 1_048_575:
+        raise DataError(f"{len(frame):,} rows do not fit a worksheet. Write .csv")
+    book = Workbook(write_only=True)
+    table, about = book.create_sheet("table"), book.create_sheet("about")
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        made = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
+        made.data_type, made.number_format = "s", "@"
+        return made
+
+    table.freeze_panes, about.column_dimensions["A"].width = "B2", 24
+    for number, name in enumerate(frame, 1):
+        table.column_dimensions[get_column_letter(number)].width = max(len(name) + 2, 21 if name == "time" else 13)
+    table.append(list(frame))
+    for record in _records(frame):
+        table.append([cell(table, value) for value in record.values()])
+    for key, value in facts.items():
+        about.append([cell(about, key), cell(about, str(value))])
+    book.save(path)
+
+
+def _json(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    path.write_text(json.dumps(list(_records(frame)), ensure_ascii=False), "utf-8")
+
+
+def _geojson(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    features = []
+    for record in _records(frame):
+        point = {"type": "Point", "coordinates": [record["longitude"], record["latitude"]]}
+        features.append({"type": "Feature", "geometry": None if record["latitude"] is None else point, "properties": record})
+    collection = {"type": "FeatureCollection", "metadata": dict(facts), "features": features}
+    path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
+
+
+def _kml(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    def add(parent: ElementTree.Element, tag: str, text: str = "", **attributes: str) -> ElementTree.Element:
+        child = ElementTree.SubElement(parent, tag, attributes)
+        child.text = _NOT_XML.sub("\ufffd", text)
+        return child
+
+    def describe(parent: ElementTree.Element, values: Facts) -> None:
+        data = add(parent, "ExtendedData")
+        for key, value in values.items():
+            add(add(data, "Data", name=key), "value", str(value))
+
+    root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = add(root, "Document")
+    describe(document, facts)
+    for record in as_text(frame).to_dict("records"):
+        mark = add(document, "Placemark")
+        add(mark, "name", record.get("station", ""))
+        describe(mark, {key: value for key, value in record.items() if value})
+        add(add(mark, "Point"), "coordinates", f"{record['longitude']},{record['latitude']}")
+    ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)
+
+
+def _xyz(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    """Position first, then numbers, then the name. Oasis montaj and GMT differ in comments and blanks."""
+    comment, blank = ("#", "NaN") if path.suffix.lower() == ".gmt" else ("/", "*")
+    first = [name for name in ("longitude", "latitude", "bouguer_anomaly_mgal") if name in frame]
+    names = first + [name for name in frame if frame[name].dtype.kind in "fi" and name not in first]
+    names += [name for name in ("time", "station") if name in frame]
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(f"{comment} {' '.join(f'{key}: {value}'.split())}\n" for key, value in facts.items())
+        file.write(f"{comment} {' '.join(names)}\n")
+        for row in as_text(frame[names]).itertuples(index=False):
+            file.write(" ".join("_".join(cell.split()) or blank for cell in row) + "\n")
+
+
+_WRITERS = {
+    ".csv": _csv, ".tsv": _csv, ".txt": _csv, ".xlsx": _xlsx, ".json": _json, ".geojson": _geojson, ".kml": _kml,
+    ".xyz": _xyz, ".gmt": _xyz,
+}  # fmt: skip

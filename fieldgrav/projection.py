@@ -1,0 +1,50 @@
+"""Map projections, through pyproj and never through the network."""
+
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from fieldgrav.arrays import Array, Values
+from fieldgrav.errors import DataError
+from fieldgrav.geodesy import centre, wrap
+
+
+def coordinate_system(name: Any) -> CRS:
+    try:
+        crs = CRS.from_user_input(int(name) if str(name).isdecimal() else name).to_2d()
+        if crs.is_projected or crs.is_geographic:
+            return crs
+    except ProjError:
+        pass
+    raise DataError(f"{str(name)[:60]!r} is not a known map coordinate system. Give one such as EPSG:32634")
+
+
+def to_degrees(crs: Any, east: Values, north: Values) -> tuple[Array, Array]:
+    """Latitude and longitude on WGS84."""
+    longitude, latitude = _transform(crs, 4326, east, north)
+    return latitude, longitude
+
+
+def from_degrees(crs: Any, latitude: Values, longitude: Values) -> tuple[Array, Array]:
+    """Easting and northing."""
+    return _transform(4326, crs, longitude, latitude)
+
+
+def _transform(source: Any, target: Any, x: Values, y: Values) -> tuple[Array, Array]:
+    x, y = np.broadcast_arrays(x, y)
+    try:
+        transformer = Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise DataError("the coordinate system is not tied to the Earth. Give another with --crs") from None
+    result = transformer.transform(*(part.ravel() if part.size > 1 else part.ravel().tolist() for part in (x, y)))
+    return np.reshape(result[0], x.shape), np.reshape(result[1], x.shape)
+
+
+def metric_system(latitude: Array, longitude: Array) -> CRS:
+    """The UTM zone of a compact area, or else a stereographic projection about its middle."""
+    middle_latitude, middle_longitude = centre(latitude, longitude)
+    if abs(middle_latitude) < 80 and np.nanmax(np.abs(wrap(longitude - middle_longitude))) < 4:
+        return CRS.from_epsg((32601 if middle_latitude >= 0 else 32701) + int((middle_longitude + 180) // 6) % 60)
+    return CRS(proj="stere", lat_0=round(middle_latitude, 2), lon_0=round(middle_longitude, 2), datum="WGS84")

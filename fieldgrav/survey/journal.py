@@ -1,0 +1,88 @@
+"""The append-only journal of everything a person decided: edits, settings, stations, bases, meters."""
+
+import json
+import time
+import uuid
+from dataclasses import dataclass
+from typing import Any
+
+from fieldgrav.errors import DataError
+from fieldgrav.survey.store import Survey
+
+AUTOMATIC = ("alert", "undo", "finish")
+"""Kinds of entry that undo passes over."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    id: int
+    uid: str
+    stamp: float
+    author: str
+    seen: dict[str, float]
+    """For each author, the latest stamp that the survey held when this edit was made."""
+    kind: str
+    value: dict[str, Any]
+    reason: str
+
+    def knew(self, other: "Edit") -> bool:
+        return self is other or self.seen.get(other.author, -1.0) >= other.stamp
+
+
+def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -> None:
+    """Stamps only rise, so that edits keep their order when the laptop's clock jumps back."""
+    with survey.transaction() as db:
+        seen = dict(db.execute("SELECT author, max(stamp) FROM edits GROUP BY author").fetchall())
+        stamp = max([time.time(), *(last + 0.001 for last in seen.values())])
+        db.execute(
+            "INSERT INTO edits (uid, stamp, author, seen, kind, value, reason) VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (uuid.uuid4().hex, stamp, survey.author, json.dumps(seen), kind, json.dumps(value, allow_nan=False), reason),
+        )
+
+
+def restate(survey: Survey, kind: str, values: dict[str, dict[str, Any]], what: str, reason: str = "") -> bool:
+    """Set items of settings, stations, bases or meters, unless that is what the latest such entry did."""
+    value = json.loads(json.dumps({"set": values, "what": what}))
+    with survey.transaction():
+        same_kind = [edit for edit in in_force(read(survey)) if edit.kind == kind]
+        if same_kind and same_kind[-1].value == value and all(same_kind[-1].knew(edit) for edit in same_kind):
+            return False
+        append(survey, kind, value, reason)
+        return True
+
+
+def read(survey: Survey, after: int = 0) -> list[Edit]:
+    rows = survey.rows("SELECT id, uid, stamp, author, seen, kind, value, reason FROM edits WHERE id > ?", [after])
+    return [
+        Edit(number, uid, stamp, author, json.loads(seen), kind, json.loads(value), reason)
+        for number, uid, stamp, author, seen, kind, value, reason in rows
+    ]
+
+
+def in_force(edits: list[Edit]) -> list[Edit]:
+    """The edits that have not been undone, in an order that does not depend on how they were merged."""
+    undone: set[str] = set()
+    kept = []
+    for edit in sorted(edits, key=lambda edit: (edit.stamp, edit.uid), reverse=True):
+        if edit.uid in undone:
+            continue
+        if edit.kind == "undo":
+            undone.add(edit.value["uid"])
+        else:
+            kept.append(edit)
+    return kept[::-1]
+
+
+def undo(survey: Survey, number: int | None = None, reason: str = "") -> Edit:
+    """Take back the edit with that number, or else the latest."""
+    with survey.transaction():
+        edits = read(survey)
+        found = [e for e in edits if e.id == number] if number else [e for e in in_force(edits) if e.kind not in AUTOMATIC]
+        if not found:
+            raise DataError(f"there is no edit {number}. See `edit SURVEY list`" if number else "there is nothing to undo")
+        append(survey, "undo", {"uid": found[-1].uid, "what": f"undo: {describe(found[-1])}"}, reason)
+        return found[-1]
+
+
+def describe(edit: Edit) -> str:
+    return str(edit.value.get("what", edit.kind))

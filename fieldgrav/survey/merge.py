@@ -1,0 +1,22 @@
+"""Copying one survey's rows into another. Every row has an identity, so order and repeats do not matter."""
+
+from collections.abc import Iterable
+
+from fieldgrav.survey.schema import TABLES
+from fieldgrav.survey.store import Survey
+
+
+def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> dict[str, int]:
+    """Add what `target` lacks, in one transaction, and count the new rows of each table."""
+    added = {}
+    with target.transaction() as db, other.transaction(write=False) as source:
+        for table in tables:
+            names = [name for name in TABLES[table] if name != "id"]
+            rows: Iterable[tuple[object, ...]] = source.execute(f"SELECT {', '.join(names)} FROM {table} ORDER BY id")
+            if "source" in names:
+                ids = dict(db.execute("SELECT uid, id FROM sources").fetchall())
+                ours = {number: ids[uid] for number, uid in source.execute("SELECT id, uid FROM sources")}
+                rows = ((ours[row[0]], *row[1:]) for row in rows)
+            sql = f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+            added[table] = max(db.executemany(sql, rows).rowcount, 0)
+    return added

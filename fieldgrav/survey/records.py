@@ -1,0 +1,155 @@
+"""Writing raw bytes and records to a survey, each once, and reading them back as columns."""
+
+import hashlib
+import json
+import time
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from fieldgrav import __version__
+from fieldgrav.arrays import Columns, Progress, no_progress, take
+from fieldgrav.survey.schema import TABLES
+from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record, Sample
+
+TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
+_TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
+
+
+def add_source(survey: Survey, uid: str, kind: str, name: str, driver: str, options: Mapping[str, Any]) -> int:
+    """The number of a file or logging session, entered if it is new."""
+    with survey.transaction() as db:
+        db.execute(
+            "INSERT OR IGNORE INTO sources (uid, kind, name, driver, options, author, version, started) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (uid, kind, name.encode(errors="replace").decode(), driver, json.dumps(options), survey.author,
+             __version__, time.time()),
+        )  # fmt: skip
+        return db.execute("SELECT id FROM sources WHERE uid = ?", (uid,)).fetchone()[0]
+
+
+def add_raw(survey: Survey, source: int, number: int, received: float, event: str, data: bytes) -> None:
+    with survey.transaction() as db:
+        db.execute(
+            "INSERT OR IGNORE INTO raw (source, number, received, event, data) VALUES (?, ?, ?, ?, ?)",
+            (source, number, received, event, data),
+        )
+
+
+def reading_key(reading: Reading) -> int:
+    """The same for a reading in whatever form it arrives: its clock time, and a hash of its value."""
+    station = reading.station if reading.kind in TYPED_KINDS else ""
+    text = f"{reading.clock % 1:.3f} {reading.value:.4f} {reading.repeat} {station}"
+    return (int(reading.clock) << 28) + (zlib.crc32(text.encode()) >> 4)
+
+
+def add_records(survey: Survey, source: int, records: Sequence[Record], meter: str | None = None) -> list[Record]:
+    """Store the records, and return those that are new. `meter` says whose the GNSS fixes are."""
+    with survey.transaction() as db:
+        new: list[Record] = [*_add_readings(survey, source, [r for r in records if type(r) is Reading])]
+        for kind, table in _TABLE_OF.items():
+            names = [name for name in TABLES[table] if name in kind.__slots__]  # type: ignore[attr-defined]
+            values = attrgetter(*names)
+            whose = (meter or "",) if kind is Fix else ()
+            sql = _insert(table, ["source", "key", *names, *(["meter"] if whose else [])])
+            for record in records:
+                if type(record) is kind and db.execute(sql, (source, _key(record), *values(record), *whose)).rowcount:
+                    new.append(record)
+        damaged = [record for record in records if isinstance(record, Damaged)]
+        db.executemany(
+            _insert("set_aside", ["source", "line", "text", "cause"]),
+            [(source, record.line, record.text, record.cause) for record in damaged],
+        )
+        return new + list(damaged)
+
+
+def _key(record: Any) -> int:
+    """A hash of what tells one fix, sample or beam reading from another."""
+    parts: tuple[Any, ...] = (record.time, getattr(record, "value", None), getattr(record, "latitude", None))
+    if isinstance(record, BeamReading):
+        parts += (record.station, record.beam, record.azimuth, record.repeat)
+    return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=8).digest(), signed=True)
+
+
+def _insert(table: str, names: Sequence[str]) -> str:
+    return f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
+
+
+def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[Reading]:
+    """A copy that names its instrument is stored beside one that does not, but is not new."""
+    if not readings:
+        return []
+    keys = [reading_key(reading) for reading in readings]
+    serials: dict[int, set[str]] = {}
+    sql = "SELECT key, serial FROM readings WHERE key IN (SELECT value FROM json_each(?))"
+    for key, serial in survey.rows(sql, [json.dumps(keys)]):
+        serials.setdefault(key, set()).add(serial)
+    values, new, rows = attrgetter(*Reading.__slots__), [], []
+    for key, reading in zip(keys, readings, strict=True):
+        known = serials.setdefault(key, set())
+        if reading.serial in known or (known and not reading.serial):
+            continue
+        if known != {""}:
+            new.append(reading)
+        known.add(reading.serial)
+        rows.append((source, key, *values(reading)))
+    with survey.transaction() as db:
+        db.executemany(_insert("readings", ["source", "key", *Reading.__slots__]), rows)
+    return new
+
+
+def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_progress) -> Columns:
+    """The rows whose id is above `after`. Unknown numbers are NaN, and unknown text is empty."""
+    with survey.transaction(write=False) as db:
+        total = (db.execute(f"SELECT max(id) FROM {table}").fetchone()[0] or 0) - after
+        cursor = db.execute(f"SELECT {', '.join(TABLES[table])} FROM {table} WHERE id > ? ORDER BY id", (after,))
+        parts = [as_columns(table, [])]
+        texts: dict[str | None, str] = {None: ""}
+        while rows := cursor.fetchmany(20_000):
+            parts.append(as_columns(table, rows, texts))
+            progress("Loading", min(20_000 * (len(parts) - 1), total), total)
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in TABLES[table]}
+
+
+def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] | None = None) -> Columns:
+    shared = ({None: ""} if texts is None else texts).setdefault
+    columns: Iterable[Sequence[Any]] = zip(*rows, strict=True) if rows else [()] * len(TABLES[table])
+    return {
+        name: np.array(list(map(shared, values, values)), object)
+        if kind is str
+        else np.array(values, np.int64 if name in ("id", "source", "key") else float)
+        for (name, kind), values in zip(TABLES[table].items(), columns, strict=True)
+    }
+
+
+def unstored(kind: type, records: Sequence[Record]) -> Columns:
+    """Records from a file, in the columns that `load` would give."""
+    table = _TABLE_OF[kind]
+    chosen = [record for record in records if type(record) is kind]
+    plain = {"id": 0, "source": 0, "key": 0, "meter": ""}
+    return as_columns(table, [[getattr(r, name, plain.get(name)) for name in TABLES[table]] for r in chosen])
+
+
+def without_superseded(readings: Columns) -> Columns:
+    """Leave out each reading of an unknown instrument that has since arrived again with its serial number."""
+    doubtful = readings["serial"] == ""
+    if not doubtful.any():
+        return readings
+    return take(readings, ~(doubtful & np.isin(readings["key"], readings["key"][~doubtful])))
+
+
+def last_header(survey: Survey, kind: str) -> dict[str, Any] | None:
+    """What the latest dump's header said, for rows that arrive without one."""
+    rows = survey.rows(
+        "SELECT serial, (time - clock) / 3600, tide_latitude, tide_longitude, tide_applied FROM readings "
+        "WHERE kind = ? AND serial != '' ORDER BY id DESC LIMIT 1",
+        [kind],
+    )
+    if not rows:
+        return None
+    header = dict(zip(("serial", "gmt_diff", "latitude", "longitude", "tide_applied"), rows[0], strict=True))
+    return header | {"tide_applied": None if rows[0][4] is None else bool(rows[0][4])}
