@@ -151,6 +151,7 @@ class Settings:
                                              "Density for which a table's terrain corrections were made.")
 
     dem: tuple[str, ...] = _setting("terrain", (), _files, "Elevation model; repeat for tiles and finer models.")
+    dem_crs: str | None = _setting("terrain", None, str, "Coordinate system of a DEM that names none.")
     radius: float | None = _setting("terrain", None, within(1, 200_000),
                                     "Outer radius in m; by default the largest that all stations have.")
     inner: float = _setting("terrain", 0.0, within(0, 200_000), "Inner radius of the DEM's part, in m.")
