@@ -47,3 +47,11 @@ def first_known(*columns: Values) -> Array:
     for column in columns[1:]:
         result = np.where(np.isnan(result), column, result)
     return result
+
+
+def codes(names: Array) -> tuple[Array, Array]:
+    """A number for each name, counted in order of first appearance, and the name of each number."""
+    starts = np.flatnonzero(changes(names))
+    numbers: dict[Any, int] = {}
+    found = np.array([numbers.setdefault(name, len(numbers)) for name in names[starts].tolist()], int)
+    return np.repeat(found, np.diff(starts, append=len(names))), np.array(list(numbers), object)

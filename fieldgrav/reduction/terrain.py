@@ -1,6 +1,8 @@
 """Terrain corrections from a set of DEMs. Each serves a ring around the station, the finest innermost."""
 
+import contextlib
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +23,32 @@ _GROUP_CELLS, _SPARE_CELLS = 4000, 250
 _VOID_LIMIT = 0.05
 """mGal. Where voids could hide more than this, no correction is given."""
 _SUMS = ("rock", "water", "doubt", "void", "ground", "cell")
+
+
+class NotReady(Exception):
+    """The answer needs a DEM to be read or code to be compiled, and the caller cannot wait."""
+
+
+_hurried = threading.local()
+_busy = threading.RLock()
+
+
+@contextlib.contextmanager
+def only_if_ready(radius: float | None) -> Iterator[None]:
+    """Within this, a sum is done at once or not at all. `radius` is that of a larger set of stations."""
+    if not _busy.acquire(blocking=False):
+        raise NotReady
+    _hurried.on, _hurried.radius = True, radius
+    try:
+        yield
+    finally:
+        _hurried.on, _hurried.radius = False, None
+        _busy.release()
+
+
+def _unless_hurried() -> None:
+    if getattr(_hurried, "on", False):
+        raise NotReady
 
 
 @dataclass
@@ -56,11 +84,17 @@ class TerrainModel:
 
     def corrections(self, places: Columns, settings: Settings, progress: Progress = no_progress) -> Columns:
         """For places with latitude, longitude, height_m and inner_m, all known."""
+        with _busy:
+            return self._corrections(places, settings, progress)
+
+    def _corrections(self, places: Columns, settings: Settings, progress: Progress) -> Columns:
         rings, radius = self._rings(places, progress)
         reach, short = rings[:, -1], rings[:, -1] < radius
         keys = list(zip(*(places[k].tolist() for k in ("latitude", "longitude", "height_m", "inner_m")), [radius] * len(reach), strict=True))
         new = np.array([key not in self._sums for key in keys], bool) & ~short
         if new.any():
+            if not self.summed:
+                _unless_hurried()
             sums = self._sum(places, np.where(new[:, None], np.minimum(rings, radius), 0), progress)
             self._sums.update({keys[row]: sums[row] for row in np.flatnonzero(new)})
             self.summed += int(new.sum())
@@ -117,7 +151,7 @@ class TerrainModel:
             progress("Reading the DEM", 1, 1)
             self._reaches.update(zip(new, rings, strict=True))
         rings = np.reshape([self._reaches[key] for key in keys], (-1, len(self._layers) + 1))
-        radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=self._limit))
+        radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=getattr(_hurried, "radius", None) or self._limit))
         if self.settings.radius or radius == self._limit:
             return rings, self._limit
         unit = 10 ** (math.floor(math.log10(radius)) - 1)
@@ -141,6 +175,7 @@ class TerrainModel:
             box = np.array([i.min() - down, i.max() + down, j.min() - across, j.max() + across])
             outward = np.array([-1, 1, -1, 1])
             if layer.ground is None or ((box - layer.box) * outward > 0).any():
+                _unless_hurried()
                 layer.ground, layer.box = None, tuple(box + outward * _SPARE_CELLS * layer.factor)
                 covered = layer.mosaic.covered(*layer.box)
                 assert covered
@@ -204,6 +239,7 @@ def terrain_model(settings: Settings, paths: tuple[str, ...]) -> TerrainModel:
     own = replace(Settings(), **{name: getattr(settings, name) for name in names})
     key = own, paths, tuple((s.st_size, s.st_mtime_ns) for s in (Path(p).stat() for p in paths if Path(p).exists()))
     if key not in _latest:
+        _unless_hurried()
         _latest.clear()
         _latest[key] = TerrainModel(own, paths)
     return _latest[key]

@@ -1,0 +1,124 @@
+"""Findings about single readings, damaged input and the journal."""
+
+import shlex
+from collections.abc import Iterator
+
+import numpy as np
+
+from fieldgrav.adjustment.loops import spans
+from fieldgrav.arrays import Array, changes, previous
+from fieldgrav.errors import some
+from fieldgrav.files.times import iso
+from fieldgrav.reduction.edited import selection
+from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.verdict import limit, slip, tilt
+from fieldgrav.survey.snapshot import Snapshot
+
+
+def check(result: Reduction) -> Iterator[Finding]:
+    yield from _limits(result)
+    yield from _steps(result)
+    yield from _twins(result)
+    yield from set_aside(result.snapshot)
+    yield from conflicts(result.snapshot)
+    for edit in result.snapshot.state.edits:
+        if edit.kind == "alert":
+            cause, _, remedy = edit.value["what"].partition(". ")
+            yield Finding("warning", "clock", f"while logging, {cause}", remedy, time=edit.stamp)
+
+
+def choose(result: Reduction, row: int) -> str:
+    """The options of `edit` that choose a reading's set-up."""
+    meter = f"--meter {shlex.quote(result.readings['meter'][row])} " if len(result.meters) > 1 else ""
+    return f"{meter}--at {iso(result.readings['time'][row])}"
+
+
+def _to_reject(result: Reduction, rows: Array, severity: str, kind: str, cause: str) -> Finding:
+    readings = result.readings
+    which = " ".join(f"--id {n}" for n in readings["id"][rows]) if len(rows) < 7 else choose(result, rows[0])
+    station, meter, time = (readings[name][rows[0]] for name in ("station", "meter", "time"))
+    entry = {"select": selection(readings, rows), "what": f"reject {len(rows)} readings at {station}"}
+    remedy = f"Read again, and `fieldgrav edit SURVEY reject {which}`"
+    return Finding(severity, kind, cause, remedy, station, meter, time, ("reject", entry))
+
+
+def _limits(result: Reduction) -> Iterator[Finding]:
+    readings, settings = result.readings, result.settings
+    for kind, values, most, unit in (
+        ("tilt", tilt(readings), settings.tilt_limit, '"'),
+        ("scatter", readings["sd"], settings.sd_limit, " mGal"),
+    ):
+        over = np.flatnonzero((values > most) & ~readings["rejected"])
+        for rows in (over[span] for span in spans(readings["setup"][over])):
+            cause = f"{kind} of up to {values[rows].max():g}{unit} in {len(rows)} readings; the limit is {most:g}{unit}"
+            yield _to_reject(result, rows, "warning", kind, cause)
+
+
+def _steps(result: Reduction) -> Iterator[Finding]:
+    """Set-ups that ended before the meter settled, or that hold a reading far from the others."""
+    readings = result.readings
+    used = np.flatnonzero(~readings["rejected"] & ~readings["moving"])
+    setup, settle = readings["setup"][used], limit(result, "settle_limit")[used] + 1e-9
+    value = readings["corrected_mgal"][used]
+    step = np.abs(np.where(changes(setup), np.nan, value - previous(value)))
+    far = 3 * settle
+    for number in np.unique(setup[(step > far) | ((step > settle) & np.roll(changes(setup), -1))]):
+        own = slice(*np.searchsorted(setup, [number, number + 1]))
+        rows, last = used[own], own.stop - 1
+        off = value[own] - np.median(value[own])
+        if len(rows) < 200 and (slips := [(row, found) for row in rows if (found := slip(result, row))]):
+            odd = rows[np.argmax(np.abs(off))] if len(rows) > 2 else slips[0][0]
+            yield _to_reject(result, np.array([odd]), "error", "slip", dict(slips).get(odd, slips[0][1]))
+        elif len(rows) > 2 and (odd_rows := np.abs(off) > far[own]).any() and np.nanmax(step[own]) > far[last]:
+            cause = f"{odd_rows.sum()} of {len(rows)} readings lie up to {np.abs(off).max():.3f} mGal from the rest of their set-up"
+            yield _to_reject(result, rows[odd_rows], "warning", "spike", cause)
+        elif step[last] > settle[last]:
+            cause = f"not yet settled: the last two readings differ by {step[last]:.3f} mGal"
+            yield _to_reject(result, rows, "warning", "not settled", cause)
+
+
+def _twins(result: Reduction) -> Iterator[Finding]:
+    readings = result.readings
+    used = np.flatnonzero(~readings["rejected"])
+    typed = readings["duration"][used] == 0
+    again = ~changes(readings["meter"][used], readings["time"][used]) & (changes(readings["source"][used]) | ~typed)
+    for at in np.flatnonzero(again)[:100]:
+        values = " and ".join(f"{value:.10g}" for value in readings["value"][used[at - 1 : at + 1]])
+        cause = f"one meter has two readings at one time ({values}, ids {some(readings['id'][used[at - 1 : at + 1]])})"
+        yield Finding("error", "twin", f"{cause}: one was garbled, or has been corrected",
+                      "Reject the wrong one with `fieldgrav edit SURVEY reject --id N`",
+                      *(readings[name][used[at]] for name in ("station", "meter", "time")))  # fmt: skip
+
+
+def set_aside(snapshot: Snapshot) -> Iterator[Finding]:
+    aside, sources = snapshot.tables["set_aside"], snapshot.tables["sources"]
+    names = dict(zip(sources["id"].tolist(), sources["name"], strict=True))
+    for source in np.unique(aside["source"]).tolist():
+        rows = np.flatnonzero(aside["source"] == source)
+        remedy = "If it was a reading, send the dump again or import a mended file: only what is missing is added"
+        for row in rows[:20]:
+            cause = f"{names[source]}, line {aside['line'][row]:.0f} was set aside: {aside['cause'][row]}"
+            yield Finding("warning", "damaged", cause + (f" ({aside['text'][row][:60].strip()})" if aside["text"][row] else ""), remedy)
+        if len(rows) > 20:
+            yield Finding("warning", "damaged", f"{names[source]}: {len(rows) - 20} more lines were set aside", remedy)
+
+
+def conflicts(snapshot: Snapshot) -> Iterator[Finding]:
+    def shown(value: object) -> str:
+        if isinstance(value, dict) and "gravity" in value:
+            return f"{value['gravity']:.4f} ± {value['sd']:g}"
+        return f"a table of {len(value)} rows" if isinstance(value, list) and len(value) > 4 else str(value).split("\n")[0]
+
+    commands = {"settings": "set", "stations": "stations", "bases": "base", "meters": "meter"}
+    for conflict in snapshot.state.conflicts:
+        item = {"typed": "gravity"}.get(conflict.item, conflict.item.rpartition("|")[2])
+        subject = f"{item} of {conflict.name}" if conflict.name else f"the setting {item}"
+        yield Finding(
+            "error", "conflict",
+            f"merged surveys conflict on {subject}: {shown(conflict.used)} (later, in use) against {shown(conflict.other)}",
+            f"State the right one with `fieldgrav {commands[conflict.kind]}`"
+            + ", or rename one crew's station in its own survey and merge again" * (conflict.kind == "stations"),
+            conflict.name if conflict.kind in ("stations", "bases") else "",
+            conflict.name if conflict.kind == "meters" else "",
+        )  # fmt: skip

@@ -1,0 +1,114 @@
+"""Readings as the journal's edits leave them, in order of meter and time.
+
+An edit's `select` is one of: `keys`, readings by serial number and key; `station`, whatever these `meters`
+call by that name, later readings too; `setup`, the set-up that holds a reading; and `after`, the readings
+at the next set-up. The last two also reach readings that arrive after the edit.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from fieldgrav.arrays import Array, Columns, changes, codes, previous, take
+from fieldgrav.survey.journal import Edit
+from fieldgrav.survey.records import without_superseded
+from fieldgrav.survey.settings import Settings
+
+_SETS = {"rename": ("station", "to"), "meter": ("meter", "to"), "height": ("instrument_height", "metres")}
+
+
+def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: bool = True) -> Columns:
+    """Adds number, rejected, reason, tare, close and setup. `whole` is false for the end of a survey."""
+    readings = _in_order(without_superseded(raw))
+    count = len(readings["key"])
+    readings["number"] = readings["station"].copy()
+    if settings.station_id == "line":
+        lined = readings["line"] != ""
+        readings["station"][lined] = readings["line"][lined] + "/" + readings["number"][lined]
+    readings |= {
+        "rejected": np.zeros(count, bool),
+        "reason": np.full(count, "", object),
+        "tare": readings["reset"] == 1,
+        "close": np.zeros(count, bool),
+        "shift": np.zeros(count),
+    }
+    if edits := [edit for edit in edits if "select" in edit.value]:
+        finder = _Finder(readings, _setups(readings, settings), whole)
+        for edit in edits:
+            _apply(edit, finder.rows(edit.value["select"]), readings)
+        if any(edit.kind in ("shift", "meter") for edit in edits):
+            readings["time"] = readings["time"] + readings["shift"]
+            readings = _in_order(readings)
+    readings["setup"] = _setups(readings, settings)
+    return readings
+
+
+def selection(readings: Columns, rows: Any) -> dict[str, Any]:
+    """A `select` for exactly these rows."""
+    keys: dict[str, list[int]] = {}
+    for serial, key in zip(readings["serial"][rows].tolist(), readings["key"][rows].tolist(), strict=True):
+        keys.setdefault(serial, []).append(key)
+    return {"keys": keys}
+
+
+def anchor(readings: Columns, row: int) -> list[Any]:
+    return [readings["serial"][row], int(readings["key"][row])]
+
+
+def _in_order(readings: Columns) -> Columns:
+    number, names = codes(readings["meter"])
+    rank = np.argsort(np.argsort(names))[number]
+    return take(readings, np.lexsort((readings["id"], readings["time"], rank)))
+
+
+def _setups(readings: Columns, settings: Settings) -> Array:
+    pause = readings["time"] - previous(readings["time"]) > settings.occupation_gap * 60
+    return np.cumsum(changes(readings["meter"], readings["station"]) | pause | readings["tare"]) - 1
+
+
+def _apply(edit: Edit, rows: Array, readings: Columns) -> None:
+    if edit.kind in _SETS:
+        column, item = _SETS[edit.kind]
+        readings[column][rows] = edit.value[item]
+    elif edit.kind in ("reject", "restore"):
+        readings["rejected"][rows] = edit.kind == "reject"
+        readings["reason"][rows] = edit.reason if edit.kind == "reject" else ""
+    elif edit.kind == "shift":
+        readings["shift"][rows] += edit.value["seconds"]
+    elif edit.kind in ("tare", "close"):
+        readings[edit.kind][rows[:1] if edit.kind == "tare" else rows[-1:]] = True
+    elif edit.kind == "note":
+        for row in rows[:1]:
+            readings["note"][row] = "; ".join(filter(None, [readings["note"][row], edit.value["text"]]))
+
+
+class _Finder:
+    def __init__(self, readings: Columns, setup: Array, whole: bool) -> None:
+        self._readings, self._setup, self._whole = readings, setup, whole
+        self._order = np.argsort(readings["key"], kind="stable")
+        self._keys = readings["key"][self._order]
+        self._meter = readings["meter"].copy()
+
+    def rows(self, select: dict[str, Any]) -> Array:
+        if "keys" in select:
+            found = [self._by_key(serial, keys) for serial, keys in select["keys"].items()]
+            return np.sort(np.concatenate([np.zeros(0, int), *found]))
+        if "station" in select:
+            rows = np.flatnonzero(self._readings["station"] == select["station"])
+            return rows[np.isin(self._readings["meter"][rows], select["meters"])]
+        if "setup" in select:
+            found = self._by_key(select["setup"][0], select["setup"][1:]).tolist()
+            return np.arange(*np.searchsorted(self._setup, self._setup[found[0]] + np.arange(2))) if found else np.zeros(0, int)
+        if select["after"] is None:
+            starts = np.argsort(self._readings["id"])[: int(self._whole)]
+        else:
+            starts = self._by_key(select["after"][0], select["after"][1:]) + 1
+            starts = starts[starts < len(self._keys)]
+            starts = starts[self._meter[starts] == self._meter[starts - 1]]
+        return np.arange(starts[0], np.searchsorted(self._setup, self._setup[starts[0]] + 1)) if len(starts) else starts
+
+    def _by_key(self, serial: str, keys: list[int]) -> Array:
+        low, high = (np.searchsorted(self._keys, np.array(keys, np.int64), side) for side in ("left", "right"))  # type: ignore[call-overload]
+        size = high - low
+        rows = self._order[np.repeat(low - np.cumsum(size) + size, size) + np.arange(size.sum())]
+        return rows[self._readings["serial"][rows] == serial] if serial else rows

@@ -1,0 +1,22 @@
+"""A finding: something wrong or worth knowing, with what to do about it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+SEVERITIES = ("error", "warning", "note")
+
+
+@dataclass(frozen=True)
+class Finding:
+    severity: str
+    kind: str
+    finding: str
+    remedy: str
+    station: str = ""
+    meter: str = ""
+    time: float = float("nan")
+    proposal: tuple[str, dict[str, Any]] | None = field(default=None, compare=False)
+    """The journal entry that would accept what is proposed."""
+
+    def __str__(self) -> str:
+        return f"{self.finding}. {self.remedy}" if self.remedy else self.finding

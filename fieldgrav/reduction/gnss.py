@@ -1,0 +1,90 @@
+"""GNSS fixes: their mean over each set-up, and the velocity of a meter that moves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fieldgrav.adjustment.loops import spans
+from fieldgrav.arrays import Array, Columns, changes, take
+from fieldgrav.geodesy import distance, east_north, wrap
+from fieldgrav_drivers.nmea import QUALITY
+
+_BEST_FIRST = sorted(QUALITY, key=lambda code: QUALITY[code][1])
+_MARGIN = 15.0
+"""Seconds before and after a reading in which the antenna is taken to be with the meter."""
+_SLOWEST = 0.3
+"""m/s. Anything slower cannot be told from a receiver's wander."""
+
+
+def fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iterator[tuple[slice, Columns]]:
+    """A meter's fixes are those logged under its name, or without a name into the same crew's survey."""
+    if not len(fixes["time"]) or not len(readings["time"]):
+        return
+    fixes = take(fixes, np.argsort(fixes["time"], kind="stable"))
+    for span in spans(readings["meter"]):
+        authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
+        crew = np.isin(fixes["source"], sources["id"][np.isin(sources["author"], authors)])
+        unnamed = fixes["meter"] == ""
+        own = (fixes["meter"] == readings["meter"][span.start]) | (unnamed & crew)
+        if own.any() or unnamed.any():
+            yield span, take(fixes, own if own.any() else unnamed)
+
+
+def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
+    """For each set-up with fixes, the mean of those of the best quality."""
+    first = np.flatnonzero(changes(readings["setup"][span]))
+    end = np.maximum.reduceat((readings["time"] + readings["duration"])[span], first)
+    start = readings["time"][span][first]
+    # A meter that integrates gives its own window; a typed reading is an instant.
+    margin = np.where(readings["duration"][span][first] >= 2 * _MARGIN, 0, _MARGIN)
+    names = ("latitude", "longitude", "altitude", "separation")
+    found = {name: np.full(len(first), np.nan) for name in (*names, "sd", "spread", "quality", "count")}
+    for code in _BEST_FIRST:
+        if not len((own := take(fixes, fixes["quality"] == code))["time"]):
+            continue
+        low, high = np.searchsorted(own["time"], start - margin), np.searchsorted(own["time"], end + margin, "right")
+        rows = np.flatnonzero((high > low) & np.isnan(found["quality"]))
+        own["longitude"] = np.unwrap(own["longitude"], period=360)
+        scatter = {}
+        for name in names:
+            found[name][rows], scatter[name] = _window_means(own[name], low[rows], high[rows])
+        found["sd"][rows] = np.fmax(QUALITY[code][1], scatter["altitude"])
+        east = scatter["longitude"] * np.cos(np.radians(found["latitude"][rows]))
+        found["spread"][rows] = 111_200 * np.hypot(scatter["latitude"], east)
+        found["quality"][rows], found["count"][rows] = code, (high - low)[rows]
+    found |= {"longitude": wrap(found["longitude"]), "row": first + span.start}
+    return take(found, np.isfinite(found["quality"]))
+
+
+def motion(readings: Columns, span: slice, fixes: Columns) -> Iterator[tuple[int, float, float, float, float]]:
+    """Row, east and north velocity, latitude and longitude of each reading taken under way.
+
+    A straight line must explain nearly all the scatter of the fixes, which jitter never does.
+    """
+    middle = (readings["time"] + readings["duration"] / 2)[span]
+    half, time = np.maximum(readings["duration"][span] / 2, _MARGIN), fixes["time"]
+    low, high = np.searchsorted(time, middle - half), np.searchsorted(time, middle + half, "right") - 1
+    rows = np.flatnonzero(high > low)
+    moved = distance(*(fixes[name][ends[rows]] for ends in (low, high) for name in ("latitude", "longitude")))
+    for row in rows[moved > np.maximum(_SLOWEST * (time[high[rows]] - time[low[rows]]), 1)]:
+        own = slice(low[row], high[row] + 1)
+        latitude, longitude, t = fixes["latitude"][own], fixes["longitude"][own], time[own] - time[own].mean()
+        origin = latitude[len(t) // 2], longitude[len(t) // 2]
+        path = np.array(east_north(latitude, longitude, *origin))
+        path -= path.mean(axis=1, keepdims=True)
+        if not t.any():
+            continue
+        velocity = path @ t / (t @ t)
+        speed = float(np.hypot(*velocity))
+        if speed >= _SLOWEST and speed**2 * (t @ t) > 0.9 * np.sum(path**2) and (len(t) >= 8 or speed * np.ptp(t) > 50):
+            yield span.start + row, velocity[0], velocity[1], *origin
+
+
+def _window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """Mean and SD of the known values in each window."""
+    known = np.isfinite(values)
+    origin = values[known][0] if known.any() else 0.0
+    offset = np.where(known, values - origin, 0)
+    count, total, squares = (np.diff(np.cumsum(np.append(0, part))[[low, high]], axis=0)[0] for part in (known, offset, offset**2))
+    count = np.where(count, count, np.nan)
+    return origin + total / count, np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
