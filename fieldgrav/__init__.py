@@ -1,1 +1,40 @@
+"""Relative gravity surveys, from the meter's serial port to the interpreted map.
+
+The names in `__all__`, and those of `fieldgrav.interpret`, are the public interface. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fieldgrav.errors import DataError, DataWarning
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from fieldgrav.api.entry import (
+        edit, import_files, load_bases, load_stations, merge, rebuild, set_base, set_meter, set_settings, undo,
+    )
+    from fieldgrav.api.eotvos import torsion, track
+    from fieldgrav.api.results import (
+        anomaly, check, compare, export, finish, readings, reduce, terrain, tide, write_report,
+    )
+
+__all__ = [
+    "DataError", "DataWarning", "anomaly", "check", "compare", "edit", "export", "finish", "import_files",
+    "load_bases", "load_stations", "merge", "readings", "rebuild", "reduce", "set_base", "set_meter",
+    "set_settings", "terrain", "tide", "torsion", "track", "undo", "write_report",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Functions are imported when first used, so that the command line starts at once."""
+    if name == "interpret":
+        return import_module("fieldgrav.interpret")
+    for part in ("results", "entry", "eotvos") if name in __all__ else ():
+        if found := getattr(import_module(f"fieldgrav.api.{part}"), name, None):
+            return found
+    raise AttributeError(f"module 'fieldgrav' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "interpret"]

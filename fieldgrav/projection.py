@@ -48,3 +48,20 @@ def metric_system(latitude: Array, longitude: Array) -> CRS:
     if abs(middle_latitude) < 80 and np.nanmax(np.abs(wrap(longitude - middle_longitude))) < 4:
         return CRS.from_epsg((32601 if middle_latitude >= 0 else 32701) + int((middle_longitude + 180) // 6) % 60)
     return CRS(proj="stere", lat_0=round(middle_latitude, 2), lon_0=round(middle_longitude, 2), datum="WGS84")
+
+
+def with_metres(table: Any, crs: Any = None) -> Any:
+    """A DataFrame with easting and northing added, and their system as `attrs["crs"]` (None if it has none)."""
+    latitude, longitude = table["latitude"].to_numpy(), table["longitude"].to_numpy()
+    if np.isnan(latitude).all():
+        if "easting" not in table:
+            raise DataError("no station has a position. Load positions with `stations`, or add them to the table")
+        table, system = table.copy(), None
+    else:
+        system = coordinate_system(crs) if crs else None
+        if system is None or system.is_geographic or system.axis_info[0].unit_conversion_factor != 1:
+            system = metric_system(latitude, longitude)
+        east, north = from_degrees(system, latitude, longitude)
+        table = table.assign(easting=np.where(np.isfinite(east), east, np.nan), northing=np.where(np.isfinite(north), north, np.nan))
+    table.attrs["crs"] = system and system.to_wkt()
+    return table

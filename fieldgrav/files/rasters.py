@@ -20,7 +20,7 @@ _HEIGHT_NAMES = ("z", "elevation", "height", "topography", "dem", "band1")
 
 
 @contextlib.contextmanager
-def open_raster(path: str | Path) -> Iterator[Any]:
+def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
     if not Path(path).is_file():
         raise DataError(f"there is no file {path}. Check the name")
     try:
@@ -34,7 +34,7 @@ def open_raster(path: str | Path) -> Iterator[Any]:
                     raise DataError(f"{path} holds several grids ({some(inside)}). Save the one that is wanted alone")
                 dataset = rasterio.open(chosen)
             with dataset:
-                if dataset.transform.is_identity or not abs(dataset.transform.determinant) > 0:
+                if (georeferenced and dataset.transform.is_identity) or not abs(dataset.transform.determinant) > 0:
                     raise DataError(f"{path} has no coordinates. Export it with its georeference")
                 yield dataset
     except (RasterioError, rasterio._err.CPLE_BaseError, UnicodeError) as error:

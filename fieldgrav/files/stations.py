@@ -18,7 +18,7 @@ PLACE = ("latitude", "longitude", "ellipsoidal_height", "height", "easting", "no
 TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
 FIELDS = (
     "station", *PLACE, "line", "height_datum", "height_sd", "geoid", "gravity", "gravity_sd", "gradient", "terrain",
-    "kind", "depth", "inner_zones", *TORSION_TERRAIN,
+    "kind", "depth", "inner_zones", "anomaly", "free_air_anomaly", "density", *TORSION_TERRAIN,
 )  # fmt: skip
 KINDS = ("land", "water", "ice", "underground")
 _KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
@@ -33,12 +33,12 @@ def station_table(name: str, data: bytes, options: ReadOptions) -> Table:
     return read_table(name, data, FIELDS, options)
 
 
-def read_place(table: Table) -> Columns:
+def read_place(table: Table, planar: bool = False) -> Columns:
     """Latitude, longitude, height and its datum; the datum is empty where the table does not say."""
     crs = table.options.crs
     if crs and "easting" in table and "northing" in table and not ("latitude" in table and "longitude" in table):
         latitude, longitude = _unprojected(table, crs)
-    elif "easting" in table and "latitude" not in table:
+    elif "easting" in table and "latitude" not in table and not planar:
         raise DataError(f"{table.name} has projected coordinates. Name their system with --crs, as in --crs EPSG:32634")
     else:
         latitude, longitude = table.angles("latitude", "NS", 90), wrap(table.angles("longitude", "EW", 360))
@@ -57,8 +57,8 @@ def read_place(table: Table) -> Columns:
     }
 
 
-def read_stations(table: Table) -> Columns:
-    """One row for each row of the table. Rows are numbered if they have no names."""
+def read_stations(table: Table, planar: bool = False) -> Columns:
+    """One row for each row of the table. Rows are numbered if they have no names; `planar` ones need no degrees."""
     names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
     table.filled("station", names)
     kinds = [_KIND_NAMES.get(cell.lower(), cell.lower()) for cell in table.cells("kind")]
@@ -71,7 +71,7 @@ def read_stations(table: Table) -> Columns:
     return {
         "station": np.array(names, object),
         "line": np.array(table.texts("line"), object),
-        **read_place(table),
+        **read_place(table, planar),
         "height_sd_m": table.numbers("height_sd", 0, 1e3, LENGTH),
         "geoid_m": table.numbers("geoid", -120, 120, LENGTH),
         "gravity_mgal": gravity,

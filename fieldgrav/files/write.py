@@ -64,10 +64,10 @@ def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals)
     return pd.DataFrame(columns, dtype=object)
 
 
-def csv_text(frame: pd.DataFrame, separator: str = ",", guard: bool = False) -> Iterator[str]:
+def csv_text(frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals) -> Iterator[str]:
     """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
     for start in range(0, max(len(frame), 1), 50_000):
-        part = as_text(frame.iloc[start : start + 50_000])
+        part = as_text(frame.iloc[start : start + 50_000], places)
         for name in (name for name in frame if guard and frame[name].dtype.kind not in "fiubM"):
             part[name] = [re.sub(r"^(?=[=@\t\r]|[-+](?![\d.]*$))", "'", cell) for cell in part[name]]
         yield part.to_csv(sep=separator, index=False, header=not start, lineterminator="\n")

@@ -1,0 +1,1 @@
+"""The functions that `fieldgrav` exports. Each command is a thin call to one of them."""

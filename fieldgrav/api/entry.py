@@ -1,0 +1,200 @@
+"""Putting things into a survey. Each call is all or nothing."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fieldgrav.acquisition import importer
+from fieldgrav.acquisition.rebuild import rebuild as rebuild_into
+from fieldgrav.api.common import PathLike, checked, progress, tell
+from fieldgrav.corrections.hammer import inner_ring
+from fieldgrav.errors import DataError, some, warn
+from fieldgrav.files import stations as station_files
+from fieldgrav.files.blq import read_blq
+from fieldgrav.files.meter_tables import read_meter_table
+from fieldgrav.files.options import split_options
+from fieldgrav.files.sheets import read_bytes
+from fieldgrav.files.times import iso, parse_moment
+from fieldgrav.reduction import tables
+from fieldgrav.reduction.checks import meters as meter_checks
+from fieldgrav.reduction.checks import records as record_checks
+from fieldgrav.reduction.checks import stations as station_checks
+from fieldgrav.reduction.editing import Choice, edit_readings
+from fieldgrav.reduction.pipeline import correct_readings
+from fieldgrav.reduction.places import located
+from fieldgrav.reduction.source import Source, open_table
+from fieldgrav.survey import journal
+from fieldgrav.survey.merge import copy_rows
+from fieldgrav.survey.settings import FIELDS, key_of, parse_setting
+from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.survey.store import Survey
+
+_METER_LIMITS = {
+    "constant": (-1e3, 1e3), "scale": (0.5, 2), "temperature_coefficient": (-1, 1), "reference_temperature": (-80, 80),
+    "feedback_factor": (-1e3, 1e3), "sensor_depth": (-2, 2),
+}  # fmt: skip
+
+
+def _read_options(options: dict[str, Any]) -> Any:
+    reading, rest = split_options(options)
+    if rest:
+        raise DataError(f"there is no option {some(rest)} for reading a file. Use {some(reading.__dataclass_fields__, 20)}")
+    return reading
+
+
+def import_files(survey: PathLike, *files: PathLike, **options: Any) -> pd.DataFrame:
+    """Add meter files, field books, GNSS logs or absolute reports, and return a summary row for each.
+
+    `options` are the flags of `fieldgrav import`, such as meter, tz and date.
+    """
+    reading = _read_options(options)
+    with Survey(survey, create=True) as store:
+        found = [importer.import_file(store, path, reading, progress()) for path in files]
+    columns = {name: [getattr(s, name) for s in found] for name in ("file", "format", "rows", "new")}
+    columns |= {"stations": [len(s.stations) for s in found], "meters": [", ".join(sorted(s.meters)) for s in found]}
+    columns |= {name: [round(t) if np.isfinite(t := getattr(s, name)) else np.nan for s in found] for name in ("start", "end")}
+    columns |= {"set_aside": [len(s.damaged) for s in found], "remarks": ["\n".join(s.skipped()) for s in found]}
+    return tables.frame(columns, ("start", "end"))
+
+
+def load_stations(survey: PathLike, table: Source, **options: Any) -> int:
+    """Load positions, heights, gradients and terrain corrections, and return the number of stations."""
+    opened = open_table(table, _read_options(options))
+    found = station_files.by_station(opened, station_files.read_stations(opened))
+    if not any(found.values()):
+        raise DataError(f"{opened.name} has no position, height, gradient or terrain column. Name them with --column")
+    for items in found.values():
+        inner_ring(items.get("inner_zones", ""))
+        if "height_m" in items:
+            items.update({"height_sd_m": None, "height_datum": None} | items)
+    with Survey(survey, create=True) as store:
+        journal.restate(store, "stations", found, f"load {len(found)} stations from {Path(opened.name).name}")
+    if opened.unused() or opened.remarks:
+        warn(f"{opened.name}: " + "; ".join(opened.remarks + [f"columns not used: {some(opened.unused(), 12)}"] * bool(opened.unused())))
+    return len(found)
+
+
+def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) -> None:
+    """Give a station's known gravity at its mark, in mGal. With an SD of 0 it is held fixed."""
+    value = {"gravity": checked("gravity in mGal", gravity, -1e6, 1e6), "sd": checked("the SD", sd, 0, 100)}
+    if not (station := str(station).strip()):
+        raise DataError("the base has no name. Give the station as it is spelled in `readings`")
+    with Survey(survey, create=True) as store:
+        journal.restate(store, "bases", {station: {"typed": value}}, f"base {station} = {value['gravity']:.4f}")
+        if store.rows("SELECT 1 FROM readings LIMIT 1") and not store.rows("SELECT 1 FROM readings WHERE ? IN (station, line || '/' || station) LIMIT 1", [station]):
+            if not any(edit.value.get("to") == station for edit in journal.read(store)):
+                warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
+
+
+def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
+    """Load known values from a table of station, gravity and SD, and return their number."""
+    rows = station_files.read_bases(str(table), read_bytes(table), _read_options(options))
+    if len(set(rows["station"])) < len(rows["station"]):
+        raise DataError(f"{table} lists a station twice. Keep one value for each")
+    values = zip(rows["station"], rows["gravity_mgal"].tolist(), np.nan_to_num(rows["gravity_sd_mgal"]).tolist(), strict=True)
+    gradients = {name: {item: float(rows[item][row]) for item in ("gradient_mgal_m", "gradient2_mgal_m2") if np.isfinite(rows[item][row])}
+                 for row, name in enumerate(rows["station"])}  # fmt: skip
+    with Survey(survey, create=True) as store, store.transaction():
+        if any(gradients.values()):
+            journal.restate(store, "stations", gradients, f"gradients from {Path(table).name}")
+        journal.restate(store, "bases", {name: {"typed": {"gravity": g, "sd": sd}} for name, g, sd in values}, f"bases from {Path(table).name}")
+    return len(rows["station"])
+
+
+def set_meter(
+    survey: PathLike, name: str, *, table: PathLike | None = None, screw: Sequence[Sequence[float]] = (),
+    curvature_constant: float | Sequence[float] = (), gradient_constant: float | Sequence[float] = (),
+    reversed: bool | None = None, start: str | None = None, until: str | None = None, **items: Any,
+) -> None:  # fmt: skip
+    """Set part of a meter's calibration, valid from `start` (by default always) to `until`.
+
+    `items` are constant, scale, temperature_coefficient, reference_temperature, feedback_factor and
+    sensor_depth, and options for reading the table. A screw term is period, amplitude (mGal) and phase.
+    """
+    given = {key: items.pop(key) for key in _METER_LIMITS if key in items}
+    reading = _read_options(items)
+    own: dict[str, Any] = {k: checked(k, v, *_METER_LIMITS[k]) for k, v in given.items() if v is not None}
+    if own.get("constant") == 0 or (table and "constant" in own):
+        raise DataError("give a table or a constant that is not 0, and not both")
+    if table:
+        own |= {"table": read_meter_table(str(table), read_bytes(table), name, reading), "constant": False}
+        if faults := meter_checks.table_faults(own["table"]):
+            warn(f"{table}: {'; '.join(faults)}. Readings in those rows are not converted; check the maker's sheet")
+    elif "constant" in own:
+        own["table"] = False
+    if screw:
+        own["screw"] = [[checked("the period", p, 1e-3), checked("the amplitude in mGal", a, -1, 1), checked("the phase", f)] for p, a, f in screw]
+    for key, values in (("curvature_constant", curvature_constant), ("gradient_constant", gradient_constant)):
+        if np.size(values):
+            own[key] = [checked(key, value, -1e3, 1e3) for value in np.ravel(values)]
+    own |= {"reversed": reversed} if reversed is not None else {}
+    own |= {"until": iso(parse_moment(until, reading.tz, "--until"))} if until else {}
+    if not own or not name.strip():
+        raise DataError("there is nothing to set. Give the meter's name, and --table, --constant, --scale or another item")
+    since = iso(parse_moment(start, reading.tz, "--from")) if start else ""
+    with Survey(survey, create=True) as store:
+        what = f"calibrate {name}: {', '.join(key for key, value in own.items() if value is not False)}"
+        journal.restate(store, "meters", {name: {f"{since}|{key}": value for key, value in own.items()}}, what)
+        read = [meter for (meter,) in store.rows("SELECT meter FROM readings UNION SELECT meter FROM beam_readings UNION SELECT meter FROM samples")]
+        if read and name not in read and not any(edit.value.get("to") == name for edit in journal.read(store)):
+            warn(f"meter {name} has no readings yet; the survey's are by {some(read)}")
+
+
+def set_settings(survey: PathLike, **settings: Any) -> None:
+    """Store settings. None or empty text brings back the default."""
+    values = {key_of(key): "" if value is None else value for key, value in settings.items()}
+    values = {key: parse_setting(key, value) for key, value in values.items()}
+    for key in ("dem", "geoid"):
+        for path in [values.get(key)] if isinstance(values.get(key), str) else values.get(key, ()) if key == "dem" else ():
+            located(path, Path(survey).parent, key)
+    if values.get("blq"):
+        read_blq(values["blq"])
+    what = "set " + " ".join(f"{key}={Path(value).name if isinstance(value, Path) else value}" for key, value in settings.items())
+    with Survey(survey, create=True) as store:
+        stored = {key: None if value == FIELDS[key].default and settings.get(key) in ("", None) else value for key, value in values.items()}
+        journal.restate(store, "settings", {"": stored}, what)
+
+
+def edit(
+    survey: PathLike, action: str, value: str | float | None = None, *, station: str | None = None,
+    meter: str | None = None, at: str | None = None, start: str | None = None, end: str | None = None,
+    ids: Sequence[int] = (), everything: bool = False, tz: str | None = None, reason: str = "",
+) -> str:  # fmt: skip
+    """Reject, restore, rename, shift, tare, height, close, note or meter. Returns what was done."""
+    with Survey(survey) as store:
+        return edit_readings(store, action, value, Choice(station, meter, at, start, end, tuple(ids), tz, everything), reason)
+
+
+def undo(survey: PathLike, number: int | None = None) -> str:
+    """Take back the latest edit, or the one with this number. Returns what was undone."""
+    with Survey(survey) as store:
+        return journal.describe(journal.undo(store, number))
+
+
+def merge(survey: PathLike, *others: PathLike) -> pd.DataFrame:
+    """Add other crews' surveys, and return how many rows each added. Conflicts are warned of, and kept for `check`."""
+    rows = []
+    with Survey(survey, create=True) as store:
+        with store.transaction():
+            for done, path in enumerate(others):
+                progress()("Merging", done, len(others))
+                if Path(path).exists() and Path(path).samefile(survey):
+                    continue
+                with Survey(path) as other:
+                    rows.append({"survey": str(path), **copy_rows(store, other)})
+        progress()("Merging", 1, 1)
+        snapshot = Snapshot().updated(store, progress())
+    tell(record_checks.conflicts(snapshot))
+    tell(station_checks.two_places(correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none", "geoid": ""}))))
+    return pd.DataFrame(rows, columns=["survey", "readings", "fixes", "samples", "beam_readings", "edits"])
+
+
+def rebuild(survey: PathLike, target: PathLike) -> None:
+    """Make a new survey by parsing this one's raw bytes again. Its edits and settings carry over."""
+    if Path(target).exists():
+        raise DataError(f"{target} exists already. Give a new name")
+    with Survey(survey) as old, Survey(target, create=True) as new:
+        rebuild_into(old, new, progress())

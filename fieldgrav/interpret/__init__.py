@@ -1,0 +1,15 @@
+"""Interpretation on pandas tables and xarray grids: the functions behind `fieldgrav interpret`.
+
+A source is a survey, a station table's file, or a DataFrame. A grid is a file, or a DataArray with the
+dimensions northing and easting in metres. `figure` names a .png, .pdf or .svg file to draw.
+"""
+
+from fieldgrav.files.grids import read_grid, write_grid
+from fieldgrav.interpret._bodies import excess_mass, fit, forward, half_width
+from fieldgrav.interpret._density import density, rocks
+from fieldgrav.interpret._grids import derivative, faults, filter, grid, profile, residual
+
+__all__ = [
+    "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width", "profile",
+    "read_grid", "residual", "rocks", "write_grid",
+]  # fmt: skip

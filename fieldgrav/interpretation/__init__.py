@@ -1,0 +1,1 @@
+"""Grids, regional and residual fields, derivatives, faults, density and simple bodies."""
