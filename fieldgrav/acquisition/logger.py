@@ -4,7 +4,6 @@ What cannot be stored waits in memory and in a rescue file, and is tried again u
 """
 
 import contextlib
-import json
 import os
 import tempfile
 import threading
@@ -21,6 +20,7 @@ from fieldgrav.acquisition.watch import ClockWatch, NoiseWatch
 from fieldgrav.errors import DataError
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.survey import journal, records
+from fieldgrav.survey.state import fold
 from fieldgrav.survey.store import StorageError, Survey
 from fieldgrav_drivers.driver import FormatError
 from fieldgrav_drivers.records import Damaged, Fix, Record, Sample
@@ -90,6 +90,7 @@ class Logger:
         self.rescue_folder = Path(tempfile.gettempdir()) / f"fieldgrav-rescue-{uuid.uuid4().hex[:8]}"
         self._waiting: deque[_Piece] = deque()
         self._lock = threading.RLock()
+        self.earlier_readings = survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
         self._retry_at = 0.0
         self._noise, self._clocks = NoiseWatch(), ClockWatch(setup.clock is time.time)
         options = {"meter": setup.meter, "tz": setup.tz, "resume": records.last_header(survey, setup.driver)}
@@ -121,6 +122,21 @@ class Logger:
         """Bytes that wait for the disk."""
         with self._lock:
             return sum(len(piece.data) for piece in self._waiting)
+
+    @property
+    def rescued(self) -> bool:
+        """Whether the rescue files hold all of those."""
+        with self._lock:
+            return all(piece.rescued for piece in self._waiting)
+
+    def troubles(self) -> list[str]:
+        """What the operator must know now, the worst first."""
+        found = [f"NOT SAVED: {self.storage_trouble}. What arrives is kept until it can be"] if self.storage_trouble else []
+        found += [channel.trouble for channel in (self.meter, self.gnss) if channel]
+        return [text for text in (*found, *list(self.alerts.values())) if text]
+
+    def quiet_for(self, seconds: float) -> bool:
+        return time.monotonic() - max(self.last_heard, self.fix_heard) > seconds and not any(c and c.active for c in (self.meter, self.gnss))
 
     def type_line(self, line: bytes, meter: str | None = None) -> list[Record]:
         """Store what the observer typed, in the keyboard driver's line format."""
@@ -178,7 +194,6 @@ class Logger:
             self.rescue_folder.mkdir(exist_ok=True)
             for piece in (piece for piece in self._waiting if not piece.rescued):
                 stem = self.rescue_folder / f"{piece.channel.driver}-{piece.channel.uid[:4]}"
-                stem.with_suffix(".json").write_text(json.dumps(piece.channel.options))
                 with stem.with_suffix(".dat").open("ab") as file:
                     file.write(piece.data)
                     file.flush()
@@ -222,3 +237,14 @@ class Logger:
 
 def _typed_driver(driver: str) -> str:
     return {"lcr": "lcr", "aliod": "lcr", "worden": "worden", "torsion": "torsion"}.get(driver, "typed")
+
+
+def usual_meter(survey: Survey, driver: str) -> str | None:
+    """For an instrument that does not name itself: the one last used here, or the only one calibrated."""
+    if (kind := _typed_driver(driver)) == "typed":
+        return None
+    sql = "SELECT meter FROM beam_readings" if kind == "torsion" else "SELECT meter FROM readings WHERE unit != 'mgal'"
+    if used := survey.rows(f"{sql} ORDER BY id DESC LIMIT 1"):
+        return used[0][0]
+    calibrated = list(fold(journal.read(survey)).meters)
+    return calibrated[0] if len(calibrated) == 1 else None

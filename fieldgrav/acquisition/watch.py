@@ -40,17 +40,22 @@ class ClockWatch:
     def __init__(self, real_time: bool) -> None:
         self._real_time = real_time
         self._start = time.time() - time.monotonic()
+        self._jumped = 0.0
         self._gnss_ahead: float | None = None
         self._last: tuple[float, float] | None = None
 
     def hear(self, found: list[Record], now: float, singly: bool) -> dict[str, str]:
-        alerts = {}
-        if self._real_time and abs(jump := now - time.monotonic() - self._start) > _TOLERANCE:
-            self._start += jump
+        alerts: dict[str, str] = {}
+        if not self._real_time:
+            return alerts
+        if abs(jump := now - time.monotonic() - self._start) > _TOLERANCE:
+            self._start, self._jumped = self._start + jump, time.monotonic()
             alerts["clock jump"] = (
                 f"the laptop's clock jumped by {_span(jump)}, or the laptop slept. Typed readings take their time "
                 "from it: check the clock, and mend them with `edit shift`"
             )
+        elif time.monotonic() - self._jumped > 120:
+            alerts["clock jump"] = ""
         if fixes := [record for record in found if isinstance(record, Fix)]:
             self._gnss_ahead = fixes[-1].time - now
             alerts["clock laptop"] = _differs("laptop", -self._gnss_ahead)

@@ -16,7 +16,6 @@ from fieldgrav.errors import DataError, warn
 from fieldgrav.files import stations as station_files
 from fieldgrav.files.options import ReadOptions, split_options
 from fieldgrav.files.sheets import read_bytes
-from fieldgrav.files.times import parse_moment
 from fieldgrav.reduction import tables
 from fieldgrav.reduction import torsion as balances
 from fieldgrav.reduction import track as lines
@@ -79,11 +78,11 @@ def torsion(
 
 
 def track(
-    source: PathLike, *, nav: Sequence[PathLike] = (), ties: Sequence[Sequence[Any]] = (), show: str = "fixes", **options: Any
+    source: PathLike, *, nav: Sequence[PathLike] = (), show: str = "fixes", **options: Any
 ) -> pd.DataFrame:
     """Reduce a ship's or an aircraft's line: a row per fix, or with `show` its crossovers.
 
-    `nav` are NMEA logs. A tie is a time and the gravity at the meter, and optionally its still reading.
+    `nav` are NMEA logs. `options` are settings, such as still and lag, and options for reading a table.
     """
     one_of("show", show, ("fixes", "crossovers"))
     reading, overrides = split_options(options)
@@ -91,11 +90,8 @@ def track(
     samples = lines.line_samples(snapshot, reading.meter if is_survey(source) else None)
     if not len(samples["time"]):
         raise DataError(f"{source} holds no line. Give M77T, an AT1M file, or a table of time, latitude, longitude and gravity")
-    if any(len(tie) not in (2, 3) for tie in ties):
-        raise DataError("a tie is TIME,GRAVITY or TIME,GRAVITY,READING. Give it so")
-    still = [{"time": parse_moment(time, reading.tz, "the tie's time"), "gravity": checked("the tie's gravity", gravity),
-              "reading": checked("the still reading", rest[0]) if rest else None} for time, gravity, *rest in ties]  # fmt: skip
-    result = lines.reduce_track(snapshot, snapshot.state.settings.changed(overrides), samples, still)
+    settings = snapshot.state.settings.changed(overrides)
+    result = lines.reduce_track(snapshot, settings, samples, lines.still_readings(settings, reading.tz))
     if show == "crossovers":
         return tables.frame(lines.crossovers(result), ("time_a", "time_b"))
     return tables.frame({name: result[name] for name in _TRACK})

@@ -16,6 +16,7 @@ from fieldgrav.files.options import split_options
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
 from fieldgrav.reduction.anomalies import ANOMALIES
 from fieldgrav.reduction.source import Source, station_anomalies
+from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.survey.store import is_survey
 
 Grid = PathLike | xr.DataArray
@@ -41,8 +42,7 @@ def as_stations(source: Source, value: str | None, options: dict[str, Any]) -> p
     table = with_metres(pd.DataFrame({name: column for name, column in stations.items() if name != "time"}), reading.crs)
     column = value
     if value is None or own or not table.get(value, pd.Series()).count():
-        complete = table.complete_bouguer_anomaly_mgal.count() > table.bouguer_anomaly_mgal.count() / 2
-        column = "given_anomaly" if value or not table.bouguer_anomaly_mgal.count() else ANOMALIES[1 + complete]
+        column = "given_anomaly" if value or not table.bouguer_anomaly_mgal.count() else best_anomaly(table)[0]
         if column not in table and not value and (table.gravity_mgal.abs() < 1000).any():
             column = "gravity_mgal"
     if column not in table:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, codes, first_known
+from fieldgrav.arrays import Array, Columns, changes, codes, first_known, previous
 from fieldgrav.corrections.calibration import CounterTable, screw_error
 from fieldgrav.files.times import parse_moment
+from fieldgrav.reduction.findings import Finding
 from fieldgrav.survey.state import State
 from fieldgrav_drivers.registry import DRIVERS
 
@@ -72,3 +73,23 @@ def _convert(own: Columns, rows: Array, items: dict[str, Any]) -> None:
     counter = first_known(own["dial"][rows], own["value"][rows])
     own["calibration_mgal"][rows] = (own["scale"][rows] - 1) * mgal[rows] - screw_error(counter, items.get("screw") or ())
     own["instrument_height"][rows] -= items.get("sensor_depth", 0.0)
+
+
+def mark_dial_slips(readings: Columns) -> list[Finding]:
+    """A meter with feedback knows its dial only as the operator entered it.
+
+    If the entry changes while the feedback at a station stays as it was, the dial was not turned: the
+    entry was corrected, and that is a tare.
+    """
+    notes, dial, feedback = [], readings["dial"], readings["feedback"]
+    for row in np.flatnonzero((np.abs(dial - previous(dial)) > 5) & ~changes(readings["meter"])):
+        near = np.arange(max(row - 200, 0), min(row + 200, len(dial)))
+        near = near[(readings["meter"][near] == readings["meter"][row]) & (np.abs(readings["time"][near] - readings["time"][row]) < 3 * 3600)]
+        before, after = near[(near < row) & (dial[near] == dial[row - 1])], near[(near >= row) & (dial[near] == dial[row])]
+        same = (readings["station"][before, None] == readings["station"][after]) & (np.abs(feedback[before, None] - feedback[after]) < 1)
+        if same.any():
+            readings["tare"][row] = True
+            cause = f"the dial entry of {readings['meter'][row]} changes from {dial[row - 1]:g} to {dial[row]:g} and the feedback does not"
+            notes.append(Finding("warning", "dial", f"{cause}, so the entry was wrong; the step is taken as a tare", "Check the field notes",
+                                 *(readings[name][row] for name in ("station", "meter", "time"))))  # fmt: skip
+    return notes

@@ -8,6 +8,8 @@ import pandas as pd
 from fieldgrav import __version__
 from fieldgrav.reduction.calibrate import periods
 from fieldgrav.reduction.checks.meters import table_faults
+from fieldgrav.reduction.pipeline import correct_readings
+from fieldgrav.reduction.places import NUMBERS, entered_places, settle_heights
 from fieldgrav.reduction.tables import frame
 from fieldgrav.survey import journal
 from fieldgrav.survey.settings import FIELDS, Settings
@@ -78,3 +80,13 @@ def facts(values: Settings, stations: pd.DataFrame) -> dict[str, str]:
     density = stations.density_kg_m3.iloc[0] if len(stations) else values.density
     found["reduction"] = f"{values.standard} formulas, normal gravity {values.normal.upper()}, density {density:g} kg/m3"
     return found | {"software": f"fieldgrav {__version__}"}
+
+
+def stations(snapshot: Snapshot) -> pd.DataFrame:
+    """The stations that were read, then those that were only entered."""
+    read = correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none"})).stations
+    seen = set(read["station"])
+    rest = entered_places(np.array([name for name in snapshot.state.stations if name not in seen], object), snapshot.state)
+    settle_heights(rest, snapshot.state.settings, snapshot.folder)
+    names = ("station", *NUMBERS[:4], "height_datum", "position_source", *NUMBERS[5:], "kind", "inner_zones")
+    return pd.concat([pd.DataFrame({name: part[name] for name in (*names, "fix_count") if name in part}) for part in (read, rest)], ignore_index=True)

@@ -1,12 +1,14 @@
 """Keeping a reduction current while readings arrive, in a survey of any size."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fieldgrav.arrays import take
 from fieldgrav.errors import DataError
 from fieldgrav.reduction.pipeline import Earlier, Reduction, reduce_snapshot
+from fieldgrav.reduction.verdict import verdict
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
@@ -19,17 +21,26 @@ _LATEST = 400
 class LiveReduction:
     """`quick` and `thorough` may run in two threads. Only `thorough` ever reads a DEM or compiles."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, backed_up: float = 0) -> None:
+        """`backed_up` is the id of the last reading that needs no backup."""
         self._survey = survey
         self.snapshot = Snapshot()
         self.whole: Reduction | None = None
         self.terrain_trouble = ""
         self._earlier = Earlier({}, {}, {}, "")
+        self._stale = True
+        self._backed_up = backed_up
 
     def load(self) -> bool:
         """Read what is new in the survey, and say whether there was anything."""
         before, self.snapshot = self.snapshot, self.snapshot.updated(self._survey)
-        return self.snapshot.state is not before.state or any(t is not before.tables[n] for n, t in self.snapshot.tables.items())
+        new = {name for name, table in self.snapshot.tables.items() if table is not before.tables[name]}
+        if new == {"fixes"} and len(time := before.tables["readings"]["time"]):
+            # Fixes matter only while they fall beside a reading.
+            fixes = self.snapshot.tables["fixes"]["time"][len(before.tables["fixes"]["id"]) :]
+            new = new if fixes.min() < time.max() + before.tables["readings"]["duration"][-1] + 20 else set()
+        self._stale |= (changed := bool(new) or self.snapshot.state is not before.state)
+        return changed
 
     def quick(self) -> Reduction:
         snapshot = self.snapshot
@@ -53,13 +64,25 @@ class LiveReduction:
                 pass
         return reduce_snapshot(snapshot, _without_dem(settings), earlier=earlier)
 
+    def terrain_waits(self, quick: Reduction) -> bool:
+        return quick.settings.dem != self.snapshot.state.settings.dem and not self.terrain_trouble
+
     def needs_thorough(self, quick: Reduction) -> bool:
-        large = len(self.snapshot.tables["readings"]["id"]) > WHOLE_UP_TO
-        stale = self.whole is None or self.whole.snapshot is not self.snapshot
-        return stale and (large or quick.settings.dem != self.snapshot.state.settings.dem)
+        return self._stale and (not quick.whole or quick.settings.dem != self.snapshot.state.settings.dem)
+
+    def backup_due(self, result: Reduction) -> bool:
+        """Whether a loop has closed since logging began or the last backup was made."""
+        closed = result.visits["row"][result.loops["last"][result.loops["closed"]]] if result.network else []
+        latest = float(result.readings["id"][closed].max(initial=0))
+        return latest > self._backed_up
+
+    def back_up_closed_loop(self, result: Reduction) -> None:
+        if self.backup_due(result):
+            self._backed_up = float(result.readings["id"].max())
+            self._survey.backup("loop")
 
     def thorough(self) -> Reduction:
-        snapshot = self.snapshot
+        snapshot, self._stale = self.snapshot, False
         try:
             whole, self.terrain_trouble = reduce_snapshot(snapshot, snapshot.state.settings), ""
         except DataError as error:
@@ -73,3 +96,14 @@ class LiveReduction:
 
 def _without_dem(settings: Settings) -> Settings:
     return replace(settings, dem=(), isostasy=False) if settings.dem else settings
+
+
+def reading_facts(result: Reduction, row: int) -> dict[str, Any]:
+    """What the screen shows of one reading."""
+    readings, judged = result.readings, verdict(result, row)
+    facts = {"station": readings["station"][row], "verdict": judged.word, "cause": judged.cause}
+    for name in ("reading_mgal", "meter_tide_mgal", "tide_mgal", "eotvos_mgal", "corrected_mgal"):
+        facts[name] = round(float(readings[name][row]), 6)
+    for name in ("gravity_mgal", "gravity_sd_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal"):
+        facts[name] = round(float(result.stations[name][readings["index"][row]]), 6)
+    return facts | {"provisional": bool(result.stations["provisional"][readings["index"][row]])}

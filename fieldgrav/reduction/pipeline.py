@@ -11,7 +11,7 @@ from fieldgrav.corrections.eotvos import eotvos_correction
 from fieldgrav.errors import some
 from fieldgrav.reduction import gnss
 from fieldgrav.reduction.anomalies import add_anomalies, add_remark, anomaly_origins
-from fieldgrav.reduction.calibrate import calibrate
+from fieldgrav.reduction.calibrate import calibrate, mark_dial_slips
 from fieldgrav.reduction.correct import correct
 from fieldgrav.reduction.edited import edited_readings
 from fieldgrav.reduction.findings import Finding
@@ -42,6 +42,8 @@ class Reduction:
     """GNSS means."""
     notes: list[Finding]
     """What a user of the numbers must be told."""
+    whole: bool = True
+    """False if these are only the latest readings."""
     meters: Array = field(default_factory=lambda: np.zeros(0, object))
     visits: Columns = field(default_factory=dict)
     loops: Columns = field(default_factory=dict)
@@ -67,14 +69,14 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
     setups = _use_fixes(readings, snapshot)
     add_measured_places(places, readings, setups, settings)
     settle_heights(places, settings, snapshot.folder)
-    notes = correct(readings, places, settings)
+    notes = correct(readings, places, settings) + mark_dial_slips(readings)
     lost = (readings["unconverted"] != "") & ~readings["rejected"]
     for reason in dict.fromkeys(readings["unconverted"][lost]):
         rows = np.flatnonzero(lost & (readings["unconverted"] == reason))
         text = f"{len(rows)} readings (at {some(dict.fromkeys(readings['station'][rows]), 4)}) are not converted: {reason}"
         remedy = "Give or mend the calibration with `fieldgrav meter SURVEY NAME --table FILE` or `--constant X`"
         notes.append(Finding("error", "not converted", text, remedy, meter=readings["meter"][rows[0]]))
-    return Reduction(snapshot, settings, readings, places, setups, notes)
+    return Reduction(snapshot, settings, readings, places, setups, notes, whole)
 
 
 def reduce_snapshot(

@@ -125,3 +125,10 @@ SHOWN = {
     "residuals": residual_table,
     "statistics": statistics_table,
 }
+
+
+def best_anomaly(stations: pd.DataFrame) -> tuple[str, str]:
+    """The complete Bouguer anomaly if most stations have it."""
+    if stations.complete_bouguer_anomaly_mgal.count() > stations.bouguer_anomaly_mgal.count() / 2:
+        return "complete_bouguer_anomaly_mgal", "Complete Bouguer anomaly"
+    return "bouguer_anomaly_mgal", "Bouguer anomaly"

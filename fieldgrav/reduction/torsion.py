@@ -13,6 +13,8 @@ from fieldgrav.reduction.places import entered_places, located, settle_heights
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 
+UNPLACED = "no latitude, so no anomaly"
+
 
 @dataclass
 class Balances:
@@ -58,7 +60,7 @@ def solve_stations(
     for tag, parts in (("", values), ("_anomaly", anomaly)):
         labels = (f"gradient{tag}_e", f"gradient{tag}_azimuth_deg", f"curvature{tag}_e", f"curvature{tag}_azimuth_deg")
         stations |= dict(zip(labels, balance.size_and_direction(parts), strict=True))
-    unplaced = ["" if known else "no latitude, so no anomaly" for known in np.isfinite(normal[:, 0])]
+    unplaced = ["" if known else UNPLACED for known in np.isfinite(normal[:, 0])]
     stations |= {
         "readings": np.bincount(index[~beams["rejected"]], minlength=len(names)),
         "zero_drift_div_h": np.array([solution.drift for solution in solutions]),
@@ -159,7 +161,7 @@ def require_solved(result: Balances, name: str) -> None:
     stations = result.stations
     if not len(stations["station"]):
         raise DataError(f"{name} has no torsion balance readings. Give a table of station, beam, azimuth and reading")
-    troubles = [f"{s}: {r}" for s, r in zip(stations["station"], (r.removesuffix("no latitude, so no anomaly").rstrip("; ") for r in stations["remark"]), strict=True) if r]
+    troubles = [f"{s}: {r}" for s, r in zip(stations["station"], (r.removesuffix(UNPLACED).rstrip("; ") for r in stations["remark"]), strict=True) if r]
     if np.isnan(stations["wdelta_e"]).all() and np.isnan(stations["wzx_e"]).all():
         raise DataError(f"{name}: no station can be solved. {'; '.join(troubles[:3])}")
     for trouble in troubles[:20]:

@@ -1,6 +1,6 @@
 """Reducing the record of a ship or an aircraft, a row per fix."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.corrections.eotvos import eotvos_correction, velocity
 from fieldgrav.corrections.tide import earth_tide
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.times import iso
+from fieldgrav.files.times import iso, parse_moment
 from fieldgrav.geodesy import MGAL, cartesian, wrap
 from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.calibrate import periods
@@ -24,6 +24,26 @@ _SEA_WATER = 1030.0
 _STILL_SECONDS = 600.0
 
 
+class Tie(NamedTuple):
+    time: float
+    gravity: float
+    reading: float | None = None
+
+
+def still_readings(settings: Settings, tz: str | None = None) -> list[Tie]:
+    ties = []
+    for text in settings.still:
+        time, *numbers = text.split(",")
+        try:
+            values = [float(number) for number in numbers]
+        except ValueError:
+            values = []
+        if len(values) not in (1, 2) or not np.isfinite(values).all():
+            raise DataError(f"the still reading {text!r} is not TIME,GRAVITY or TIME,GRAVITY,READING. Give it so")
+        ties.append(Tie(parse_moment(time, tz, "the still reading's time"), *values))
+    return ties
+
+
 def line_samples(snapshot: Snapshot, meter: str | None = None) -> Columns:
     samples = snapshot.tables["samples"]
     samples = take(samples, (samples["kind"] != "aliod") & ((samples["meter"] == meter) | (meter is None)))
@@ -33,8 +53,7 @@ def line_samples(snapshot: Snapshot, meter: str | None = None) -> Columns:
     return take(samples, changes(samples["time"]))
 
 
-def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties: list[dict[str, Any]]) -> Columns:
-    """Each tie has a time and the known gravity at the meter, and the still reading unless the record holds it."""
+def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties: list[Tie]) -> Columns:
     time, stretch = samples["time"], lines.stretches(samples["time"])
     usual = float(np.median(np.diff(time))) if len(time) > 1 else np.inf
     length = (120.0 if usual < 30 else 0.0) if settings.filter_seconds is None else settings.filter_seconds
@@ -78,7 +97,7 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
         sound = np.isfinite(anomaly) & ~track["gap"]
         first = int(np.argmax(sound if sound.any() else np.isfinite(anomaly)))
         anomaly = anomaly - anomaly[first]
-        warn(f"no still-reading tie: anomalies are relative to the fix at {iso(time[first])}. Give one with --tie")
+        warn(f"no still-reading tie: anomalies are relative to the fix at {iso(time[first])}. Give one with --still")
     return track | {
         "time": time,
         "line": np.where(samples["line"] != "", samples["line"], _line_numbers(track["turn"], stretch)),
@@ -149,17 +168,17 @@ def _scale(snapshot: Snapshot, samples: Columns) -> Array:
     return scale
 
 
-def _tie(time: Array, reading: Array, tide: Array, ties: list[dict[str, Any]]) -> Array:
+def _tie(time: Array, reading: Array, tide: Array, ties: list[Tie]) -> Array:
     """What brings a reading to absolute gravity; it changes evenly between ties, which is the drift."""
     offsets = {}
     for tie in ties:
-        near = (np.abs(time - tie["time"]) <= _STILL_SECONDS / 2) & np.isfinite(reading)
-        if tie.get("reading") is not None:
-            offsets[tie["time"]] = tie["gravity"] - tie["reading"] - (tide[near].mean() if near.any() else 0)
+        near = (np.abs(time - tie.time) <= _STILL_SECONDS / 2) & np.isfinite(reading)
+        if tie.reading is not None:
+            offsets[tie.time] = tie.gravity - tie.reading - (tide[near].mean() if near.any() else 0)
         elif near.any():
-            offsets[float(time[near].mean())] = tie["gravity"] - (reading + tide)[near].mean()
+            offsets[float(time[near].mean())] = tie.gravity - (reading + tide)[near].mean()
         else:
-            raise DataError(f"the record has no reading within 5 minutes of the tie at {iso(tie['time'])}. Give it as TIME,GRAVITY,READING")
+            raise DataError(f"the record has no reading within 5 minutes of the tie at {iso(tie.time)}. Give it as TIME,GRAVITY,READING")
     if len(offsets) == 1:
         warn("one tie gives no drift. Add a still reading at the other end")
     return np.interp(time, *np.array(sorted(offsets.items())).T) if offsets else np.zeros(len(time))

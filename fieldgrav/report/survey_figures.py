@@ -12,6 +12,7 @@ from matplotlib.collections import LineCollection
 from fieldgrav.adjustment.statistics import tau, tau_limit
 from fieldgrav.projection import with_metres
 from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.report.charts import profile_chart
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations
 from fieldgrav.report.maps import station_map, system_name
@@ -112,10 +113,3 @@ def anomaly(stations: pd.DataFrame, path: Any) -> None:
         return station_map(known, column, title, path)
     known = known.assign(x=(along_line := points @ axes[0]) - along_line.min()).sort_values("x")
     return profile_chart(known.x, known[column], known.bouguer_anomaly_sd_mgal, title, path)
-
-
-def best_anomaly(stations: pd.DataFrame) -> tuple[str, str]:
-    """The complete Bouguer anomaly if most stations have it."""
-    if stations.complete_bouguer_anomaly_mgal.count() > stations.bouguer_anomaly_mgal.count() / 2:
-        return "complete_bouguer_anomaly_mgal", "Complete Bouguer anomaly"
-    return "bouguer_anomaly_mgal", "Bouguer anomaly"

@@ -28,7 +28,8 @@ def check(result: Reduction) -> Iterator[Finding]:
     for span in spans(readings["meter"]):
         own, meter = take(readings, span), readings["meter"][span.start]
         names.add(meter)
-        yield from _tide(own, meter)
+        if result.settings.tide not in ("none", "meter") or own["meter_tide"].any():
+            yield from _tide(own, meter)
         if (assumed := (own["zone_assumed"] == 1) & (own["shift"] == 0)).any():
             yield Finding("warning", "zone", f"{assumed.sum()} readings came without GMT DIFF, and are taken as UTC",
                           "Send the dump again with its header, or log with --tz", meter=meter)  # fmt: skip

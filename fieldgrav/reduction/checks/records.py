@@ -67,13 +67,14 @@ def _steps(result: Reduction) -> Iterator[Finding]:
         own = slice(*np.searchsorted(setup, [number, number + 1]))
         rows, last = used[own], own.stop - 1
         off = value[own] - np.median(value[own])
+        far[own] = np.maximum(far[own], 8 * np.median(np.abs(off)) * (len(rows) > 10))
         if len(rows) < 200 and (slips := [(row, found) for row in rows if (found := slip(result, row))]):
             odd = rows[np.argmax(np.abs(off))] if len(rows) > 2 else slips[0][0]
             yield _to_reject(result, np.array([odd]), "error", "slip", dict(slips).get(odd, slips[0][1]))
         elif len(rows) > 2 and (odd_rows := np.abs(off) > far[own]).any() and np.nanmax(step[own]) > far[last]:
             cause = f"{odd_rows.sum()} of {len(rows)} readings lie up to {np.abs(off).max():.3f} mGal from the rest of their set-up"
             yield _to_reject(result, rows[odd_rows], "warning", "spike", cause)
-        elif step[last] > settle[last]:
+        elif step[last] > settle[last] and readings["time"][rows[-1]] > readings["time"][rows[-2]]:
             cause = f"not yet settled: the last two readings differ by {step[last]:.3f} mGal"
             yield _to_reject(result, rows, "warning", "not settled", cause)
 

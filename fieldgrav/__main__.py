@@ -1,0 +1,3 @@
+from fieldgrav.cli import main
+
+main()

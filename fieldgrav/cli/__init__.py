@@ -1,0 +1,52 @@
+"""The command line. Heavy modules are imported inside the commands, so that help appears at once."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from fieldgrav import __version__
+from fieldgrav.cli import entering, field, interpreting, output, results
+from fieldgrav.errors import DataError, DataWarning
+
+_SECTIONS = {"In the field": field.COMMANDS, "Filling a survey": entering.COMMANDS, "Results": [*results.COMMANDS, interpreting.interpret]}
+
+
+class _Main(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{command.name:9}", command.get_short_help_str(66)) for command in commands])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", DataWarning)
+            warnings.showwarning = output.warning_shower()
+            try:
+                return super().invoke(ctx)
+            except DataError as error:
+                raise click.ClickException(output.plain(str(error))) from None
+            except MemoryError:
+                raise click.ClickException("there is not enough memory. Close other programs, or work on a part") from None
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(0)
+            except OSError as error:
+                raise click.ClickException(f"{error.filename or 'output'}: {error.strerror or error}") from None
+
+
+@click.group(cls=_Main, commands=[c for commands in _SECTIONS.values() for c in commands], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fieldgrav")
+def fieldgrav() -> None:
+    """Relative gravity surveys, from the meter's serial port to the interpreted map.
+
+    Try `fieldgrav demo`. Each command has its own --help, with an example.
+    """
+
+
+def main() -> None:
+    output.prepare_streams()
+    os.environ["PROJ_NETWORK"] = "OFF"
+    fieldgrav(prog_name="fieldgrav")

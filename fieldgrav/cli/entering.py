@@ -1,0 +1,233 @@
+"""Commands that put things into a survey, or list what it holds."""
+
+from typing import Any
+
+import click
+
+import fieldgrav
+from fieldgrav.cli import options
+from fieldgrav.cli.options import given
+from fieldgrav.cli.output import progress_bar, say, show_table
+from fieldgrav.errors import DataError
+from fieldgrav.survey.settings import key_of, parse_setting
+
+
+def _listing(survey: str, name: str) -> Any:
+    from fieldgrav.reduction import listings
+    from fieldgrav.survey.snapshot import read_snapshot
+
+    snapshot = read_snapshot(survey)
+    return listings.settings(snapshot.state.settings) if name == "settings" else getattr(listings, name)(snapshot)
+
+
+@click.command("import")
+@click.argument("survey")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@options.timed_table
+@click.option("--unit", type=click.Choice(["mgal", "dial"]), help="What a field book's readings are in.")
+@click.option("--tide-included", is_flag=True, default=None, help="A field book's readings hold the meter's tide.")
+@options.eotvos_included
+@click.option("--format", metavar="NAME", help="Skip detection: table, or a driver's name.")
+def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
+    """Add meter files, field books, GNSS logs or absolute reports.
+
+    The format is told from the content. Each file goes in whole or not at all, and a repeat adds nothing.
+
+    Example: fieldgrav import day1.sqlite book.xlsx --meter G-191 --tz Europe/Riga
+    """
+    failed = 0
+    for path in files:
+        try:
+            with progress_bar():
+                done = fieldgrav.import_files(survey, path, **given(reading)).iloc[0]
+        except DataError as error:
+            failed += 1
+            say(f"Error: {error}")
+            continue
+        facts = [f"{done.rows} rows, {done.new} new", f"{done.stations} stations" * bool(done.stations), done.meters and f"meter {done.meters}"]
+        say(f"{path}: {done.format}; {'; '.join(filter(None, facts))}")
+        period = [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
+        for line in period + done.remarks.splitlines():
+            say(f"  {line}")
+    if failed:
+        raise click.exceptions.Exit(1)
+
+
+@click.command()
+@click.argument("survey")
+@click.argument("file", required=False)
+@options.placed_table
+@options.output
+def stations(survey: str, file: str | None, output: str | None, **reading: Any) -> None:
+    """Load or list positions, heights, gradients and terrain corrections.
+
+    Example: fieldgrav stations day1.sqlite levelling.csv --crs EPSG:32634
+    """
+    if file:
+        say(f"Loaded {fieldgrav.load_stations(survey, file, **given(reading))} stations from {file}")
+    if output or not file:
+        show_table(_listing(survey, "stations"), output)
+
+
+@click.command(context_settings=options.SIGNED)
+@click.argument("survey")
+@click.argument("station", required=False)
+@click.argument("gravity", type=float, required=False)
+@click.option("--sd", type=click.FloatRange(0), default=0.0, metavar="MGAL", help="Its standard deviation; with none it is held fixed.")
+@click.option("--file", metavar="FILE", help="Load a table of station, gravity and SD instead.")
+@options.table
+def base(survey: str, station: str | None, gravity: float | None, sd: float, file: str | None, **reading: Any) -> None:
+    """Set or list known gravity values, in mGal at the mark.
+
+    Example: fieldgrav base day1.sqlite 100 980812.345 --sd 0.008
+    """
+    if file:
+        say(f"Loaded {fieldgrav.load_bases(survey, file, **given(reading))} bases from {file}")
+    elif station is None:
+        show_table(_listing(survey, "bases"))
+    elif gravity is None:
+        raise click.UsageError("give the station's gravity in mGal too")
+    else:
+        fieldgrav.set_base(survey, station, gravity, sd)
+        say(f"Base {station} is {gravity:.4f} mGal" + (f" ± {sd:g}" if sd else ", fixed"))
+
+
+def _two_temperatures(values: tuple[str, ...]) -> dict[str, float]:
+    try:
+        (t0, k0), (t1, k1) = (
+            ((float(t[:-1]) - 32) / 1.8 if t[-1] == "F" else float(t.removesuffix("C")), float(k)) for t, k in (v.upper().split("=") for v in values)
+        )
+        return {"constant": k0, "reference_temperature": t0, "temperature_coefficient": (k1 - k0) / (t1 - t0)}
+    except (ValueError, ZeroDivisionError, IndexError):
+        raise click.UsageError("give --constant-at for two temperatures, as in 0F=0.40514 and 120F=0.40546") from None
+
+
+@click.command()
+@click.argument("survey")
+@click.argument("name", required=False)
+@click.option("--table", metavar="FILE", help="A LaCoste & Romberg table: counter, mGal, factor.")
+@click.option("--constant", type=float, metavar="X", help="mGal per dial division.")
+@click.option("--constant-at", multiple=True, metavar="T=X", help="The constant at two temperatures, as in 0F=0.40514 or 20C=0.4053.")
+@click.option("--scale", type=float, metavar="X", help="True = scale × read.")
+@click.option("--screw", multiple=True, type=options.Numbers(3), metavar="P,A,PHASE", help="Screw error A sin(360° counter/P + PHASE), A in mGal.")
+@click.option("--feedback-factor", type=float, metavar="X", help="mGal per unit of feedback (default 1).")
+@click.option("--sensor-depth", type=float, metavar="M", help="Taken off recorded heights that are to the top of the case.")
+@options.balance_constants
+@click.option("--reversed/--no-reversed", default=None, help="A balance's scale runs against the azimuth.")
+@click.option("--from", "start", metavar="TIME", help="Start of validity.")
+@click.option("--until", metavar="TIME", help="End of validity.")
+@options.tz
+@options.table
+def meter(survey: str, name: str | None, constant_at: tuple[str, ...], **items: Any) -> None:
+    """Set or list calibrations.
+
+    Example: fieldgrav meter day1.sqlite G-191 --table G-191.csv --scale 0.99933
+    """
+    items = given(items) | (_two_temperatures(constant_at) if constant_at else {})
+    if items and not name:
+        raise click.UsageError("give the meter's NAME")
+    if items and name:
+        fieldgrav.set_meter(survey, name, **items)
+        return say(f"Calibrated {name}")
+    table = _listing(survey, "calibrations")
+    show_table(table[table.meter == name] if name else table)
+
+
+@click.command("set")
+@click.argument("survey")
+@click.argument("pairs", nargs=-1, metavar="[KEY=VALUE]...")
+def set_(survey: str, pairs: tuple[str, ...]) -> None:
+    """Store or list settings. KEY= brings back the default.
+
+    Example: fieldgrav set day1.sqlite density=2.4 drift=linear dem=srtm.tif
+    """
+    values: dict[str, str] = {}
+    try:
+        for name, equals, value in (pair.partition("=") for pair in pairs):
+            if not equals:
+                raise DataError(f"{name!r} is not KEY=VALUE. Write it as in density=2670")
+            key = key_of(name)
+            values[key] = f"{values[key]};{value}" if key in values and isinstance(parse_setting(key, value), tuple) else value
+            parse_setting(key, value)
+    except DataError as error:
+        raise click.UsageError(str(error)) from None
+    if not values:
+        return show_table(_listing(survey, "settings"), brief=("key", "value", "meaning"))
+    fieldgrav.set_settings(survey, **values)
+    say(f"Set {' '.join(pairs)}")
+
+
+_EDITS = {"reject": 0, "restore": 0, "rename": 2, "shift": 1, "tare": 0, "height": 1, "close": 0, "note": 1, "meter": 1, "undo": 1, "list": 0}
+
+
+@click.command(context_settings=options.SIGNED)
+@click.argument("survey")
+@click.argument("action", type=click.Choice(list(_EDITS)), metavar="ACTION")
+@click.argument("values", nargs=-1, metavar="[VALUE]...")
+@click.option("--station", metavar="NAME", help="Readings at this station.")
+@click.option("--meter", metavar="NAME", help="Readings by this meter.")
+@click.option("--at", metavar="TIME", help="The set-up at this time.")
+@click.option("--from", "start", metavar="TIME", help="Readings from this time.")
+@click.option("--to", "end", metavar="TIME", help="Readings up to this time.")
+@click.option("--id", "ids", type=int, multiple=True, help="A reading, by the id that `readings` gives.")
+@click.option("--all", "everything", is_flag=True, help="Every reading.")
+@options.tz
+@click.option("--reason", default="", help="Why; it is kept with the edit.")
+def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> None:
+    """Reject, restore, rename, shift or annotate readings; undo edits.
+
+    \b
+    reject, restore    leave readings out of the results, or take them back
+    rename OLD NEW     a station, or with --at one set-up
+    shift 2h           add to the readings' times (s, min, h, d)
+    tare               mark a jump before the first reading from --at on
+    height 0.21        the sensor's height above the mark, in metres
+    close              end a loop at this set-up
+    note TEXT          add a note
+    meter NAME         give the readings to another meter
+    undo [NUMBER]      take back the latest edit, or a listed one
+    list               all edits
+
+    Example: fieldgrav edit day1.sqlite reject --at 2025-05-13T06:45Z --reason "tripod sank"
+    """
+    if unknown := [value for value in values if value.startswith("--")]:
+        raise click.NoSuchOption(unknown[0])
+    if action == "rename" and len(values) == 2:
+        choice["station"], values = values[0], values[1:]
+    if len(values) != min(_EDITS[action], 1) and not (action == "undo" and not values):
+        raise click.UsageError(f"{action} takes {_EDITS[action]} values. Choose readings with --station, --at or --id")
+    if action == "list":
+        return show_table(_listing(survey, "edits"))
+    if action == "undo":
+        return say(f"Undone: {fieldgrav.undo(survey, click.INT(values[0]) if values else None)}")
+    say(f"Done: {fieldgrav.edit(survey, action, *values, **choice)}")
+
+
+@click.command()
+@click.argument("survey")
+@click.argument("others", nargs=-1, required=True, metavar="OTHER...")
+def merge(survey: str, others: tuple[str, ...]) -> None:
+    """Join other crews' surveys into this one, and list conflicts.
+
+    Example: fieldgrav merge all.sqlite crew1.sqlite crew2.sqlite
+    """
+    with progress_bar():
+        added = fieldgrav.merge(survey, *others)
+    for row in added.itertuples():
+        say(f"{row.survey}: {row.readings + row.samples + row.beam_readings} new readings, {row.fixes} fixes, {row.edits} edits")
+
+
+@click.command()
+@click.argument("survey")
+@click.option("-o", "--output", required=True, metavar="SURVEY", help="The new survey.")
+def rebuild(survey: str, output: str) -> None:
+    """Make a new survey from this one's raw bytes and edits.
+
+    Example: fieldgrav rebuild day1.sqlite -o day1-rebuilt.sqlite
+    """
+    with progress_bar():
+        fieldgrav.rebuild(survey, output)
+    say(f"Wrote {output}")
+
+
+COMMANDS = [import_, stations, base, meter, set_, edit, merge, rebuild]

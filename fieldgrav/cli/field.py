@@ -1,0 +1,136 @@
+"""Commands for the field, and for practising without a meter."""
+
+import sys
+from typing import Any
+
+import click
+
+from fieldgrav.cli import options
+from fieldgrav.cli.output import say, show_table
+
+_SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
+_seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same day.")
+_tare = click.option("--tare", type=click.FloatRange(-100, 100), default=0.0, metavar="MGAL", help="A tare halfway through the day.")
+_faults = options.stacked(
+    _tare,
+    click.option("--garble", type=click.FloatRange(0, 1), default=0.0, metavar="SHARE", help="Share of lines that get a bad byte; the dump is repeated at the end."),
+    click.option("--drop", is_flag=True, help="Drop the link once, in mid-line."),
+    click.option("--socket", "as_socket", is_flag=True, help="Use a socket even where there are pseudo-terminals."),
+)
+
+
+def _need_terminal() -> None:
+    if not sys.stdout.isatty() and not sys.stdin.isatty():
+        raise click.UsageError("the screen needs a terminal. Without one, give --headless")
+
+
+@click.command()
+@click.argument("folder", default="fieldgrav-demo", metavar="[DIR]")
+@click.option("--instrument", "--driver", "kind", type=click.Choice(_SIMULATED), default="cg5")
+@click.option("--headless", is_flag=True, help="Run the day at once, with no screen, and print the result.")
+@click.option("--speed", type=click.FloatRange(1), metavar="X", help="Simulated seconds in a second.")
+@_seed
+@_faults
+def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: Any) -> None:
+    """A simulated crew's day, through a real port and driver.
+
+    The survey is left in DIR, for trying the other commands.
+
+    Example: fieldgrav demo --instrument lcr
+    """
+    if not headless:
+        _need_terminal()
+    from fieldgrav.cli import results, simulation
+
+    survey = simulation.run_demo(folder, kind, headless, speed, **faults)
+    command = {"torsion": results.torsion, "ship": results.track, "aircraft": results.track}.get(kind, results.reduce)
+    if headless:
+        click.get_current_context().invoke(command, **{"survey" if command is results.reduce else "source": str(survey)})
+    say(f"The survey is {survey}. Try `fieldgrav {command.name} {survey}`")
+
+
+@click.command()
+def ports() -> None:
+    """List the serial ports.
+
+    Example: fieldgrav ports
+    """
+    import pandas as pd
+
+    from fieldgrav_drivers.transport import list_ports
+
+    if not (found := list_ports()):
+        say("No serial port was found. Plug in the adapter, and check that its driver is installed")
+    show_table(pd.DataFrame(found, columns=["port", "description", "hardware"]))
+
+
+@click.command()
+@click.argument("survey")
+@click.option("--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. With none, review only.")
+@click.option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0, or a pyserial URL.")
+@click.option("--baud", type=click.IntRange(50), metavar="N", help="By default 9600.")
+@click.option("--framing", default="8N1", metavar="8N1", help="Data bits, parity and stop bits.")
+@click.option("--gnss", metavar="PORT", help="Port of an NMEA receiver.")
+@click.option("--gnss-baud", type=click.IntRange(50), default=9600, metavar="N", help="By default 9600.")
+@click.option("--meter", metavar="NAME", help="The meter's name, if not its own.")
+@options.tz
+@click.option("--light", is_flag=True, help="Start in the high-contrast light theme.")
+@click.option("--headless", is_flag=True, help="No screen: a JSON line for each new reading, once it is on disk.")
+@click.option("--until-idle", type=click.FloatRange(0, min_open=True), metavar="SECONDS", help="Headless: stop when the meter has been silent this long.")
+@click.option("--wait", is_flag=True, help="Headless: wait for a port that is not there yet.")
+def log(
+    survey: str, driver: str | None, port: str | None, baud: int | None, framing: str, gnss: str | None, gnss_baud: int,
+    meter: str | None, tz: str | None, light: bool, headless: bool, until_idle: float | None, wait: bool,
+) -> None:  # fmt: skip
+    """The field screen: log readings and judge each one.
+
+    Example: fieldgrav log day1.sqlite --driver cg5 --port COM3 --gnss COM4
+    """
+    from fieldgrav.acquisition.logger import Logger, Setup, usual_meter
+    from fieldgrav.cli import running
+    from fieldgrav.survey.store import Survey
+    from fieldgrav_drivers.registry import DRIVERS
+    from fieldgrav_drivers.transport import PortSettings
+
+    loggable = [name for name, found in DRIVERS.items() if found.screen]
+    if driver not in loggable and (driver or port or gnss or headless):
+        raise click.UsageError(f"give --driver one of {', '.join(loggable)}")
+    if headless and not port:
+        raise click.UsageError("--headless needs a --port to listen to")
+    if not headless:
+        _need_terminal()
+    try:
+        link = PortSettings(port, baud or DRIVERS[driver].baud, framing.upper()) if port and driver else None
+    except ValueError as error:
+        raise click.UsageError(str(error)) from None
+    with Survey(survey, create=bool(driver)) as store:
+        logger = None
+        if driver:
+            logger = Logger(store, Setup(driver, link, PortSettings(gnss, gnss_baud) if gnss else None, meter or usual_meter(store, driver), tz))
+        if headless and logger:
+            running.headless(logger, until_idle, wait)
+        else:
+            running.on_screen(store, logger, light)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice([*_SIMULATED, "aliod", "gnss"]))
+@click.option("--replay", metavar="FILE", help="Send this file instead of a simulated day.")
+@_seed
+@click.option("--speed", type=click.FloatRange(0, min_open=True), default=300.0, metavar="X", help="Simulated seconds in a second (default 300).")
+@click.option("--gnss", is_flag=True, help="Also play the crew's receiver, and print its port second.")
+@_faults
+@click.option("--save", metavar="DIR", help="Write the day's files and its truth instead of playing.")
+def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> None:
+    """Play an instrument, and print the port to connect to.
+
+    It waits for a listener, and runs until it is stopped with Ctrl+C.
+
+    Example: fieldgrav simulate cg5 --seed 1 --tare 0.08
+    """
+    from fieldgrav.cli import simulation
+
+    simulation.run_simulator(kind, replay, save, **values)
+
+
+COMMANDS = [demo, ports, log, simulate]

@@ -1,0 +1,125 @@
+"""Options that several commands share. Each setting is also a flag."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from fieldgrav.errors import DataError
+from fieldgrav.files.options import CHOICES
+from fieldgrav.survey.settings import FIELDS, parse_setting
+
+Decorator = Callable[[Any], Any]
+REDUCTION = ("reading", "network", "check", "anomaly", "terrain")
+SIGNED = {"ignore_unknown_options": True}
+"""Lets an argument be a negative number."""
+
+output = click.option("-o", "--output", metavar="FILE", help="Write to a file; its extension picks the format.")
+figure = click.option("--figure", metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.")
+
+
+class Numbers(click.ParamType):
+    """Numbers joined by commas."""
+
+    name = "numbers"
+
+    def __init__(self, *counts: int) -> None:
+        self._counts = counts
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        try:
+            numbers = value if isinstance(value, tuple) else tuple(map(float, value.split(",")))
+        except ValueError:
+            numbers = ()
+        if len(numbers) not in self._counts:
+            self.fail(f"{value!r} is not {' or '.join(map(str, self._counts))} numbers joined by commas", param, ctx)
+        return numbers
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _valid(ctx: click.Context, param: click.Parameter, value: Any) -> Any:
+    if value is None or value == ():
+        return None
+    value = "" if value == ("",) else value
+    try:
+        parse_setting(str(param.name), value)
+    except DataError as error:
+        raise click.BadParameter(str(error)) from None
+    return value
+
+
+def settings(*groups: str, hidden: tuple[str, ...] = ()) -> Decorator:
+    """Flags that override the settings of these groups for one run. The `hidden` groups are left out of the help."""
+    flags = []
+    for key, item in FIELDS.items():
+        if (group := item.metadata["group"]) in groups + hidden:
+            name, shared = "--" + key.replace("_", "-"), {"help": item.metadata["meaning"], "hidden": group in hidden}
+            if "bool" in str(item.type):
+                flags.append(click.option(f"{name}/--no-{name[2:]}", default=None, **shared))
+            else:
+                names = getattr(item.metadata["parse"], "names", None)
+                metavar = "|".join(names) if names else "FILE" if key in ("dem", "blq") else "X"
+                flags.append(click.option(name, multiple=item.default == (), metavar=metavar, callback=_valid, **shared))
+    return stacked(*flags)
+
+
+def _mapping(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in value for value in values):
+        raise click.BadParameter("give it as NAME=HEADING, as in station=Punkt")
+    aliases = {"height_m": "height", "gravity_mgal": "gravity", "lat": "latitude", "lon": "longitude"}
+    return {aliases.get(name.strip().lower(), name.strip().lower()): heading for name, _, heading in (v.partition("=") for v in values)}
+
+
+def _choice(name: str, meaning: str) -> Decorator:
+    return click.option("--" + name.replace("_", "-"), type=click.Choice(CHOICES[name], case_sensitive=False), help=meaning)
+
+
+tz = click.option("--tz", metavar="ZONE", help="Zone of times that state none: UTC, +02:00, Europe/Budapest.")
+table = stacked(
+    click.option("--column", "columns", multiple=True, metavar="NAME=HEADING", callback=_mapping, help="Say which column is which, by heading or number."),
+    click.option("--sheet", metavar="NAME", help="Sheet of a workbook."),
+    click.option("--encoding", metavar="NAME", help="Code page of a file that is not Unicode."),
+    _choice("decimal", "Decimal mark, where the numbers do not show it."),
+)
+placed_table = stacked(
+    click.option("--crs", metavar="CRS", help="Coordinate system of eastings and northings, such as EPSG:32634."),
+    _choice("height_unit", "Unit of heights whose heading has none."),
+    table,
+)
+timed_table = stacked(
+    click.option("--meter", metavar="NAME", help="The meter's name."),
+    tz,
+    click.option("--date", metavar="DATE", help="First day, for a file without dates."),
+    _choice("date_order", "Order of day, month and year."),
+    _choice("dst", "Which of an hour repeated by daylight saving is meant."),
+    placed_table,
+)
+eotvos_included = click.option("--eotvos-included/--no-eotvos-included", default=None, help="Whether a table's gravity already holds the Eötvös correction.")
+balance_constants = stacked(
+    click.option("--curvature-constant", type=Numbers(1, 2), metavar="A[,A2]", help="Divisions per eötvös; one for both beams, or one each."),
+    click.option("--gradient-constant", type=Numbers(1, 2), metavar="B[,B2]", help="Likewise; 0 for a curvature variometer."),
+)
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, (), {})}
+
+
+class ManyDems(click.Command):
+    """Lets one --dem be followed by several files, as a shell's wildcard gives them."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for word in args:
+            if spread[-2:-1] == ["--dem"] and word.lower().endswith((".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")):
+                spread.append("--dem")
+            spread.append(word)
+        return super().parse_args(ctx, spread)

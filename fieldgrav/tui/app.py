@@ -1,0 +1,87 @@
+"""The application: themes, the session, and the screen that suits the instrument."""
+
+import gc
+from collections.abc import Callable
+
+from textual.app import App
+from textual.message import Message
+from textual.theme import Theme
+
+from fieldgrav.acquisition.logger import Logger
+from fieldgrav.survey.store import Survey
+from fieldgrav.tui.base import BaseScreen
+from fieldgrav.tui.session import Session
+from fieldgrav_drivers.registry import DRIVERS
+
+_THEMES = (
+    Theme("night", "#5cb8ff", foreground="#f2f2f2", background="#0d1117", surface="#161b22", panel="#263040"),
+    Theme("sunlight", "#0030a0", foreground="#000000", background="#ffffff", surface="#ffffff", panel="#e2e2e2", dark=False),
+)
+
+
+class News(Message):
+    """The session has new results or a new state. Any thread may post it."""
+
+
+class FieldApp(App[None]):
+    CSS_PATH = "style.tcss"
+    ENABLE_COMMAND_PALETTE = False
+
+    def __init__(
+        self, survey: Survey, logger: Logger | None, light: bool = False, caption: str = "",
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:  # fmt: skip
+        super().__init__()
+        self.session, self.caption = Session(survey, logger, self.post_news), caption
+        self._should_stop, self._news_waits = should_stop, False
+        for theme in _THEMES:
+            self.register_theme(theme)
+        self.theme = "sunlight" if light else "night"
+
+    async def on_mount(self) -> None:
+        await self.push_screen(self._first_screen())
+        self.session.start()
+        self.set_interval(1, self._tick)
+        # A full collection among the libraries' objects would hold up a reading.
+        gc.freeze()
+
+    def on_unmount(self) -> None:
+        self.session.stop()
+        gc.unfreeze()
+
+    def on_news(self) -> None:
+        self._news_waits = False
+        if self.screen_stack and isinstance(self.screen, BaseScreen) and self.screen.is_mounted and self.is_running:
+            self.screen.on_screen_resume()
+
+    async def action_quit(self) -> None:
+        if isinstance(self.screen, BaseScreen):
+            self.screen.do_quit()
+
+    def post_news(self) -> None:
+        if not self._news_waits and self.is_running:
+            self._news_waits = True
+            self.post_message(News())
+
+    def _tick(self) -> None:
+        if self._should_stop():
+            self.exit()
+        elif self.screen_stack and isinstance(self.screen, BaseScreen) and self.screen.is_mounted:
+            self.screen.tick()
+
+    def _first_screen(self) -> BaseScreen:
+        logger, survey = self.session.logger, self.session.survey
+        kind = DRIVERS[logger.setup.driver].screen if logger else "field"
+        if not logger and not survey.rows("SELECT 1 FROM readings LIMIT 1"):
+            kind = next((k for k, table in (("torsion", "beam_readings"), ("line", "samples")) if survey.rows(f"SELECT 1 FROM {table} LIMIT 1")), kind)
+        if kind == "torsion":
+            from fieldgrav.tui.torsion import TorsionScreen
+
+            return TorsionScreen(self.session)
+        if kind == "line":
+            from fieldgrav.tui.line import LineScreen
+
+            return LineScreen(self.session)
+        from fieldgrav.tui.field import FieldScreen
+
+        return FieldScreen(by_hand=kind == "dial" or bool(logger and not logger.meter))

@@ -1,0 +1,159 @@
+"""The torsion balance's screen, which guides the cycle of azimuths."""
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from fieldgrav.adjustment.balance import PARTS
+from fieldgrav.errors import DataError
+from fieldgrav.files.times import iso
+from fieldgrav.reduction.torsion import UNPLACED, Balances, solve_stations
+from fieldgrav.tui import entries
+from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
+from fieldgrav.tui.session import Session
+from fieldgrav.tui.widgets import Banner, Label, Rows, number, pairs
+from fieldgrav_drivers.hand_read import compose, stamp
+
+_CYCLES = {"double": (0, 120, 240), "single": (0, 72, 144, 216, 288), "variometer": (0, 60, 120)}
+
+
+class TorsionScreen(BaseScreen):
+    KEYS = (
+        Key("s", "station", "station", "Name the station of the readings to come"),
+        Key("e", "enter", "enter", "Type the reading of each beam, then the temperature; a digit starts it too"),
+        Key("a", "azimuth", "azimuth", "Read in another azimuth next"),
+        Key("g", "timer", "timer", "Start the settling timer again, once the balance is turned"),
+        Key("b", "balance", "balance", "Change between double beam, single beam and variometer"),
+        Key("p", "position", "position", "Enter the station's position and height"),
+        Key("r", "reject", "reject", "Reject the reading in view, or restore it"),
+        UNDO,
+        *COMMON,
+    )
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        session.compute = lambda: solve_stations(session.live.snapshot, session.live.snapshot.state.settings)
+        self._named: str | None = None
+        self._azimuth: float | None = None
+        self._turned, self._back, self._count = session.now(), 0, 0
+
+    def body(self) -> ComposeResult:
+        yield Banner()
+        with Horizontal(id="solution"):
+            yield Label("cycle", "Cycle", "panel")
+            yield Label("values", "Eötvös: observed, SD, anomaly", "panel")
+        with Horizontal(id="body"):
+            yield Rows()
+
+    def _state(self) -> tuple[Balances | None, str | None, np.ndarray]:
+        result = self.app.session.result
+        if result and len(result.beams["id"]) != self._count:
+            self._count, self._named, self._azimuth = len(result.beams["id"]), None, None
+        station = self._named or (result.beams["station"][-1] if self._count else None)
+        return result, station, np.flatnonzero(result.beams["station"] == station) if result else np.zeros(0, int)
+
+    def _next_azimuth(self) -> float:
+        result, _, rows = self._state()
+        cycle = _CYCLES[self.app.session.live.snapshot.state.settings.balance]
+        good = result.beams["azimuth"][rows[~result.beams["rejected"][rows]]] if result else []
+        return self._azimuth if self._azimuth is not None else (good[-1] + cycle[1]) % (cycle[1] * len(cycle)) if len(good) else 0.0
+
+    def tick(self) -> None:
+        super().tick()
+        self.redraw()
+
+    def redraw(self) -> None:
+        (result, station, rows), settings = self._state(), self.app.session.live.snapshot.state.settings
+        if not result or not station:
+            return self.query_one(Banner).show("ready", "no station yet", "Press s to name the station.")
+        beams, width, azimuth = result.beams, self.size.width // 2 - 4, self._next_azimuth()
+        since = np.fmax(self._turned, np.fmax.reduce(beams["time"][rows], initial=0))
+        left = max(since + settings.settle_minutes * 60 - self.app.session.now(), 0)
+        timer = f"{int(left) // 60}:{int(left) % 60:02} left" if left else "done"
+        own = {name: column[result.stations["station"] == station][0] for name, column in result.stations.items()} if len(rows) else {}
+        remark, step = own.get("remark", "").removesuffix(UNPLACED).rstrip("; "), f"Turn to {azimuth:g}°; settling: {timer}."
+        if beams["misfit"][rows].any() or "not fit" in remark:
+            self.query_one(Banner).show("repeat", remark, step)
+        elif own and not remark:
+            self.query_one(Banner).show("accept", "solved" + ("; a repeat would give its errors" if np.isnan(own["rms_div"]) else ""), f"Move on, or repeat. {step}")
+        else:
+            self.query_one(Banner).show("wait" if left else "ready", remark or f"first azimuth at {station}", step)
+        cycle = [
+            ("Station", station), ("Balance", settings.balance), ("Next azimuth", f"{azimuth:g}°"), ("Settling", timer),
+            ("Declination", f"{settings.declination:+g}°"), ("Zero drift", number(own.get("zero_drift_div_h", np.nan), "+.2f") + " div/h"),
+            ("Misfit", number(own.get("rms_div", np.nan), ".2f") + " div"),
+        ]  # fmt: skip
+        values = [(label, " ".join(f"{number(own[part + tag], form):>7}" for tag, form in (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))))
+                  for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True) if own]  # fmt: skip
+        values += [(name.capitalize(), f"{number(own[f'{name}_e'], '.1f')} toward {number(own[f'{name}_azimuth_deg'], '.0f')}°") for name in ("gradient", "curvature") if own]
+        self.label("cycle").show(pairs(cycle, width))
+        self.label("values").show(pairs(values, width))
+
+        def line(n: int) -> tuple[str, str]:
+            b = {name: column[rows[n]] for name, column in beams.items()}
+            flag = "REJECTED" if b["rejected"] else "DOES NOT FIT" * bool(b["misfit"])
+            clock = iso(b["time"])[11:19] if b["time"] == b["time"] else ""
+            return f"{clock:8} {b['beam']:4.0f} {b['azimuth']:7g} {b['value']:9.2f} {number(b['temperature'], '.1f'):>5} {number(b['residual'], '+z.2f'):>8}  {flag}", "none"
+
+        self._back = max(min(self._back, len(rows) - 1), 0)
+        self.query_one(Rows).show("UTC      beam azimuth   reading    °C residual", len(rows), line, max(len(rows) - 1 - self._back, 0))
+
+    def move(self, rows: int) -> None:
+        self._back -= rows
+        self.redraw()
+
+    def _station(self) -> str:
+        if not (station := self._state()[1]):
+            raise DataError("Press s to name the station first")
+        return station
+
+    def do_station(self) -> None:
+        def name(text: str) -> None:
+            self._named, self._azimuth = text, None
+            self.do_timer()
+
+        self.ask("Station of the readings to come", name)
+
+    def do_timer(self) -> None:
+        self._turned = self.app.session.now()
+        self.redraw()
+
+    def do_azimuth(self) -> None:
+        def turn(text: str) -> None:
+            self._azimuth = entries.numbers(text, 1, 1, 360)[0] % 360
+            self.do_timer()
+
+        self.ask("Azimuth of beam 1's lower mass, in degrees", turn)
+
+    def do_balance(self) -> None:
+        kinds = list(_CYCLES)
+        kind = kinds[(kinds.index(self.app.session.live.snapshot.state.settings.balance) + 1) % len(kinds)]
+        self.record("settings", {"set": {"": {"balance": kind}}, "what": f"set balance={kind}"})
+
+    def digit(self, character: str) -> None:
+        self.do_enter(character)
+
+    def do_enter(self, start: str = "") -> None:
+        station, azimuth, session = self._station(), self._next_azimuth(), self.app.session
+        count = 2 if session.live.snapshot.state.settings.balance == "double" else 1
+
+        def save(text: str) -> None:
+            values, now = entries.numbers(text, count, count + 1), stamp(session.now())
+            warmth = entries.numbers(text.split()[-1], 1, 1, 80)[0] if len(values) > count else None
+            session.type_lines(b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count)))
+            self._back = 0
+            self.redraw()
+
+        self.ask(f"{station} at {azimuth:g}°: {'beam 1, beam 2' if count == 2 else 'reading'} [and °C]", save, start)
+
+    def do_position(self) -> None:
+        station = self._station()
+        self.ask(f"{station}: {entries.POSITION}", lambda text: self.record("stations", entries.position_entry(station, text)))
+
+    def do_reject(self) -> None:
+        result, station, rows = self._state()
+        if not result or not len(rows):
+            raise DataError("There is no reading yet")
+        row = rows[len(rows) - 1 - self._back]
+        action = "restore" if result.beams["rejected"][row] else "reject"
+        self.record(action, {"select": {"keys": {}}, "beams": [int(result.beams["key"][row])], "what": f"{action} a reading at {station}"})

@@ -1,0 +1,30 @@
+"""Every simulator by name."""
+
+import numpy as np
+
+from fieldgrav_simulators import cg5, dials, gnss, platforms, torsion
+from fieldgrav_simulators.script import Event, Script, crew_day
+from fieldgrav_simulators.world import World
+
+_ON_LAND = {"cg5": cg5.simulate, "lcr": dials.lacoste, "worden": dials.worden, "aliod": dials.aliod, "torsion": torsion.simulate}
+
+
+def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = None) -> Script:
+    """`tare` is a step in mGal halfway through the day."""
+    random = np.random.default_rng(seed)
+    if kind in ("ship", "aircraft"):
+        return platforms.simulate(kind == "aircraft", random, world)
+    visits = crew_day()
+    script = _ON_LAND.get(kind, cg5.simulate)(world or World(), visits, random, tare)
+    if kind not in ("torsion", "aliod"):
+        gnss.add_fixes(script, visits, random)
+    if kind == "gnss":
+        script.events = [Event(time, "meter", data) for time, port, data in script.events if port == "gnss"]
+        script.driver = "nmea"
+    return script
+
+
+def replay(driver: str, data: bytes) -> Script:
+    """A file, at the pace of 9600 baud."""
+    data += b"\r\n" * (b"\0" not in data and not data.endswith((b"\n", b"\r")))
+    return Script(driver, "", World(), [Event(start / 960, "meter", data[start : start + 500]) for start in range(0, len(data), 500)])
