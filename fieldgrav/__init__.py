@@ -7,16 +7,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fieldgrav.errors import DataError, DataWarning
-
-__version__ = "0.1.0"
+from fieldgrav.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fieldgrav.api.entry import (
-        edit, import_files, load_bases, load_stations, merge, rebuild, set_base, set_meter, set_settings, undo,
+        edit,
+        import_files,
+        load_bases,
+        load_stations,
+        merge,
+        rebuild,
+        set_base,
+        set_meter,
+        set_settings,
+        undo,
     )
     from fieldgrav.api.eotvos import torsion, track
     from fieldgrav.api.results import (
-        anomaly, check, compare, export, finish, readings, reduce, terrain, tide, write_report,
+        anomaly,
+        check,
+        compare,
+        export,
+        finish,
+        readings,
+        reduce,
+        terrain,
+        tide,
+        write_report,
     )
 
 __all__ = [

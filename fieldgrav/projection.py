@@ -38,7 +38,7 @@ def _transform(source: Any, target: Any, x: Values, y: Values) -> tuple[Array, A
         transformer = Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
         raise DataError("the coordinate system is not tied to the Earth. Give another with --crs") from None
-    result = transformer.transform(*(part.ravel() if part.size > 1 else part.ravel().tolist() for part in (x, y)))
+    result = transformer.transform(x.ravel().tolist(), y.ravel().tolist())
     return np.reshape(result[0], x.shape), np.reshape(result[1], x.shape)
 
 
@@ -62,6 +62,8 @@ def with_metres(table: Any, crs: Any = None) -> Any:
         if system is None or system.is_geographic or system.axis_info[0].unit_conversion_factor != 1:
             system = metric_system(latitude, longitude)
         east, north = from_degrees(system, latitude, longitude)
-        table = table.assign(easting=np.where(np.isfinite(east), east, np.nan), northing=np.where(np.isfinite(north), north, np.nan))
+        table = table.assign(
+            easting=np.where(np.isfinite(east), east, np.nan), northing=np.where(np.isfinite(north), north, np.nan)
+        )
     table.attrs["crs"] = system and system.to_wkt()
     return table

@@ -21,4 +21,6 @@ class AliodParser(LineParser):
         return [Sample("aliod", meter, self.context.now, gravity, tilt_x=cross, tilt_y=long)]
 
 
-DRIVER = Driver("aliod", "LaCoste & Romberg with Aliod feedback", AliodParser, lambda head: False, "dial", 9600, 0.010, 0.03)
+DRIVER = Driver(
+    "aliod", "LaCoste & Romberg with Aliod feedback", AliodParser, lambda head: False, "dial", 9600, 0.010, 0.03
+)

@@ -15,7 +15,9 @@ class BurrisParser(LineParser):
             return [Remark("commented out with #, and not read")]
         if line.lower().startswith("station") and not re.search(_STAMP, line):
             return []
-        cells = [cell.strip() for cell in re.split(r"[,\t]", line.strip())] if re.search("[,\t]", line) else line.split()
+        cells = (
+            [cell.strip() for cell in re.split(r"[,\t]", line.strip())] if re.search("[,\t]", line) else line.split()
+        )
         if len(cells) not in (15, 16):
             raise BadLine(f"the row has {len(cells)} fields, where a Burris export has 16")
         # The operator's field may be missing, so count from the end.

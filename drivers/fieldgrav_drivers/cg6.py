@@ -69,7 +69,11 @@ def meter_name(context: Context, serial: str) -> str:
 
 
 def _recognises(head: bytes) -> bool:
-    return bool(re.search(rb"CorrGrav\s.*\n.{0,100}\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s.*\s[01]{5}\s", head + b"\n"))
+    return bool(
+        re.search(
+            rb"CorrGrav\s.*\n.{0,100}\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s.*\s[01]{5}\s", head + b"\n"
+        )
+    )
 
 
 DRIVER = Driver(

@@ -37,7 +37,7 @@ class NmeaParser(LineParser):
         message = _parse(line[found.start() :].strip())
         if not isinstance(message.time, time):
             return []
-        seconds = message.time.hour * 3600 + message.time.minute * 60 + message.time.second
+        seconds: float = message.time.hour * 3600 + message.time.minute * 60 + message.time.second
         seconds += message.time.microsecond / 1e6
         if found[1] == "ZDA" and all(isinstance(getattr(message, n), int) for n in ("year", "month", "day")):
             self._near = midnight(message.year, message.month, message.day) + seconds
@@ -109,4 +109,6 @@ def _value(field: object) -> float | None:
     return float(field) if isinstance(field, int | float) and abs(field) < 1e6 else None
 
 
-DRIVER = Driver("nmea", "GNSS receiver (NMEA 0183)", NmeaParser, lambda head: bool(_SENTENCE.search(head.decode("latin-1"))))
+DRIVER = Driver(
+    "nmea", "GNSS receiver (NMEA 0183)", NmeaParser, lambda head: bool(_SENTENCE.search(head.decode("latin-1")))
+)

@@ -80,7 +80,7 @@ class SerialLink:
                 self._stop.wait(_RETRY)
 
     def _open(self) -> serial.Serial:
-        bits, parity, stops = self.settings.framing
+        bits, parity, stops = tuple(self.settings.framing)
         return serial.serial_for_url(
             self.device, self.settings.baud, int(bits), parity, int(stops), timeout=QUIET, exclusive=True
         )

@@ -50,7 +50,9 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
     if sheets.wide_encoding(data):
         text = sheets.decode(name, data).encode()
     if options.format != "table" and not options.columns:
-        driver = DRIVERS.get(options.format or "") or next((d for d in DRIVERS.values() if d.recognises(text[:_HEAD])), None)
+        driver = DRIVERS.get(options.format or "") or next(
+            (d for d in DRIVERS.values() if d.recognises(text[:_HEAD])), None
+        )
         if driver is None and (resaved := _resaved(name, data, options)):
             (driver, text), context.respelled = resaved, True
         if driver:
@@ -58,12 +60,17 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
             return Parsed(driver.name, title, _driven(name, driver, context, text, progress))
     table = books.book_table(name, data, options)
     kind = books.kind_of(table)
-    if "time" not in table and "date" not in table and kind != "torsion" and ("latitude" in table or "easting" in table):
+    if (
+        "time" not in table
+        and "date" not in table
+        and kind != "torsion"
+        and ("latitude" in table or "easting" in table)
+    ):
         raise DataError(f"{name} has positions and no times. Load it with `fieldgrav stations SURVEY {name}`")
 
     def batches() -> Iterator[list[Record]]:
         reader = {"book": books.book_readings, "torsion": books.beam_readings, "track": books.line_samples}[kind]
-        found: Iterator[Record] = reader(table)
+        found: Iterator[Any] = reader(table)
         done = 0
         while batch := list(islice(found, 20_000)):
             yield batch
@@ -102,12 +109,18 @@ def _resaved(name: str, data: bytes, options: ReadOptions) -> tuple[Driver, byte
     layout = find_layout(name, data, ReadOptions(sheet=options.sheet), width)
     if layout.score < 12:
         return None
-    dates = [(row, column) for row, (_, cells) in enumerate(layout.rows) for column, cell in enumerate(cells)
-             if re.fullmatch(r"\d+([-/.])\d\d?\1\d+(T00:00:00)?", cell)]  # fmt: skip
+    dates = [
+        (row, column)
+        for row, (_, cells) in enumerate(layout.rows)
+        for column, cell in enumerate(cells)
+        if re.fullmatch(r"\d+([-/.])\d\d?\1\d+(T00:00:00)?", cell)
+    ]
     rows = [[re.sub(r"^(-?\d+),(\d+)", r"\1.\2", cell) for cell in cells] for _, cells in layout.rows]
     for cells in rows:
         for column, cell in enumerate(cells):
-            if re.fullmatch(r"\d\d?:\d\d:\d\d(\.\d+)?( ?[AP]M)?", cell) and int(cell.split(":")[0]) < 13 + 11 * ("M" not in cell):
+            if re.fullmatch(r"\d\d?:\d\d:\d\d(\.\d+)?( ?[AP]M)?", cell) and int(cell.split(":")[0]) < 13 + 11 * (
+                "M" not in cell
+            ):
                 cells[column] = times.iso(times.split_stamp(re.sub(r":([6-9]\d)", ":00", cell))[1] or 0)[11:19]
 
     def respelled(day: dict[tuple[int, int], str]) -> bytes:

@@ -66,7 +66,9 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
         if data.lstrip().startswith(b"$$"):
             kept = f"{Path(name).name}\n{decode(name, data, 'latin-1')}"
             summary = Summary(name, "BLQ ocean loading", rows=len(read_blq(kept)))
-            summary.new = summary.rows * journal.restate(survey, "settings", {"": {"blq": kept}}, f"load {Path(name).name}")
+            summary.new = summary.rows * journal.restate(
+                survey, "settings", {"": {"blq": kept}}, f"load {Path(name).name}"
+            )
             return summary
         parsed = parse(name, data, options, progress)
         source = records.add_source(survey, uid, "file", Path(name).name, parsed.format, given)
@@ -90,7 +92,9 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
 def _set_base(survey: Survey, known: KnownValue) -> bool:
     value = {"gravity": known.gravity, "sd": known.sd, "time": known.time}
     what = f"absolute value of {known.station}"
-    journal.restate(survey, "stations", {known.station: {"gradient_mgal_m": known.gradient}}, f"gradient of {known.station}")
+    journal.restate(
+        survey, "stations", {known.station: {"gradient_mgal_m": known.gradient}}, f"gradient of {known.station}"
+    )
     return journal.restate(survey, "bases", {known.station: {iso(known.time): value}}, what)
 
 
@@ -100,6 +104,8 @@ def _compare_with_stored(survey: Survey, batch: list[Record], summary: Summary) 
         sql = "SELECT time, meter FROM readings WHERE key = ? AND ? IN (serial, '') ORDER BY serial DESC"
         for stored, meter in survey.rows(sql, [records.reading_key(reading), reading.serial])[:1]:
             if hours := (reading.time - stored) / 3600:
-                summary.remarks[f"already stored with another zone, and unchanged: see `edit SURVEY shift {hours:+g}h`"] = 1
+                summary.remarks[
+                    f"already stored with another zone, and unchanged: see `edit SURVEY shift {hours:+g}h`"
+                ] = 1
             if meter != reading.meter and reading.serial:
                 summary.remarks[f"already stored as meter {meter}, and unchanged: see `edit SURVEY meter`"] = 1

@@ -131,12 +131,16 @@ class Logger:
 
     def troubles(self) -> list[str]:
         """What the operator must know now, the worst first."""
-        found = [f"NOT SAVED: {self.storage_trouble}. What arrives is kept until it can be"] if self.storage_trouble else []
+        found = (
+            [f"NOT SAVED: {self.storage_trouble}. What arrives is kept until it can be"] if self.storage_trouble else []
+        )
         found += [channel.trouble for channel in (self.meter, self.gnss) if channel]
         return [text for text in (*found, *list(self.alerts.values())) if text]
 
     def quiet_for(self, seconds: float) -> bool:
-        return time.monotonic() - max(self.last_heard, self.fix_heard) > seconds and not any(c and c.active for c in (self.meter, self.gnss))
+        return time.monotonic() - max(self.last_heard, self.fix_heard) > seconds and not any(
+            c and c.active for c in (self.meter, self.gnss)
+        )
 
     def type_line(self, line: bytes, meter: str | None = None) -> list[Record]:
         """Store what the observer typed, in the keyboard driver's line format."""

@@ -63,7 +63,9 @@ class ClockWatch:
         if singly and len(readings) == 1 and self._gnss_ahead is not None:
             end, true_time = readings[0].time + readings[0].duration, now + self._gnss_ahead
             # An old reading may be part of a dump; it is live if it kept pace with the one before.
-            paced = self._last and abs((end - self._last[0]) - (true_time - self._last[1])) < 0.3 * (end - self._last[0])
+            paced = self._last and abs((end - self._last[0]) - (true_time - self._last[1])) < 0.3 * (
+                end - self._last[0]
+            )
             if paced or end > true_time:
                 alerts["clock meter"] = _differs("meter", end - true_time)
             self._last = end, true_time
@@ -74,7 +76,10 @@ def _differs(whose: str, seconds: float) -> str:
     if abs(seconds) <= _TOLERANCE:
         return ""
     side = "ahead of" if seconds > 0 else "behind"
-    return f"the {whose}'s clock is {_span(abs(seconds))} {side} GNSS time. Set the clock, and mend times with `edit shift`"
+    return (
+        f"the {whose}'s clock is {_span(abs(seconds))} {side} GNSS time. Set the "
+        "clock, and mend times with `edit shift`"
+    )
 
 
 def _span(seconds: float) -> str:

@@ -33,7 +33,14 @@ class Solution:
 def solve(beam: Array, azimuth: Array, reading: Array, time: Array, curvature: Array, gradient: Array) -> Solution:
     """`azimuth` is beam 1's, from true north; `curvature` and `gradient` are each reading's A and B."""
     alpha = np.radians(azimuth + 180 * (beam == 2))
-    terms = np.array([-gradient * np.sin(alpha), gradient * np.cos(alpha), curvature * np.sin(2 * alpha), curvature * np.cos(2 * alpha)])
+    terms = np.array(
+        [
+            -gradient * np.sin(alpha),
+            gradient * np.cos(alpha),
+            curvature * np.sin(2 * alpha),
+            curvature * np.cos(2 * alpha),
+        ]
+    )
     wanted = np.repeat([gradient.any(), curvature.any()], 2)
     zeros = np.array([beam == number for number in np.unique(beam)], float)
     size = np.repeat([np.abs(gradient).max(), np.abs(curvature).max()], 2)[wanted]
@@ -52,7 +59,9 @@ def solve(beam: Array, azimuth: Array, reading: Array, time: Array, curvature: A
     values[wanted] = estimate[: len(size)] / size
     sd[wanted] = rms * np.linalg.norm(inverse[: len(size)], axis=1) / size
     drift = estimate[-len(zeros)] / np.ptp(time) if with_drift else np.nan
-    return Solution(values, sd, drift, rms, residual, _misfit(residual, 1 - np.sum(design * inverse.T, axis=1), freedom))
+    return Solution(
+        values, sd, drift, rms, residual, _misfit(residual, 1 - np.sum(design * inverse.T, axis=1), freedom)
+    )
 
 
 def normal_values(latitude: Values) -> Array:

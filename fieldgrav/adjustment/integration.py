@@ -32,11 +32,15 @@ def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, k
     step = points[b] - points[a]
     bend = _second_derivatives(points, slope)
     # The trapezoid rule, with the end correction that makes it exact for a cubic gradient.
-    rise = np.sum((slope[a] + slope[b]) * step, axis=1) / 2 - np.einsum("ni,nij,nj->n", step, bend[b] - bend[a], step) / 12
+    rise = (
+        np.sum((slope[a] + slope[b]) * step, axis=1) / 2 - np.einsum("ni,nij,nj->n", step, bend[b] - bend[a], step) / 12
+    )
     length = np.maximum(np.hypot(*step.T), 1e-3)
     sd = _MGAL_PER_METRE * length * np.maximum(length / np.median(length), 1)
     rows = np.arange(len(a))
-    design = sparse.csr_array((np.repeat([-1.0, 1.0], len(a)), (np.tile(rows, 2), np.append(a, b))), (len(a), len(points)))
+    design = sparse.csr_array(
+        (np.repeat([-1.0, 1.0], len(a)), (np.tile(rows, 2), np.append(a, b))), (len(a), len(points))
+    )
     stiffness, pull = design.T @ design.multiply(sd[:, None] ** -2), design.T @ (rise / sd**2)
     # A first solution, free of the ties, shows how well the gradients close.
     free = np.append(0, splu(sparse.csc_array(stiffness)[1:, 1:]).solve(pull[1:]))
@@ -49,7 +53,12 @@ def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, k
     inverse, every = Inverse(normal, normal), np.arange(len(points))
     gravity = inverse.solve(pull / factor + weight * np.nan_to_num(known - origin))
     # A station's error enters all its sides and closes around every triangle, so misclosures understate it.
-    return Field(gravity + origin, np.sqrt(inverse.at(every, every)) if freedom else gravity * np.nan, sides, rise - design @ gravity)
+    return Field(
+        gravity + origin,
+        np.sqrt(inverse.at(every, every)) if freedom else gravity * np.nan,
+        sides,
+        rise - design @ gravity,
+    )
 
 
 def _sides(points: Array) -> Array:
@@ -59,7 +68,9 @@ def _sides(points: Array) -> Array:
     try:
         if len(points) > 2 and spread[1] > 0.02 * spread[0]:
             mesh = Delaunay(centred)
-            pairs = np.vstack([mesh.simplices[:, pair] for pair in ([0, 1], [1, 2], [0, 2])] + [mesh.coplanar[:, [0, 2]]])
+            pairs = np.vstack(
+                [mesh.simplices[:, pair] for pair in ([0, 1], [1, 2], [0, 2])] + [mesh.coplanar[:, [0, 2]]]
+            )
             return np.unique(np.sort(pairs), axis=0)
     except QhullError:
         pass

@@ -197,12 +197,20 @@ class _Problem:
                 "weight": self.weight,
                 "assumed": assumed,
             },
-            {"station": self.bases, "sd": fit.sd[bases], "residual": fit.residual[bases],
-             "redundancy": fit.redundancy[bases]},
-            {"scale": self.scale, "scale_sd": scale_sd, "variance_factor": self.factor,
-             "held": ~self.free_scale & self.options.estimate_scale},
+            {
+                "station": self.bases,
+                "sd": fit.sd[bases],
+                "residual": fit.residual[bases],
+                "redundancy": fit.redundancy[bases],
+            },
+            {
+                "scale": self.scale,
+                "scale_sd": scale_sd,
+                "variance_factor": self.factor,
+                "held": ~self.free_scale & self.options.estimate_scale,
+            },
             bool(len(self.bases)),
             squares / freedom if freedom > 0.5 else np.nan,
             freedom,
             fit,
-        )  # fmt: skip
+        )

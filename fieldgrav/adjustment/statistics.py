@@ -67,7 +67,11 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     strength = np.nan_to_num(np.abs(size) / spread)
     taus, critical = np.nan_to_num(np.abs(tau(network))), tau_limit(network, significance)
     # τ is blind in a small network, where one blunder is most of the variance. The stated limit is not.
-    failed = ((taus > critical) & (np.abs(size) > 3 * stated)) | (np.abs(size) > np.maximum(limit, 4 * stated)) | (network.visits["weight"] < 0.05)
+    failed = (
+        ((taus > critical) & (np.abs(size) > 3 * stated))
+        | (np.abs(size) > np.maximum(limit, 4 * stated))
+        | (network.visits["weight"] < 0.05)
+    )
     to_tau = taus.max() / strength.max() if strength.max() else 0.0
     to_stated = network.visits["sd"] / visits["sd"]
     runs = spans(visits["run"])
@@ -78,7 +82,9 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
         best = run.start + int(np.argmax(strength[run] + 1e3 * failed[run]))
         if len(found) < _SEARCHED_RUNS and (step := _best_step(network, run, best)):
             power = abs(step.size) / step.sd
-            if power > strength[best] * 1.001 and (failed[best] or (power * to_tau > critical and power * to_stated[best] > 3)):
+            if power > strength[best] * 1.001 and (
+                failed[best] or (power * to_tau > critical and power * to_stated[best] > 3)
+            ):
                 found.append((power, step, set(visits["station"][run].tolist())))
                 continue
         if failed[best]:

@@ -33,15 +33,21 @@ from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 
 _METER_LIMITS = {
-    "constant": (-1e3, 1e3), "scale": (0.5, 2), "temperature_coefficient": (-1, 1), "reference_temperature": (-80, 80),
-    "feedback_factor": (-1e3, 1e3), "sensor_depth": (-2, 2),
-}  # fmt: skip
+    "constant": (-1e3, 1e3),
+    "scale": (0.5, 2),
+    "temperature_coefficient": (-1, 1),
+    "reference_temperature": (-80, 80),
+    "feedback_factor": (-1e3, 1e3),
+    "sensor_depth": (-2, 2),
+}
 
 
 def _read_options(options: dict[str, Any]) -> Any:
     reading, rest = split_options(options)
     if rest:
-        raise DataError(f"there is no option {some(rest)} for reading a file. Use {some(reading.__dataclass_fields__, 20)}")
+        raise DataError(
+            f"there is no option {some(rest)} for reading a file. Use {some(reading.__dataclass_fields__, 20)}"
+        )
     return reading
 
 
@@ -55,7 +61,9 @@ def import_files(survey: PathLike, *files: PathLike, **options: Any) -> pd.DataF
         found = [importer.import_file(store, path, reading, progress()) for path in files]
     columns = {name: [getattr(s, name) for s in found] for name in ("file", "format", "rows", "new")}
     columns |= {"stations": [len(s.stations) for s in found], "meters": [", ".join(sorted(s.meters)) for s in found]}
-    columns |= {name: [round(t) if np.isfinite(t := getattr(s, name)) else np.nan for s in found] for name in ("start", "end")}
+    columns |= {
+        name: [round(t) if np.isfinite(t := getattr(s, name)) else np.nan for s in found] for name in ("start", "end")
+    }
     columns |= {"set_aside": [len(s.damaged) for s in found], "remarks": ["\n".join(s.skipped()) for s in found]}
     return tables.frame(columns, ("start", "end"))
 
@@ -73,7 +81,10 @@ def load_stations(survey: PathLike, table: Source, **options: Any) -> int:
     with Survey(survey, create=True) as store:
         journal.restate(store, "stations", found, f"load {len(found)} stations from {Path(opened.name).name}")
     if opened.unused() or opened.remarks:
-        warn(f"{opened.name}: " + "; ".join(opened.remarks + [f"columns not used: {some(opened.unused(), 12)}"] * bool(opened.unused())))
+        warn(
+            f"{opened.name}: "
+            + "; ".join(opened.remarks + [f"columns not used: {some(opened.unused(), 12)}"] * bool(opened.unused()))
+        )
     return len(found)
 
 
@@ -84,9 +95,11 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
         raise DataError("the base has no name. Give the station as it is spelled in `readings`")
     with Survey(survey, create=True) as store:
         journal.restate(store, "bases", {station: {"typed": value}}, f"base {station} = {value['gravity']:.4f}")
-        if store.rows("SELECT 1 FROM readings LIMIT 1") and not store.rows("SELECT 1 FROM readings WHERE ? IN (station, line || '/' || station) LIMIT 1", [station]):
-            if not any(edit.value.get("to") == station for edit in journal.read(store)):
-                warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
+        read = {
+            name for row in store.rows("SELECT DISTINCT station, line || '/' || station FROM readings") for name in row
+        }
+        if read and station not in read | {edit.value.get("to") for edit in journal.read(store)}:
+            warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
 
 
 def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
@@ -94,21 +107,42 @@ def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
     rows = station_files.read_bases(str(table), read_bytes(table), _read_options(options))
     if len(set(rows["station"])) < len(rows["station"]):
         raise DataError(f"{table} lists a station twice. Keep one value for each")
-    values = zip(rows["station"], rows["gravity_mgal"].tolist(), np.nan_to_num(rows["gravity_sd_mgal"]).tolist(), strict=True)
-    gradients = {name: {item: float(rows[item][row]) for item in ("gradient_mgal_m", "gradient2_mgal_m2") if np.isfinite(rows[item][row])}
-                 for row, name in enumerate(rows["station"])}  # fmt: skip
+    values = zip(
+        rows["station"], rows["gravity_mgal"].tolist(), np.nan_to_num(rows["gravity_sd_mgal"]).tolist(), strict=True
+    )
+    gradients = {
+        name: {
+            item: float(rows[item][row])
+            for item in ("gradient_mgal_m", "gradient2_mgal_m2")
+            if np.isfinite(rows[item][row])
+        }
+        for row, name in enumerate(rows["station"])
+    }
     with Survey(survey, create=True) as store, store.transaction():
         if any(gradients.values()):
             journal.restate(store, "stations", gradients, f"gradients from {Path(table).name}")
-        journal.restate(store, "bases", {name: {"typed": {"gravity": g, "sd": sd}} for name, g, sd in values}, f"bases from {Path(table).name}")
+        journal.restate(
+            store,
+            "bases",
+            {name: {"typed": {"gravity": g, "sd": sd}} for name, g, sd in values},
+            f"bases from {Path(table).name}",
+        )
     return len(rows["station"])
 
 
 def set_meter(
-    survey: PathLike, name: str, *, table: PathLike | None = None, screw: Sequence[Sequence[float]] = (),
-    curvature_constant: float | Sequence[float] = (), gradient_constant: float | Sequence[float] = (),
-    reversed: bool | None = None, start: str | None = None, until: str | None = None, **items: Any,
-) -> None:  # fmt: skip
+    survey: PathLike,
+    name: str,
+    *,
+    table: PathLike | None = None,
+    screw: Sequence[Sequence[float]] = (),
+    curvature_constant: float | Sequence[float] = (),
+    gradient_constant: float | Sequence[float] = (),
+    reversed: bool | None = None,
+    start: str | None = None,
+    until: str | None = None,
+    **items: Any,
+) -> None:
     """Set part of a meter's calibration, valid from `start` (by default always) to `until`.
 
     `items` are constant, scale, temperature_coefficient, reference_temperature, feedback_factor and
@@ -126,19 +160,29 @@ def set_meter(
     elif "constant" in own:
         own["table"] = False
     if screw:
-        own["screw"] = [[checked("the period", p, 1e-3), checked("the amplitude in mGal", a, -1, 1), checked("the phase", f)] for p, a, f in screw]
+        own["screw"] = [
+            [checked("the period", p, 1e-3), checked("the amplitude in mGal", a, -1, 1), checked("the phase", f)]
+            for p, a, f in screw
+        ]
     for key, values in (("curvature_constant", curvature_constant), ("gradient_constant", gradient_constant)):
         if np.size(values):
             own[key] = [checked(key, value, -1e3, 1e3) for value in np.ravel(values)]
     own |= {"reversed": reversed} if reversed is not None else {}
     own |= {"until": iso(parse_moment(until, reading.tz, "--until"))} if until else {}
     if not own or not name.strip():
-        raise DataError("there is nothing to set. Give the meter's name, and --table, --constant, --scale or another item")
+        raise DataError(
+            "there is nothing to set. Give the meter's name, and --table, --constant, --scale or another item"
+        )
     since = iso(parse_moment(start, reading.tz, "--from")) if start else ""
     with Survey(survey, create=True) as store:
         what = f"calibrate {name}: {', '.join(key for key, value in own.items() if value is not False)}"
         journal.restate(store, "meters", {name: {f"{since}|{key}": value for key, value in own.items()}}, what)
-        read = [meter for (meter,) in store.rows("SELECT meter FROM readings UNION SELECT meter FROM beam_readings UNION SELECT meter FROM samples")]
+        read = [
+            meter
+            for (meter,) in store.rows(
+                "SELECT meter FROM readings UNION SELECT meter FROM beam_readings UNION SELECT meter FROM samples"
+            )
+        ]
         if read and name not in read and not any(edit.value.get("to") == name for edit in journal.read(store)):
             warn(f"meter {name} has no readings yet; the survey's are by {some(read)}")
 
@@ -147,25 +191,43 @@ def set_settings(survey: PathLike, **settings: Any) -> None:
     """Store settings. None or empty text brings back the default."""
     values = {key_of(key): "" if value is None else value for key, value in settings.items()}
     values = {key: parse_setting(key, value) for key, value in values.items()}
-    for key in ("dem", "geoid"):
-        for path in [values.get(key)] if isinstance(values.get(key), str) else values.get(key, ()) if key == "dem" else ():
-            located(path, Path(survey).parent, key)
+    for path in values.get("dem", ()):
+        located(path, Path(survey).parent, "dem")
+    if isinstance(values.get("geoid"), str):
+        located(values["geoid"], Path(survey).parent, "geoid")
     if values.get("blq"):
         read_blq(values["blq"])
-    what = "set " + " ".join(f"{key}={Path(value).name if isinstance(value, Path) else value}" for key, value in settings.items())
+    what = "set " + " ".join(
+        f"{key}={Path(value).name if isinstance(value, Path) else value}" for key, value in settings.items()
+    )
     with Survey(survey, create=True) as store:
-        stored = {key: None if value == FIELDS[key].default and settings.get(key) in ("", None) else value for key, value in values.items()}
+        stored = {
+            key: None if value == FIELDS[key].default and settings.get(key) in ("", None) else value
+            for key, value in values.items()
+        }
         journal.restate(store, "settings", {"": stored}, what)
 
 
 def edit(
-    survey: PathLike, action: str, value: str | float | None = None, *, station: str | None = None,
-    meter: str | None = None, at: str | None = None, start: str | None = None, end: str | None = None,
-    ids: Sequence[int] = (), everything: bool = False, tz: str | None = None, reason: str = "",
-) -> str:  # fmt: skip
+    survey: PathLike,
+    action: str,
+    value: str | float | None = None,
+    *,
+    station: str | None = None,
+    meter: str | None = None,
+    at: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    ids: Sequence[int] = (),
+    everything: bool = False,
+    tz: str | None = None,
+    reason: str = "",
+) -> str:
     """Reject, restore, rename, shift, tare, height, close, note or meter. Returns what was done."""
     with Survey(survey) as store:
-        return edit_readings(store, action, value, Choice(station, meter, at, start, end, tuple(ids), tz, everything), reason)
+        return edit_readings(
+            store, action, value, Choice(station, meter, at, start, end, tuple(ids), tz, everything), reason
+        )
 
 
 def undo(survey: PathLike, number: int | None = None) -> str:
@@ -188,7 +250,11 @@ def merge(survey: PathLike, *others: PathLike) -> pd.DataFrame:
         progress()("Merging", 1, 1)
         snapshot = Snapshot().updated(store, progress())
     tell(record_checks.conflicts(snapshot))
-    tell(station_checks.two_places(correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none", "geoid": ""}))))
+    tell(
+        station_checks.two_places(
+            correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none", "geoid": ""}))
+        )
+    )
     return pd.DataFrame(rows, columns=["survey", "readings", "fixes", "samples", "beam_readings", "edits"])
 
 

@@ -60,7 +60,9 @@ def check(survey: PathLike, **settings: Any) -> pd.DataFrame:
 
 def anomaly(source: Source, **options: Any) -> pd.DataFrame:
     """Anomalies of a survey or a station table. `options` are settings, and options for reading the table."""
-    stations, settings, notes = station_anomalies(source, *split_options(options), progress(), ("latitude", "longitude", "height", "gravity"))
+    stations, settings, notes = station_anomalies(
+        source, *split_options(options), progress(), ("latitude", "longitude", "height", "gravity")
+    )
     tell(notes)
     table = tables.anomaly_table(stations, ["gravity_datum"] * ("gravity_datum" in stations))
     table.attrs = listings.facts(settings, table)
@@ -69,23 +71,52 @@ def anomaly(source: Source, **options: Any) -> pd.DataFrame:
 
 def terrain(source: Source, **options: Any) -> pd.DataFrame:
     """Terrain corrections of a survey's or a table's stations, from the DEMs given as `dem`."""
-    stations, settings, notes = station_anomalies(source, *split_options(options), progress(), ("latitude", "longitude", "height"))
+    stations, settings, notes = station_anomalies(
+        source, *split_options(options), progress(), ("latitude", "longitude", "height")
+    )
     if not settings.dem:
         raise DataError("there is no DEM. Give one with --dem")
     tell(note for note in notes if note.kind.startswith(("terrain", "isostasy", "height")))
     extra = ("isostatic_mgal",) * settings.isostasy
-    names = (*tables.PLACE, "terrain_mgal", "terrain_inner_mgal", *extra, "terrain_radius_m", "dem_height_m", "density_kg_m3")
-    remark = np.where(np.isnan(stations["latitude"] + stations["height_m"]), "no position or height", stations["terrain_note"])
+    names = (
+        *tables.PLACE,
+        "terrain_mgal",
+        "terrain_inner_mgal",
+        *extra,
+        "terrain_radius_m",
+        "dem_height_m",
+        "density_kg_m3",
+    )
+    remark = np.where(
+        np.isnan(stations["latitude"] + stations["height_m"]), "no position or height", stations["terrain_note"]
+    )
     return tables.frame({name: stations[name] for name in names} | {"remark": remark})
 
 
 def tide(
-    latitude: float, longitude: float, height: float, start: str | datetime, end: str | datetime, step: float = 3600, *,
-    blq: PathLike | None = None, station: str | None = None, model: str = "astropy", tz: str | None = None,
-) -> pd.DataFrame:  # fmt: skip
+    latitude: float,
+    longitude: float,
+    height: float,
+    start: str | datetime,
+    end: str | datetime,
+    step: float = 3600,
+    *,
+    blq: PathLike | None = None,
+    station: str | None = None,
+    model: str = "astropy",
+    tz: str | None = None,
+) -> pd.DataFrame:
     """The tide correction every `step` seconds, both ends included, and ocean loading from a BLQ file."""
-    place = checked("latitude", latitude, -90, 90), checked("longitude", longitude, -360, 360), checked("height", height, -12000, 1e5)
-    first, last, step = parse_moment(start, tz, "the start"), parse_moment(end, tz, "the end"), checked("the step", step, 0.001)
+    place = (
+        checked("latitude", latitude, -90, 90),
+        checked("longitude", longitude, -360, 360),
+        checked("height", height, -12000, 1e5),
+    )
+    first, last, step = (
+        parse_moment(start, tz, "the start"),
+        parse_moment(end, tz, "the end"),
+        checked("the step", step, 0.001),
+    )
     if not 0 <= (last - first) / step < _MOST_TIDES:
         raise DataError(f"the end must follow the start by fewer than {_MOST_TIDES:,} steps. Check both, and --step")
     time = first + step * np.arange(int((last - first) / step + 1e-9) + 1)
@@ -102,10 +133,14 @@ def tide(
 
 def compare(before: Source, after: Source, reference: str | None = None, **settings: Any) -> pd.DataFrame:
     """The change in gravity from one campaign to another, optionally relative to one station."""
-    found = [station_anomalies(source, *split_options(settings), progress(), ("gravity",)) for source in (before, after)]
+    found = [
+        station_anomalies(source, *split_options(settings), progress(), ("gravity",)) for source in (before, after)
+    ]
     tell(note for _, _, notes in found for note in notes if note.severity == "error")
     names = ("station", "latitude", "longitude", "gravity_mgal", "gravity_sd_mgal", "gravity_datum")
-    first, second = (pd.DataFrame({name: stations[name] for name in names if name in stations}) for stations, _, _ in found)
+    first, second = (
+        pd.DataFrame({name: stations[name] for name in names if name in stations}) for stations, _, _ in found
+    )
     return changes_between(first, second, reference, found[0][1].significance)
 
 
@@ -154,7 +189,10 @@ def record_finish(store: Survey, result: Reduction) -> tuple[pd.DataFrame, list[
 
 def _require_readings(result: Reduction, survey: PathLike) -> None:
     if not len(result.readings["key"]):
-        for table, what, command in (("beam_readings", "a torsion balance's readings", "torsion"), ("samples", "a line under way", "track")):
+        for table, what, command in (
+            ("beam_readings", "a torsion balance's readings", "torsion"),
+            ("samples", "a line under way", "track"),
+        ):
             if len(result.snapshot.tables[table]["id"]):
                 raise DataError(f"{survey} holds {what} and no gravimeter stations. Use `fieldgrav {command}`")
         warn(f"{survey} has no readings yet. Add some with `import` or `log`")

@@ -7,11 +7,15 @@ from typing import Any
 
 import click
 
-from fieldgrav import __version__
 from fieldgrav.cli import entering, field, interpreting, output, results
 from fieldgrav.errors import DataError, DataWarning
+from fieldgrav.version import __version__
 
-_SECTIONS = {"In the field": field.COMMANDS, "Filling a survey": entering.COMMANDS, "Results": [*results.COMMANDS, interpreting.interpret]}
+_SECTIONS = {
+    "In the field": field.COMMANDS,
+    "Filling a survey": entering.COMMANDS,
+    "Results": [*results.COMMANDS, interpreting.interpret],
+}
 
 
 class _Main(click.Group):
@@ -29,7 +33,9 @@ class _Main(click.Group):
             except DataError as error:
                 raise click.ClickException(output.plain(str(error))) from None
             except MemoryError:
-                raise click.ClickException("there is not enough memory. Close other programs, or work on a part") from None
+                raise click.ClickException(
+                    "there is not enough memory. Close other programs, or work on a part"
+                ) from None
             except BrokenPipeError:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 ctx.exit(0)
@@ -37,7 +43,11 @@ class _Main(click.Group):
                 raise click.ClickException(f"{error.filename or 'output'}: {error.strerror or error}") from None
 
 
-@click.group(cls=_Main, commands=[c for commands in _SECTIONS.values() for c in commands], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Main,
+    commands=[c for commands in _SECTIONS.values() for c in commands],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, prog_name="fieldgrav")
 def fieldgrav() -> None:
     """Relative gravity surveys, from the meter's serial port to the interpreted map.

@@ -44,9 +44,15 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
             failed += 1
             say(f"Error: {error}")
             continue
-        facts = [f"{done.rows} rows, {done.new} new", f"{done.stations} stations" * bool(done.stations), done.meters and f"meter {done.meters}"]
+        facts = [
+            f"{done.rows} rows, {done.new} new",
+            f"{done.stations} stations" * bool(done.stations),
+            done.meters and f"meter {done.meters}",
+        ]
         say(f"{path}: {done.format}; {'; '.join(filter(None, facts))}")
-        period = [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
+        period = (
+            [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
+        )
         for line in period + done.remarks.splitlines():
             say(f"  {line}")
     if failed:
@@ -73,7 +79,13 @@ def stations(survey: str, file: str | None, output: str | None, **reading: Any) 
 @click.argument("survey")
 @click.argument("station", required=False)
 @click.argument("gravity", type=float, required=False)
-@click.option("--sd", type=click.FloatRange(0), default=0.0, metavar="MGAL", help="Its standard deviation; with none it is held fixed.")
+@click.option(
+    "--sd",
+    type=click.FloatRange(0),
+    default=0.0,
+    metavar="MGAL",
+    help="Its standard deviation; with none it is held fixed.",
+)
 @click.option("--file", metavar="FILE", help="Load a table of station, gravity and SD instead.")
 @options.table
 def base(survey: str, station: str | None, gravity: float | None, sd: float, file: str | None, **reading: Any) -> None:
@@ -95,7 +107,8 @@ def base(survey: str, station: str | None, gravity: float | None, sd: float, fil
 def _two_temperatures(values: tuple[str, ...]) -> dict[str, float]:
     try:
         (t0, k0), (t1, k1) = (
-            ((float(t[:-1]) - 32) / 1.8 if t[-1] == "F" else float(t.removesuffix("C")), float(k)) for t, k in (v.upper().split("=") for v in values)
+            ((float(t[:-1]) - 32) / 1.8 if t[-1] == "F" else float(t.removesuffix("C")), float(k))
+            for t, k in (v.upper().split("=") for v in values)
         )
         return {"constant": k0, "reference_temperature": t0, "temperature_coefficient": (k1 - k0) / (t1 - t0)}
     except (ValueError, ZeroDivisionError, IndexError):
@@ -107,11 +120,24 @@ def _two_temperatures(values: tuple[str, ...]) -> dict[str, float]:
 @click.argument("name", required=False)
 @click.option("--table", metavar="FILE", help="A LaCoste & Romberg table: counter, mGal, factor.")
 @click.option("--constant", type=float, metavar="X", help="mGal per dial division.")
-@click.option("--constant-at", multiple=True, metavar="T=X", help="The constant at two temperatures, as in 0F=0.40514 or 20C=0.4053.")
+@click.option(
+    "--constant-at",
+    multiple=True,
+    metavar="T=X",
+    help="The constant at two temperatures, as in 0F=0.40514 or 20C=0.4053.",
+)
 @click.option("--scale", type=float, metavar="X", help="True = scale × read.")
-@click.option("--screw", multiple=True, type=options.Numbers(3), metavar="P,A,PHASE", help="Screw error A sin(360° counter/P + PHASE), A in mGal.")
+@click.option(
+    "--screw",
+    multiple=True,
+    type=options.Numbers(3),
+    metavar="P,A,PHASE",
+    help="Screw error A sin(360° counter/P + PHASE), A in mGal.",
+)
 @click.option("--feedback-factor", type=float, metavar="X", help="mGal per unit of feedback (default 1).")
-@click.option("--sensor-depth", type=float, metavar="M", help="Taken off recorded heights that are to the top of the case.")
+@click.option(
+    "--sensor-depth", type=float, metavar="M", help="Taken off recorded heights that are to the top of the case."
+)
 @options.balance_constants
 @click.option("--reversed/--no-reversed", default=None, help="A balance's scale runs against the azimuth.")
 @click.option("--from", "start", metavar="TIME", help="Start of validity.")
@@ -147,7 +173,9 @@ def set_(survey: str, pairs: tuple[str, ...]) -> None:
             if not equals:
                 raise DataError(f"{name!r} is not KEY=VALUE. Write it as in density=2670")
             key = key_of(name)
-            values[key] = f"{values[key]};{value}" if key in values and isinstance(parse_setting(key, value), tuple) else value
+            values[key] = (
+                f"{values[key]};{value}" if key in values and isinstance(parse_setting(key, value), tuple) else value
+            )
             parse_setting(key, value)
     except DataError as error:
         raise click.UsageError(str(error)) from None
@@ -157,7 +185,19 @@ def set_(survey: str, pairs: tuple[str, ...]) -> None:
     say(f"Set {' '.join(pairs)}")
 
 
-_EDITS = {"reject": 0, "restore": 0, "rename": 2, "shift": 1, "tare": 0, "height": 1, "close": 0, "note": 1, "meter": 1, "undo": 1, "list": 0}
+_EDITS = {
+    "reject": 0,
+    "restore": 0,
+    "rename": 2,
+    "shift": 1,
+    "tare": 0,
+    "height": 1,
+    "close": 0,
+    "note": 1,
+    "meter": 1,
+    "undo": 1,
+    "list": 0,
+}
 
 
 @click.command(context_settings=options.SIGNED)
@@ -214,7 +254,10 @@ def merge(survey: str, others: tuple[str, ...]) -> None:
     with progress_bar():
         added = fieldgrav.merge(survey, *others)
     for row in added.itertuples():
-        say(f"{row.survey}: {row.readings + row.samples + row.beam_readings} new readings, {row.fixes} fixes, {row.edits} edits")
+        say(
+            f"{row.survey}: {row.readings + row.samples + row.beam_readings} new readings, "
+            f"{row.fixes} fixes, {row.edits} edits"
+        )
 
 
 @click.command()

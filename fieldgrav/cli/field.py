@@ -10,10 +10,18 @@ from fieldgrav.cli.output import say, show_table
 
 _SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
 _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same day.")
-_tare = click.option("--tare", type=click.FloatRange(-100, 100), default=0.0, metavar="MGAL", help="A tare halfway through the day.")
+_tare = click.option(
+    "--tare", type=click.FloatRange(-100, 100), default=0.0, metavar="MGAL", help="A tare halfway through the day."
+)
 _faults = options.stacked(
     _tare,
-    click.option("--garble", type=click.FloatRange(0, 1), default=0.0, metavar="SHARE", help="Share of lines that get a bad byte; the dump is repeated at the end."),
+    click.option(
+        "--garble",
+        type=click.FloatRange(0, 1),
+        default=0.0,
+        metavar="SHARE",
+        help="Share of lines that get a bad byte; the dump is repeated at the end.",
+    ),
     click.option("--drop", is_flag=True, help="Drop the link once, in mid-line."),
     click.option("--socket", "as_socket", is_flag=True, help="Use a socket even where there are pseudo-terminals."),
 )
@@ -45,7 +53,9 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
     survey = simulation.run_demo(folder, kind, headless, speed, **faults)
     command = {"torsion": results.torsion, "ship": results.track, "aircraft": results.track}.get(kind, results.reduce)
     if headless:
-        click.get_current_context().invoke(command, **{"survey" if command is results.reduce else "source": str(survey)})
+        click.get_current_context().invoke(
+            command, **{"survey" if command is results.reduce else "source": str(survey)}
+        )
     say(f"The survey is {survey}. Try `fieldgrav {command.name} {survey}`")
 
 
@@ -66,7 +76,9 @@ def ports() -> None:
 
 @click.command()
 @click.argument("survey")
-@click.option("--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. With none, review only.")
+@click.option(
+    "--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. With none, review only."
+)
 @click.option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0, or a pyserial URL.")
 @click.option("--baud", type=click.IntRange(50), metavar="N", help="By default 9600.")
 @click.option("--framing", default="8N1", metavar="8N1", help="Data bits, parity and stop bits.")
@@ -76,12 +88,28 @@ def ports() -> None:
 @options.tz
 @click.option("--light", is_flag=True, help="Start in the high-contrast light theme.")
 @click.option("--headless", is_flag=True, help="No screen: a JSON line for each new reading, once it is on disk.")
-@click.option("--until-idle", type=click.FloatRange(0, min_open=True), metavar="SECONDS", help="Headless: stop when the meter has been silent this long.")
+@click.option(
+    "--until-idle",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="Headless: stop when the meter has been silent this long.",
+)
 @click.option("--wait", is_flag=True, help="Headless: wait for a port that is not there yet.")
 def log(
-    survey: str, driver: str | None, port: str | None, baud: int | None, framing: str, gnss: str | None, gnss_baud: int,
-    meter: str | None, tz: str | None, light: bool, headless: bool, until_idle: float | None, wait: bool,
-) -> None:  # fmt: skip
+    survey: str,
+    driver: str | None,
+    port: str | None,
+    baud: int | None,
+    framing: str,
+    gnss: str | None,
+    gnss_baud: int,
+    meter: str | None,
+    tz: str | None,
+    light: bool,
+    headless: bool,
+    until_idle: float | None,
+    wait: bool,
+) -> None:
     """The field screen: log readings and judge each one.
 
     Example: fieldgrav log day1.sqlite --driver cg5 --port COM3 --gnss COM4
@@ -106,7 +134,16 @@ def log(
     with Survey(survey, create=bool(driver)) as store:
         logger = None
         if driver:
-            logger = Logger(store, Setup(driver, link, PortSettings(gnss, gnss_baud) if gnss else None, meter or usual_meter(store, driver), tz))
+            logger = Logger(
+                store,
+                Setup(
+                    driver,
+                    link,
+                    PortSettings(gnss, gnss_baud) if gnss else None,
+                    meter or usual_meter(store, driver),
+                    tz,
+                ),
+            )
         if headless and logger:
             running.headless(logger, until_idle, wait)
         else:
@@ -117,7 +154,13 @@ def log(
 @click.argument("kind", type=click.Choice([*_SIMULATED, "aliod", "gnss"]))
 @click.option("--replay", metavar="FILE", help="Send this file instead of a simulated day.")
 @_seed
-@click.option("--speed", type=click.FloatRange(0, min_open=True), default=300.0, metavar="X", help="Simulated seconds in a second (default 300).")
+@click.option(
+    "--speed",
+    type=click.FloatRange(0, min_open=True),
+    default=300.0,
+    metavar="X",
+    help="Simulated seconds in a second (default 300).",
+)
 @click.option("--gnss", is_flag=True, help="Also play the crew's receiver, and print its port second.")
 @_faults
 @click.option("--save", metavar="DIR", help="Write the day's files and its truth instead of playing.")

@@ -15,12 +15,23 @@ _BODIES = click.Choice(["sphere", "cylinder", "step"])
 _PICTURES = (".png", ".pdf", ".svg", ".jpg")
 
 _source = options.stacked(options.settings(hidden=options.REDUCTION), options.placed_table)
-_value = click.option("--value", metavar="COLUMN", help="The column to use; by default the most complete Bouguer anomaly.")
-_grid_output = click.option("-o", "--output", required=True, metavar="GRID", help=".tif, .nc, .grd or .asc; .png, .pdf or .svg draws a map.")
+_value = click.option(
+    "--value", metavar="COLUMN", help="The column to use; by default the most complete Bouguer anomaly."
+)
+_grid_output = click.option(
+    "-o", "--output", required=True, metavar="GRID", help=".tif, .nc, .grd or .asc; .png, .pdf or .svg draws a map."
+)
 _marks = click.option("--stations", metavar="SOURCE", help="Stations to mark on the figure.")
 _crs = click.option("--crs", metavar="CRS", help="Coordinate system of a grid that names none.")
 _line = options.stacked(
-    click.option("--point", "line", multiple=True, type=options.Numbers(2), metavar="LAT,LON", help="A point of the line, or its EASTING,NORTHING; give two or more."),
+    click.option(
+        "--point",
+        "line",
+        multiple=True,
+        type=options.Numbers(2),
+        metavar="LAT,LON",
+        help="A point of the line, or its EASTING,NORTHING; give two or more.",
+    ),
     click.option("--width", type=_LENGTH, metavar="M", help="Use stations this far from the line."),
 )
 _contrast = click.option("--contrast", type=float, metavar="KG_M3", help="Density contrast, which gives the size.")
@@ -45,7 +56,10 @@ def _write(grid: Any, path: str | None) -> None:
     elif path:
         fieldgrav.interpret.write_grid(grid, path)
     if path:
-        say(f"Wrote {path}: {grid.attrs['long_name']}, {float(grid.min()):.4g} to {float(grid.max()):.4g} {grid.attrs['units']}")
+        say(
+            f"Wrote {path}: {grid.attrs['long_name']}, {float(grid.min()):.4g} to "
+            f"{float(grid.max()):.4g} {grid.attrs['units']}"
+        )
 
 
 def _beside(path: str, tag: str) -> str:
@@ -65,7 +79,11 @@ def interpret() -> None:
 @click.option("--spacing", type=_LENGTH, required=True, metavar="M")
 @_grid_output
 @_value
-@click.option("--method", type=click.Choice(["auto", "spline", "cubic", "linear"]), help="By default a spline, or cubic above 4,000 stations.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "spline", "cubic", "linear"]),
+    help="By default a spline, or cubic above 4,000 stations.",
+)
 @click.option("--max-distance", type=_LENGTH, metavar="M", help="Blank nodes farther than this from a station.")
 @options.figure
 @_source
@@ -76,7 +94,10 @@ def grid(source: str, **values: Any) -> None:
     """
     result, path = _call("grid", source, **values)
     facts = result.attrs
-    say(f"Cross-validated error {facts['cross_validated_rms']:.3g} {facts['units']} rms ({facts['method']}); blank beyond {facts['max_distance_m']:.0f} m")
+    say(
+        f"Cross-validated error {facts['cross_validated_rms']:.3g} {facts['units']} rms ({facts['method']}); "
+        f"blank beyond {facts['max_distance_m']:.0f} m"
+    )
     _write(result, path)
 
 
@@ -97,8 +118,19 @@ def profile(source: str, **values: Any) -> None:
 
 @interpret.command(cls=ManyDems)
 @click.argument("source", metavar="GRID_OR_SOURCE")
-@click.option("--method", type=click.Choice(["rings", "griffin", "smoothing", "profile", "vajk", "polynomial", "upward"]), default="rings")
-@click.option("--radius", "--height", "size", type=_LENGTH, metavar="M", help="The rings' r, Griffin's radius, the smoothing's σ, or the height upward.")
+@click.option(
+    "--method",
+    type=click.Choice(["rings", "griffin", "smoothing", "profile", "vajk", "polynomial", "upward"]),
+    default="rings",
+)
+@click.option(
+    "--radius",
+    "--height",
+    "size",
+    type=_LENGTH,
+    metavar="M",
+    help="The rings' r, Griffin's radius, the smoothing's σ, or the height upward.",
+)
 @click.option("--degree", type=click.IntRange(0, 8), help="Of the polynomial (default 1).")
 @click.option("-o", "--output", metavar="GRID", help="The residual; for stations, a table of both.")
 @click.option("--regional", metavar="GRID", help="The regional; by default beside the residual, as NAME-regional.")
@@ -125,7 +157,21 @@ def residual(source: str, size: float | None, regional: str | None, **values: An
 @click.argument("grid")
 @click.option(
     "--method",
-    type=click.Choice(["fft", "elkins", "rosenbach", "peters", "peters-graphical", "hexagon", "all", "vertical", "horizontal", "east", "north"]),
+    type=click.Choice(
+        [
+            "fft",
+            "elkins",
+            "rosenbach",
+            "peters",
+            "peters-graphical",
+            "hexagon",
+            "all",
+            "vertical",
+            "horizontal",
+            "east",
+            "north",
+        ]
+    ),
     default="fft",
     help="`all` sets the second derivatives side by side; the last four are first derivatives.",
 )
@@ -152,7 +198,12 @@ def derivative(grid: str, **values: Any) -> None:
 @click.option("--down", type=_LENGTH, metavar="M", help="Continue downward, stabilised.")
 @click.option("--lowpass", type=_LENGTH, metavar="M", help="Keep longer wavelengths.")
 @click.option("--highpass", type=_LENGTH, metavar="M", help="Keep shorter wavelengths.")
-@click.option("--cutoff", type=_LENGTH, metavar="M", help="With --down, damp shorter wavelengths; by default chosen from the spectrum.")
+@click.option(
+    "--cutoff",
+    type=_LENGTH,
+    metavar="M",
+    help="With --down, damp shorter wavelengths; by default chosen from the spectrum.",
+)
 @_grid_output
 @options.figure
 @_marks
@@ -175,7 +226,9 @@ def filter_(grid: str, **values: Any) -> None:
 @click.option("--detrend", is_flag=True, default=None, help="Let the regressions fit a plane too.")
 @click.option("--within", type=_LENGTH, metavar="M", help="Greatest distance of a pair (default 300).")
 @click.option("--rise", type=_LENGTH, metavar="M", help="Least height difference of a pair (default 10).")
-@click.option("--keep", type=options.Numbers(2), metavar="LOW,HIGH", help="Apparent densities to keep (default 1500,2700).")
+@click.option(
+    "--keep", type=options.Numbers(2), metavar="LOW,HIGH", help="Apparent densities to keep (default 1500,2700)."
+)
 @click.option("--histogram", is_flag=True, default=None, help="Give the pairs' histogram instead.")
 @click.option("--adopt", is_flag=True, help="Make the first row the survey's density.")
 @options.output
@@ -228,7 +281,11 @@ def faults(grid: str, **values: Any) -> None:
 @click.argument("source", metavar="SOURCE_OR_GRID")
 @click.option("--body", type=_BODIES, default="sphere")
 @_contrast
-@click.option("--regional", type=click.Choice(["none", "constant", "plane", "quadratic"]), help="Fitted with the body; by default a plane.")
+@click.option(
+    "--regional",
+    type=click.Choice(["none", "constant", "plane", "quadratic"]),
+    help="Fitted with the body; by default a plane.",
+)
 @_value
 @options.output
 @options.figure
@@ -243,7 +300,13 @@ def fit(source: str, **values: Any) -> None:
 
 @interpret.command()
 @click.option("--body", type=_BODIES, default="sphere")
-@click.option("--depth", type=_LENGTH, required=True, metavar="M", help="Of a sphere's centre, a cylinder's top or a step's middle.")
+@click.option(
+    "--depth",
+    type=_LENGTH,
+    required=True,
+    metavar="M",
+    help="Of a sphere's centre, a cylinder's top or a step's middle.",
+)
 @click.option("--size", type=_LENGTH, required=True, metavar="M", help="Radius, or a step's thickness.")
 @click.option("--contrast", type=float, required=True, metavar="KG_M3")
 @options.output
@@ -258,7 +321,9 @@ def forward(**values: Any) -> None:
 
 @interpret.command("half-width")
 @click.option("--peak", type=float, required=True, metavar="MGAL")
-@click.option("--half-width", type=_LENGTH, required=True, metavar="M", help="From the peak to where the anomaly has halved.")
+@click.option(
+    "--half-width", type=_LENGTH, required=True, metavar="M", help="From the peak to where the anomaly has halved."
+)
 @click.option("--body", type=click.Choice(["sphere", "cylinder"]), default="sphere")
 @_contrast
 def half_width(**values: Any) -> None:

@@ -67,7 +67,9 @@ def settings(*groups: str, hidden: tuple[str, ...] = ()) -> Decorator:
             else:
                 names = getattr(item.metadata["parse"], "names", None)
                 metavar = "|".join(names) if names else "FILE" if key in ("dem", "blq") else "X"
-                flags.append(click.option(name, multiple=item.default == (), metavar=metavar, callback=_valid, **shared))
+                flags.append(
+                    click.option(name, multiple=item.default == (), metavar=metavar, callback=_valid, **shared)
+                )
     return stacked(*flags)
 
 
@@ -75,16 +77,28 @@ def _mapping(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]
     if not all("=" in value for value in values):
         raise click.BadParameter("give it as NAME=HEADING, as in station=Punkt")
     aliases = {"height_m": "height", "gravity_mgal": "gravity", "lat": "latitude", "lon": "longitude"}
-    return {aliases.get(name.strip().lower(), name.strip().lower()): heading for name, _, heading in (v.partition("=") for v in values)}
+    return {
+        aliases.get(name.strip().lower(), name.strip().lower()): heading
+        for name, _, heading in (v.partition("=") for v in values)
+    }
 
 
 def _choice(name: str, meaning: str) -> Decorator:
-    return click.option("--" + name.replace("_", "-"), type=click.Choice(CHOICES[name], case_sensitive=False), help=meaning)
+    return click.option(
+        "--" + name.replace("_", "-"), type=click.Choice(CHOICES[name], case_sensitive=False), help=meaning
+    )
 
 
 tz = click.option("--tz", metavar="ZONE", help="Zone of times that state none: UTC, +02:00, Europe/Budapest.")
 table = stacked(
-    click.option("--column", "columns", multiple=True, metavar="NAME=HEADING", callback=_mapping, help="Say which column is which, by heading or number."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="NAME=HEADING",
+        callback=_mapping,
+        help="Say which column is which, by heading or number.",
+    ),
     click.option("--sheet", metavar="NAME", help="Sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="Code page of a file that is not Unicode."),
     _choice("decimal", "Decimal mark, where the numbers do not show it."),
@@ -102,10 +116,21 @@ timed_table = stacked(
     _choice("dst", "Which of an hour repeated by daylight saving is meant."),
     placed_table,
 )
-eotvos_included = click.option("--eotvos-included/--no-eotvos-included", default=None, help="Whether a table's gravity already holds the Eötvös correction.")
+eotvos_included = click.option(
+    "--eotvos-included/--no-eotvos-included",
+    default=None,
+    help="Whether a table's gravity already holds the Eötvös correction.",
+)
 balance_constants = stacked(
-    click.option("--curvature-constant", type=Numbers(1, 2), metavar="A[,A2]", help="Divisions per eötvös; one for both beams, or one each."),
-    click.option("--gradient-constant", type=Numbers(1, 2), metavar="B[,B2]", help="Likewise; 0 for a curvature variometer."),
+    click.option(
+        "--curvature-constant",
+        type=Numbers(1, 2),
+        metavar="A[,A2]",
+        help="Divisions per eötvös; one for both beams, or one each.",
+    ),
+    click.option(
+        "--gradient-constant", type=Numbers(1, 2), metavar="B[,B2]", help="Likewise; 0 for a curvature variometer."
+    ),
 )
 
 
@@ -119,7 +144,9 @@ class ManyDems(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         spread: list[str] = []
         for word in args:
-            if spread[-2:-1] == ["--dem"] and word.lower().endswith((".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")):
+            if spread[-2:-1] == ["--dem"] and word.lower().endswith(
+                (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
+            ):
                 spread.append("--dem")
             spread.append(word)
         return super().parse_args(ctx, spread)

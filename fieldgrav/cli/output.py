@@ -6,6 +6,7 @@ import io
 import re
 import shutil
 import sys
+import textwrap
 import time
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,10 @@ def prepare_streams() -> None:
     """Data in a pipe is UTF-8 whatever the code page; text for people is respelled to fit it."""
 
     def respell(error: Any) -> tuple[str, int]:
-        spelled = (_SPELLED.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() or "?" for c in error.object[error.start : error.end])
+        spelled = (
+            _SPELLED.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() or "?"
+            for c in error.object[error.start : error.end]
+        )
         return "".join(spelled), error.end
 
     codecs.register_error("respell", respell)
@@ -61,7 +65,8 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
     if not sys.stdout.isatty() or path:
         for part in csv_text(frame):
             sys.stdout.buffer.write(part.encode(errors="replace"))
-        return sys.stdout.buffer.flush()
+        sys.stdout.buffer.flush()
+        return
 
     def places(column: str) -> int | None:
         return {8: 6, 6: 4, 3: 2}.get(decimals(column) or 0)
@@ -74,13 +79,14 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
         if width > room > 20 and frame[name].dtype.kind not in "fiM":
             width, cells = room - 1, [cell if len(cell) < room else cell[: room - 4] + "..." for cell in cells]
         if width <= room:
-            import textwrap
-
             heading = textwrap.wrap(name.replace("_", " "), width)
             columns.append((heading, cells, width, str.rjust if frame[name].dtype.kind in "fiu" else str.ljust))
             room -= width + 2
     depth = max((len(heading) for heading, *_ in columns), default=0)
-    lines = ([fit(cell, width) for cell in [""] * (depth - len(heading)) + heading + ["-" * width] + cells] for heading, cells, width, fit in columns)
+    lines = (
+        [fit(cell, width) for cell in [""] * (depth - len(heading)) + heading + ["-" * width] + cells]
+        for heading, cells, width, fit in columns
+    )
     print("\n".join("  ".join(row).rstrip() for row in zip(*lines, strict=True)))
     if len(frame) > _MOST_ROWS or len(columns) < frame.notna().any().sum() - 1:
         say(f"The whole table ({len(frame)} rows, {len(frame.columns)} columns) goes to a pipe, or to a file with -o.")

@@ -13,9 +13,18 @@ from fieldgrav.cli.options import REDUCTION, ManyDems, given
 from fieldgrav.cli.output import plain, progress_bar, say, show_table
 
 _STATIONS = (
-    "station", "gravity_mgal", "gravity_sd_mgal", "height_m", "free_air_anomaly_mgal", "bouguer_anomaly_mgal",
-    "complete_bouguer_anomaly_mgal", "isostatic_anomaly_mgal", "latitude", "longitude", "remark",
-)  # fmt: skip
+    "station",
+    "gravity_mgal",
+    "gravity_sd_mgal",
+    "height_m",
+    "free_air_anomaly_mgal",
+    "bouguer_anomaly_mgal",
+    "complete_bouguer_anomaly_mgal",
+    "isostatic_anomaly_mgal",
+    "latitude",
+    "longitude",
+    "remark",
+)
 _SURVEY_ONLY = ("reading", "network", "check")
 
 
@@ -33,13 +42,30 @@ def readings(survey: str, output: str | None, **settings: Any) -> None:
 
     Example: fieldgrav readings day1.sqlite -o readings.csv
     """
-    brief = ("id", "station", "time", "reading_mgal", "tide_mgal", "corrected_mgal", "rejected", "meter", "meter_tide_mgal", "sd_mgal", "reason")
+    brief = (
+        "id",
+        "station",
+        "time",
+        "reading_mgal",
+        "tide_mgal",
+        "corrected_mgal",
+        "rejected",
+        "meter",
+        "meter_tide_mgal",
+        "sd_mgal",
+        "reason",
+    )
     show_table(_call("readings", survey, **settings), output, brief)
 
 
 @click.command(cls=ManyDems)
 @click.argument("survey")
-@click.option("--show", type=click.Choice(["stations", "loops", "meters", "residuals", "statistics"]), default="stations", help="Which result.")
+@click.option(
+    "--show",
+    type=click.Choice(["stations", "loops", "meters", "residuals", "statistics"]),
+    default="stations",
+    help="Which result.",
+)
 @options.output
 @options.settings(*REDUCTION)
 def reduce(survey: str, show: str, output: str | None, **settings: Any) -> None:
@@ -49,7 +75,18 @@ def reduce(survey: str, show: str, output: str | None, **settings: Any) -> None:
     """
     brief = {
         "stations": _STATIONS,
-        "loops": ("loop", "base", "start", "hours", "closed", "misclosure_mgal", "drift_mgal_h", "meter", "stations", "tare_mgal"),
+        "loops": (
+            "loop",
+            "base",
+            "start",
+            "hours",
+            "closed",
+            "misclosure_mgal",
+            "drift_mgal_h",
+            "meter",
+            "stations",
+            "tare_mgal",
+        ),
         "residuals": ("station", "time", "residual_mgal", "redundancy", "tau", "outlier", "meter", "loop", "sd_mgal"),
     }
     show_table(_call("reduce", survey, show, **settings), output, brief.get(show, ()))
@@ -70,12 +107,29 @@ def check(survey: str, strict: bool, output: str | None, **settings: Any) -> Non
         show_table(findings, output)
     else:
         for row in findings.itertuples():
-            where = [row.station and f"station {row.station}", row.meter, row.time == row.time and f"{row.time:%Y-%m-%dT%H:%M:%SZ}"]
+            where = [
+                row.station and f"station {row.station}",
+                row.meter,
+                row.time == row.time and f"{row.time:%Y-%m-%dT%H:%M:%SZ}",
+            ]
             colour = {"error": "red", "warning": "yellow"}.get(row.severity)
-            click.echo(click.style(f"{row.severity.upper()} {row.kind}", colour, bold=True) + "  " + plain(", ".join(filter(None, where))))
+            click.echo(
+                click.style(f"{row.severity.upper()} {row.kind}", colour, bold=True)
+                + "  "
+                + plain(", ".join(filter(None, where)))
+            )
             for text in filter(None, (row.finding, row.remedy)):
-                click.echo(textwrap.indent(textwrap.fill(plain(text), shutil.get_terminal_size().columns - 3, break_on_hyphens=False), "  "))
-    say(", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in findings.severity.value_counts(sort=False).items()) or "No findings")
+                click.echo(
+                    textwrap.indent(
+                        textwrap.fill(plain(text), shutil.get_terminal_size().columns - 3, break_on_hyphens=False), "  "
+                    )
+                )
+    say(
+        ", ".join(
+            f"{count} {kind}{'s' * (count > 1)}" for kind, count in findings.severity.value_counts(sort=False).items()
+        )
+        or "No findings"
+    )
     if strict and (findings.severity != "note").any():
         raise click.exceptions.Exit(1)
 
@@ -142,7 +196,18 @@ def torsion(source: str, output: str | None, **values: Any) -> None:
 
     Example: fieldgrav torsion readings.csv --curvature-constant 0.08 --gradient-constant 0.24
     """
-    brief = ("station", "wzx_e", "wzy_e", "wdelta_e", "w2xy_e", "wzx_sd_e", "delta_g_mgal", "gradient_e", "gradient_azimuth_deg", "remark")
+    brief = (
+        "station",
+        "wzx_e",
+        "wzy_e",
+        "wdelta_e",
+        "w2xy_e",
+        "wzx_sd_e",
+        "delta_g_mgal",
+        "gradient_e",
+        "gradient_azimuth_deg",
+        "remark",
+    )
     show_table(_call("torsion", source, **values), output, brief if values["show"] == "stations" else ())
 
 
@@ -159,7 +224,17 @@ def track(source: str, output: str | None, **values: Any) -> None:
 
     Example: fieldgrav track at1m.dat --lag 6 --still 2025-05-13T06:00Z,980812.3 -o line.csv
     """
-    brief = ("time", "latitude", "longitude", "eotvos_mgal", "free_air_anomaly_mgal", "turn", "gap", "bouguer_anomaly_mgal", "line")
+    brief = (
+        "time",
+        "latitude",
+        "longitude",
+        "eotvos_mgal",
+        "free_air_anomaly_mgal",
+        "turn",
+        "gap",
+        "bouguer_anomaly_mgal",
+        "line",
+    )
     show_table(_call("track", source, **values), output, brief if values["show"] == "fixes" else ())
 
 
@@ -193,7 +268,9 @@ def report(survey: str, output: str, **settings: Any) -> None:
 
 @click.command(cls=ManyDems)
 @click.argument("survey")
-@click.option("-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt."
+)
 @options.settings(hidden=REDUCTION)
 def export(survey: str, output: str, **settings: Any) -> None:
     """Write the stations for other programs. Takes the flags of `reduce`.

@@ -42,7 +42,9 @@ def logging_to_disk(logger: Logger) -> Iterator[None]:
     finally:
         logger.stop()
     if logger.unsaved:
-        kept = f"They are in {logger.rescue_folder}: `import` its .dat files" if logger.rescued else "Send the dump again"
+        kept = (
+            f"They are in {logger.rescue_folder}: `import` its .dat files" if logger.rescued else "Send the dump again"
+        )
         raise DataError(f"{logger.unsaved} bytes were NOT SAVED. {logger.storage_trouble}. {kept}")
 
 
@@ -68,7 +70,13 @@ def headless(logger: Logger, until_idle: float | None, wait: bool) -> None:
                 for trouble in now - said:
                     say(f"Warning: {trouble}")
                 if logger.meter.open and (not listening or said - now):
-                    say(f"listening on {logger.meter.name}" if not listening else "all is well again" if not now else "still listening")
+                    say(
+                        f"listening on {logger.meter.name}"
+                        if not listening
+                        else "all is well again"
+                        if not now
+                        else "still listening"
+                    )
                 said, listening = now, listening or logger.meter.open
                 if not (listening or wait) and time.monotonic() - started > _PATIENCE:
                     raise DataError(f"{logger.meter.trouble}. To wait for it, give --wait")
@@ -103,7 +111,9 @@ class _Lines:
             elif not isinstance(record, Fix):
                 own = dataclasses.asdict(record)
                 if isinstance(record, Reading):
-                    own = {name: own[name] for name in ("station", "time", "meter", "value")} | reduced.get(reading_key(record), {})
+                    own = {name: own[name] for name in ("station", "time", "meter", "value")} | reduced.get(
+                        reading_key(record), {}
+                    )
                 own["time"] = own["time"] and iso(own["time"])
                 print(json.dumps({name: value if value == value else None for name, value in own.items()}), flush=True)
         if not patience and not saved.empty():
@@ -117,7 +127,13 @@ class _Lines:
         self._live = self._live or LiveReduction(self._logger.survey, self._logger.earlier_readings)
         self._live.load()
         result, keys = self._live.quick(), {reading_key(reading) for reading in readings}
-        if self._live.whole is None or self._live.terrain_waits(result) or not keys <= set(result.readings["key"].tolist()):
+        if (
+            self._live.whole is None
+            or self._live.terrain_waits(result)
+            or not keys <= set(result.readings["key"].tolist())
+        ):
             result = self._live.thorough()
         self._live.back_up_closed_loop(result)
-        return {key: reading_facts(result, row) for row, key in enumerate(result.readings["key"].tolist()) if key in keys}
+        return {
+            key: reading_facts(result, row) for row, key in enumerate(result.readings["key"].tolist()) if key in keys
+        }

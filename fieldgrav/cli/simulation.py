@@ -25,7 +25,9 @@ from fieldgrav_simulators.script import Script
 _SPEEDS = {"torsion": 3000.0, "ship": 40.0, "aircraft": 40.0}
 
 
-def run_simulator(kind: str, replay: str | None, save: str | None, tare: float, speed: float, seed: int, **faults: Any) -> None:
+def run_simulator(
+    kind: str, replay: str | None, save: str | None, tare: float, speed: float, seed: int, **faults: Any
+) -> None:
     script = catalogue.replay(kind, read_bytes(replay)) if replay else catalogue.simulate(kind, seed, tare)
     if save:
         return _save(script, Path(save))
@@ -33,8 +35,13 @@ def run_simulator(kind: str, replay: str | None, save: str | None, tare: float, 
     try:
         with running.stop_requests() as asked:
             print("\n".join(port.name for port in player.ports.values()), flush=True)
-            flags = (f"--{'gnss' if 'gnss' in (name, kind) else 'port'} {port.name}" for name, port in player.ports.items())
-            say(f"Connect with: fieldgrav log SURVEY --driver {'cg5' if kind == 'gnss' else script.driver} {' '.join(flags)}")
+            flags = (
+                f"--{'gnss' if 'gnss' in (name, kind) else 'port'} {port.name}" for name, port in player.ports.items()
+            )
+            say(
+                "Connect with: fieldgrav log SURVEY --driver "
+                f"{'cg5' if kind == 'gnss' else script.driver} {' '.join(flags)}"
+            )
             player.start()
             while not asked and not player.finished.wait(0.2):
                 pass
@@ -58,19 +65,27 @@ def _save(script: Script, folder: Path) -> None:
         with (folder / name).open("w", newline="") as file:
             csv.writer(file).writerows(rows)
     known = {name: value for name, value in (script.calibration | script.settings).items() if name != "table"}
-    say(f"Wrote {folder}. The meter is {script.meter}; " + ", ".join(f"{name}={value}" for name, value in known.items()))
+    say(
+        f"Wrote {folder}. The meter is {script.meter}; " + ", ".join(f"{name}={value}" for name, value in known.items())
+    )
 
 
-def run_demo(folder: str, kind: str, headless: bool, speed: float | None, seed: int, tare: float, **faults: Any) -> Path:
+def run_demo(
+    folder: str, kind: str, headless: bool, speed: float | None, seed: int, tare: float, **faults: Any
+) -> Path:
     Path(folder).mkdir(parents=True, exist_ok=True)
-    names = (Path(folder) / ("demo.sqlite" if number == 1 else f"demo-{number}.sqlite") for number in itertools.count(1))
+    names = (
+        Path(folder) / ("demo.sqlite" if number == 1 else f"demo-{number}.sqlite") for number in itertools.count(1)
+    )
     path, script = next(name for name in names if not name.exists()), catalogue.simulate(kind, seed, tare)
     speed = speed or (1e9 if headless else _SPEEDS.get(kind, 100.0))
     player = Player(script, speed, gnss=bool(script.sent("gnss")), seed=seed, **faults)
     ports = {name: PortSettings(port.name) for name, port in player.ports.items()}
     with Survey(path, create=True) as survey:
         _prepare(survey, script)
-        logger = Logger(survey, Setup(script.driver, ports["meter"], ports.get("gnss"), script.meter, clock=lambda: player.time))
+        logger = Logger(
+            survey, Setup(script.driver, ports["meter"], ports.get("gnss"), script.meter, clock=lambda: player.time)
+        )
         crew = _Crew(survey)
         player.on_pause = (lambda: None) if headless else crew.reject_blunders
         player.start()
@@ -98,7 +113,9 @@ def _prepare(survey: Survey, script: Script) -> None:
         value = {"gravity": base["gravity_mgal"], "sd": 0.005}
         journal.restate(survey, "bases", {base["station"]: {"typed": value}}, f"base {base['station']}")
     if script.driver == "torsion":
-        places = {row["station"]: {name: row[name] for name in ("latitude", "longitude", "height_m")} for row in script.truth}
+        places = {
+            row["station"]: {name: row[name] for name in ("latitude", "longitude", "height_m")} for row in script.truth
+        }
         journal.restate(survey, "stations", places, "the demo's stations")
 
 
@@ -119,16 +136,25 @@ class _Crew:
         if len(snapshot.tables["beam_readings"]["id"]):
             beams = solve_stations(snapshot, settings).beams
             for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged:
-                found = key, {"select": {"keys": {}}, "beams": [key]}, beams["station"][beams["key"] == key][0], "does not fit"
+                found = (
+                    key,
+                    {"select": {"keys": {}}, "beams": [key]},
+                    beams["station"][beams["key"] == key][0],
+                    "does not fit",
+                )
         else:
             result = reduce_snapshot(snapshot, settings)
             readings = result.readings
             for row, key in enumerate(readings["key"].tolist()):
-                if key not in self._judged and (why := "tilt" if tilt(readings)[row] > settings.tilt_limit else slip(result, row)):
+                if key not in self._judged and (
+                    why := "tilt" if tilt(readings)[row] > settings.tilt_limit else slip(result, row)
+                ):
                     found = key, {"select": selection(readings, [row])}, readings["station"][row], why
                     break
         if found:
             key, entry, station, why = found
             self._judged.add(key)
-            journal.append(self._survey, "reject", entry | {"what": f"reject a reading at {station}"}, f"simulated crew: {why}")
+            journal.append(
+                self._survey, "reject", entry | {"what": f"reject a reading at {station}"}, f"simulated crew: {why}"
+            )
         return bool(found)

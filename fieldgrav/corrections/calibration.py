@@ -34,7 +34,9 @@ class CounterTable:
         faults = dict.fromkeys(np.flatnonzero(empty).tolist(), "is empty")
         # reach[j] - reach[i] is what the factors give from row i to row j.
         usable = np.isclose(np.diff(counter), step) & ~empty[:-1] & ~empty[1:] & np.isfinite(factor[:-1])
-        off = mgal - np.concatenate([[0], np.cumsum(np.where(usable, step * factor[:-1], np.diff(np.nan_to_num(mgal))))])
+        off = mgal - np.concatenate(
+            [[0], np.cumsum(np.where(usable, step * factor[:-1], np.diff(np.nan_to_num(mgal))))]
+        )
         rows_left = np.flatnonzero(~empty).tolist()
         # The first row is the reference unless the next two agree with each other against it.
         if len(rows_left) > 2:

@@ -7,7 +7,13 @@ from functools import lru_cache
 from fieldgrav.errors import DataError
 from fieldgrav.geodesy import SLAB
 
-ZONES = {"B": (2.0, 16.6, 4), "C": (16.6, 53.3, 6), "D": (53.3, 170.1, 6), "E": (170.1, 390.1, 8), "F": (390.1, 894.9, 8)}
+ZONES = {
+    "B": (2.0, 16.6, 4),
+    "C": (16.6, 53.3, 6),
+    "D": (53.3, 170.1, 6),
+    "E": (170.1, 390.1, 8),
+    "F": (390.1, 894.9, 8),
+}
 """Inner radius, outer radius and number of sectors."""
 EXAMPLE = "B 1 0 2 1; C 3 4 0 2 5 1 (metres), or slope 50 10 5 0 12 (radius, then degrees)"
 
@@ -36,7 +42,10 @@ def inner_ring(text: str) -> tuple[float, float]:
             continue
         inner, outer, sectors = ZONES[name]
         if abs(max(reached, 2.0) - inner) > 0.5:
-            raise DataError(f"zone {name} starts at {inner} m, and the entries before end at {reached:g} m. Give zones in order from B")
+            raise DataError(
+                f"zone {name} starts at {inner} m, and the entries before end at "
+                f"{reached:g} m. Give zones in order from B"
+            )
         if len(values) not in (1, sectors):
             raise DataError(f"zone {name} has {sectors} sectors, not {len(values)}. Give each, or one value for all")
         total += sum(outer - inner + math.hypot(inner, h) - math.hypot(outer, h) for h in values) / len(values)

@@ -27,7 +27,9 @@ def read_blq(kept: str) -> dict[str, Site]:
     units = (("mgal", 1.0), ("nm/s", 1e-4), ("microgal", 1e-3), ("ugal", 1e-3))
     unit = next((factor for word, factor in units if word in header), None)
     if unit is None:
-        raise DataError(f"{name} gives no amplitudes in mGal or nm/s². Order the BLQ table for gravity, not displacement")
+        raise DataError(
+            f"{name} gives no amplitudes in mGal or nm/s². Order the BLQ table for gravity, not displacement"
+        )
     sites: dict[str, Site] = {}
     site, place, rows = "", [np.nan, np.nan], []
     for number, line in enumerate(lines, 1):

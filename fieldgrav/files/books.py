@@ -115,7 +115,9 @@ def line_samples(table: Table) -> Iterator[Sample]:
         raise table.refuse(0, "speed", "the speed has no unit. Head the column speed (kn), speed (m/s) or speed (km/h)")
     included = table.options.eotvos_included
     if included is None and "eotvos" in table and "reading" in table:
-        raise table.refuse(0, "eotvos", "does gravity already hold this? Give --eotvos-included or --no-eotvos-included")
+        raise table.refuse(
+            0, "eotvos", "does gravity already hold this? Give --eotvos-included or --no-eotvos-included"
+        )
     place = read_place(table)
     columns = (
         table.times()[0], table.numbers("reading", units=GRAVITY), place["latitude"], place["longitude"],

@@ -71,12 +71,19 @@ class Mosaic:
 
     def covered(self, top: float, bottom: float, left: float, right: float) -> tuple[int, int, int, int] | None:
         """The part of a window that tiles reach into."""
-        parts = [(max(top, t.top), min(bottom, t.top + t.rows), max(left, t.left), min(right, t.left + t.columns))
-                 for t in self.tiles]  # fmt: skip
+        parts = [
+            (max(top, t.top), min(bottom, t.top + t.rows), max(left, t.left), min(right, t.left + t.columns))
+            for t in self.tiles
+        ]
         if not (parts := [part for part in parts if part[0] < part[1] and part[2] < part[3]]):
             return None
         tops, bottoms, lefts, rights = zip(*parts, strict=True)
-        return int(np.floor(min(tops))), int(np.ceil(max(bottoms))), int(np.floor(min(lefts))), int(np.ceil(max(rights)))
+        return (
+            int(np.floor(min(tops))),
+            int(np.ceil(max(bottoms))),
+            int(np.floor(min(lefts))),
+            int(np.ceil(max(rights))),
+        )
 
     def read(self, top: int, bottom: int, left: int, right: int) -> Array:
         """Heights in metres; NaN in voids and where there is no tile."""
@@ -108,7 +115,9 @@ def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
             raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give --dem-crs")
         for mosaic in [*mosaics, Mosaic(own, transform, (columns / 2, rows / 2))]:
             relative = ~mosaic.transform * transform
-            same_cells = np.allclose([relative.a, relative.b, relative.d, relative.e], [1, 0, 0, 1], atol=0.02 / max(rows, columns))
+            same_cells = np.allclose(
+                [relative.a, relative.b, relative.d, relative.e], [1, 0, 0, 1], atol=0.02 / max(rows, columns)
+            )
             aligned = abs(relative.c - round(relative.c)) < 0.02 and abs(relative.f - round(relative.f)) < 0.02
             if same_cells and aligned and mosaic.crs.equals(own, ignore_axis_order=True):
                 break
@@ -131,7 +140,11 @@ def sample_grid(path: str | Path, latitude: Array, longitude: Array) -> Array:
     (mosaic,) = open_mosaics([str(path)])
     column, row = mosaic.pixels(latitude, longitude)
     values, known = np.full(len(row), np.nan), np.isfinite(row + column)
-    if known.any() and (box := mosaic.covered(row[known].min() - 2, row[known].max() + 2, column[known].min() - 2, column[known].max() + 2)):
+    if known.any() and (
+        box := mosaic.covered(
+            row[known].min() - 2, row[known].max() + 2, column[known].min() - 2, column[known].max() + 2
+        )
+    ):
         known &= (row >= box[0]) & (row <= box[1]) & (column >= box[2]) & (column <= box[3])
         at = [row[known] - box[0] - 0.5, column[known] - box[2] - 0.5]
         values[known] = map_coordinates(mosaic.read(*box), at, float, order=1, mode="nearest")

@@ -35,7 +35,9 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
     with open_raster(path, georeferenced=False) as dataset:
         if dataset.width * dataset.height > MAX_NODES:
             raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")
-        stated = crs or (beside.read_text(errors="replace") if dataset.driver.startswith("GS") and beside.is_file() else None)
+        stated = crs or (
+            beside.read_text(errors="replace") if dataset.driver.startswith("GS") and beside.is_file() else None
+        )
         values, transform, tags = read_values(dataset), dataset.transform, dataset.tags() | dataset.tags(1)
         if transform.is_identity:
             values, transform = _plain_netcdf(path, dataset.driver)
@@ -56,31 +58,67 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
     spacing = None
     with contextlib.suppress(KeyError, ValueError):
         spacing = float(tags["station_spacing_m"])
-    grid = make_grid(values, east, north, crs=system and system.to_wkt(), units=units, long_name=tags.get("long_name"), station_spacing_m=spacing)
+    grid = make_grid(
+        values,
+        east,
+        north,
+        crs=system and system.to_wkt(),
+        units=units,
+        long_name=tags.get("long_name"),
+        station_spacing_m=spacing,
+    )
     return grid.sortby(["northing", "easting"])
 
 
 def write_grid(grid: xr.DataArray, path: str | Path) -> None:
     suffix, raster = Path(path).suffix.lower(), Raster.of(grid)
     if suffix not in SUFFIXES:
-        raise DataError(f"{path}: the extension names no grid format. Use one of {' '.join(SUFFIXES)}, or .png for a map")
+        raise DataError(
+            f"{path}: the extension names no grid format. Use one of {' '.join(SUFFIXES)}, or .png for a map"
+        )
     system = coordinate_system(grid.attrs["crs"]) if grid.attrs.get("crs") else None
-    facts = {name: value for name, value in grid.attrs.items() if name != "crs" and isinstance(value, str | int | float)}
+    facts = {
+        name: value for name, value in grid.attrs.items() if name != "crs" and isinstance(value, str | int | float)
+    }
     with replacing(path) as partial:
         if suffix == ".nc":
             _write_netcdf(raster, partial, system, facts)
         elif suffix == ".grd":
-            ranges = [f"{a:.12g} {b:.12g}" for a, b in (raster.east[[0, -1]], raster.north[[0, -1]], (np.nanmin(raster.values), np.nanmax(raster.values)))]
+            ranges = [
+                f"{a:.12g} {b:.12g}"
+                for a, b in (
+                    raster.east[[0, -1]],
+                    raster.north[[0, -1]],
+                    (np.nanmin(raster.values), np.nanmax(raster.values)),
+                )
+            ]
             header = "\n".join(["DSAA", f"{len(raster.east)} {len(raster.north)}", *ranges])
             np.savetxt(partial, np.nan_to_num(raster.values, nan=_SURFER_BLANK), "%.11g", header=header, comments="")
         elif suffix == ".asc":
-            size = f"cellsize {raster.dx:.12g}" if np.isclose(raster.dx, raster.dy) else f"dx {raster.dx:.12g}\ndy {raster.dy:.12g}"
-            header = f"ncols {len(raster.east)}\nnrows {len(raster.north)}\nxllcenter {raster.east[0]:.12g}\nyllcenter {raster.north[0]:.12g}"
-            np.savetxt(partial, np.nan_to_num(raster.values[::-1], nan=-99999), "%.11g", header=f"{header}\n{size}\nNODATA_value -99999", comments="")
+            size = (
+                f"cellsize {raster.dx:.12g}"
+                if np.isclose(raster.dx, raster.dy)
+                else f"dx {raster.dx:.12g}\ndy {raster.dy:.12g}"
+            )
+            header = (
+                f"ncols {len(raster.east)}\nnrows {len(raster.north)}\nxllcenter "
+                f"{raster.east[0]:.12g}\nyllcenter {raster.north[0]:.12g}"
+            )
+            np.savetxt(
+                partial,
+                np.nan_to_num(raster.values[::-1], nan=-99999),
+                "%.11g",
+                header=f"{header}\n{size}\nNODATA_value -99999",
+                comments="",
+            )
         else:
-            corner = Affine(raster.dx, 0, raster.east[0] - raster.dx / 2, 0, -raster.dy, raster.north[-1] + raster.dy / 2)
+            corner = Affine(
+                raster.dx, 0, raster.east[0] - raster.dx / 2, 0, -raster.dy, raster.north[-1] + raster.dy / 2
+            )
             shape = {"width": len(raster.east), "height": len(raster.north), "count": 1, "dtype": "float64"}
-            with rasterio.open(partial, "w", "GTiff", **shape, crs=system and system.to_wkt(), transform=corner, nodata=np.nan) as out:
+            with rasterio.open(
+                partial, "w", "GTiff", **shape, crs=system and system.to_wkt(), transform=corner, nodata=np.nan
+            ) as out:
                 out.write(raster.values[::-1], 1)
                 out.update_tags(**facts)
     if suffix in (".grd", ".asc") and system:
@@ -91,7 +129,9 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
             from xml.sax.saxutils import escape
 
             items = "".join(f'<MDI key="{name}">{escape(str(value))}</MDI>' for name, value in facts.items())
-            partial.write_text(f"<PAMDataset><SRS>{escape(system.to_wkt())}</SRS><Metadata>{items}</Metadata></PAMDataset>", "utf-8")
+            partial.write_text(
+                f"<PAMDataset><SRS>{escape(system.to_wkt())}</SRS><Metadata>{items}</Metadata></PAMDataset>", "utf-8"
+            )
 
 
 def _write_netcdf(raster: Raster, path: Path, system: Any, facts: dict[str, Any]) -> None:
@@ -120,7 +160,9 @@ def _plain_netcdf(path: str | Path, driver: str) -> tuple[Array, Affine]:
     except (TypeError, ValueError, KeyError, OSError) as error:
         cause = error if isinstance(error, DataError) else "its axes carry no CF attributes"
         raise DataError(f"{path}: {cause}. Save it as netCDF-3 with axes easting and northing, or as GeoTIFF") from None
-    return raster.values, Affine(raster.dx, 0, raster.east[0] - raster.dx / 2, 0, raster.dy, raster.north[0] - raster.dy / 2)
+    return raster.values, Affine(
+        raster.dx, 0, raster.east[0] - raster.dx / 2, 0, raster.dy, raster.north[0] - raster.dy / 2
+    )
 
 
 def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Affine, Any]:
@@ -128,16 +170,28 @@ def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Af
 
     rows, columns = values.shape
     u, v = (part.ravel() for part in np.meshgrid(np.linspace(0, columns, 9), np.linspace(0, rows, 9)))
-    latitude, longitude = to_degrees(system, transform.a * u + transform.b * v + transform.c, transform.d * u + transform.e * v + transform.f)
+    latitude, longitude = to_degrees(
+        system, transform.a * u + transform.b * v + transform.c, transform.d * u + transform.e * v + transform.f
+    )
     if not np.isfinite(latitude + longitude).all() or np.ptp(latitude) > 40 or np.abs(latitude).max() > 90:
-        raise DataError("the grid is too large for one map projection, or not where it claims. Cut out a part, or give --crs")
+        raise DataError(
+            "the grid is too large for one map projection, or not where it claims. Cut out a part, or give --crs"
+        )
     target = metric_system(latitude, longitude)
     east, north = from_degrees(target, latitude, longitude)
     cell = float(f"{np.sqrt(np.ptp(east) * np.ptp(north) / values.size):.2g}")
     corner = Affine(cell, 0, east.min() // cell * cell, 0, -cell, (north.max() // cell + 1) * cell)
     result = np.full((int(np.ptp(north) / cell) + 2, int(np.ptp(east) / cell) + 2), np.nan)
     rasterio.warp.reproject(
-        values, result, src_transform=transform, src_crs=system.to_wkt(), src_nodata=np.nan, dst_transform=corner,
-        dst_crs=target.to_wkt(), dst_nodata=np.nan, resampling=rasterio.warp.Resampling.cubic, tolerance=0,
-    )  # fmt: skip
+        values,
+        result,
+        src_transform=transform,
+        src_crs=system.to_wkt(),
+        src_nodata=np.nan,
+        dst_transform=corner,
+        dst_crs=target.to_wkt(),
+        dst_nodata=np.nan,
+        resampling=rasterio.warp.Resampling.cubic,
+        tolerance=0,
+    )
     return result, corner, target

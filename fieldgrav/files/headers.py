@@ -33,7 +33,8 @@ _NAMES = {
     "height": "heightsealevel orthometricheight heightmsl heightasl heightamsl elevationmsl elevationasl "
     "heightabovesealevel orthoheight stationheight stationelevation | elevation elev hohe hoehe magassag cota "
     "| height hgt ht | altitude alt | h z",
-    "ellipsoidal_height": "heightellipsoid ellipsoidalheight ellipsoidheight ellheight hell hae heightellipsoidal zwgs84",
+    "ellipsoidal_height": "heightellipsoid ellipsoidalheight ellipsoidheight ellheight hell hae "
+    "heightellipsoidal zwgs84",
     "height_datum": "heightdatum",
     "height_sd": "heightsd sdheight heighterror elevationsd sigmah heightsigma elevationerror sdh",
     "geoid": "geoid geoidheight undulation geoidundulation",

@@ -39,7 +39,9 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
                 yield dataset
     except (RasterioError, rasterio._err.CPLE_BaseError, UnicodeError) as error:
         cause = str(error.__cause__ or error).rstrip(".")
-        raise DataError(f"{path} cannot be read as a grid ({cause}). Use GeoTIFF, .hgt, ESRI ASCII, netCDF or Surfer") from None
+        raise DataError(
+            f"{path} cannot be read as a grid ({cause}). Use GeoTIFF, .hgt, ESRI ASCII, netCDF or Surfer"
+        ) from None
 
 
 def crs_of(dataset: Any, stated: str | None, option: str) -> Any:

@@ -46,7 +46,10 @@ def wide_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    for name, zeros, letters in (("utf-16-le", data[1:400:2], data[:400:2]), ("utf-16-be", data[:400:2], data[1:400:2])):
+    for name, zeros, letters in (
+        ("utf-16-le", data[1:400:2], data[:400:2]),
+        ("utf-16-be", data[:400:2], data[1:400:2]),
+    ):
         if len(zeros) > 4 and zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
             return name
     return None
@@ -63,8 +66,10 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> str:
         text = data.decode("cp1252", "replace")
         # Code pages cannot be told apart from a few letters, so the choice is shown.
         if words := re.findall(r"\w*[^\x00-\x7f°º´’”µ²³\xa0]\w*", text[:1_000_000]):
-            warn(f"{name} is not UTF-8 and was read as Windows-1252 ({some(dict.fromkeys(words), 3)}). "
-                 "If that is misspelled, give --encoding, such as cp1250")  # fmt: skip
+            warn(
+                f"{name} is not UTF-8 and was read as Windows-1252 ({some(dict.fromkeys(words), 3)}). "
+                "If that is misspelled, give --encoding, such as cp1250"
+            )
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise DataError(f"{name} is not text, nor any format that fieldgrav knows. Save it as CSV or xlsx")

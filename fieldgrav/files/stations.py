@@ -46,9 +46,13 @@ def read_place(table: Table, planar: bool = False) -> Columns:
             table.require("latitude", "longitude")
     above_sea, ellipsoidal = (table.numbers(field, -12000, 20000, LENGTH) for field in ("height", "ellipsoidal_height"))
     stated = np.array([cell.lower()[:3] for cell in table.cells("height_datum")], object)
-    datum = np.select([stated == "ell", np.isin(stated, ("sea", "msl", "ort"))], ["ellipsoid", "sea"], "").astype(object)
+    datum = np.select([stated == "ell", np.isin(stated, ("sea", "msl", "ort"))], ["ellipsoid", "sea"], "").astype(
+        object
+    )
     if "ellipsoidal_height" in table:
-        datum = np.where(np.isfinite(above_sea), "sea", np.where(np.isfinite(ellipsoidal), "ellipsoid", "")).astype(object)
+        datum = np.where(np.isfinite(above_sea), "sea", np.where(np.isfinite(ellipsoidal), "ellipsoid", "")).astype(
+            object
+        )
     return {
         "latitude": latitude + 0 * longitude,
         "longitude": longitude + 0 * latitude,
@@ -114,7 +118,9 @@ def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
 
 def read_bases(name: str, data: bytes, options: ReadOptions) -> Columns:
     """Known values at the mark. A value at height h, where gravity varies as a·h + b·h², is brought down."""
-    table = read_table(name, data, ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient"), options)
+    table = read_table(
+        name, data, ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient"), options
+    )
     table.require("station", "gravity")
     rows, unit = read_stations(table), _gravity(table)[1]
     table.filled("gravity", rows["gravity_mgal"])

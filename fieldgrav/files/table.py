@@ -37,7 +37,8 @@ def read_table(name: str, data: bytes, fields: Sequence[str], options: ReadOptio
         first = " ".join(layout.rows[0][1])[:80] if layout.rows else ""
         raise DataError(
             f"{name} is in no known format: no row has headings such as {', '.join(fields[:4])} (it starts {first!r}). "
-            f"Add a header row, or say which column is which, as in --column {fields[0]}=1 or --column {fields[0]}=HEADING"
+            "Add a header row, or say which column is which, as in --column "
+            f"{fields[0]}=1 or --column {fields[0]}=HEADING"
         )
     return Table(layout, fields, options)
 
@@ -55,7 +56,11 @@ class Table:
             (_, headings), *rows = rows
             if layout.separator == SPACES and headings[0] in ("#", "/", "%"):
                 headings = headings[1:]
-            if rows and len(rows[0][1]) <= len(headings) and all(headers.unit_of(c) for c in rows[0][1] if c.strip("-°")):
+            if (
+                rows
+                and len(rows[0][1]) <= len(headings)
+                and all(headers.unit_of(c) for c in rows[0][1] if c.strip("-°"))
+            ):
                 units = rows.pop(0)[1] + [""] * len(headings)
                 headings = [f"{heading} {unit}".strip() for heading, unit in zip(headings, units, strict=False)]
         self.headings = headings or [f"column {n + 1}" for n in range(len(rows[0][1]) if rows else 0)]
@@ -211,7 +216,9 @@ class Table:
     def _within(self, field: str, values: Array, low: float, high: float, hint: str = "") -> Array:
         if (outside := (values < low) | (values > high)).any():
             row = int(np.argmax(outside))
-            raise self.refuse(row, field, f"{values[row]:.10g} is outside {low:g} to {high:g}. Check value and unit{hint}")
+            raise self.refuse(
+                row, field, f"{values[row]:.10g} is outside {low:g} to {high:g}. Check value and unit{hint}"
+            )
         return values
 
     @contextlib.contextmanager

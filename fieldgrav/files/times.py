@@ -169,7 +169,7 @@ def parse_times(
                 seconds = 0.0
             stamps.append((split_stamp(day_cell)[0] or own_day, seconds, offset))
         order = date_order([stamp[0] for stamp in stamps], options.date_order)
-        convert = to_utc("UTC" if unit == "utc" else options.tz, options.dst) if options.tz or unit == "utc" else None
+        convert = to_utc(tz, options.dst) if (tz := "UTC" if unit == "utc" else options.tz) else None
         day = parse_date(options.date, options.date_order) if options.date else None
         utc, clock, last = np.zeros(len(stamps)), np.zeros(len(stamps)), -np.inf
         for row, (text, seconds, offset) in enumerate(stamps):

@@ -54,7 +54,9 @@ def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals)
         if column.dtype.kind == "M":
             stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
             whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
-            cells = [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
+            cells = [
+                f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()
+            ]
         elif column.dtype.kind == "f":
             form = "z.10g" if (digits := places(str(name))) is None else f"z.{digits}f"
             cells = [format(value, form) if value == value else "" for value in column.tolist()]
@@ -64,7 +66,9 @@ def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals)
     return pd.DataFrame(columns, dtype=object)
 
 
-def csv_text(frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals) -> Iterator[str]:
+def csv_text(
+    frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals
+) -> Iterator[str]:
     """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
     for start in range(0, max(len(frame), 1), 50_000):
         part = as_text(frame.iloc[start : start + 50_000], places)
@@ -100,7 +104,9 @@ def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
 
 def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
     text = as_text(frame)
-    kinds = [{"f": float, "i": int, "u": int, "b": lambda t: t == "True"}.get(frame[n].dtype.kind, str) for n in frame]
+    kinds: list[Any] = [
+        {"f": float, "i": int, "u": int, "b": lambda t: t == "True"}.get(frame[n].dtype.kind, str) for n in frame
+    ]
     for row in text.itertuples(index=False):
         yield {name: kind(cell) if cell else None for name, kind, cell in zip(frame, kinds, row, strict=True)}
 
@@ -141,7 +147,9 @@ def _geojson(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
     features = []
     for record in _records(frame):
         point = {"type": "Point", "coordinates": [record["longitude"], record["latitude"]]}
-        features.append({"type": "Feature", "geometry": None if record["latitude"] is None else point, "properties": record})
+        features.append(
+            {"type": "Feature", "geometry": None if record["latitude"] is None else point, "properties": record}
+        )
     collection = {"type": "FeatureCollection", "metadata": dict(facts), "features": features}
     path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
 
@@ -182,6 +190,13 @@ def _xyz(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
 
 
 _WRITERS = {
-    ".csv": _csv, ".tsv": _csv, ".txt": _csv, ".xlsx": _xlsx, ".json": _json, ".geojson": _geojson, ".kml": _kml,
-    ".xyz": _xyz, ".gmt": _xyz,
-}  # fmt: skip
+    ".csv": _csv,
+    ".tsv": _csv,
+    ".txt": _csv,
+    ".xlsx": _xlsx,
+    ".json": _json,
+    ".geojson": _geojson,
+    ".kml": _kml,
+    ".xyz": _xyz,
+    ".gmt": _xyz,
+}

@@ -18,36 +18,75 @@ _DEGREES = {"none": -1, "constant": 0, "plane": 1, "quadratic": 2}
 
 
 def fit(
-    source: Source | Grid, body: str = "sphere", *, contrast: float | None = None, regional: str = "plane",
-    value: str | None = None, figure: PathLike | None = None, **options: Any,
-) -> pd.DataFrame:  # fmt: skip
+    source: Source | Grid,
+    body: str = "sphere",
+    *,
+    contrast: float | None = None,
+    regional: str = "plane",
+    value: str | None = None,
+    figure: PathLike | None = None,
+    **options: Any,
+) -> pd.DataFrame:
     """Fit a body and a regional. Depth counts from the stations' mean height; `contrast` gives the size."""
-    (name, unit), degree = _STRENGTH[one_of("the body", body, _STRENGTH)], _DEGREES[one_of("the regional", regional, _DEGREES)]
+    (name, unit), degree = (
+        _STRENGTH[one_of("the body", body, _STRENGTH)],
+        _DEGREES[one_of("the regional", regional, _DEGREES)],
+    )
     if gives_grid(source):
         raster = Raster.of(grid := as_grid(source, options.get("crs")))
         every = int(np.sqrt(raster.values.size / 40_000)) + 1
         east, north = (part.ravel() for part in np.meshgrid(raster.east[::every], raster.north[::every]))
-        table = pd.DataFrame({"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()}).dropna()
+        table = pd.DataFrame(
+            {"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()}
+        ).dropna()
         table, crs = table.assign(height_m=np.nan, sd=np.nan), grid.attrs.get("crs")
     else:
         table = as_stations(source, value, options)
         crs = table.attrs["crs"]
     east, north, observed = (table[column].to_numpy() for column in ("easting", "northing", "value"))
-    sd = table.sd.clip(lower=table.sd.median() / 2).to_numpy() if (table.sd > 0).mean() > 0.5 and table.sd.notna().all() else np.ones(len(table))
-    found = bodies.fit(body, east, north, (table.height_m - table.height_m.mean()).fillna(0).to_numpy(), observed, sd, degree)
+    sd = (
+        table.sd.clip(lower=table.sd.median() / 2).to_numpy()
+        if (table.sd > 0).mean() > 0.5 and table.sd.notna().all()
+        else np.ones(len(table))
+    )
+    found = bodies.fit(
+        body, east, north, (table.height_m - table.height_m.mean()).fillna(0).to_numpy(), observed, sd, degree
+    )
     values, errors = found.values, found.sd
-    row = {"body": body, "depth_m": values["depth"], "depth_sd_m": errors["depth"], f"{name}_{unit}": values["strength"], f"{name}_sd_{unit}": errors["strength"]}
+    row = {
+        "body": body,
+        "depth_m": values["depth"],
+        "depth_sd_m": errors["depth"],
+        f"{name}_{unit}": values["strength"],
+        f"{name}_sd_{unit}": errors["strength"],
+    }
     size = np.nan if contrast is None else bodies.size_of(body, values["strength"], _contrast(contrast))
     label, power = ("thickness", 1) if body == "step" else ("radius", 3 if body == "sphere" else 2)
     row |= {f"{label}_m": size, f"{label}_sd_m": size * errors["strength"] / abs(values["strength"] or np.nan) / power}
     offset = np.hypot(east - values["east"], north - values["north"])
     if body == "step":
-        row |= {"strike_deg": values["strike"] % 180, "strike_sd_deg": errors["strike"], "dense_side_deg": (values["strike"] + 90) % 360}
-        offset = ((east - values["east"] + 1j * (north - values["north"])) * np.exp(1j * np.radians(values["strike"]))).real
+        row |= {
+            "strike_deg": values["strike"] % 180,
+            "strike_sd_deg": errors["strike"],
+            "dense_side_deg": (values["strike"] + 90) % 360,
+        }
+        offset = (
+            (east - values["east"] + 1j * (north - values["north"])) * np.exp(1j * np.radians(values["strike"]))
+        ).real
     row |= {"easting": values["east"], "northing": values["north"], "position_sd_m": errors["place"]}
-    result = with_degrees(pd.DataFrame([row | {"reference_height_m": table.height_m.mean(), "rms_mgal": found.rms, "count": len(table)}]), crs)
-    if not errors["depth"] < 0.5 * values["depth"] or values["depth"] > np.ptp(offset) * 2 or size > values["depth"] * (2 if body == "step" else 1):
-        warn(f"the data do not pin down a buried {body}: its depth is uncertain, beyond the survey's reach, or less than its size")
+    result = with_degrees(
+        pd.DataFrame([row | {"reference_height_m": table.height_m.mean(), "rms_mgal": found.rms, "count": len(table)}]),
+        crs,
+    )
+    if (
+        not errors["depth"] < 0.5 * values["depth"]
+        or values["depth"] > np.ptp(offset) * 2
+        or size > values["depth"] * (2 if body == "step" else 1)
+    ):
+        warn(
+            f"the data do not pin down a buried {body}: its depth is uncertain, beyond the "
+            "survey's reach, or less than its size"
+        )
     if figure:
         from fieldgrav.report.charts import fit_chart
 
@@ -56,14 +95,25 @@ def fit(
 
 
 def forward(
-    body: str, depth: float, size: float, contrast: float, east: Any, north: Any = 0.0, *, strike: float = 0.0,
+    body: str,
+    depth: float,
+    size: float,
+    contrast: float,
+    east: Any,
+    north: Any = 0.0,
+    *,
+    strike: float = 0.0,
     figure: PathLike | None = None,
-) -> pd.DataFrame:  # fmt: skip
+) -> pd.DataFrame:
     """Gravity and gradients at offsets from a body. `size` is its radius, or a step's thickness."""
-    strength = bodies.strength_of(one_of("the body", body, _STRENGTH), checked("the size", size, 0), _contrast(contrast))
+    strength = bodies.strength_of(
+        one_of("the body", body, _STRENGTH), checked("the size", size, 0), _contrast(contrast)
+    )
     east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
     given = body, east, north, checked("the depth", depth, 0.001), strength, checked("the strike", strike)
-    table = pd.DataFrame({"easting": east, "northing": north, "gravity_mgal": bodies.gravity(*given), **bodies.gradients(*given)})
+    table = pd.DataFrame(
+        {"easting": east, "northing": north, "gravity_mgal": bodies.gravity(*given), **bodies.gradients(*given)}
+    )
     if figure:
         from fieldgrav.report.charts import profile_chart
 
@@ -73,11 +123,16 @@ def forward(
 
 def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast: float | None = None) -> pd.DataFrame:
     """Depth, mass and radius from an anomaly's peak in mGal, and the distance at which it has halved."""
-    depth = checked("the half-width", half_width, 0.001) * bodies.HALF_WIDTH_DEPTH[one_of("the body", body, bodies.HALF_WIDTH_DEPTH)]
+    depth = (
+        checked("the half-width", half_width, 0.001)
+        * bodies.HALF_WIDTH_DEPTH[one_of("the body", body, bodies.HALF_WIDTH_DEPTH)]
+    )
     mass = checked("the peak", peak) / (G * MGAL) * depth ** (2 if body == "sphere" else 1)
     radius = np.nan if contrast is None else bodies.size_of(body, mass, _contrast(contrast))
     top = depth - radius if body == "sphere" else depth
-    return pd.DataFrame([{"body": body, "depth_m": depth, "_".join(_STRENGTH[body]): mass, "radius_m": radius, "top_m": top}])
+    return pd.DataFrame(
+        [{"body": body, "depth_m": depth, "_".join(_STRENGTH[body]): mass, "radius_m": radius, "top_m": top}]
+    )
 
 
 def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = None) -> pd.DataFrame:
@@ -86,11 +141,22 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
     seen, share = np.nansum(raster.values) * raster.dx * raster.dy / (2 * np.pi * G * MGAL), np.nan
     if depth is not None:
         i, j = np.unravel_index(np.nanargmax(np.abs(raster.values)), raster.values.shape)
-        unit = bodies.gravity("sphere", raster.east - raster.east[j], (raster.north - raster.north[i])[:, None], checked("the depth", depth, 0.001), 1.0)
+        unit = bodies.gravity(
+            "sphere",
+            raster.east - raster.east[j],
+            (raster.north - raster.north[i])[:, None],
+            checked("the depth", depth, 0.001),
+            1.0,
+        )
         share = unit[np.isfinite(raster.values)].sum() * raster.dx * raster.dy / (2 * np.pi * G * MGAL)
     else:
-        warn("part of the anomaly always lies outside the grid, so this mass is too small. Give --depth to make up for it")
-    return pd.DataFrame([{"mass_kg": seen if depth is None else seen / share, "mass_in_grid_kg": seen, "share_in_grid": share}])
+        warn(
+            "part of the anomaly always lies outside the grid, so this mass is too "
+            "small. Give --depth to make up for it"
+        )
+    return pd.DataFrame(
+        [{"mass_kg": seen if depth is None else seen / share, "mass_in_grid_kg": seen, "share_in_grid": share}]
+    )
 
 
 def _contrast(value: float) -> float:

@@ -31,17 +31,27 @@ def density(
     wanted = (one_of("the method", method, _METHODS),) if method else _METHODS
     if len(keep) != 2:
         raise DataError("--keep is the least and the greatest density. Give it as 1500,2700")
-    rule = checked("--within", within, 0.1), checked("--rise", rise, 0.01), (checked("--keep", keep[0]), checked("--keep", keep[1]))
+    rule = (
+        checked("--within", within, 0.1),
+        checked("--rise", rise, 0.01),
+        (checked("--keep", keep[0]), checked("--keep", keep[1])),
+    )
     points = _points(as_stations(source, "height_m", options), line, width)
     found = {}
     for area, rows in _areas(points, int(checked("the parts", parts, 1, 20))):
         own = take(points, rows)
-        trend = np.column_stack([own["along"]] if "along" in own else [own["east"], own["north"]])[:, : 2 if detrend or "along" in own else 0]
+        trend = np.column_stack([own["along"]] if "along" in own else [own["east"], own["north"]])[
+            :, : 2 if detrend or "along" in own else 0
+        ]
         for name in wanted:
             if name == "pairs":
-                found[area, name] = methods.pairs(own["east"], own["north"], own["height"], own["anomaly"], own["load"], *rule)
+                found[area, name] = methods.pairs(
+                    own["east"], own["north"], own["height"], own["anomaly"], own["load"], *rule
+                )
             else:
-                found[area, name] = methods.regression(own["anomaly"], own["load"], own["load" if name == "parasnis" else "height"], trend)
+                found[area, name] = methods.regression(
+                    own["anomaly"], own["load"], own["load" if name == "parasnis" else "height"], trend
+                )
     whole = {name: found["all", name] for name in wanted}
     _warn_of(whole, float(np.ptp(points["height"])))
     if figure:
@@ -53,8 +63,20 @@ def density(
         counts = [(area, low, low + 100, count) for (area, name), e in found.items() if name == "pairs"
                   for low, count in zip(bins, np.histogram(e.values, bins)[0], strict=False)]  # fmt: skip
         return pd.DataFrame(counts, columns=["area", "from_kg_m3", "to_kg_m3", "count"])
-    rows_out = [(name, e.density, e.count, e.sd, e.most_frequent, area, _like(e.density), e.remark) for (area, name), e in found.items()]
-    names = ["method", "density_kg_m3", "count", "density_sd_kg_m3", "most_frequent_kg_m3", "area", "typical_of", "remark"]
+    rows_out = [
+        (name, e.density, e.count, e.sd, e.most_frequent, area, _like(e.density), e.remark)
+        for (area, name), e in found.items()
+    ]
+    names = [
+        "method",
+        "density_kg_m3",
+        "count",
+        "density_sd_kg_m3",
+        "most_frequent_kg_m3",
+        "area",
+        "typical_of",
+        "remark",
+    ]
     return pd.DataFrame(rows_out, columns=names).round(1)
 
 
@@ -69,12 +91,22 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
         warn("the stations have no terrain corrections, so the density comes out too low in rough ground. Give --dem")
         per_density = 0.0
     anomaly = table.get("given_free_air_anomaly", table.gravity_mgal + FREE_AIR * table.height_m)
-    table = table.assign(anomaly=table.free_air_anomaly_mgal if table.free_air_anomaly_mgal.count() else anomaly, load=SLAB * table.height_m - per_density)
+    table = table.assign(
+        anomaly=table.free_air_anomaly_mgal if table.free_air_anomaly_mgal.count() else anomaly,
+        load=SLAB * table.height_m - per_density,
+    )
     table = table[table.kind.isin(["", "land"])].dropna(subset=["anomaly", "load"])
     table = stations_along(table, line, width) if len(line) and len(table) else table
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
-    names = {"east": "easting", "north": "northing", "height": "height_m", "anomaly": "anomaly", "load": "load", "along": "distance_m"}
+    names = {
+        "east": "easting",
+        "north": "northing",
+        "height": "height_m",
+        "anomaly": "anomaly",
+        "load": "load",
+        "along": "distance_m",
+    }
     return {name: table[column].to_numpy() for name, column in names.items() if column in table}
 
 

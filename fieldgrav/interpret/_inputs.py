@@ -20,11 +20,17 @@ from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.survey.store import is_survey
 
 Grid = PathLike | xr.DataArray
-_TITLES = dict(zip(ANOMALIES, ("Free-air anomaly", "Bouguer anomaly", "Complete Bouguer anomaly", "Isostatic anomaly"), strict=True))
+_TITLES = dict(
+    zip(
+        ANOMALIES, ("Free-air anomaly", "Bouguer anomaly", "Complete Bouguer anomaly", "Isostatic anomaly"), strict=True
+    )
+)
 
 
 def gives_grid(source: Any) -> bool:
-    return isinstance(source, xr.DataArray) or (isinstance(source, PathLike) and not is_survey(source) and is_grid(source))
+    return isinstance(source, xr.DataArray) or (
+        isinstance(source, PathLike) and not is_survey(source) and is_grid(source)
+    )
 
 
 def as_grid(grid: Grid, crs: str | None = None) -> xr.DataArray:
@@ -39,22 +45,30 @@ def as_stations(source: Source, value: str | None, options: dict[str, Any]) -> p
         reading = replace(reading, columns={**reading.columns, "anomaly": str(value)})
     stations, settings, notes = station_anomalies(source, reading, overrides, progress(), ())
     tell(note for note in notes if note.severity != "note" or note.kind == "terrain radius")
-    table = with_metres(pd.DataFrame({name: column for name, column in stations.items() if name != "time"}), reading.crs)
+    table = with_metres(
+        pd.DataFrame({name: column for name, column in stations.items() if name != "time"}), reading.crs
+    )
     column = value
     if value is None or own or not table.get(value, pd.Series()).count():
         column = "given_anomaly" if value or not table.bouguer_anomaly_mgal.count() else best_anomaly(table)[0]
         if column not in table and not value and (table.gravity_mgal.abs() < 1000).any():
             column = "gravity_mgal"
     if column not in table:
-        raise DataError(f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
-                        "For a table's own column, give --value HEADING")  # fmt: skip
+        raise DataError(
+            f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
+            "For a table's own column, give --value HEADING"
+        )
     table["value"] = table[column]
     table["sd"] = table.bouguer_anomaly_sd_mgal if column in ANOMALIES[1:] else np.nan
     if (lacking := table[["value", "easting"]].isna().any(axis=1)).any():
         warn(f"{lacking.sum()} stations lack a position or a value, and are left out: {some(table.station[lacking])}")
     if lacking.all():
         raise DataError("no station has both a position and a value. Load positions and heights with `stations`")
-    title = f"{_TITLES[column]}, {settings.density:g} kg/m³" if column in ANOMALIES[1:] else _TITLES.get(str(column), value or "Anomaly")
+    title = (
+        f"{_TITLES[column]}, {settings.density:g} kg/m³"
+        if column in ANOMALIES[1:]
+        else _TITLES.get(str(column), value or "Anomaly")
+    )
     units = "E" if str(value).endswith("_e") else "m" if str(value).endswith("_m") else "mGal"
     table.attrs |= {"title": title, "units": units, "density": settings.density}
     return table[~lacking].reset_index(drop=True)
@@ -80,6 +94,11 @@ def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array
     """Stations to mark on a map of the grid."""
     if stations is None:
         return None
-    found = station_anomalies(stations, split_options({"crs": grid.attrs.get("crs")})[0], {"dem": ""}, progress(), ())[0]
-    table = with_metres(pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}), grid.attrs.get("crs"))
+    found = station_anomalies(stations, split_options({"crs": grid.attrs.get("crs")})[0], {"dem": ""}, progress(), ())[
+        0
+    ]
+    table = with_metres(
+        pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}),
+        grid.attrs.get("crs"),
+    )
     return table.easting.to_numpy(), table.northing.to_numpy()

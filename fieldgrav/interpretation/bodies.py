@@ -36,10 +36,20 @@ def gradients(body: str, east: Array, north: Array, depth: float, strength: floa
         x, y, apart = north, east, np.sqrt(east**2 + north**2 + depth**2)
         size = 1e9 * G * strength / apart**3
         if body == "sphere":
-            tilt, bend, vertical = -3 * size * depth / apart**2, 3 * size / apart**2, size * (3 * depth**2 / apart**2 - 1)
+            tilt, bend, vertical = (
+                -3 * size * depth / apart**2,
+                3 * size / apart**2,
+                size * (3 * depth**2 / apart**2 - 1),
+            )
         else:
             tilt, bend, vertical = -size, size * (2 * apart + depth) / (apart + depth) ** 2, size * depth
-    return {"wzx_e": tilt * x, "wzy_e": tilt * y, "wdelta_e": bend * (y * y - x * x), "w2xy_e": 2 * bend * x * y, "wzz_e": vertical}
+    return {
+        "wzx_e": tilt * x,
+        "wzy_e": tilt * y,
+        "wdelta_e": bend * (y * y - x * x),
+        "w2xy_e": 2 * bend * x * y,
+        "wzz_e": vertical,
+    }
 
 
 def size_of(body: str, strength: float, contrast: float) -> float:
@@ -48,7 +58,10 @@ def size_of(body: str, strength: float, contrast: float) -> float:
     if body == "step":
         return abs(volume) / SLAB
     if volume < 0:
-        raise DataError(f"the anomaly is {'negative' if strength < 0 else 'positive'}, and the contrast must be too. Change the sign of --contrast")
+        raise DataError(
+            f"the anomaly is {'negative' if strength < 0 else 'positive'}, and the contrast must "
+            "be too. Change the sign of --contrast"
+        )
     return (volume * 3 / 4 / np.pi) ** (1 / 3) if body == "sphere" else (volume / np.pi) ** 0.5
 
 
@@ -83,7 +96,10 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
     terms = [x**a * y**b for a in range(degree + 1) for b in range(1 if on_line else degree + 1 - a)]
     free = [0, 2] if on_line else [0, 1, 2]
     if len(observed) <= len(terms) + len(free) + 1:
-        raise DataError(f"{len(observed)} points are too few to fit a {body} and its regional. Add stations, or give --regional none")
+        raise DataError(
+            f"{len(observed)} points are too few to fit a {body} and its regional. Add "
+            "stations, or give --regional none"
+        )
     basis = np.linalg.qr(np.reshape(terms, (-1, len(x))).T / sd[:, None])[0]
 
     def shape(guess: Array) -> Array:
@@ -105,28 +121,52 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
         return data - own * (own @ data) / (own @ own + 1e-300)
 
     if body == "step":
-        spots = [(offset, angle) for offset in np.linspace(-0.4, 0.4, 9) for angle in np.arange(1 if on_line else 8) * np.pi / 8]
+        spots = [
+            (offset, angle)
+            for offset in np.linspace(-0.4, 0.4, 9)
+            for angle in np.arange(1 if on_line else 8) * np.pi / 8
+        ]
     else:
         spots = [(x[row], y[row]) for row in (np.argmax(data * sd), np.argmin(data * sd))] + [(0.0, 0.0)]
-    starts = sorted((np.array([*spot, np.log(depth)])[free] for spot in spots for depth in (0.02, 0.08, 0.3)), key=lambda s: np.sum(misfit(s) ** 2))
+    starts = sorted(
+        (np.array([*spot, np.log(depth)])[free] for spot in spots for depth in (0.02, 0.08, 0.3)),
+        key=lambda s: np.sum(misfit(s) ** 2),
+    )
     bounds = np.array([[-3, -9, -9], [3, 9, 2]])[:, free]
     scale = np.linalg.norm(data) or 1.0
-    best = min((least_squares(lambda guess: misfit(guess) / scale, start, bounds=bounds) for start in starts[:4]), key=lambda r: r.cost).x
+    best = min(
+        (least_squares(lambda guess: misfit(guess) / scale, start, bounds=bounds) for start in starts[:4]),
+        key=lambda r: r.cost,
+    ).x
     own = unexplained(shape(best))
     strength, left = float(own @ data / (own @ own + 1e-300)), misfit(best)
     columns = [unexplained(shape(best + step) - shape(best - step)) / 2e-5 for step in 1e-5 * np.eye(len(free))]
     design = strength * np.column_stack([*columns, own])
     errors, p = np.full(4, np.nan), np.zeros(3)
     p[free] = best
-    errors[[*free, 3]] = np.linalg.norm(np.linalg.pinv(design, 1e-13), axis=1) * np.sqrt(left @ left / (len(x) - len(terms) - len(free) - 1))
+    errors[[*free, 3]] = np.linalg.norm(np.linalg.pinv(design, 1e-13), axis=1) * np.sqrt(
+        left @ left / (len(x) - len(terms) - len(free) - 1)
+    )
     depth, model = unit * np.exp(p[2]), observed - left * sd
     regional = model - strength * shape(best)
-    values, spreads = {"depth": depth, "strength": strength}, {"depth": depth * errors[2], "strength": abs(strength) * errors[3]}
+    values, spreads = (
+        {"depth": depth, "strength": strength},
+        {"depth": depth * errors[2], "strength": abs(strength) * errors[3]},
+    )
     if body == "step":
         toward = turn * np.exp(1j * p[1])
         centre = middle + unit * p[0] * toward
         values |= {"strength": abs(strength), "strike": -np.angle(toward * np.sign(strength), deg=True) % 360}
         spreads |= {"strike": np.degrees(errors[1]), "place": unit * errors[0]}
     else:
-        centre, spreads["place"] = middle + unit * turn * complex(p[0], p[1]), unit * np.sqrt(np.nansum(errors[:2] ** 2))
-    return Fitted(values | {"east": centre.real, "north": centre.imag}, spreads, model, regional, float(np.sqrt(np.mean((left * sd) ** 2))))
+        centre, spreads["place"] = (
+            middle + unit * turn * complex(p[0], p[1]),
+            unit * np.sqrt(np.nansum(errors[:2] ** 2)),
+        )
+    return Fitted(
+        values | {"east": centre.real, "north": centre.imag},
+        spreads,
+        model,
+        regional,
+        float(np.sqrt(np.mean((left * sd) ** 2))),
+    )

@@ -53,7 +53,14 @@ def regression(anomaly: Array, load: Array, against: Array, trend: Array) -> Est
 
 
 def pairs(
-    east: Array, north: Array, height: Array, anomaly: Array, load: Array, within: float, rise: float, keep: tuple[float, float]
+    east: Array,
+    north: Array,
+    height: Array,
+    anomaly: Array,
+    load: Array,
+    within: float,
+    rise: float,
+    keep: tuple[float, float],
 ) -> Estimate:
     """The mean apparent density of stations `within` metres of each other and `rise` apart in height."""
     points = np.column_stack([east, north])
@@ -73,7 +80,10 @@ def pairs(
     remark = ""
     if abs(outside[1] - outside[0]) > 0.15 * (len(values) + outside.sum()):
         side = "above" if outside[1] > outside[0] else "below"
-        remark = f"{outside.max()} pairs lie {side} {keep[0]:g} to {keep[1]:g} and were dropped, which biases the mean: widen --keep"
+        remark = (
+            f"{outside.max()} pairs lie {side} {keep[0]:g} to {keep[1]:g} and were dropped, "
+            "which biases the mean: widen --keep"
+        )
     if not len(values):
         return Estimate(remark=remark or f"no pairs within {within:g} m that differ by {rise:g} m in height")
     # Pairs share stations, so there are no more independent ones than half the stations.

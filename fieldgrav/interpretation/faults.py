@@ -20,14 +20,18 @@ _REGIONAL = np.linalg.qr(np.vander(_ACROSS, 2))[0]
 _MOST_PER_DEPTH = 3000
 
 
-def find_faults(raster: Raster, shallowest: float | None, deepest: float | None, least: float, progress: Progress) -> Columns:
+def find_faults(
+    raster: Raster, shallowest: float | None, deepest: float | None, least: float, progress: Progress
+) -> Columns:
     cell, extent = max(raster.dx, raster.dy), min(np.ptp(raster.east), np.ptp(raster.north))
     shallowest, deepest = shallowest or cell / _STEP_PER_DEPTH, deepest or extent / 8
     values = filled(raster.values - raster.trend(1)[0])
     noise = 1.4826 * np.median(np.abs(np.diff(values, 3)[np.isfinite(np.diff(raster.values, 3))])) / 20**0.5
     noise = max(np.nan_to_num(noise), 1e-4 * np.ptp(values), 1e-9)
     surface = _Surface(raster, values)
-    depths = np.geomspace(shallowest, max(deepest, shallowest), int(np.log(max(deepest / shallowest, 1)) / np.log(1.5)) + 2)
+    depths = np.geomspace(
+        shallowest, max(deepest, shallowest), int(np.log(max(deepest / shallowest, 1)) / np.log(1.5)) + 2
+    )
     parts = []
     for done, depth in enumerate(depths):
         parts.append(_refitted(surface, *_matches(raster, values, depth, noise), depth))
@@ -47,7 +51,9 @@ class _Surface:
         """Values at complex places, and whether there are data at each."""
         r = self._raster
         index = np.array([(place.imag - r.north[0]) / r.dy, (place.real - r.east[0]) / r.dx])
-        return ndimage.map_coordinates(self._spline, index, prefilter=False, mode="nearest"), ndimage.map_coordinates(self._known, index, order=0) > 0
+        return ndimage.map_coordinates(self._spline, index, prefilter=False, mode="nearest"), ndimage.map_coordinates(
+            self._known, index, order=0
+        ) > 0
 
 
 def _matches(raster: Raster, values: Array, depth: float, noise: float) -> tuple[Array, Array]:
@@ -82,20 +88,31 @@ def _detrended(profiles: Array) -> Array:
 
 def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float) -> Columns:
     """Gauss-Newton in the template's own frame, where the derivatives are the same for every match."""
-    bell, template = np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), (len(_ALONG), len(_ACROSS))), np.arctan(_ACROSS) / np.pi + 0 * _ALONG
+    bell, template = (
+        np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), (len(_ALONG), len(_ACROSS))),
+        np.arctan(_ACROSS) / np.pi + 0 * _ALONG,
+    )
     design = np.array([_detrended(term).ravel() for term in (template, -bell, bell * _ALONG, -bell * _ACROSS)]).T
     inverse, depth = np.linalg.pinv(design), np.full(len(place), start_depth)
     for _ in range(8):
-        values, known = surface.at(place[:, None, None] + (depth * np.exp(1j * uphill))[:, None, None] * (_ACROSS + 1j * _ALONG))
+        values, known = surface.at(
+            place[:, None, None] + (depth * np.exp(1j * uphill))[:, None, None] * (_ACROSS + 1j * _ALONG)
+        )
         observed = _detrended(values).reshape(len(place), len(design))
         amplitude, *moves = inverse @ observed.T
         shift, turn, growth = np.clip(moves / np.where(amplitude, amplitude, np.inf), -0.4, 0.4)
         place, uphill, depth = place + shift * depth * np.exp(1j * uphill), uphill + turn, depth * np.exp(growth)
     misfit = observed - amplitude[:, None] * design[:, 0]
     signal = np.abs(misfit + amplitude[:, None] * template.ravel()).sum(axis=1)
-    error = np.linalg.norm(inverse, axis=1)[:, None] * misfit.std(axis=1) / np.where(amplitude, np.abs(amplitude), np.nan)
+    error = (
+        np.linalg.norm(inverse, axis=1)[:, None] * misfit.std(axis=1) / np.where(amplitude, np.abs(amplitude), np.nan)
+    )
     toward = (90 - np.degrees(uphill) + 180 * (amplitude < 0)) % 360
-    settled = (np.abs([shift, turn, growth]).max(axis=0, initial=0) < 0.03) & (error[3] < 0.12) & (known.mean(axis=(1, 2)) > 0.98)
+    settled = (
+        (np.abs([shift, turn, growth]).max(axis=0, initial=0) < 0.03)
+        & (error[3] < 0.12)
+        & (known.mean(axis=(1, 2)) > 0.98)
+    )
     found = {
         "easting": place.real,
         "northing": place.imag,

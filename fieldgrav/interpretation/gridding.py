@@ -24,18 +24,28 @@ def station_spacing(east: Array, north: Array) -> float:
 
 
 def grid_stations(
-    east: Array, north: Array, values: Array, spacing: float, method: str, max_distance: float | None, progress: Progress
+    east: Array,
+    north: Array,
+    values: Array,
+    spacing: float,
+    method: str,
+    max_distance: float | None,
+    progress: Progress,
 ) -> xr.DataArray:
     """Nodes lie on whole multiples of the spacing, and are blank farther than `max_distance` from a station."""
     ends = [(np.floor(c.min() / spacing), np.ceil(c.max() / spacing)) for c in (east, north)]
     if (nodes := np.prod([last - first + 1 for first, last in ends])) > MAX_NODES:
-        raise DataError(f"a spacing of {spacing:g} m makes {nodes:.3g} nodes; the limit is {MAX_NODES:,}. Give a larger --spacing")
+        raise DataError(
+            f"a spacing of {spacing:g} m makes {nodes:.3g} nodes; the limit is {MAX_NODES:,}. Give a larger --spacing"
+        )
     axes = [np.arange(first, last + 1) * spacing for first, last in ends]
     middle, size = np.array([east.mean(), north.mean()]), max(np.ptp(east), np.ptp(north))
     points = np.column_stack([east, north]) - middle
     max_distance = max_distance or max(_usual_side(points) * 1.25, spacing)
     if min(map(len, axes)) < 4:
-        raise DataError(f"the survey is {size:.0f} m across, too little for a spacing of {spacing:g} m. Give a smaller one")
+        raise DataError(
+            f"the survey is {size:.0f} m across, too little for a spacing of {spacing:g} m. Give a smaller one"
+        )
     typical = station_spacing(east, north)
     # Stations much closer than a cell or than their neighbours are one point.
     block = np.unique(np.rint(points / (min(spacing, typical) / 2)), axis=0, return_inverse=True)[1].ravel()
@@ -54,7 +64,15 @@ def grid_stations(
             if near.any():
                 result[rows[0] : rows[-1] + 1][near] = model.predict((u[near] / size, v[near] / size))
             progress("Gridding", int(rows[-1]) + 1, len(result))
-    return make_grid(result, axes[0], axes[1], method=method, cross_validated_rms=error, max_distance_m=max_distance, station_spacing_m=typical)
+    return make_grid(
+        result,
+        axes[0],
+        axes[1],
+        method=method,
+        cross_validated_rms=error,
+        max_distance_m=max_distance,
+        station_spacing_m=typical,
+    )
 
 
 def along_line(raster: Raster, east: Array, north: Array) -> Array:

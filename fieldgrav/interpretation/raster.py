@@ -54,9 +54,13 @@ class Raster:
         """A result on the original's axes, in their order, and blank where it was."""
         coordinates = {name: np.sort(self.original[name].values) for name in self.axes}
         result = xr.DataArray(np.where(np.isnan(self.values), np.nan, values), coordinates, self.axes)
-        kept = {name: value for name, value in self.original.attrs.items() if name in ("crs", "units", "station_spacing_m")}
+        kept = {
+            name: value for name, value in self.original.attrs.items() if name in ("crs", "units", "station_spacing_m")
+        }
         result = result.sel({name: self.original[name].values for name in self.axes}).transpose(*self.original.dims)
-        return result.assign_attrs({"units": "mGal"} | kept | {"long_name": title} | ({"units": units} if units else {}))
+        return result.assign_attrs(
+            {"units": "mGal"} | kept | {"long_name": title} | ({"units": units} if units else {})
+        )
 
     def trend(self, degree: int, where: Array | None = None) -> tuple[Array, Array]:
         """The best polynomial surface, and its coefficients for x and y scaled to -1 to 1."""
@@ -67,7 +71,9 @@ class Raster:
         i, j = i[::every], j[::every]
         design = np.column_stack([x[j] ** a * y[i] ** b for a, b in powers])
         fitted = np.linalg.lstsq(design, self.values[i, j], rcond=None)[0]
-        return np.column_stack([y**b for _, b in powers]) @ np.array([c * x**a for c, (a, _) in zip(fitted, powers, strict=True)]), fitted
+        return np.column_stack([y**b for _, b in powers]) @ np.array(
+            [c * x**a for c, (a, _) in zip(fitted, powers, strict=True)]
+        ), fitted
 
     def rim(self) -> Array:
         """The outermost nodes that have a value."""
@@ -90,7 +96,9 @@ def filled(values: Array) -> Array:
     bend = sparse.csr_array((len(i), values.size))
     for inside, step in (((i > 0) & (i < rows - 1), columns), ((j > 0) & (j < columns - 1), 1)):
         for shift, weight in ((-step, 1.0), (0, -2.0), (step, 1.0)):
-            bend += sparse.csr_array((np.full(inside.sum(), weight), (number[inside], here[inside] + shift)), bend.shape)
+            bend += sparse.csr_array(
+                (np.full(inside.sum(), weight), (number[inside], here[inside] + shift)), bend.shape
+            )
     free = sparse.csc_array(bend)[:, np.flatnonzero(near)]
     normal = free.T @ free + 1e-4 * sparse.eye_array(free.shape[1])
     result[near] -= spsolve(sparse.csc_array(normal), free.T @ (bend @ result.ravel()), "MMD_AT_PLUS_A")

@@ -32,7 +32,9 @@ REGIONAL = {
 SECOND_DERIVATIVE = {
     "elkins": _stencil((16 / 62, _ONE), (-12 / 62, _ROOT_2), (-48 / 62, _ROOT_5)),
     "rosenbach": _stencil((-72 / 24, _ONE), (-32 / 24, _ROOT_2), (8 / 24, _ROOT_5)),
-    "hexagon": _stencil((-0.37778 * 6, _circle(1, 6)), (-0.51111 * 6, _circle(3**0.5, 6, 30)), (0.31111 * 6, _circle(2, 6))),
+    "hexagon": _stencil(
+        (-0.37778 * 6, _circle(1, 6)), (-0.51111 * 6, _circle(3**0.5, 6, 30)), (0.31111 * 6, _circle(2, 6))
+    ),
     "peters": _stencil((0.256, _ONE), (-0.445, _ROOT_2), (-1.359, _ROOT_5), (0.392, _circle(9.23**0.5, 8))),
     "peters-graphical": _stencil(*zip(-4 * _SLOPE, (_ONE, _ROOT_2, _TWO, _ROOT_5), strict=True)),
 }
@@ -47,7 +49,10 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
     """Per square metre; blank where a ring leaves the data."""
     points, weights = SECOND_DERIVATIVE[method]
     kernel = _kernel(raster, np.append(points, 0), np.append(weights, -weights.sum()), radius)
-    reach = [2 * np.abs(index - size // 2).max() + 1 for index, size in zip(np.nonzero(np.abs(kernel) > 1e-9), kernel.shape, strict=True)]
+    reach = [
+        2 * np.abs(index - size // 2).max() + 1
+        for index, size in zip(np.nonzero(np.abs(kernel) > 1e-9), kernel.shape, strict=True)
+    ]
     beside_blank = ndimage.maximum_filter(np.isnan(raster.values), reach, mode="constant", cval=True)
     return np.where(beside_blank, np.nan, _applied(raster, kernel) / radius**2)
 
@@ -64,11 +69,15 @@ def _kernel(raster: Raster, points: Array, weights: Array, radius: float) -> Arr
         return np.array([np.prod([(at % 1 - m) / (n - m) for m in nodes if m != n]) for n in nodes])
 
     for u, v, weight in zip(x.round(9), y.round(9), weights, strict=True):
-        kernel[np.ix_(half_y + int(v // 1) + nodes, half_x + int(u // 1) + nodes)] += weight * np.outer(lagrange(v), lagrange(u))
+        kernel[np.ix_(half_y + int(v // 1) + nodes, half_x + int(u // 1) + nodes)] += weight * np.outer(
+            lagrange(v), lagrange(u)
+        )
     return kernel
 
 
 def _applied(raster: Raster, kernel: Array) -> Array:
     plane = raster.trend(1)[0]
-    padded = np.pad(filled(raster.values - plane), [(n // 2, n // 2) for n in kernel.shape], "reflect", reflect_type="odd")
+    padded = np.pad(
+        filled(raster.values - plane), [(n // 2, n // 2) for n in kernel.shape], "reflect", reflect_type="odd"
+    )
     return fftconvolve(padded, kernel[::-1, ::-1], "valid") + plane * kernel.sum()

@@ -18,7 +18,9 @@ def regional_grid(raster: Raster, method: str, radius: float, degree: int) -> Ar
     if method == "polynomial":
         return raster.trend(degree)[0]
     slope = _profile_slope if method == "profile" else _mean_slope
-    plane = slope(raster.values, raster.east) * raster.east + slope(raster.values.T, raster.north) * raster.north[:, None]
+    plane = (
+        slope(raster.values, raster.east) * raster.east + slope(raster.values.T, raster.north) * raster.north[:, None]
+    )
     return plane + np.nanmean(raster.values - plane)
 
 
@@ -29,7 +31,9 @@ def regional_at_stations(east: Array, north: Array, values: Array, method: str, 
         return np.full(len(values), values.mean())
     if method == "polynomial":
         size = max(np.ptp(x), np.ptp(y)) or 1.0
-        design = np.column_stack([(x / size) ** a * (y / size) ** b for a in range(degree + 1) for b in range(degree + 1 - a)])
+        design = np.column_stack(
+            [(x / size) ** a * (y / size) ** b for a in range(degree + 1) for b in range(degree + 1 - a)]
+        )
         return design @ np.linalg.lstsq(design, values, rcond=None)[0]
     from scipy.interpolate import CloughTocher2DInterpolator
     from scipy.spatial import QhullError

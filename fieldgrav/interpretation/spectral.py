@@ -30,7 +30,9 @@ class Spectrum:
         """The wavenumber at which the amplified spectrum is least: beyond it, noise takes over."""
         top = min(self.kx.max(), self.ky.max())
         ring = np.minimum(self.k / top * 60, 60).astype(int).ravel()
-        power = (np.bincount(ring, np.abs(self._values.ravel()) ** 2, 61) / np.maximum(np.bincount(ring, minlength=61), 1))[:60]
+        power = (
+            np.bincount(ring, np.abs(self._values.ravel()) ** 2, 61) / np.maximum(np.bincount(ring, minlength=61), 1)
+        )[:60]
         k = (np.arange(60) + 0.5) * top / 60
         allowed = (k >= low) & (k <= high) & (power > 0)
         if not allowed.any():
@@ -72,7 +74,9 @@ def vertical_derivative(raster: Raster, order: int) -> Array:
 def horizontal_gradients(raster: Raster) -> tuple[Array, Array]:
     """East and north, per metre."""
     spectrum = Spectrum(raster)
-    return spectrum.filtered(1j * spectrum.kx) + spectrum.slope[0], spectrum.filtered(1j * spectrum.ky) + spectrum.slope[1]
+    return spectrum.filtered(1j * spectrum.kx) + spectrum.slope[0], spectrum.filtered(
+        1j * spectrum.ky
+    ) + spectrum.slope[1]
 
 
 def _padded(values: Array) -> Array:
@@ -85,6 +89,8 @@ def _padded(values: Array) -> Array:
     ends = []
     for own in (values[::-1], values):
         end = own[0] * fade
-        end[:brief] += (own[0] - own[1 : brief + 1]) * np.cos(step[:brief] / (brief + 1) * np.pi / 2) ** 2 * fade[:brief]
+        end[:brief] += (
+            (own[0] - own[1 : brief + 1]) * np.cos(step[:brief] / (brief + 1) * np.pi / 2) ** 2 * fade[:brief]
+        )
         ends.append(end)
     return np.vstack([values, ends[0] + ends[1][::-1]])

@@ -17,14 +17,21 @@ ANOMALIES = ("free_air_anomaly_mgal", "bouguer_anomaly_mgal", "complete_bouguer_
 _LAYER_DENSITY = {"water": 1030.0, "ice": 917.0}
 
 
-def add_anomalies(stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress) -> list[Finding]:
+def add_anomalies(
+    stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress
+) -> list[Finding]:
     gravity, height, kind = stations["gravity_mgal"], stations["height_m"], stations["kind"]
     on_layer, below, depth = (kind == "water") | (kind == "ice"), kind == "underground", stations["depth_m"]
     terms = reduction_terms(
-        stations["latitude"], height, settings.density, settings.standard, settings.normal,
-        layer=np.where(on_layer, depth, 0), cover=np.where(below, depth, 0),
+        stations["latitude"],
+        height,
+        settings.density,
+        settings.standard,
+        settings.normal,
+        layer=np.where(on_layer, depth, 0),
+        cover=np.where(below, depth, 0),
         layer_density=np.where(kind == "ice", _LAYER_DENSITY["ice"], _LAYER_DENSITY["water"]) * on_layer,
-    )  # fmt: skip
+    )
     notes = add_terrain(stations, settings, folder, progress)
     free_air = gravity - terms["normal_gravity_mgal"] + terms["free_air_mgal"] + terms["atmosphere_mgal"]
     bouguer = free_air + terms["slab_mgal"] + terms["curvature_mgal"]
@@ -44,11 +51,23 @@ def add_anomalies(stations: Columns, settings: Settings, folder: Path, progress:
     for rows, reason in reasons:
         add_remark(stations, rows, reason)
     if {"sea", "ellipsoid"} <= set(stations["height_datum"]):
-        notes.append(Finding("error", "height datum", "some heights are above sea level and some above the ellipsoid, "
-                             "so their anomalies cannot be compared", "Give the geoid with `set geoid=...`"))  # fmt: skip
+        notes.append(
+            Finding(
+                "error",
+                "height datum",
+                "some heights are above sea level and some above the ellipsoid, so their anomalies cannot be compared",
+                "Give the geoid with `set geoid=...`",
+            )
+        )
     elif "ellipsoid" in stations["height_datum"]:
-        notes.append(Finding("note", "height datum", "heights are ellipsoidal, and so are the anomalies",
-                             "For anomalies on sea level, give the geoid with --geoid"))  # fmt: skip
+        notes.append(
+            Finding(
+                "note",
+                "height datum",
+                "heights are ellipsoidal, and so are the anomalies",
+                "For anomalies on sea level, give the geoid with --geoid",
+            )
+        )
     return notes
 
 
@@ -92,8 +111,12 @@ def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: P
         on_land = (stations["kind"] == "") | (stations["kind"] == "land")
         rows = on_land & np.isfinite(stations["latitude"] + stations["height_m"])
         wanted = {name: stations[name] for name in ("latitude", "longitude", "height_m")}
-        sums = model.corrections(take(wanted | {"inner_m": np.fmax(ring_radius, settings.inner)}, rows), settings, progress)
-        sums["terrain_mgal"] = (sums.pop("per_density") + np.nan_to_num(ring[rows])) * settings.density + sums.pop("water_mgal")
+        sums = model.corrections(
+            take(wanted | {"inner_m": np.fmax(ring_radius, settings.inner)}, rows), settings, progress
+        )
+        sums["terrain_mgal"] = (sums.pop("per_density") + np.nan_to_num(ring[rows])) * settings.density + sums.pop(
+            "water_mgal"
+        )
         for name, values in sums.items():
             found[name][rows] = values
         found["terrain_note"][~on_land & np.isnan(given)] = "the DEM serves land stations only"
@@ -101,8 +124,14 @@ def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: P
     elif settings.isostasy:
         notes.append(Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem"))
     elif np.isfinite(given).any() and settings.terrain_density is None and settings.density != Settings.density:
-        notes.append(Finding("note", "terrain density", "the table's terrain corrections are used as they stand",
-                             "If they were made for another density, give it with --terrain-density"))  # fmt: skip
+        notes.append(
+            Finding(
+                "note",
+                "terrain density",
+                "the table's terrain corrections are used as they stand",
+                "If they were made for another density, give it with --terrain-density",
+            )
+        )
     stations |= found
     return notes
 
@@ -111,16 +140,41 @@ def _terrain_notes(names: Array, found: Columns, settings: Settings) -> list[Fin
     notes, radius = [], np.fmax.reduce(found["terrain_radius_m"], initial=0)
     if settings.radius is None and radius:
         why = "the standard radius" if radius == CAP_RADIUS else "which the DEM gives all stations"
-        notes.append(Finding("note", "terrain radius", f"terrain is summed to a radius of {radius:.0f} m, {why}", "Change it with --radius"))
+        notes.append(
+            Finding(
+                "note",
+                "terrain radius",
+                f"terrain is summed to a radius of {radius:.0f} m, {why}",
+                "Change it with --radius",
+            )
+        )
     if settings.isostasy and 0 < radius < 100_000:
-        notes.append(Finding("warning", "isostasy", f"roots are summed to only {radius / 1000:.0f} km, which misses "
-                             "much of their effect", "Add a regional DEM that reaches 167 km"))  # fmt: skip
+        notes.append(
+            Finding(
+                "warning",
+                "isostasy",
+                f"roots are summed to only {radius / 1000:.0f} km, which misses much of their effect",
+                "Add a regional DEM that reaches 167 km",
+            )
+        )
     for words, remedy in (
         (("reaches", "outside"), "Add DEM tiles, or give a smaller --radius"),
         (("void",), "Fill the void from another DEM"),
         ((" m above", " m below"), "Check the station's position, its height and the height datum"),
     ):
-        if rows := [row for row in np.flatnonzero(found["terrain_note"] != "") if any(w in found["terrain_note"][row] for w in words)]:
+        if rows := [
+            row
+            for row in np.flatnonzero(found["terrain_note"] != "")
+            if any(w in found["terrain_note"][row] for w in words)
+        ]:
             others = f" (likewise {some(names[rows[1:]])})" if rows[1:] else ""
-            notes.append(Finding("warning", "terrain", f"at {names[rows[0]]}: {found['terrain_note'][rows[0]]}{others}", remedy, names[rows[0]]))
+            notes.append(
+                Finding(
+                    "warning",
+                    "terrain",
+                    f"at {names[rows[0]]}: {found['terrain_note'][rows[0]]}{others}",
+                    remedy,
+                    names[rows[0]],
+                )
+            )
     return notes

@@ -47,7 +47,9 @@ def calibrate(readings: Columns, state: State) -> None:
             own["is_dial"] |= own["unit"] == "either"
         own["reading_mgal"][own["is_dial"]] = np.nan
         own["unconverted"][own["is_dial"]] = f"meter {meter} has no table or constant" + " for this date" * converts
-        kind[span][own["is_dial"] & (kind[span] == "book")] = "lcr" if any(i.get("table") for *_, i in found) else "worden"
+        kind[span][own["is_dial"] & (kind[span] == "book")] = (
+            "lcr" if any(i.get("table") for *_, i in found) else "worden"
+        )
         for start, end, items in found:
             _convert(own, np.flatnonzero((own["time"] >= start) & (own["time"] < end)), items)
     number, kinds = codes(kind)
@@ -64,14 +66,20 @@ def _convert(own: Columns, rows: Array, items: dict[str, Any]) -> None:
     elif constant := items.get("constant"):
         if slope := items.get("temperature_coefficient"):
             known = np.flatnonzero(np.isfinite(own["temperature"]))
-            latest = own["temperature"][known[np.maximum(np.searchsorted(known, turned, "right") - 1, 0)]] if len(known) else np.nan
+            latest = (
+                own["temperature"][known[np.maximum(np.searchsorted(known, turned, "right") - 1, 0)]]
+                if len(known)
+                else np.nan
+            )
             constant = constant + slope * (latest - items.get("reference_temperature", 0.0))
         mgal[turned] = dial * constant
         why[turned] = np.where(np.isnan(mgal[turned]), "the constant depends on temperature, and none was recorded", "")
     mgal[turned] += np.nan_to_num(own["feedback"][turned]) * items.get("feedback_factor", 1.0)
     own["scale"][rows] = items.get("scale", 1.0)
     counter = first_known(own["dial"][rows], own["value"][rows])
-    own["calibration_mgal"][rows] = (own["scale"][rows] - 1) * mgal[rows] - screw_error(counter, items.get("screw") or ())
+    own["calibration_mgal"][rows] = (own["scale"][rows] - 1) * mgal[rows] - screw_error(
+        counter, items.get("screw") or ()
+    )
     own["instrument_height"][rows] -= items.get("sensor_depth", 0.0)
 
 
@@ -82,14 +90,32 @@ def mark_dial_slips(readings: Columns) -> list[Finding]:
     entry was corrected, and that is a tare.
     """
     notes, dial, feedback = [], readings["dial"], readings["feedback"]
-    for row in np.flatnonzero((np.abs(dial - previous(dial)) > 5) & ~changes(readings["meter"])):
+    for row in np.flatnonzero((np.abs(dial - previous(dial)) > 5) & ~changes(readings["meter"])).tolist():
         near = np.arange(max(row - 200, 0), min(row + 200, len(dial)))
-        near = near[(readings["meter"][near] == readings["meter"][row]) & (np.abs(readings["time"][near] - readings["time"][row]) < 3 * 3600)]
-        before, after = near[(near < row) & (dial[near] == dial[row - 1])], near[(near >= row) & (dial[near] == dial[row])]
-        same = (readings["station"][before, None] == readings["station"][after]) & (np.abs(feedback[before, None] - feedback[after]) < 1)
+        near = near[
+            (readings["meter"][near] == readings["meter"][row])
+            & (np.abs(readings["time"][near] - readings["time"][row]) < 3 * 3600)
+        ]
+        before, after = (
+            near[(near < row) & (dial[near] == dial[row - 1])],
+            near[(near >= row) & (dial[near] == dial[row])],
+        )
+        same = (readings["station"][before, None] == readings["station"][after]) & (
+            np.abs(feedback[before, None] - feedback[after]) < 1
+        )
         if same.any():
             readings["tare"][row] = True
-            cause = f"the dial entry of {readings['meter'][row]} changes from {dial[row - 1]:g} to {dial[row]:g} and the feedback does not"
-            notes.append(Finding("warning", "dial", f"{cause}, so the entry was wrong; the step is taken as a tare", "Check the field notes",
-                                 *(readings[name][row] for name in ("station", "meter", "time"))))  # fmt: skip
+            cause = (
+                f"the dial entry of {readings['meter'][row]} changes from {dial[row - 1]:g} to "
+                f"{dial[row]:g} and the feedback does not"
+            )
+            notes.append(
+                Finding(
+                    "warning",
+                    "dial",
+                    f"{cause}, so the entry was wrong; the step is taken as a tare",
+                    "Check the field notes",
+                    *(readings[name][row] for name in ("station", "meter", "time")),
+                )
+            )
     return notes

@@ -15,9 +15,14 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.survey.settings import Settings
 
 ADDED = (
-    "calibration_mgal", "tide_mgal", "ocean_loading_mgal", "pole_tide_mgal", "pressure_mgal",
-    "instrument_height_mgal", "eotvos_mgal",
-)  # fmt: skip
+    "calibration_mgal",
+    "tide_mgal",
+    "ocean_loading_mgal",
+    "pole_tide_mgal",
+    "pressure_mgal",
+    "instrument_height_mgal",
+    "eotvos_mgal",
+)
 _LOADING_RANGE = 100_000.0
 
 
@@ -47,18 +52,42 @@ def correct(readings: Columns, places: Columns, settings: Settings) -> list[Find
     unplaced = np.isnan(latitude) & (settings.tide in ("astropy", "longman"))
     lacking = np.isnan(readings["tide_mgal"]) & ~readings["has_meter_tide"]
     note(unplaced & ~readings["has_meter_tide"], "error", "no tide", "have no position, so no tide correction", place)
-    note(unplaced & readings["has_meter_tide"], "warning", "no tide", "have no position, and keep the meter's tide", place)
+    note(
+        unplaced & readings["has_meter_tide"],
+        "warning",
+        "no tide",
+        "have no position, and keep the meter's tide",
+        place,
+    )
     note(lacking & (settings.tide == "meter"), "error", "no tide", "list no tide of the meter's", "Use --tide astropy")
-    note(np.isnan(readings["tide_applied"]) & (settings.meter_tide_applied is None), "warning", "tide option",
-         "do not say whether the meter applied its tide; it is assumed that it did",
-         "Confirm or deny with `set meter_tide_applied=yes` or `=no`")  # fmt: skip
-    note(np.isnan(readings["ocean_loading_mgal"]) & bool(settings.blq), "warning", "no loading",
-         "have no BLQ site of their name or within 100 km, so no ocean loading", "Add their sites to the BLQ file")  # fmt: skip
-    note(np.isnan(readings["pole_tide_mgal"]) & settings.pole_tide, "note", "no pole tide",
-         "lie outside astropy's table of the pole, so the pole tide is skipped",
-         "It hardly changes within a survey; a newer astropy-iers-data has later dates")  # fmt: skip
-    note(np.isfinite(readings["pressure"]) & np.isnan(height) & settings.pressure, "note", "no pressure",
-         "have a pressure and no station height, so no pressure correction", "Load heights with `stations`")  # fmt: skip
+    note(
+        np.isnan(readings["tide_applied"]) & (settings.meter_tide_applied is None),
+        "warning",
+        "tide option",
+        "do not say whether the meter applied its tide; it is assumed that it did",
+        "Confirm or deny with `set meter_tide_applied=yes` or `=no`",
+    )
+    note(
+        np.isnan(readings["ocean_loading_mgal"]) & bool(settings.blq),
+        "warning",
+        "no loading",
+        "have no BLQ site of their name or within 100 km, so no ocean loading",
+        "Add their sites to the BLQ file",
+    )
+    note(
+        np.isnan(readings["pole_tide_mgal"]) & settings.pole_tide,
+        "note",
+        "no pole tide",
+        "lie outside astropy's table of the pole, so the pole tide is skipped",
+        "It hardly changes within a survey; a newer astropy-iers-data has later dates",
+    )
+    note(
+        np.isfinite(readings["pressure"]) & np.isnan(height) & settings.pressure,
+        "note",
+        "no pressure",
+        "have a pressure and no station height, so no pressure correction",
+        "Load heights with `stations`",
+    )
     return notes
 
 

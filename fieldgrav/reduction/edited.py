@@ -98,7 +98,11 @@ class _Finder:
             return rows[np.isin(self._readings["meter"][rows], select["meters"])]
         if "setup" in select:
             found = self._by_key(select["setup"][0], select["setup"][1:]).tolist()
-            return np.arange(*np.searchsorted(self._setup, self._setup[found[0]] + np.arange(2))) if found else np.zeros(0, int)
+            return (
+                np.arange(*np.searchsorted(self._setup, self._setup[found[0]] + np.arange(2)))
+                if found
+                else np.zeros(0, int)
+            )
         if select["after"] is None:
             starts = np.argsort(self._readings["id"])[: int(self._whole)]
         else:
@@ -108,7 +112,7 @@ class _Finder:
         return np.arange(starts[0], np.searchsorted(self._setup, self._setup[starts[0]] + 1)) if len(starts) else starts
 
     def _by_key(self, serial: str, keys: list[int]) -> Array:
-        low, high = (np.searchsorted(self._keys, np.array(keys, np.int64), side) for side in ("left", "right"))  # type: ignore[call-overload]
+        low, high = (np.searchsorted(self._keys, np.array(keys, np.int64), side) for side in ("left", "right"))
         size = high - low
         rows = self._order[np.repeat(low - np.cumsum(size) + size, size) + np.arange(size.sum())]
         return rows[self._readings["serial"][rows] == serial] if serial else rows

@@ -47,7 +47,9 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
     if action == "rename" and choice == Choice(choice.station, tz=choice.tz):
         entry["select"] = {"station": choice.station, "meters": sorted(set(readings["meter"][rows]))}
         if entry["to"] in readings["station"]:
-            warn(f"there is a station {entry['to']} already, and the two are now one. `edit SURVEY undo` takes that back")
+            warn(
+                f"there is a station {entry['to']} already, and the two are now one. `edit SURVEY undo` takes that back"
+            )
     which = "before a reading" if action == "tare" else f"{len(rows)} reading{'s' * (len(rows) != 1)}"
     entry["what"] = f"{action} {which} at {some(dict.fromkeys(readings['station'][rows]), 3)}"
     entry["what"] += "" if value is None else f": {value}"
@@ -81,7 +83,9 @@ def _chosen(readings: Columns, choice: Choice, action: str) -> Array:
     for column in ("station", "meter"):
         if (name := getattr(choice, column)) is not None:
             if name not in readings[column]:
-                raise DataError(f"there is no {column} {name!r}. The survey has {some(dict.fromkeys(readings[column]), 12)}")
+                raise DataError(
+                    f"there is no {column} {name!r}. The survey has {some(dict.fromkeys(readings[column]), 12)}"
+                )
             wanted &= readings[column] == name
     if choice.ids:
         if missing := set(choice.ids) - set(readings["id"].tolist()):
@@ -103,7 +107,9 @@ def _chosen(readings: Columns, choice: Choice, action: str) -> Array:
     return rows[:1] if action == "tare" else rows
 
 
-def _edit_beams(survey: Survey, snapshot: Snapshot, action: str, entry: dict[str, Any], choice: Choice, reason: str) -> str:
+def _edit_beams(
+    survey: Survey, snapshot: Snapshot, action: str, entry: dict[str, Any], choice: Choice, reason: str
+) -> str:
     from fieldgrav.reduction.torsion import edited_beams
 
     if action not in ("reject", "restore", "rename"):
@@ -111,5 +117,7 @@ def _edit_beams(survey: Survey, snapshot: Snapshot, action: str, entry: dict[str
     beams = edited_beams(snapshot)
     rows = _chosen(beams | {"setup": np.arange(len(beams["key"]))}, choice, action)
     what = f"{action} {len(rows)} beam readings at {some(dict.fromkeys(beams['station'][rows]), 3)}"
-    journal.append(survey, action, entry | {"select": {"keys": {}}, "beams": beams["key"][rows].tolist(), "what": what}, reason)
+    journal.append(
+        survey, action, entry | {"select": {"keys": {}}, "beams": beams["key"][rows].tolist(), "what": what}, reason
+    )
     return what

@@ -85,6 +85,8 @@ def _window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]
     known = np.isfinite(values)
     origin = values[known][0] if known.any() else 0.0
     offset = np.where(known, values - origin, 0)
-    count, total, squares = (np.diff(np.cumsum(np.append(0, part))[[low, high]], axis=0)[0] for part in (known, offset, offset**2))
+    count, total, squares = (
+        np.diff(np.cumsum(np.append(0, part))[[low, high]], axis=0)[0] for part in (known, offset, offset**2)
+    )
     count = np.where(count, count, np.nan)
     return origin + total / count, np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))

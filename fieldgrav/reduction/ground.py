@@ -53,7 +53,10 @@ class Ground:
     def reach(self, latitude: Array, longitude: Array, enough: float) -> Array:
         """Metres from each place to the edge of the data, up to `enough`; 0 outside."""
         column, row = self.pixels(latitude, longitude)
-        i, j = (np.clip(np.floor(x) + 1, 0, n - 1).astype(int) for x, n in zip((row, column), self._outside.shape, strict=True))
+        i, j = (
+            np.clip(np.floor(x) + 1, 0, n - 1).astype(int)
+            for x, n in zip((row, column), self._outside.shape, strict=True)
+        )
         found = self._edge.query(cartesian(latitude, longitude), distance_upper_bound=enough)[0]
         return np.where(self._outside[i, j], 0, np.minimum(found, enough))
 

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldgrav import __version__
 from fieldgrav.reduction.calibrate import periods
 from fieldgrav.reduction.checks.meters import table_faults
 from fieldgrav.reduction.pipeline import correct_readings
@@ -14,6 +13,7 @@ from fieldgrav.reduction.tables import frame
 from fieldgrav.survey import journal
 from fieldgrav.survey.settings import FIELDS, Settings
 from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.version import __version__
 
 _CALIBRATION = (
     "constant", "scale", "temperature_coefficient", "reference_temperature", "screw", "feedback_factor",
@@ -31,7 +31,11 @@ def settings(values: Settings) -> pd.DataFrame:
 
 
 def bases(snapshot: Snapshot) -> pd.DataFrame:
-    rows = [(name, v["gravity"], v["sd"], v.get("time", np.nan)) for name, values in snapshot.state.bases.items() for v in values.values()]
+    rows = [
+        (name, v["gravity"], v["sd"], v.get("time", np.nan))
+        for name, values in snapshot.state.bases.items()
+        for v in values.values()
+    ]
     return _rows(rows, ("station", "gravity_mgal", "gravity_sd_mgal", "time"))
 
 
@@ -42,20 +46,39 @@ def calibrations(snapshot: Snapshot) -> pd.DataFrame:
         return "" if value is None or value is False else f"{value:.10g}" if isinstance(value, float) else str(value)
 
     rows = []
-    read = {str(name) for table in ("readings", "beam_readings", "samples") for name in set(snapshot.tables[table]["meter"])}
+    read = {
+        str(name) for table in ("readings", "beam_readings", "samples") for name in set(snapshot.tables[table]["meter"])
+    }
     for meter in sorted(read | set(snapshot.state.meters)):
         for start, end, items in periods(snapshot.state.meters.get(meter, {"": {}})):
             table = items.get("table") or []
             extent = f"{len(table)} rows, {table[0][0]:g} to {table[-1][0]:g}" if table else ""
             valid = [np.nan if np.isinf(moment) else moment for moment in (start, end)]
-            rows.append((meter, *valid, extent, *(shown(items.get(name)) for name in _CALIBRATION), "; ".join(table_faults(table)) if table else ""))
-    return _rows(rows, ("meter", "valid_from", "valid_until", "table", *_CALIBRATION, "bad_rows"), ("valid_from", "valid_until"))
+            rows.append(
+                (
+                    meter,
+                    *valid,
+                    extent,
+                    *(shown(items.get(name)) for name in _CALIBRATION),
+                    "; ".join(table_faults(table)) if table else "",
+                )
+            )
+    return _rows(
+        rows, ("meter", "valid_from", "valid_until", "table", *_CALIBRATION, "bad_rows"), ("valid_from", "valid_until")
+    )
 
 
 def edits(snapshot: Snapshot) -> pd.DataFrame:
     standing = {edit.uid for edit in journal.in_force(snapshot.edits)}
     rows = [
-        (edit.id, round(edit.stamp), journal.describe(edit), edit.reason, "" if edit.uid in standing or edit.kind == "undo" else "undone", edit.author)
+        (
+            edit.id,
+            round(edit.stamp),
+            journal.describe(edit),
+            edit.reason,
+            "" if edit.uid in standing or edit.kind == "undo" else "undone",
+            edit.author,
+        )
         for edit in sorted(snapshot.edits, key=lambda edit: edit.stamp)
     ]
     return _rows(rows, ("number", "time", "edit", "reason", "state", "author"))
@@ -64,7 +87,9 @@ def edits(snapshot: Snapshot) -> pd.DataFrame:
 def sources(snapshot: Snapshot) -> pd.DataFrame:
     own = snapshot.tables["sources"]
     digests = [uid.partition(":")[0] if ":" in uid else "" for uid in own["uid"]]
-    options = [text if kind == "file" and text != "{}" else "" for text, kind in zip(own["options"], own["kind"], strict=True)]
+    options = [
+        text if kind == "file" and text != "{}" else "" for text, kind in zip(own["options"], own["kind"], strict=True)
+    ]
     return frame({"kind": own["kind"], "name": own["name"], "format": own["driver"], "time": own["started"].round(),
                   "options": options, "sha256": digests, "author": own["author"]})  # fmt: skip
 
@@ -78,7 +103,9 @@ def facts(values: Settings, stations: pd.DataFrame) -> dict[str, str]:
         found["gravity_datum"] = stations.gravity_datum.iloc[0].replace("absolute", "that of the known bases")
         found["corrections"] = f"tide {values.tide}, drift {values.drift}"
     density = stations.density_kg_m3.iloc[0] if len(stations) else values.density
-    found["reduction"] = f"{values.standard} formulas, normal gravity {values.normal.upper()}, density {density:g} kg/m3"
+    found["reduction"] = (
+        f"{values.standard} formulas, normal gravity {values.normal.upper()}, density {density:g} kg/m3"
+    )
     return found | {"software": f"fieldgrav {__version__}"}
 
 
@@ -86,7 +113,12 @@ def stations(snapshot: Snapshot) -> pd.DataFrame:
     """The stations that were read, then those that were only entered."""
     read = correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none"})).stations
     seen = set(read["station"])
-    rest = entered_places(np.array([name for name in snapshot.state.stations if name not in seen], object), snapshot.state)
+    rest = entered_places(
+        np.array([name for name in snapshot.state.stations if name not in seen], object), snapshot.state
+    )
     settle_heights(rest, snapshot.state.settings, snapshot.folder)
     names = ("station", *NUMBERS[:4], "height_datum", "position_source", *NUMBERS[5:], "kind", "inner_zones")
-    return pd.concat([pd.DataFrame({name: part[name] for name in (*names, "fix_count") if name in part}) for part in (read, rest)], ignore_index=True)
+    return pd.concat(
+        [pd.DataFrame({name: part[name] for name in (*names, "fix_count") if name in part}) for part in (read, rest)],
+        ignore_index=True,
+    )

@@ -52,7 +52,9 @@ class LiveReduction:
             rows = rows[readings["meter"][rows] == readings["meter"][-1]]
             rows = np.sort(rows[np.argsort(np.abs(time[rows] - time[-1]), kind="stable")[:_LATEST]])
             near = (fixes["time"] > time[rows].min() - 60) & (fixes["time"] < time[rows].max() + 3600)
-            snapshot = replace(snapshot, tables=snapshot.tables | {"readings": take(readings, rows), "fixes": take(fixes, near)})
+            snapshot = replace(
+                snapshot, tables=snapshot.tables | {"readings": take(readings, rows), "fixes": take(fixes, near)}
+            )
         if settings.dem and self.whole and self.whole.settings.dem and not self.terrain_trouble:
             from fieldgrav.reduction.terrain import NotReady, only_if_ready
 
@@ -72,7 +74,7 @@ class LiveReduction:
 
     def backup_due(self, result: Reduction) -> bool:
         """Whether a loop has closed since logging began or the last backup was made."""
-        closed = result.visits["row"][result.loops["last"][result.loops["closed"]]] if result.network else []
+        closed: Any = result.visits["row"][result.loops["last"][result.loops["closed"]]] if result.network else []
         latest = float(result.readings["id"][closed].max(initial=0))
         return latest > self._backed_up
 
@@ -87,9 +89,13 @@ class LiveReduction:
             whole, self.terrain_trouble = reduce_snapshot(snapshot, snapshot.state.settings), ""
         except DataError as error:
             whole, self.terrain_trouble = reduce_snapshot(snapshot, _without_dem(snapshot.state.settings)), str(error)
-        values = zip(*(whole.stations[name].tolist() for name in ("gravity_mgal", "gravity_sd_mgal", "time")), strict=True)
+        values = zip(
+            *(whole.stations[name].tolist() for name in ("gravity_mgal", "gravity_sd_mgal", "time")), strict=True
+        )
         scales = dict(zip(whole.meters, whole.network.meters["scale"], strict=True)) if whole.network else {}
-        self._earlier = Earlier(dict(zip(whole.stations["station"], values, strict=True)), whole.origins, scales, whole.datum)
+        self._earlier = Earlier(
+            dict(zip(whole.stations["station"], values, strict=True)), whole.origins, scales, whole.datum
+        )
         self.whole = whole
         return whole
 

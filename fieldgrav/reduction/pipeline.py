@@ -73,7 +73,9 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
     lost = (readings["unconverted"] != "") & ~readings["rejected"]
     for reason in dict.fromkeys(readings["unconverted"][lost]):
         rows = np.flatnonzero(lost & (readings["unconverted"] == reason))
-        text = f"{len(rows)} readings (at {some(dict.fromkeys(readings['station'][rows]), 4)}) are not converted: {reason}"
+        text = (
+            f"{len(rows)} readings (at {some(dict.fromkeys(readings['station'][rows]), 4)}) are not converted: {reason}"
+        )
         remedy = "Give or mend the calibration with `fieldgrav meter SURVEY NAME --table FILE` or `--constant X`"
         notes.append(Finding("error", "not converted", text, remedy, meter=readings["meter"][rows[0]]))
     return Reduction(snapshot, settings, readings, places, setups, notes, whole)
@@ -92,7 +94,11 @@ def reduce_snapshot(
     for name, origin in result.origins.items():
         result.stations[name] = result.stations[name] - origin
     if result.origins and result.datum == "absolute":
-        result.notes.append(Finding("note", "relative", "the base is no absolute value, so anomalies are relative to the first station", ""))
+        result.notes.append(
+            Finding(
+                "note", "relative", "the base is no absolute value, so anomalies are relative to the first station", ""
+            )
+        )
     progress("Reducing", 3, 3)
     return result
 
@@ -104,7 +110,10 @@ def _use_fixes(readings: Columns, snapshot: Snapshot) -> Columns | None:
         parts.append(gnss.setup_means(readings, span, fixes))
         for row, east, north, latitude, longitude in gnss.motion(readings, span, fixes):
             height = np.nan_to_num(np.interp(readings["time"][row], fixes["time"], fixes["altitude"]))
-            readings["eotvos_mgal"][row], readings["moving"][row] = eotvos_correction(latitude, east, north, height), True
+            readings["eotvos_mgal"][row], readings["moving"][row] = (
+                eotvos_correction(latitude, east, north, height),
+                True,
+            )
             readings["latitude"][row], readings["longitude"][row] = latitude, longitude
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None
 
@@ -115,7 +124,8 @@ def _known_values(result: Reduction) -> tuple[Array, Array]:
     known, sd = np.full((2, len(stations["station"])), np.nan)
     for row, name in enumerate(stations["station"].tolist() if bases else ()):
         if values := bases.get(name):
-            value = values.get("typed") or min(values.values(), key=lambda v, t=stations["time"][row]: abs(v["time"] - t))  # type: ignore[misc]
+            ages = {key: abs(v["time"] - stations["time"][row]) if "time" in v else -1 for key, v in values.items()}
+            value = values[min(ages, key=ages.__getitem__)]
             known[row], sd[row] = value["gravity"], value["sd"]
     return known, sd
 
@@ -126,7 +136,12 @@ def _adjust(result: Reduction, earlier: Earlier | None) -> None:
     used = np.flatnonzero(~readings["rejected"] & np.isfinite(readings["corrected_mgal"]))
     readings["visit"] = np.full(len(readings["key"]), -1)
     stations |= {name: np.full(count, np.nan) for name in ("gravity_mgal", "gravity_sd_mgal", "relative_mgal")}
-    stations |= {"base": np.isfinite(known), "known": known, "provisional": np.zeros(count, bool), "visits": np.zeros(count, int)}
+    stations |= {
+        "base": np.isfinite(known),
+        "known": known,
+        "provisional": np.zeros(count, bool),
+        "visits": np.zeros(count, int),
+    }
     stations["readings"] = np.bincount(readings["index"][used], minlength=count)
     add_remark(stations, stations["readings"] == 0, "every reading is rejected or not converted")
     if not len(used):
@@ -149,13 +164,17 @@ def _adjust(result: Reduction, earlier: Earlier | None) -> None:
     result.visits, result.loops = visits, find_loops(visits, stations["base"])
     options = Options(settings.drift, settings.drift_degree, settings.estimate_scale, settings.robust, settings.datum)
     if earlier:
-        known, known_sd = _with_earlier(stations, earlier, known * (np.nan if settings.datum == "free" else 1), known_sd)
+        known, known_sd = _with_earlier(
+            stations, earlier, known * (np.nan if settings.datum == "free" else 1), known_sd
+        )
         options = replace(options, estimate_scale=False, datum="fixed" if settings.datum == "fixed" else "weighted")
     result.network = network = adjust(visits, known, known_sd, options)
     stations |= {"gravity_mgal": network.stations["gravity"], "gravity_sd_mgal": network.stations["sd"]}
     stations["relative_mgal"] = network.stations["relative"]
     stations["visits"] = np.bincount(take(visits, np.diff(visits["stay"], prepend=-1) > 0)["station"], minlength=count)
-    stations["provisional"] = (np.bincount(visits["station"], ~visits["provisional"], count) == 0) & (stations["visits"] > 0)
+    stations["provisional"] = (np.bincount(visits["station"], ~visits["provisional"], count) == 0) & (
+        stations["visits"] > 0
+    )
     _explain_datum(result, network, earlier)
 
 
@@ -181,12 +200,20 @@ def _explain_datum(result: Reduction, network: Network, earlier: Earlier | None)
         free = result.settings.datum == "free"
         result.datum = "relative to the mean of all stations" if free else f"relative to station {first}"
         remedy = "" if free else "Give a known value with `fieldgrav base SURVEY STATION GRAVITY`"
-        result.notes.append(Finding("note", "relative", f"no base is used: gravity and anomalies are {result.datum}", remedy))
+        result.notes.append(
+            Finding("note", "relative", f"no base is used: gravity and anomalies are {result.datum}", remedy)
+        )
     untied = np.isnan(stations["gravity_mgal"]) & (stations["readings"] > 0)
     add_remark(stations, untied, "not tied to a base")
     if untied.any():
-        text = f"{untied.sum()} stations are not tied to a base, and get no gravity: {some(stations['station'][untied])}"
-        result.notes.append(Finding("error", "not tied", text, "Read one of them in a loop with a tied station, or give one a known value"))
+        text = (
+            f"{untied.sum()} stations are not tied to a base, and get no gravity: {some(stations['station'][untied])}"
+        )
+        result.notes.append(
+            Finding(
+                "error", "not tied", text, "Read one of them in a loop with a tied station, or give one a known value"
+            )
+        )
     if held := result.meters[network.meters["held"]].tolist():
         text = f"the data cannot determine the scale of {some(held)}, which is held as it was"
         result.notes.append(Finding("warning", "scale", text, "Read two bases of known and different gravity with it"))

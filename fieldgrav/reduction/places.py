@@ -64,7 +64,11 @@ def _fill(places: Columns, station: Array, seen: Columns, height: Array, sd: Arr
     latitude = group_mean(station, seen["latitude"], count)
     longitude = wrap(origin + group_mean(station, wrap(seen["longitude"] - origin[station]), count))
     new = np.isnan(places["latitude"]) & np.isfinite(latitude)
-    places["latitude"][new], places["longitude"][new], places["position_source"][new] = latitude[new], longitude[new], label[new]
+    places["latitude"][new], places["longitude"][new], places["position_source"][new] = (
+        latitude[new],
+        longitude[new],
+        label[new],
+    )
     height = group_mean(station, height, count)
     new = np.isnan(places["height_m"]) & np.isfinite(height)
     places["height_m"][new], places["height_sd_m"][new], places["height_datum"][new] = height[new], sd[new], datum
@@ -94,4 +98,6 @@ def located(path: str, folder: Path, setting: str) -> str:
     for candidate in (Path(path), folder / path.replace("\\", "/").rpartition("/")[2]):
         if candidate.is_file():
             return str(candidate)
-    raise DataError(f"there is no file {path}. Check the name, put it beside the survey, or clear it with `set {setting}=`")
+    raise DataError(
+        f"there is no file {path}. Check the name, put it beside the survey, or clear it with `set {setting}=`"
+    )

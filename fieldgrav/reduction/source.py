@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav.survey.store import is_survey
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
@@ -43,7 +43,11 @@ def station_anomalies(
         settings = snapshot.state.settings.changed(overrides)
         if len(snapshot.tables["readings"]["id"]):
             result = reduce_snapshot(snapshot, settings, progress)
-            return result.stations | {"gravity_datum": np.full(len(result.stations["station"]), result.datum, object)}, settings, result.notes
+            return (
+                result.stations | {"gravity_datum": np.full(len(result.stations["station"]), result.datum, object)},
+                settings,
+                result.notes,
+            )
         stations, folder = unread_stations(snapshot), snapshot.folder
         if not len(stations["station"]):
             raise DataError(f"{source} has no readings and no stations. Add them with `import` or `stations`")
@@ -56,7 +60,9 @@ def station_anomalies(
     for name, origin in (origins := anomaly_origins(stations)).items():
         stations[name] = stations[name] - origin
     if origins:
-        notes.append(Finding("note", "relative", "gravity is not absolute, so anomalies are relative to the first station", ""))
+        notes.append(
+            Finding("note", "relative", "gravity is not absolute, so anomalies are relative to the first station", "")
+        )
     return stations, settings, notes
 
 
@@ -64,20 +70,31 @@ def unread_stations(snapshot: Snapshot) -> Columns:
     """The entered stations, with gravity where they are bases."""
     stations = entered_places(np.array(list(snapshot.state.stations), object), snapshot.state)
     known = [next(reversed(snapshot.state.bases.get(name, {"": {}}).values())) for name in stations["station"]]
-    return stations | {f"gravity{tag}_mgal": np.array([v.get(item, np.nan) for v in known]) for tag, item in (("", "gravity"), ("_sd", "sd"))}
+    return stations | {
+        f"gravity{tag}_mgal": np.array([v.get(item, np.nan) for v in known])
+        for tag, item in (("", "gravity"), ("_sd", "sd"))
+    }
 
 
 def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ...]) -> tuple[Columns, Settings]:
     """A table that states its density was reduced with it, and its terrain corrections were made for it."""
     projected = "easting" in table and "northing" in table
-    table.require(*(n for n in needs if not (n == "height" and "ellipsoidal_height" in table) and not (projected and n.endswith("itude"))))
+    table.require(
+        *(
+            n
+            for n in needs
+            if not (n == "height" and "ellipsoidal_height" in table) and not (projected and n.endswith("itude"))
+        )
+    )
     planar = projected and not needs and not table.options.crs and "latitude" not in table
     stations = station_files.read_stations(table, planar)
     if planar:
         stations |= {name: table.numbers(name, units=LENGTH) for name in ("easting", "northing")}
     for field in ("anomaly", "free_air_anomaly"):
         if field in table:
-            stations[f"given_{field}"] = table.numbers(field, units=None if table.unit(field) not in GRAVITY else GRAVITY)
+            stations[f"given_{field}"] = table.numbers(
+                field, units=None if table.unit(field) not in GRAVITY else GRAVITY
+            )
     stated = np.unique(table.numbers("density", 0, 8000))
     own = {"density": stated[0], "terrain_density": stated[0]} if np.isfinite(stated).sum() == 1 else {}
     return stations, Settings().changed(own).changed(overrides)

@@ -90,7 +90,13 @@ class TerrainModel:
     def _corrections(self, places: Columns, settings: Settings, progress: Progress) -> Columns:
         rings, radius = self._rings(places, progress)
         reach, short = rings[:, -1], rings[:, -1] < radius
-        keys = list(zip(*(places[k].tolist() for k in ("latitude", "longitude", "height_m", "inner_m")), [radius] * len(reach), strict=True))
+        keys = list(
+            zip(
+                *(places[k].tolist() for k in ("latitude", "longitude", "height_m", "inner_m")),
+                [radius] * len(reach),
+                strict=True,
+            )
+        )
         new = np.array([key not in self._sums for key in keys], bool) & ~short
         if new.any():
             if not self.summed:
@@ -99,7 +105,9 @@ class TerrainModel:
             self._sums.update({keys[row]: sums[row] for row in np.flatnonzero(new)})
             self.summed += int(new.sum())
         blank = np.full(len(_SUMS), np.nan)
-        rock, water, doubt, void, ground, cell = np.reshape([self._sums.get(key, blank) for key in keys], (-1, len(_SUMS))).T
+        rock, water, doubt, void, ground, cell = np.reshape(
+            [self._sums.get(key, blank) for key in keys], (-1, len(_SUMS))
+        ).T
         doubt, above = doubt * settings.density, places["height_m"] - ground
         note = np.full(len(reach), "", object)
         for row in np.flatnonzero(np.abs(above) > 3 + 0.4 * cell):
@@ -108,7 +116,9 @@ class TerrainModel:
             outcome = "so no terrain correction" if doubt[row] > _VOID_LIMIT else "interpolated"
             note[row] += f"DEM void {void[row]:.0f} m away could hide {doubt[row]:.3f} mGal, {outcome}; "
         for row in np.flatnonzero(short):
-            note[row] = f"the DEM reaches only {reach[row]:.0f} m of {radius:.0f} m" if reach[row] else "outside the DEM"
+            note[row] = (
+                f"the DEM reaches only {reach[row]:.0f} m of {radius:.0f} m" if reach[row] else "outside the DEM"
+            )
         usable = np.where(short | (doubt > _VOID_LIMIT), np.nan, 1.0)
         found = {
             "per_density": rock * usable,
@@ -130,7 +140,9 @@ class TerrainModel:
             rock = effects.gradient_effect(ground.heights, sites, settings.beam_height, smooth)
             total[rows] += settings.density * rock
             for density, surface in ground.waters:
-                total[rows] += density * (effects.gradient_effect(surface.heights, sites, settings.beam_height, smooth) - rock)
+                total[rows] += density * (
+                    effects.gradient_effect(surface.heights, sites, settings.beam_height, smooth) - rock
+                )
         return total
 
     def _rings(self, places: Columns, progress: Progress) -> tuple[Array, float]:
@@ -188,13 +200,17 @@ class TerrainModel:
             wanted = np.flatnonzero(outer > inner)
             for ground, rows in self._windows(layer, places["latitude"][wanted], places["longitude"][wanted]):
                 rows = wanted[rows]
-                own = (places[name][rows] for name in ("latitude", "longitude", "height_m"))
-                yield ground, rows, ground.sites(*own, inner[rows], outer[rows])
+                latitude, longitude, height = (places[name][rows] for name in ("latitude", "longitude", "height_m"))
+                yield ground, rows, ground.sites(latitude, longitude, height, inner[rows], outer[rows])
 
     def _sum(self, places: Columns, rings: Array, progress: Progress) -> Array:
         sums = np.tile([0, 0, 0, np.inf, np.nan, np.nan], (len(rings), 1))
         rock, water, doubt, void, height, cell = sums.T
-        how, done, total = (self.settings.surface == "smooth", self.settings.accuracy), 0, int((np.diff(rings) > 0).sum())
+        how, done, total = (
+            (self.settings.surface == "smooth", self.settings.accuracy),
+            0,
+            int((np.diff(rings) > 0).sum()),
+        )
 
         def advance(count: int) -> None:
             nonlocal done

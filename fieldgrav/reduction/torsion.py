@@ -26,7 +26,9 @@ class Balances:
 
 def edited_beams(snapshot: Snapshot) -> Columns:
     raw = snapshot.tables["beam_readings"]
-    beams = take(raw, np.lexsort((raw["id"], np.nan_to_num(raw["time"])))) | {"rejected": np.zeros(len(raw["id"]), bool)}
+    beams = take(raw, np.lexsort((raw["id"], np.nan_to_num(raw["time"])))) | {
+        "rejected": np.zeros(len(raw["id"]), bool)
+    }
     for edit in (edit for edit in snapshot.state.edits if "beams" in edit.value):
         rows = np.isin(beams["key"], np.array(edit.value["beams"], np.int64))
         beams["station" if edit.kind == "rename" else "rejected"][rows] = edit.value.get("to", edit.kind == "reject")
@@ -53,7 +55,9 @@ def solve_stations(
         remarks.append(remark)
     values, sd = (np.reshape([getattr(s, name) for s in solutions], (-1, 4)) for name in ("values", "sd"))
     terrain = _terrain(stations, snapshot, settings)
-    normal = balance.normal_values(first_known(stations["latitude"], np.nan if settings.latitude is None else settings.latitude))
+    normal = balance.normal_values(
+        first_known(stations["latitude"], np.nan if settings.latitude is None else settings.latitude)
+    )
     anomaly = values - normal - np.nan_to_num(terrain)
     for form, parts in (("{}_e", values), ("{}_sd_e", sd), ("terrain_{}_e", terrain), ("{}_anomaly_e", anomaly)):
         stations |= {form.format(name): column for name, column in zip(balance.PARTS, parts.T, strict=True)}
@@ -75,7 +79,10 @@ def add_field(result: Balances, ties: Columns | None) -> None:
     from fieldgrav.adjustment.integration import integrate
 
     stations = result.stations
-    stations |= {name: np.full(len(stations["station"]), np.nan) for name in ("delta_g_mgal", "delta_g_sd_mgal", "misclosure_mgal")}
+    stations |= {
+        name: np.full(len(stations["station"]), np.nan)
+        for name in ("delta_g_mgal", "delta_g_sd_mgal", "misclosure_mgal")
+    }
     rows = np.flatnonzero(np.isfinite(stations["latitude"] + stations["wzx_anomaly_e"]))
     if len(rows) < 2:
         return
@@ -88,7 +95,11 @@ def add_field(result: Balances, ties: Columns | None) -> None:
     field = integrate(east, north, own["wzx_anomaly_e"], own["wzy_anomaly_e"], known, sd)
     worst = np.zeros(len(rows))
     np.maximum.at(worst, field.sides.ravel(), np.repeat(np.abs(field.misclosure), 2))
-    stations["delta_g_mgal"][rows], stations["delta_g_sd_mgal"][rows], stations["misclosure_mgal"][rows] = field.gravity, field.sd, worst
+    stations["delta_g_mgal"][rows], stations["delta_g_sd_mgal"][rows], stations["misclosure_mgal"][rows] = (
+        field.gravity,
+        field.sd,
+        worst,
+    )
     a, b = field.sides.T
     result.sides = {
         "from_station": own["station"][a],
@@ -99,7 +110,9 @@ def add_field(result: Balances, ties: Columns | None) -> None:
     }
 
 
-def _tied(own: Columns, east: Array, north: Array, ties: Columns | None, origin: tuple[float, float]) -> tuple[Array, Array]:
+def _tied(
+    own: Columns, east: Array, north: Array, ties: Columns | None, origin: tuple[float, float]
+) -> tuple[Array, Array]:
     """A tie has the station's name, or lies within 10 m of it."""
     known, sd = np.full((2, len(east)), np.nan)
     if ties is not None and len((ties := take(ties, np.isfinite(ties["value"])))["value"]):
@@ -112,7 +125,9 @@ def _tied(own: Columns, east: Array, north: Array, ties: Columns | None, origin:
     return known, sd
 
 
-def _add_constants(beams: Columns, snapshot: Snapshot, curvature: tuple[float, ...], gradient: tuple[float, ...]) -> None:
+def _add_constants(
+    beams: Columns, snapshot: Snapshot, curvature: tuple[float, ...], gradient: tuple[float, ...]
+) -> None:
     second = beams["beam"] == 2
     for item, given in (("curvature_constant", curvature), ("gradient_constant", gradient)):
         beams[item] = np.where(second, given[-1], given[0]) if given else np.full(len(second), np.nan)
@@ -120,7 +135,9 @@ def _add_constants(beams: Columns, snapshot: Snapshot, curvature: tuple[float, .
             for start, end, items in periods(entries):
                 rows = (beams["meter"] == meter) & ~(beams["time"] < start) & ~(beams["time"] >= end)
                 if item in items:
-                    beams[item][rows] = np.where(second[rows], items[item][-1], items[item][0]) * (-1 if items.get("reversed") else 1)
+                    beams[item][rows] = np.where(second[rows], items[item][-1], items[item][0]) * (
+                        -1 if items.get("reversed") else 1
+                    )
 
 
 def _solve(own: Columns, settings: Settings) -> tuple[balance.Solution, str]:
@@ -128,16 +145,26 @@ def _solve(own: Columns, settings: Settings) -> tuple[balance.Solution, str]:
     if not len(own["beam"]):
         return balance.Solution(), "every reading is rejected"
     if np.isnan(constants).any() or not np.any(constants):
-        return balance.Solution(), "no constants: give --curvature-constant and --gradient-constant (0 for a variometer)"
+        return (
+            balance.Solution(),
+            "no constants: give --curvature-constant and --gradient-constant (0 for a variometer)",
+        )
     if len(set(own["meter"])) > 1:
         return balance.Solution(), f"read with {some(set(own['meter']))}: give each balance's visit its own name"
     timed = np.isfinite(own["time"]).all()
     # Without times, each beam's readings are taken as evenly spaced.
-    time = own["time"] / 3600 if timed else np.where(own["beam"] == 1, np.cumsum(own["beam"] == 1), np.cumsum(own["beam"] == 2))
+    time = (
+        own["time"] / 3600
+        if timed
+        else np.where(own["beam"] == 1, np.cumsum(own["beam"] == 1), np.cumsum(own["beam"] == 2))
+    )
     solution = balance.solve(own["beam"], own["azimuth"] + settings.declination, own["value"], time, *constants)
     remark = solution.missing
     if (row := solution.misfit) >= 0:
-        remark = f"reading {own['value'][row]:g} (beam {own['beam'][row]:.0f}, azimuth {own['azimuth'][row]:g}) does not fit: reject or repeat it"
+        remark = (
+            f"reading {own['value'][row]:g} (beam {own['beam'][row]:.0f}, azimuth "
+            f"{own['azimuth'][row]:g}) does not fit: reject or repeat it"
+        )
     elif solution.rms > 1:
         remark = f"the readings do not fit each other ({solution.rms:.1f} divisions rms): repeat the cycle"
     return solution if timed else replace(solution, drift=np.nan), remark
@@ -161,7 +188,13 @@ def require_solved(result: Balances, name: str) -> None:
     stations = result.stations
     if not len(stations["station"]):
         raise DataError(f"{name} has no torsion balance readings. Give a table of station, beam, azimuth and reading")
-    troubles = [f"{s}: {r}" for s, r in zip(stations["station"], (r.removesuffix(UNPLACED).rstrip("; ") for r in stations["remark"]), strict=True) if r]
+    troubles = [
+        f"{s}: {r}"
+        for s, r in zip(
+            stations["station"], (r.removesuffix(UNPLACED).rstrip("; ") for r in stations["remark"]), strict=True
+        )
+        if r
+    ]
     if np.isnan(stations["wdelta_e"]).all() and np.isnan(stations["wzx_e"]).all():
         raise DataError(f"{name}: no station can be solved. {'; '.join(troubles[:3])}")
     for trouble in troubles[:20]:

@@ -18,8 +18,16 @@ from fieldgrav.reduction.calibrate import periods
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 
-_FILTERED = ("reading_mgal", "eotvos_mgal", "eotvos_applied_mgal", "vertical_acceleration_mgal", "free_air_mgal",
-             "normal_gravity_mgal", "slab_mgal", "curvature_mgal")  # fmt: skip
+_FILTERED = (
+    "reading_mgal",
+    "eotvos_mgal",
+    "eotvos_applied_mgal",
+    "vertical_acceleration_mgal",
+    "free_air_mgal",
+    "normal_gravity_mgal",
+    "slab_mgal",
+    "curvature_mgal",
+)
 _SEA_WATER = 1030.0
 _STILL_SECONDS = 600.0
 
@@ -59,19 +67,34 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
     length = (120.0 if usual < 30 else 0.0) if settings.filter_seconds is None else settings.filter_seconds
     track = _navigation(samples, snapshot.tables["fixes"], stretch)
     speed = np.hypot(track["east"], track["north"])
-    flying = settings.platform == "aircraft" or (settings.platform == "auto" and np.sum(speed > 25) > 0.2 * np.sum(speed > 1))
+    flying = settings.platform == "aircraft" or (
+        settings.platform == "auto" and np.sum(speed > 25) > 0.2 * np.sum(speed > 1)
+    )
     if flying and np.isnan(track["height_m"]).all():
-        raise DataError("an aircraft's line needs heights. Add a height column or its NMEA log, or give --platform ship")
+        raise DataError(
+            "an aircraft's line needs heights. Add a height column or its NMEA log, or give --platform ship"
+        )
     height = track["height_m"] = track["height_m"] if flying else np.zeros(len(time))
     included = samples["eotvos_included"] == 1
     track["eotvos_mgal"] = eotvos_correction(track["latitude"], track["east"], track["north"], height)
     track["eotvos_applied_mgal"] = np.where(included, 0, track["eotvos_mgal"])
     # An aircraft's depth is that of the sea beneath it, if any; the air between holds no slab.
     track |= reduction_terms(track["latitude"], height, settings.density, settings.standard, settings.normal)
-    water = reduction_terms(track["latitude"], 0 * height, settings.density, settings.standard, layer=samples["depth"], layer_density=_SEA_WATER)
+    water = reduction_terms(
+        track["latitude"],
+        0 * height,
+        settings.density,
+        settings.standard,
+        layer=samples["depth"],
+        layer_density=_SEA_WATER,
+    )
     track |= {name: water[name] + 0 * samples["depth"] for name in ("slab_mgal", "curvature_mgal")}
     track |= {name: np.zeros(len(time)) for name in ("vertical_acceleration_mgal", "tide_mgal")}
-    track |= {"reading_mgal": samples["value"] * _scale(snapshot, samples), "turn": np.zeros(len(time), bool), "gap": np.zeros(len(time), bool)}
+    track |= {
+        "reading_mgal": samples["value"] * _scale(snapshot, samples),
+        "turn": np.zeros(len(time), bool),
+        "gap": np.zeros(len(time), bool),
+    }
     still = track["reading_mgal"].copy()
     for span in spans(stretch):
         t = time[span]
@@ -91,7 +114,7 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
         track["tide_mgal"][placed] = earth_tide(time[placed], track["latitude"][placed], track["longitude"][placed])
     track["tie_mgal"] = _tie(time, still, track["tide_mgal"], ties)
     added = ("reading_mgal", "tie_mgal", "tide_mgal", "eotvos_applied_mgal", "vertical_acceleration_mgal")
-    track["gravity_mgal"] = sum(track[name] for name in added)
+    track["gravity_mgal"] = np.sum([track[name] for name in added], axis=0)
     anomaly = track["gravity_mgal"] - track["normal_gravity_mgal"] + track["free_air_mgal"] + track["atmosphere_mgal"]
     if not is_absolute(track["gravity_mgal"]) and np.isfinite(anomaly).any():
         sound = np.isfinite(anomaly) & ~track["gap"]
@@ -139,7 +162,11 @@ def crossovers(track: Columns) -> Columns:
 def _navigation(samples: Columns, fixes: Columns, stretch: Array) -> Columns:
     """Positions and velocities: from the NMEA log where it covers a sample, else from the samples' own."""
     time, course = samples["time"], np.radians(samples["course"])
-    track = {"latitude": samples["latitude"].copy(), "longitude": wrap(samples["longitude"]).copy(), "height_m": samples["height"].copy()}
+    track = {
+        "latitude": samples["latitude"].copy(),
+        "longitude": wrap(samples["longitude"]).copy(),
+        "height_m": samples["height"].copy(),
+    }
     track |= {"east": samples["speed"] * np.sin(course), "north": samples["speed"] * np.cos(course)}
     if len(fixes["time"]) > 1:
         fixes = take(fixes, np.argsort(fixes["time"]))
@@ -147,24 +174,36 @@ def _navigation(samples: Columns, fixes: Columns, stretch: Array) -> Columns:
         for own in (take(fixes, span) for span in spans(lines.stretches(fixes["time"]))):
             rows = slice(np.searchsorted(time, own["time"][0]), np.searchsorted(time, own["time"][-1], "right"))
             east, north = velocity(own["time"], own["latitude"], own["longitude"], np.nan_to_num(own["altitude"]))
-            values = {"latitude": own["latitude"], "longitude": np.unwrap(own["longitude"], period=360),
-                      "height_m": own["altitude"], "east": east, "north": north}  # fmt: skip
+            values = {
+                "latitude": own["latitude"],
+                "longitude": np.unwrap(own["longitude"], period=360),
+                "height_m": own["altitude"],
+                "east": east,
+                "north": north,
+            }
             for name, series in values.items():
                 track[name][rows] = first_known(np.interp(time[rows], own["time"], series), track[name][rows])
         track["longitude"] = wrap(track["longitude"])
     placed = np.flatnonzero(np.isfinite(track["latitude"] + track["longitude"]))
     if not len(placed):
         raise DataError("the line has no positions. Add latitude and longitude columns, or its NMEA log with --nav")
-    for rows in (placed[span] for span in spans(lines.stretches(time[placed]) + stretch[placed])):
-        east, north = velocity(time[rows], track["latitude"][rows], track["longitude"][rows], np.nan_to_num(track["height_m"][rows]))
-        track["east"][rows], track["north"][rows] = first_known(track["east"][rows], east), first_known(track["north"][rows], north)
+    for part in (placed[span] for span in spans(lines.stretches(time[placed]) + stretch[placed])):
+        east, north = velocity(
+            time[part], track["latitude"][part], track["longitude"][part], np.nan_to_num(track["height_m"][part])
+        )
+        track["east"][part], track["north"][part] = (
+            first_known(track["east"][part], east),
+            first_known(track["north"][part], north),
+        )
     return track
 
 
 def _scale(snapshot: Snapshot, samples: Columns) -> Array:
     scale = np.ones(len(samples["time"]))
     for start, end, items in periods(snapshot.state.meters.get(samples["meter"][0], {})):
-        scale[(samples["time"] >= start) & (samples["time"] < end)] = items.get("scale", 1.0) * (items.get("constant") or 1.0)
+        scale[(samples["time"] >= start) & (samples["time"] < end)] = items.get("scale", 1.0) * (
+            items.get("constant") or 1.0
+        )
     return scale
 
 
@@ -178,7 +217,10 @@ def _tie(time: Array, reading: Array, tide: Array, ties: list[Tie]) -> Array:
         elif near.any():
             offsets[float(time[near].mean())] = tie.gravity - (reading + tide)[near].mean()
         else:
-            raise DataError(f"the record has no reading within 5 minutes of the tie at {iso(tie.time)}. Give it as TIME,GRAVITY,READING")
+            raise DataError(
+                f"the record has no reading within 5 minutes of the tie at {iso(tie.time)}. "
+                "Give it as TIME,GRAVITY,READING"
+            )
     if len(offsets) == 1:
         warn("one tie gives no drift. Add a still reading at the other end")
     return np.interp(time, *np.array(sorted(offsets.items())).T) if offsets else np.zeros(len(time))

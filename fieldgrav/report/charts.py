@@ -10,10 +10,20 @@ from fieldgrav.interpretation.density import ROCKS, Estimate
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, figure
 
 
-def profile_chart(distance: Array, values: Array, sd: Array | None, title: str, path: Any, units: str = "mGal", along: str = "Distance (m)") -> None:
+def profile_chart(
+    distance: Array,
+    values: Array,
+    sd: Array | None,
+    title: str,
+    path: Any,
+    units: str = "mGal",
+    along: str = "Distance (m)",
+) -> None:
     with figure(path, 7.5, 3.4) as made:
         axes = made.subplots()
-        axes.errorbar(distance, values, sd, color=ACCENT, marker="o" if len(values) < 150 else "", markersize=3, linewidth=1)
+        axes.errorbar(
+            distance, values, sd, color=ACCENT, marker="o" if len(values) < 150 else "", markersize=3, linewidth=1
+        )
         axes.set(title=title, xlabel=along, ylabel=units)
         axes.grid(alpha=0.3)
 
@@ -26,12 +36,19 @@ def density_chart(points: Columns, estimates: dict[str, Estimate], path: Any) ->
             bins = np.arange(paired.values.min() // 100 * 100, paired.values.max() + 100.001, 100)
             histogram.hist(paired.values, bins, color=ACCENT, edgecolor="white")
             histogram.axvline(paired.density, color=ALARM, label=f"mean {paired.density:.0f} ± {paired.sd:.0f}")
-            histogram.axvline(paired.most_frequent, color=INK, linestyle="--", label=f"most frequent {paired.most_frequent:.0f}")
+            histogram.axvline(
+                paired.most_frequent, color=INK, linestyle="--", label=f"most frequent {paired.most_frequent:.0f}"
+            )
             histogram.legend()
         histogram.set(title="Apparent density of pairs", xlabel="Density (kg/m³)", ylabel="Pairs")
         parasnis.plot(1000 * load, anomaly, ".", color=ACCENT, markersize=3, rasterized=True)
         if (line := estimates.get("parasnis")) and np.isfinite(line.density):
-            parasnis.axline((1000 * load.mean(), anomaly.mean()), slope=line.density / 1000, color=ALARM, label=f"{line.density:.0f} ± {line.sd:.0f} kg/m³")
+            parasnis.axline(
+                (1000 * load.mean(), anomaly.mean()),
+                slope=line.density / 1000,
+                color=ALARM,
+                label=f"{line.density:.0f} ± {line.sd:.0f} kg/m³",
+            )
             parasnis.legend()
         parasnis.set(title="Parasnis", xlabel="0.0419 h − T (mGal per g/cm³)", ylabel="Free-air anomaly (mGal)")
         if "along" in points:
@@ -43,13 +60,19 @@ def density_chart(points: Columns, estimates: dict[str, Estimate], path: Any) ->
             ground.fill_between(points["along"][order], height[order], height.min(), color=INK, alpha=0.1)
             ground.set_ylabel("Height (m)")
             nettleton.legend(title="kg/m³", fontsize=7, ncols=2)
-            nettleton.set(title="Nettleton's profile", xlabel="Distance (m)", ylabel="Bouguer anomaly less its mean (mGal)")
+            nettleton.set(
+                title="Nettleton's profile", xlabel="Distance (m)", ylabel="Bouguer anomaly less its mean (mGal)"
+            )
         else:
             trials = np.arange(1500, 3001, 25)
             with np.errstate(invalid="ignore", divide="ignore"):
-                nettleton.plot(trials, [np.corrcoef(anomaly - trial * load, height)[0, 1] for trial in trials], color=ACCENT)
+                nettleton.plot(
+                    trials, [np.corrcoef(anomaly - trial * load, height)[0, 1] for trial in trials], color=ACCENT
+                )
             nettleton.axhline(0, color=INK, linewidth=0.6)
-            nettleton.set(title="Nettleton over the area", xlabel="Density (kg/m³)", ylabel="Correlation of anomaly and height")
+            nettleton.set(
+                title="Nettleton over the area", xlabel="Density (kg/m³)", ylabel="Correlation of anomaly and height"
+            )
         names, low, high, typical = zip(*ROCKS, strict=True)
         rocks.hlines(names, low, high, color="#9aa5b1", linewidth=3)
         rocks.plot(typical, names, "|", color=INK)
@@ -65,9 +88,15 @@ def fit_chart(result: pd.Series, offset: Array, observed: Array, model: Array, p
     with figure(path, 7.5, 5) as made:
         top, bottom = made.subplots(2, 1, sharex=True, height_ratios=(3, 1))
         order = np.argsort(offset)
-        top.plot(offset, observed, ".", color=ACCENT, markersize=4, label="observed, less the regional", rasterized=True)
+        top.plot(
+            offset, observed, ".", color=ACCENT, markersize=4, label="observed, less the regional", rasterized=True
+        )
         top.plot(offset[order], model[order], color=ALARM, linewidth=1, label=result.body)
-        top.set(title=f"Fitted {result.body}: depth {result.depth_m:.0f} ± {result.depth_sd_m:.0f} m, misfit {result.rms_mgal:.3f} mGal rms", ylabel="mGal")
+        top.set(
+            title=f"Fitted {result.body}: depth {result.depth_m:.0f} ± {result.depth_sd_m:.0f} m, "
+            f"misfit {result.rms_mgal:.3f} mGal rms",
+            ylabel="mGal",
+        )
         top.legend()
         bottom.plot(offset, observed - model, ".", color=ACCENT, markersize=3, rasterized=True)
         bottom.axhline(0, color=INK, linewidth=0.6)

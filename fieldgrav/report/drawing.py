@@ -17,7 +17,13 @@ from fieldgrav.files.write import replacing
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 INK, ACCENT, ALARM = "#1f2933", "#1565a7", "#c62828"
-_STYLE: Any = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "axes.formatter.useoffset": False, "svg.hashsalt": "fieldgrav"}
+_STYLE: Any = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "svg.hashsalt": "fieldgrav",
+}
 
 
 @contextlib.contextmanager
@@ -50,7 +56,11 @@ def as_map(axes: Any, system: str = "") -> None:
     from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
     bar = round_number(width / 4)
-    axes.add_artist(AnchoredSizeBar(axes.transData, bar, f"{bar / unit:g} {name}", "lower left", 0.3, 0.5, size_vertical=width / 200))
+    axes.add_artist(
+        AnchoredSizeBar(
+            axes.transData, bar, f"{bar / unit:g} {name}", "lower left", 0.3, 0.5, size_vertical=width / 200
+        )
+    )
 
 
 def round_number(most: float) -> float:

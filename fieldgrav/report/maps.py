@@ -26,17 +26,29 @@ def draw_grid(axes: Any, grid: Any, stations: Points = None, limit: float | None
     every = max(raster.values.shape) // 700 + 1
     values, east, north = raster.values[::every, ::every], raster.east[::every], raster.north[::every]
     low, high = np.nanpercentile(raster.values, [0.2, 99.8])
-    signed = limit is not None or any(word in grid.attrs.get("long_name", "").lower() for word in ("residual", "derivative", "high"))
+    signed = limit is not None or any(
+        word in grid.attrs.get("long_name", "").lower() for word in ("residual", "derivative", "high")
+    )
     if signed:
         low, high = -(limit := limit or max(-low, high)), limit
-    levels = MaxNLocator(16, symmetric=signed).tick_values(low - 1e-9, high + 1e-9)
+    levels = np.array(MaxNLocator(16, symmetric=signed).tick_values(low - 1e-9, high + 1e-9))
     colours = "Greys_r" if grey else "RdBu_r" if signed else "viridis"
     image = axes.contourf(east, north, values, levels, cmap=colours, extend="both", alpha=0.35 if grey else 1)
-    lines = axes.contour(east, north, values, levels[::2][np.abs(levels[::2]) > 1e-12 * signed], colors=INK, linewidths=0.35, negative_linestyles="solid")
+    lines = axes.contour(
+        east,
+        north,
+        values,
+        levels[::2][np.abs(levels[::2]) > 1e-12 * signed],
+        colors=INK,
+        linewidths=0.35,
+        negative_linestyles="solid",
+    )
     if not signed:
         axes.clabel(lines, fontsize=6, fmt="%g")
     if stations:
-        axes.plot(*stations, ".", color="black", markersize=3 if len(stations[0]) < 500 else 0.7, scalex=False, scaley=False)
+        axes.plot(
+            *stations, ".", color="black", markersize=3 if len(stations[0]) < 500 else 0.7, scalex=False, scaley=False
+        )
     axes.set_title(grid.attrs.get("long_name", ""))
     return image
 
@@ -64,11 +76,22 @@ def fault_map(grid: Any, faults: pd.DataFrame, path: Any, stations: Points = Non
         draw_grid(axes, grid, stations, grey=True)
         if len(faults):
             place, toward = faults.easting + 1j * faults.northing, 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
-            size = np.ptp(axes.get_xlim()) / 70 * (0.6 + 0.8 * np.sqrt(faults.amplitude_mgal / faults.amplitude_mgal.max()))
-            ticks = np.array([place - 1j * toward * size, place + 1j * toward * size, place, place + toward * size / 2.5]).T
-            drawn = LineCollection(list(np.stack([ticks.real, ticks.imag], axis=-1)), array=faults.depth_m, cmap="plasma", linewidths=1.4)
+            size = (
+                np.ptp(axes.get_xlim())
+                / 70
+                * (0.6 + 0.8 * np.sqrt(faults.amplitude_mgal / faults.amplitude_mgal.max()))
+            )
+            ticks = np.array(
+                [place - 1j * toward * size, place + 1j * toward * size, place, place + toward * size / 2.5]
+            ).T
+            drawn = LineCollection(
+                list(np.stack([ticks.real, ticks.imag], axis=-1)), array=faults.depth_m, cmap="plasma", linewidths=1.4
+            )
             made.colorbar(axes.add_collection(drawn, autolim=False), label="Depth (m)")
-        axes.set_title("Vertical density boundaries\nticks run along the strike and grow with amplitude; the spur points to the dense side")
+        axes.set_title(
+            "Vertical density boundaries\nticks run along the strike and grow with "
+            "amplitude; the spur points to the dense side"
+        )
         as_map(axes, system_name(grid.attrs.get("crs")))
 
 
@@ -77,11 +100,23 @@ def station_map(table: pd.DataFrame, column: str, title: str, path: Any, units: 
     east, north, values = (table[name].to_numpy() for name in ("easting", "northing", column))
     with figure(path) as made:
         axes = made.subplots()
-        dots = axes.scatter(east, north, 40 if len(east) < 300 else 6, values, edgecolors=INK, linewidths=0.4 * (len(east) < 300), zorder=3)
+        dots = axes.scatter(
+            east,
+            north,
+            40 if len(east) < 300 else 6,
+            values,
+            edgecolors=INK,
+            linewidths=0.4 * (len(east) < 300),
+            zorder=3,
+        )
         spread = np.linalg.svd(np.column_stack([east - east.mean(), north - north.mean()]), compute_uv=False)
         if 6 <= len(east) <= 20_000 and spread[1] > 0.1 * spread[0] and np.ptp(values) > 0:
             axes.tricontourf(east, north, values, 14, alpha=0.45, norm=dots.norm)
-            axes.clabel(axes.tricontour(east, north, values, 7, colors=INK, linewidths=0.4, negative_linestyles="solid"), fontsize=6, fmt="%g")
+            axes.clabel(
+                axes.tricontour(east, north, values, 7, colors=INK, linewidths=0.4, negative_linestyles="solid"),
+                fontsize=6,
+                fmt="%g",
+            )
         label_stations(axes, east, north, table.get("station", [""] * len(east)))
         axes.use_sticky_edges = False
         axes.margins(0.08)
@@ -99,14 +134,28 @@ def torsion_map(table: pd.DataFrame, path: Any) -> None:
     largest = np.nanmax(table[["gradient_anomaly_e", "curvature_anomaly_e"]].to_numpy()) or 1.0
     with figure(path, 7.5, 6.8) as made:
         axes = made.subplots()
-        if table.delta_g_mgal.notna().all() and len(east) >= 6 and abs(np.corrcoef(east + north * 1e-6, north + east * 1e-6)[0, 1]) < 0.98:
-            made.colorbar(axes.tricontourf(east, north, table.delta_g_mgal, 14, cmap="YlOrBr", alpha=0.5), label="Δg (mGal)")
+        if (
+            table.delta_g_mgal.notna().all()
+            and len(east) >= 6
+            and abs(np.corrcoef(east + north * 1e-6, north + east * 1e-6)[0, 1]) < 0.98
+        ):
+            made.colorbar(
+                axes.tricontourf(east, north, table.delta_g_mgal, 14, cmap="YlOrBr", alpha=0.5), label="Δg (mGal)"
+            )
         style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": largest / spacing / 0.9, "width": 0.0035}
-        bars = {"pivot": "middle", "headwidth": 1, "headlength": 0, "headaxislength": 0, "color": ACCENT}
+        bars: dict[str, Any] = {
+            "pivot": "middle",
+            "headwidth": 1,
+            "headlength": 0,
+            "headaxislength": 0,
+            "color": ACCENT,
+        }
         for place, (name, own) in enumerate((("curvature", bars), ("gradient", {"color": ALARM}))):
             size, angle = table[f"{name}_anomaly_e"], np.radians(table[f"{name}_anomaly_azimuth_deg"])
             drawn = axes.quiver(east, north, size * np.sin(angle), size * np.cos(angle), **style, **own)
-            axes.quiverkey(drawn, 0.6 - 0.4 * place, 1.02, key := round_number(largest), f"{name}, {key:g} E", labelpos="E")
+            axes.quiverkey(
+                drawn, 0.6 - 0.4 * place, 1.02, key := round_number(largest), f"{name}, {key:g} E", labelpos="E"
+            )
         axes.plot(east, north, ".", color=INK, markersize=4)
         label_stations(axes, east, north, table.station)
         axes.set(xlim=(east.min() - spacing, east.max() + spacing), ylim=(north.min() - spacing, north.max() + spacing))

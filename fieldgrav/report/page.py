@@ -11,7 +11,6 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from fieldgrav import __version__
 from fieldgrav.files.times import iso
 from fieldgrav.files.write import as_text, replacing
 from fieldgrav.reduction import listings, tables
@@ -19,6 +18,7 @@ from fieldgrav.reduction.checks import all_findings
 from fieldgrav.reduction.pipeline import Reduction
 from fieldgrav.reduction.places import located
 from fieldgrav.report import survey_figures as figures
+from fieldgrav.version import __version__
 
 _MOST_ROWS = 300
 _FACTS = {
@@ -37,17 +37,26 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
     facts["remark"] = facts.remark.str.rstrip("; ")
     pictures = {}
     if result.network:
-        pictures = {"ties": figures.embedded(figures.ties, result, stations), "anomaly": figures.embedded(figures.anomaly, stations)}
+        pictures = {
+            "ties": figures.embedded(figures.ties, result, stations),
+            "anomaly": figures.embedded(figures.anomaly, stations),
+        }
         if len(result.loops["first"]):
             pictures["drift"] = figures.embedded(figures.drift, result)
         if (residuals.redundancy > 0.02).any():
             pictures["residuals"] = figures.embedded(figures.residuals, result)
         residuals = residuals[residuals.redundancy > 0.02]
         residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
-    period = f"{iso(readings['time'].min())} to {iso(readings['time'].max())}" if len(readings["time"]) else "no readings"
+    period = (
+        f"{iso(readings['time'].min())} to {iso(readings['time'].max())}" if len(readings["time"]) else "no readings"
+    )
     versions = {"fieldgrav": __version__, "Python": platform.python_version()}
-    versions |= {library: metadata.version(library) for library in ("numpy", "scipy", "pandas", "astropy", "pyerfa", "numba")}
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("fieldgrav.report", ""), autoescape=True, trim_blocks=True)
+    versions |= {
+        library: metadata.version(library) for library in ("numpy", "scipy", "pandas", "astropy", "pyerfa", "numba")
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("fieldgrav.report", ""), autoescape=True, trim_blocks=True
+    )
     page = environment.get_template("page.html").render(
         name=name,
         written=iso(time.time()),
@@ -55,8 +64,16 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
             "Period": period,
             "Meters": ", ".join(result.meters),
             "Readings": f"{len(readings['key'])} at {len(stations)} stations; {len(rejected)} rejected",
-            **{key.replace("_", " ").capitalize(): value for key, value in listings.facts(result.settings, stations).items() if key != "software"},
-            "Findings": ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in findings.severity.value_counts(sort=False).items()) or "none",
+            **{
+                key.replace("_", " ").capitalize(): value
+                for key, value in listings.facts(result.settings, stations).items()
+                if key != "software"
+            },
+            "Findings": ", ".join(
+                f"{count} {kind}{'s' * (count > 1)}"
+                for kind, count in findings.severity.value_counts(sort=False).items()
+            )
+            or "none",
         },
         pictures=pictures,
         most_loops=figures.MOST_LOOPS,
@@ -83,16 +100,28 @@ def _table(frame: pd.DataFrame, most: int = _MOST_ROWS, titles: dict[str, str] |
             return 6
         return 4 if "_mgal" in column and "anomaly" not in column else 3 if "_mgal" in column else 2
 
-    text = as_text(frame.head(most), places).replace({"True": "yes", "False": "no"} if titles is None and "reason" not in frame else {})
+    text = as_text(frame.head(most), places).replace(
+        {"True": "yes", "False": "no"} if titles is None and "reason" not in frame else {}
+    )
     kept = [name for name in frame if (text[name] != "").any()]
-    heads = [(titles or {}).get(name, name.replace("_mgal_h", " (mGal/h)").replace("_mgal", " (mGal)").replace("_", " ")) for name in kept]
+    heads = [
+        (titles or {}).get(name, name.replace("_mgal_h", " (mGal/h)").replace("_mgal", " (mGal)").replace("_", " "))
+        for name in kept
+    ]
     numeric = [frame[name].dtype.kind in "fiu" for name in kept]
-    return {"heads": heads, "numeric": numeric, "rows": text[kept].to_numpy().tolist(), "more": max(len(frame) - most, 0)}
+    return {
+        "heads": heads,
+        "numeric": numeric,
+        "rows": text[kept].to_numpy().tolist(),
+        "more": max(len(frame) - most, 0),
+    }
 
 
 def _inputs(result: Reduction) -> pd.DataFrame:
     inputs, settings = listings.sources(result.snapshot).drop(columns="author"), result.settings
-    for setting, path in [("dem", path) for path in settings.dem] + [("geoid", settings.geoid)] * isinstance(settings.geoid, str):
+    for setting, path in [("dem", path) for path in settings.dem] + [("geoid", settings.geoid)] * isinstance(
+        settings.geoid, str
+    ):
         with open(located(str(path), result.snapshot.folder, setting), "rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         row = pd.DataFrame([{"kind": setting, "name": Path(str(path)).name, "sha256": digest}])

@@ -68,11 +68,22 @@ def drift(result: Reduction, path: Any) -> None:
         panels = made.subplots(rows, columns, squeeze=False).ravel()
         for axes, loop in zip(panels, shown, strict=False):
             own = slice(first[loop], last[loop] + 1)
-            hours, curve = (visits["time"][own] - visits["time"][own][0]) / 3600, 1000 * (fitted["drift"][own] - fitted["drift"][own][0])
+            hours, curve = (
+                (visits["time"][own] - visits["time"][own][0]) / 3600,
+                1000 * (fitted["drift"][own] - fitted["drift"][own][0]),
+            )
             checked = (fitted["redundancy"][own] > 0.02) | visits["knot"][own]
             axes.plot(hours, curve, color=INK, linewidth=1, linestyle="-" if result.loops["closed"][loop] else ":")
             seen = curve + 1000 * fitted["residual"][own]
-            axes.errorbar(hours[checked], seen[checked], 1000 * visits["sd"][own][checked], fmt="o", color=ACCENT, markersize=3, linewidth=0.7)
+            axes.errorbar(
+                hours[checked],
+                seen[checked],
+                1000 * visits["sd"][own][checked],
+                fmt="o",
+                color=ACCENT,
+                markersize=3,
+                linewidth=0.7,
+            )
             axes.set_title(f"Loop {loop + 1}, {result.meters[visits['meter'][own][0]][:20]}", fontsize=8)
         for axes in panels[len(shown) :]:
             axes.axis("off")

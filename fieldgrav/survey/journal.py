@@ -36,7 +36,15 @@ def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -
         stamp = max([time.time(), *(last + 0.001 for last in seen.values())])
         db.execute(
             "INSERT INTO edits (uid, stamp, author, seen, kind, value, reason) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (uuid.uuid4().hex, stamp, survey.author, json.dumps(seen), kind, json.dumps(value, allow_nan=False), reason),
+            (
+                uuid.uuid4().hex,
+                stamp,
+                survey.author,
+                json.dumps(seen),
+                kind,
+                json.dumps(value, allow_nan=False),
+                reason,
+            ),
         )
 
 
@@ -77,9 +85,13 @@ def undo(survey: Survey, number: int | None = None, reason: str = "") -> Edit:
     """Take back the edit with that number, or else the latest."""
     with survey.transaction():
         edits = read(survey)
-        found = [e for e in edits if e.id == number] if number else [e for e in in_force(edits) if e.kind not in AUTOMATIC]
+        found = (
+            [e for e in edits if e.id == number] if number else [e for e in in_force(edits) if e.kind not in AUTOMATIC]
+        )
         if not found:
-            raise DataError(f"there is no edit {number}. See `edit SURVEY list`" if number else "there is nothing to undo")
+            raise DataError(
+                f"there is no edit {number}. See `edit SURVEY list`" if number else "there is nothing to undo"
+            )
         append(survey, "undo", {"uid": found[-1].uid, "what": f"undo: {describe(found[-1])}"}, reason)
         return found[-1]
 

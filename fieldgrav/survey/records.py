@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav import __version__
 from fieldgrav.arrays import Columns, Progress, no_progress, take
 from fieldgrav.survey.schema import TABLES
 from fieldgrav.survey.store import Survey
+from fieldgrav.version import __version__
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record, Sample
 
 TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
@@ -26,9 +26,17 @@ def add_source(survey: Survey, uid: str, kind: str, name: str, driver: str, opti
         db.execute(
             "INSERT OR IGNORE INTO sources (uid, kind, name, driver, options, author, version, started) "
             "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (uid, kind, name.encode(errors="replace").decode(), driver, json.dumps(options), survey.author,
-             __version__, time.time()),
-        )  # fmt: skip
+            (
+                uid,
+                kind,
+                name.encode(errors="replace").decode(),
+                driver,
+                json.dumps(options),
+                survey.author,
+                __version__,
+                time.time(),
+            ),
+        )
         return db.execute("SELECT id FROM sources WHERE uid = ?", (uid,)).fetchone()[0]
 
 

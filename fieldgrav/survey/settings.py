@@ -164,7 +164,8 @@ class Settings:
     crust_thickness: float = _setting("terrain", 30000.0, within(5000, 100_000), "Crust at sea level, in m.")
     mantle_density: float = _setting("terrain", 3270.0, _density, "Density below the crust.")
 
-    balance: str = _setting("torsion", "double", _choice("double", "single", "variometer"), "The cycle that the screen guides.")
+    balance: str = _setting("torsion", "double", _choice("double", "single", "variometer"),
+                            "The cycle that the screen guides.")
     declination: float = _setting("torsion", 0.0, within(-180, 180), "Added to magnetic azimuths; east positive.")
     beam_height: float = _setting("torsion", 0.9, within(0.1, 5), "Centre of the beam system above ground, in m.")
     settle_minutes: float = _setting("torsion", 30.0, within(0, 600), "Wait in each azimuth.")
@@ -172,7 +173,7 @@ class Settings:
     filter_seconds: float | None = _setting("track", None, within(0, 1e5),
                                             "Filter length; by default 120 s, or none for sparse records.")
     still: tuple[str, ...] = _setting("track", (), lambda value: tuple(_several(value)),
-                                      "Still-reading tie: TIME,GRAVITY at the meter, and READING if the record lacks it.")
+                                      "Still-reading tie: TIME,GRAVITY[,READING], with gravity at the meter.")
     lag: float = _setting("track", 0.0, within(-3600, 3600), "Seconds by which the meter lags its navigation.")
     platform: str = _setting("track", "auto", _choice("auto", "ship", "aircraft"),
                              "By default an aircraft if faster than 25 m/s.")

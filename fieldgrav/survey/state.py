@@ -59,7 +59,9 @@ def fold(journal: list[Edit]) -> State:
             start, _, part = item.rpartition("|")
             state.meters.setdefault(name, {}).setdefault(start, {})[part] = value
         else:
-            {"settings": settings, "stations": state.stations, "bases": state.bases}[kind].setdefault(name, {})[item] = value
+            {"settings": settings, "stations": state.stations, "bases": state.bases}[kind].setdefault(name, {})[
+                item
+            ] = value
     state.settings = Settings().changed({key: value for key, value in settings.get("", {}).items() if key in FIELDS})
     return state
 

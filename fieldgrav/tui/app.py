@@ -15,7 +15,15 @@ from fieldgrav_drivers.registry import DRIVERS
 
 _THEMES = (
     Theme("night", "#5cb8ff", foreground="#f2f2f2", background="#0d1117", surface="#161b22", panel="#263040"),
-    Theme("sunlight", "#0030a0", foreground="#000000", background="#ffffff", surface="#ffffff", panel="#e2e2e2", dark=False),
+    Theme(
+        "sunlight",
+        "#0030a0",
+        foreground="#000000",
+        background="#ffffff",
+        surface="#ffffff",
+        panel="#e2e2e2",
+        dark=False,
+    ),
 )
 
 
@@ -28,9 +36,13 @@ class FieldApp(App[None]):
     ENABLE_COMMAND_PALETTE = False
 
     def __init__(
-        self, survey: Survey, logger: Logger | None, light: bool = False, caption: str = "",
+        self,
+        survey: Survey,
+        logger: Logger | None,
+        light: bool = False,
+        caption: str = "",
         should_stop: Callable[[], bool] = lambda: False,
-    ) -> None:  # fmt: skip
+    ) -> None:
         super().__init__()
         self.session, self.caption = Session(survey, logger, self.post_news), caption
         self._should_stop, self._news_waits = should_stop, False
@@ -73,7 +85,14 @@ class FieldApp(App[None]):
         logger, survey = self.session.logger, self.session.survey
         kind = DRIVERS[logger.setup.driver].screen if logger else "field"
         if not logger and not survey.rows("SELECT 1 FROM readings LIMIT 1"):
-            kind = next((k for k, table in (("torsion", "beam_readings"), ("line", "samples")) if survey.rows(f"SELECT 1 FROM {table} LIMIT 1")), kind)
+            kind = next(
+                (
+                    k
+                    for k, table in (("torsion", "beam_readings"), ("line", "samples"))
+                    if survey.rows(f"SELECT 1 FROM {table} LIMIT 1")
+                ),
+                kind,
+            )
         if kind == "torsion":
             from fieldgrav.tui.torsion import TorsionScreen
 

@@ -86,7 +86,9 @@ class BaseScreen(Screen[None]):
     def tick(self) -> None:
         session = self.app.session
         self.label("status").show(status_line(session, self.app.caption, self.app.size.width))
-        alarm = "\n".join(text[:1].upper() + text[1:] if not text.startswith("/") else text for text in session.troubles()[:2])
+        alarm = "\n".join(
+            text[:1].upper() + text[1:] if not text.startswith("/") else text for text in session.troubles()[:2]
+        )
         self.label("alarm").set_class(bool(alarm), "on").show(alarm, layout=True)
         self._show_footer()
 
@@ -141,8 +143,14 @@ class BaseScreen(Screen[None]):
         width = self.app.size.width
         message = safe(self._message) if time.monotonic() < self._message_until else ""
         if self._prompt:
-            first = message or safe(self._prompt.question) + "  (Enter saves, Esc cancels)" * (len(self._prompt.question) < width - 30)
-            text = Text.assemble((f" {first}"[:width], "bold"), "\n", (f" > {safe(self._prompt.text)[4 - width :]}_".ljust(width), "reverse"))
+            first = message or safe(self._prompt.question) + "  (Enter saves, Esc cancels)" * (
+                len(self._prompt.question) < width - 30
+            )
+            text = Text.assemble(
+                (f" {first}"[:width], "bold"),
+                "\n",
+                (f" > {safe(self._prompt.text)[4 - width :]}_".ljust(width), "reverse"),
+            )
         elif message:
             text = Text(f" {message[: width - 1]}\n {message[width - 1 :]}", "bold")
         else:
@@ -178,7 +186,10 @@ class BaseScreen(Screen[None]):
     def do_quit(self) -> None:
         logger = self.app.session.logger
         if logger and logger.unsaved:
-            self.ask("Some data are NOT SAVED yet. Type yes to leave all the same", lambda text: self.app.exit() if text.lower() == "yes" else None)
+            self.ask(
+                "Some data are NOT SAVED yet. Type yes to leave all the same",
+                lambda text: self.app.exit() if text.lower() == "yes" else None,
+            )
         else:
             self.app.exit()
 

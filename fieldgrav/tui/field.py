@@ -89,13 +89,25 @@ class FieldScreen(BaseScreen):
         self.label("gravity").display = wide or self._view == "corrections"
         self.label("loop").display = wide or self._view != "corrections"
         if not result:
-            how = "Press s to name the station, then type the reading." if self._by_hand else "Take a reading or start the dump. e types one in."
-            cause = "opening the survey" if session.result is None else f"at {self._awaited()}" if self._awaited() else "no readings yet"
+            how = (
+                "Press s to name the station, then type the reading."
+                if self._by_hand
+                else "Take a reading or start the dump. e types one in."
+            )
+            cause = (
+                "opening the survey"
+                if session.result is None
+                else f"at {self._awaited()}"
+                if self._awaited()
+                else "no readings yet"
+            )
             return self.query_one(Banner).show("ready", cause, how if session.logger else "")
         row, width = self._row(result), self.size.width // (3 if wide else 2) - 4
         judged = verdict(result, row)
         if self._awaited() and self._chosen is None:
-            self.query_one(Banner).show("ready", f"at {self._awaited()}", "Type the reading." if self._by_hand else "Take a reading.")
+            self.query_one(Banner).show(
+                "ready", f"at {self._awaited()}", "Type the reading." if self._by_hand else "Take a reading."
+            )
         else:
             self.query_one(Banner).show(judged.word, judged.cause, f"{panels.tilt_text(result, row)}\n{judged.advice}")
         if judged.word == "repeat" and self._rang != (newest := self._newest()):
@@ -104,13 +116,17 @@ class FieldScreen(BaseScreen):
         provisional, gravity = panels.gravity_panel(result, row)
         anomaly = panels.anomaly_panel(result, row, bool(session.live.snapshot.state.settings.dem))
         alone = not self.label("gravity").display
-        self.label("loop").show(pairs(panels.loop_panel(result, row, session.now() if self._chosen is None else None), width))
+        self.label("loop").show(
+            pairs(panels.loop_panel(result, row, session.now() if self._chosen is None else None), width)
+        )
         self.label("gravity").show(pairs(gravity, width))
         self.label("anomaly").show(pairs([gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly, width))
         relative = "relative " * (result.datum != "absolute" or bool(result.origins))
         for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
             self.label(name).border_title = f"{title}, {relative}mGal {provisional}".strip()
-        self.query_one(Rows).show(panels.HEADING, len(result.readings["id"]), lambda n: panels.reading_line(result, n), row)
+        self.query_one(Rows).show(
+            panels.HEADING, len(result.readings["id"]), lambda n: panels.reading_line(result, n), row
+        )
         if not self._plot_timer and (wide or self._view in _VIEWS[2:]):
             self._plot_timer = self.set_timer(0.1, self._draw_plots)
 
@@ -133,7 +149,9 @@ class FieldScreen(BaseScreen):
     def move(self, rows: int) -> None:
         if result := self._result:
             row = int(np.clip(self._row(result) + rows, 0, len(result.readings["id"]) - 1))
-            self._chosen = None if result.readings["id"][row] == self._newest() or rows > 1000 else int(result.readings["id"][row])
+            self._chosen = (
+                None if result.readings["id"][row] == self._newest() or rows > 1000 else int(result.readings["id"][row])
+            )
             self.redraw()
 
     def do_view(self) -> None:
@@ -153,7 +171,11 @@ class FieldScreen(BaseScreen):
     def _setup(self) -> dict[str, Any]:
         """The set-up in view, or the one to come if it has been named."""
         if self._awaited() and self._chosen is None:
-            return {"after": anchor(self._result.readings, int(np.argmax(self._result.readings["id"]))) if self._result else None}
+            return {
+                "after": anchor(self._result.readings, int(np.argmax(self._result.readings["id"])))
+                if self._result
+                else None
+            }
         result, row = self._in_view()
         return {"setup": anchor(result.readings, row)}
 
@@ -172,7 +194,10 @@ class FieldScreen(BaseScreen):
         if not self._result or self._awaited():
             return self.do_next()
         select, old = self._setup(), self._station()
-        self.ask(f"Name of this set-up, now {old}", lambda text: self.record("rename", {"select": select, "to": text, "what": f"name this set-up {text}"}))
+        self.ask(
+            f"Name of this set-up, now {old}",
+            lambda text: self.record("rename", {"select": select, "to": text, "what": f"name this set-up {text}"}),
+        )
 
     def do_undo(self) -> None:
         if self._reset or (self._by_hand and self._awaited()):
@@ -191,25 +216,33 @@ class FieldScreen(BaseScreen):
         self._chosen, dial = None, logger.keyboard.driver != "typed"
         if not self._result and not self._awaited():
             return self.do_next(lambda: self.do_enter(start))
-        station, last = self._station(), {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {}
+        station, last = (
+            self._station(),
+            {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {},
+        )
         stated = self.app.session.live.snapshot.state.settings.meter_tide_applied
         tide = bool(last.get("has_meter_tide", logger.setup.driver == "cg5") if stated is None else stated)
 
         def save(text: str) -> None:
             value, *warmth = entries.numbers(text, 1, 1 + dial)
             sample = logger.last_sample if time.monotonic() - logger.sample_heard < 5 else None
-            fields = ("DIAL", *(warmth or [None]), sample and sample.value) if dial else ("MGAL", int(tide))
-            line = compose(fields[0], station, stamp(self.app.session.now()), value, *fields[1:])
+            rest: list[Any] = [warmth[0] if warmth else None, sample and sample.value] if dial else [int(tide)]
+            line = compose("DIAL" if dial else "MGAL", station, stamp(self.app.session.now()), value, *rest)
             self.app.session.type_lines(b"RESET\n" * self._reset + line, logger.setup.meter or last.get("meter"))
             self._reset = False
             self.redraw()
 
-        what = "Dial reading [and °C]" if dial else f"Reading in mGal, the meter's tide {'included' if tide else 'off'},"
+        what = (
+            "Dial reading [and °C]" if dial else f"Reading in mGal, the meter's tide {'included' if tide else 'off'},"
+        )
         self.ask(f"{what} at {station}", save, start)
 
     def do_position(self) -> None:
         station = self._station()
-        self.ask(f"{station}: {entries.POSITION}", lambda text: self.record("stations", entries.position_entry(station, text)))
+        self.ask(
+            f"{station}: {entries.POSITION}",
+            lambda text: self.record("stations", entries.position_entry(station, text)),
+        )
 
     def do_height(self) -> None:
         select, station = self._setup(), self._station()
@@ -228,15 +261,27 @@ class FieldScreen(BaseScreen):
     def do_reject(self) -> None:
         result, row = self._in_view()
         action, judged = "restore" if result.readings["rejected"][row] else "reject", verdict(result, row)
-        entry = {"select": selection(result.readings, [row]), "what": f"{action} {result.readings['value'][row]:.10g} at {result.readings['station'][row]}"}
+        entry = {
+            "select": selection(result.readings, [row]),
+            "what": f"{action} {result.readings['value'][row]:.10g} at {result.readings['station'][row]}",
+        }
         self.record(action, entry, judged.cause if judged.word == "repeat" else "")
 
     def do_close(self) -> None:
         result, row = self._in_view()
         station = result.readings["index"][row]
         if result.stations["visits"][station] < 2 and not result.stations["base"][station]:
-            raise DataError(f"A loop closes at a base or a station read before, and {result.stations['station'][station]} is neither")
-        self.record("close", {"select": {"setup": anchor(result.readings, row)}, "what": f"close the loop at {result.stations['station'][station]}"})
+            raise DataError(
+                "A loop closes at a base or a station read before, and "
+                f"{result.stations['station'][station]} is neither"
+            )
+        self.record(
+            "close",
+            {
+                "select": {"setup": anchor(result.readings, row)},
+                "what": f"close the loop at {result.stations['station'][station]}",
+            },
+        )
 
     def do_tare(self) -> None:
         if self._by_hand and self._chosen is None:

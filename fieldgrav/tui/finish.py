@@ -42,7 +42,10 @@ class FinishScreen(BaseScreen):
                 stations, still_open = record_finish(session.survey, session.live.thorough())
                 path = session.survey.path.with_name(f"{session.survey.path.stem}-stations.csv")
                 write_table(stations, path)
-            lines = [f"Recorded {len(stations)} stations, and wrote {path.name}. " + (f"Still open ({len(still_open)}):" if still_open else "Nothing is open.")]
+            lines = [
+                f"Recorded {len(stations)} stations, and wrote {path.name}. "
+                + (f"Still open ({len(still_open)}):" if still_open else "Nothing is open.")
+            ]
             self._stations, self._text = stations, "\n".join(lines + [f"- {text}" for text in still_open[:5]])
         except Exception as error:  # Logging goes on whatever happens here.
             self._text = f"The survey could not be finished: {error}"
@@ -51,7 +54,9 @@ class FinishScreen(BaseScreen):
     def redraw(self) -> None:
         self.label("open").show(self._text, layout=True)
         if self._stations is not None:
-            self.label("map").show(anomaly_map(self._stations, self.size.width - 2, self.size.height - 5 - self._text.count("\n") - 1))
+            self.label("map").show(
+                anomaly_map(self._stations, self.size.width - 2, self.size.height - 5 - self._text.count("\n") - 1)
+            )
 
 
 def anomaly_map(stations: Any, width: int, height: int) -> Text:
@@ -77,10 +82,17 @@ def anomaly_map(stations: Any, width: int, height: int) -> Text:
     grid[spots], step = values, (np.ptp(values) or 1) / len(_COLOURS)
     levels = np.nan_to_num(np.minimum((grid - values.min()) // step, len(_COLOURS) - 1), nan=-1).astype(int)
     marked = set(zip(*(part.tolist() for part in spots), strict=True)) if len(values) < 200 else set()
-    text = Text(f" {title}: 0 is {values.min():+.3f} mGal, each step {step:.3f}; + station\n North is up; a character is {cell:.0f} m wide", no_wrap=True)
+    text = Text(
+        f" {title}: 0 is {values.min():+.3f} mGal, each step {step:.3f}; + station\n North is "
+        f"up; a character is {cell:.0f} m wide",
+        no_wrap=True,
+    )
     for i, row in enumerate(levels.tolist()):
         text.append("\n ")
         for j, level in enumerate(row):
             ink = "#000000" if level > 3 else "#ffffff"
-            text.append(" " if level < 0 else "+" if (i, j) in marked else str(level) if row[j - 1] != level or not j else " ", "" if level < 0 else f"{ink} on {_COLOURS[level]}")
+            text.append(
+                " " if level < 0 else "+" if (i, j) in marked else str(level) if row[j - 1] != level or not j else " ",
+                "" if level < 0 else f"{ink} on {_COLOURS[level]}",
+            )
     return text

@@ -30,9 +30,15 @@ def latest_stretch(snapshot: Snapshot) -> Columns | str:
         ties = [tie for tie in still_readings(settings) if tie.time <= time.max()]
 
         def wanted(moments: Any) -> Any:
-            return np.any([moments >= time[-_WINDOW:].min() - 2, *(np.abs(moments - tie.time) <= 400 for tie in ties)], axis=0)
+            return np.any(
+                [moments >= time[-_WINDOW:].min() - 2, *(np.abs(moments - tie.time) <= 400 for tie in ties)], axis=0
+            )
 
-        part = replace(snapshot, tables=snapshot.tables | {"samples": take(samples, wanted(time)), "fixes": take(fixes, wanted(fixes["time"]))})
+        part = replace(
+            snapshot,
+            tables=snapshot.tables
+            | {"samples": take(samples, wanted(time)), "fixes": take(fixes, wanted(fixes["time"]))},
+        )
         return take(reduce_track(part, settings, line_samples(part, samples["meter"][-1]), ties), slice(-_WINDOW, None))
     except DataError as error:
         return str(error)
@@ -71,16 +77,29 @@ class LineScreen(BaseScreen):
             ("Course", f"{number(now['course_deg'], '.0f')}°"),
             ("Height", f"{number(now['height_m'], '.1f')} m"),
         ]
-        names = {"Reading": "reading", "Eötvös": "eotvos", "Vertical acceleration": "vertical_acceleration", "Gravity": "gravity"}
+        names = {
+            "Reading": "reading",
+            "Eötvös": "eotvos",
+            "Vertical acceleration": "vertical_acceleration",
+            "Gravity": "gravity",
+        }
         names["Free-air anomaly" if is_absolute(track["gravity_mgal"]) else "Free-air, relative"] = "free_air_anomaly"
         self.label("course").show(pairs(course, self.size.width // 2 - 4))
-        self.label("values").show(pairs([(label, number(done[f"{name}_mgal"], "z.2f")) for label, name in names.items()], self.size.width // 2 - 4))
+        self.label("values").show(
+            pairs(
+                [(label, number(done[f"{name}_mgal"], "z.2f")) for label, name in names.items()],
+                self.size.width // 2 - 4,
+            )
+        )
         self._plot_timer = self._plot_timer or self.set_timer(0.5, self._draw)
 
     async def _draw(self) -> None:
         self._plot_timer = None
         if isinstance(track := self.app.session.result, dict):
-            minutes, values = (track["time"] - track["time"][-1])[::5] / 60, np.where(track["gap"] | track["turn"], np.nan, track["free_air_anomaly_mgal"])[::5]
+            minutes, values = (
+                (track["time"] - track["time"][-1])[::5] / 60,
+                np.where(track["gap"] | track["turn"], np.nan, track["free_air_anomaly_mgal"])[::5],
+            )
             parts = np.split(np.arange(len(values)), np.flatnonzero(np.isnan(values)))
             lines = [(minutes[part], values[part]) for part in parts if len(part) > 2]
             await self.query_one(Plot).show("Free-air anomaly in mGal by minute; turns and gaps left out", lines, [])

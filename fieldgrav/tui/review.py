@@ -66,18 +66,27 @@ class ReviewScreen(BaseScreen):
         if not self._made or self._made[0] is not result or self._made[1] != self._list:
             if self._made and self._made[0] is not result:
                 self._change = _largest_change(self._made[0], result) or self._change
-            self._made, (self._heading, self._items) = (result, self._list), (_residuals, _findings, _loops)[self._list](result)
+            self._made, (self._heading, self._items) = (
+                (result, self._list),
+                (_residuals, _findings, _loops)[self._list](result),
+            )
         self._cursor = max(min(self._cursor, len(self._items) - 1), 0)
         fit = "Nothing to adjust"
         for row in statistics_table(result).itertuples():
-            fit = f"variance factor {number(row.variance_factor, '.2f')} (χ²: {row.chi_square_test}), {row.degrees_of_freedom:.0f} dof, τ limit {number(row.tau_limit, '.1f')}"
+            fit = (
+                f"variance factor {number(row.variance_factor, '.2f')} (χ²: {row.chi_square_test}), "
+                f"{row.degrees_of_freedom:.0f} dof, τ limit {number(row.tau_limit, '.1f')}"
+            )
         self.label("summary").show(f"{('RESIDUALS', 'FINDINGS', 'LOOPS')[self._list]}  {fit}\n{self._change}")
         items = self._items
-        self.query_one(Rows).show(self._heading, len(items), lambda n: (items[n].line, "none"), self._cursor)
+        self.query_one(Rows).show(self._heading, len(items), lambda n: (items[n].line, ""), self._cursor)
         item = items[self._cursor] if items else _Item("", "There are none.")
         self.label("detail").show(item.detail)
         if self.has_class("wide") or self.has_class("plotting"):
-            self.call_later(self.query_one(Plot).show, *drift_plot(result, item.visit if item.visit >= 0 else len(result.visits.get("run", ())) - 1))
+            self.call_later(
+                self.query_one(Plot).show,
+                *drift_plot(result, item.visit if item.visit >= 0 else len(result.visits.get("run", ())) - 1),
+            )
 
     def move(self, rows: int) -> None:
         self._cursor += rows
@@ -100,16 +109,21 @@ class ReviewScreen(BaseScreen):
     def _decide(self, which: str, otherwise: str) -> None:
         if not self._items or not (entry := getattr(self._items[self._cursor], which)):
             raise DataError(otherwise)
-        self.record(*entry, self._items[self._cursor].reason)
+        self.record(entry[0], entry[1], self._items[self._cursor].reason)
 
 
 def _largest_change(before: Reduction, after: Reduction) -> str:
     old = dict(zip(before.stations["station"], before.stations["gravity_mgal"], strict=True))
-    moved = np.nan_to_num(after.stations["gravity_mgal"] - [old.get(name, np.nan) for name in after.stations["station"]])
+    moved = np.nan_to_num(
+        after.stations["gravity_mgal"] - [old.get(name, np.nan) for name in after.stations["station"]]
+    )
     if not (count := int(np.sum(np.abs(moved) > 5e-5))):
         return ""
     worst = int(np.argmax(np.abs(moved)))
-    return f"The last change moved {count} stations; most of all {after.stations['station'][worst]}, by {moved[worst]:+.4f} mGal"
+    return (
+        f"The last change moved {count} stations; most of all "
+        f"{after.stations['station'][worst]}, by {moved[worst]:+.4f} mGal"
+    )
 
 
 def _residuals(result: Reduction) -> tuple[str, list[_Item]]:
@@ -120,20 +134,38 @@ def _residuals(result: Reduction) -> tuple[str, list[_Item]]:
 
     if result.network:
         fitted, tau = result.network.visits, statistics.tau(result.network)
-        size = np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], statistics.TESTABLE))
+        size = (
+            np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], statistics.TESTABLE))
+        )
         off = statistics.disagreement(result.network, result.visits["sd"])[0]
         for visit in np.argsort(-size.round(6), kind="stable")[:_MOST].tolist():
             row, station = result.visits["row"][visit], result.visits["station"][visit]
-            line = f"{start(row)} {fitted['residual'][visit]:+z9.4f} {fitted['redundancy'][visit]:7.2f} {number(tau[visit], '+z.1f'):>5}"
-            gravity = f"{number(result.stations['gravity_mgal'][station], '.4f')} ± {number(result.stations['gravity_sd_mgal'][station], '.4f')}"
-            check = f"differs from the other visits by {off[visit]:+.4f} mGal" if off[visit] == off[visit] else "is checked by no other"
-            entry = {"select": selection(readings, readings["visit"] == visit), "what": f"reject an occupation of {readings['station'][row]}"}
+            line = (
+                f"{start(row)} {fitted['residual'][visit]:+z9.4f} "
+                f"{fitted['redundancy'][visit]:7.2f} {number(tau[visit], '+z.1f'):>5}"
+            )
+            gravity = (
+                f"{number(result.stations['gravity_mgal'][station], '.4f')} ± "
+                f"{number(result.stations['gravity_sd_mgal'][station], '.4f')}"
+            )
+            check = (
+                f"differs from the other visits by {off[visit]:+.4f} mGal"
+                if off[visit] == off[visit]
+                else "is checked by no other"
+            )
+            entry = {
+                "select": selection(readings, readings["visit"] == visit),
+                "what": f"reject an occupation of {readings['station'][row]}",
+            }
             detail = f"Station {readings['station'][row]}: {gravity} mGal.\nThis occupation {check}."
             items.append(_Item(line, detail, visit, None, ("reject", entry), f"in review: {check}"))
     rejected = np.flatnonzero(readings["rejected"])
     for row in rejected[changes(readings["setup"][rejected])][:_MOST]:
         own = readings["rejected"] & (readings["setup"] == readings["setup"][row])
-        restore = ("restore", {"select": selection(readings, own), "what": f"restore readings at {readings['station'][row]}"})
+        restore = (
+            "restore",
+            {"select": selection(readings, own), "what": f"restore readings at {readings['station'][row]}"},
+        )
         items.append(_Item(f"{start(row)}  REJECTED ({own.sum()})", readings["reason"][row], -1, restore, restore))
     return f"{'station':12} {'UTC':16} {'meter':12} {'res. mGal':>9} {'redund.':>7} {'τ':>5}", items
 
@@ -152,11 +184,18 @@ def _loops(result: Reduction) -> tuple[str, list[_Item]]:
     items = []
     if result.network:
         figures, visits = loop_figures(result), result.visits
-        for loop in np.argsort(-np.nan_to_num(np.abs(figures["misclosure"]), nan=np.inf), kind="stable")[:_MOST].tolist():
+        for loop in np.argsort(-np.nan_to_num(np.abs(figures["misclosure"]), nan=np.inf), kind="stable")[
+            :_MOST
+        ].tolist():
             first, last = result.loops["first"][loop], result.loops["last"][loop]
             names = result.stations["station"][visits["station"][first : last + 1]]
             closure = number(figures["misclosure"][loop], "+.4f") if result.loops["closed"][loop] else "OPEN"
-            line = f"{loop + 1:4} {result.meters[visits['meter'][first]][:12]:12} {iso(visits['time'][first])[:16]} {figures['hours'][loop]:5.1f}"
-            line += f" {closure:>10} {number(figures['rate'][loop], '+.4f'):>8}" + "  TOO LARGE" * bool(figures["excessive"][loop])
+            line = (
+                f"{loop + 1:4} {result.meters[visits['meter'][first]][:12]:12} "
+                f"{iso(visits['time'][first])[:16]} {figures['hours'][loop]:5.1f}"
+            )
+            line += f" {closure:>10} {number(figures['rate'][loop], '+.4f'):>8}" + "  TOO LARGE" * bool(
+                figures["excessive"][loop]
+            )
             items.append(_Item(line, " > ".join(names), int(last)))
     return f"loop {'meter':12} {'start':16} hours misclosure   mGal/h", items

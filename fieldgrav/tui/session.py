@@ -21,7 +21,11 @@ _CALM = 1.5
 
 class Session:
     def __init__(self, survey: Survey, logger: Logger | None, on_news: Callable[[], None]) -> None:
-        self.survey, self.logger, self.live = survey, logger, LiveReduction(survey, logger.earlier_readings if logger else 0)
+        self.survey, self.logger, self.live = (
+            survey,
+            logger,
+            LiveReduction(survey, logger.earlier_readings if logger else 0),
+        )
         self.compute: Callable[[], Any] = self.live.quick
         """Makes `result` from the live snapshot; a screen for another instrument sets its own."""
         self.result: Any = None
@@ -49,7 +53,16 @@ class Session:
 
     def troubles(self) -> list[str]:
         damage = self._damage[0] if time.monotonic() < self._damage[1] else ""
-        return [text for text in (*(self.logger.troubles() if self.logger else ()), self._trouble, self.live.terrain_trouble, damage) if text]
+        return [
+            text
+            for text in (
+                *(self.logger.troubles() if self.logger else ()),
+                self._trouble,
+                self.live.terrain_trouble,
+                damage,
+            )
+            if text
+        ]
 
     def refresh(self, always: bool = False) -> bool:
         with self._lock, warnings.catch_warnings(action="ignore"):
@@ -78,9 +91,19 @@ class Session:
         standing = [e for e in journal.in_force(edits) if e.kind not in journal.AUTOMATIC and e.reason != _TAKEN_BACK]
         if self._typed and not any(edit in standing for edit in edits[self._typed[-1][0] :]):
             typed = self._typed.pop()[1]
-            beams, times = self.live.snapshot.tables["beam_readings"], [r.time for r in typed if isinstance(r, BeamReading)]
-            entry = {"select": {"keys": {r.serial: [reading_key(r)] for r in typed if isinstance(r, Reading)}}, "what": "take back an entry"}
-            self.record("reject", entry | {"beams": [int(k) for k, t in zip(beams["key"], beams["time"], strict=True) if t in times]}, _TAKEN_BACK)
+            beams, times = (
+                self.live.snapshot.tables["beam_readings"],
+                [r.time for r in typed if isinstance(r, BeamReading)],
+            )
+            entry = {
+                "select": {"keys": {r.serial: [reading_key(r)] for r in typed if isinstance(r, Reading)}},
+                "what": "take back an entry",
+            }
+            self.record(
+                "reject",
+                entry | {"beams": [int(k) for k, t in zip(beams["key"], beams["time"], strict=True) if t in times]},
+                _TAKEN_BACK,
+            )
             return "the reading just typed, which stays in the file as rejected"
         if not standing:
             raise DataError("there is nothing to undo")
@@ -91,7 +114,10 @@ class Session:
     def _saved(self, new: list[Record]) -> None:
         for record in new:
             if isinstance(record, Damaged) and self.logger and self.logger.meter:
-                self._damage = f"A damaged line was set aside ({record.cause}). If it was a reading, send the dump again", time.monotonic() + 6
+                self._damage = (
+                    f"A damaged line was set aside ({record.cause}). If it was a reading, send the dump again",
+                    time.monotonic() + 6,
+                )
         if not all(isinstance(record, Fix) for record in new):
             self._wake.set()
 
@@ -114,7 +140,9 @@ class Session:
         if self._thorough and self._thorough.is_alive():
             return
         calm = time.monotonic() - self._changed > _CALM
-        thorough = self.live.needs_thorough(self.result) and (calm or self.live.whole is None or self.live.terrain_waits(self.result))
+        thorough = self.live.needs_thorough(self.result) and (
+            calm or self.live.whole is None or self.live.terrain_waits(self.result)
+        )
         if thorough or (self.logger and calm and self.live.backup_due(self.result)):
             self._thorough = threading.Thread(target=self._slow_work, args=(thorough,), daemon=True)
             self._thorough.start()

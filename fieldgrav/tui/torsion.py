@@ -56,7 +56,13 @@ class TorsionScreen(BaseScreen):
         result, _, rows = self._state()
         cycle = _CYCLES[self.app.session.live.snapshot.state.settings.balance]
         good = result.beams["azimuth"][rows[~result.beams["rejected"][rows]]] if result else []
-        return self._azimuth if self._azimuth is not None else (good[-1] + cycle[1]) % (cycle[1] * len(cycle)) if len(good) else 0.0
+        return (
+            self._azimuth
+            if self._azimuth is not None
+            else (good[-1] + cycle[1]) % (cycle[1] * len(cycle))
+            if len(good)
+            else 0.0
+        )
 
     def tick(self) -> None:
         super().tick()
@@ -70,22 +76,53 @@ class TorsionScreen(BaseScreen):
         since = np.fmax(self._turned, np.fmax.reduce(beams["time"][rows], initial=0))
         left = max(since + settings.settle_minutes * 60 - self.app.session.now(), 0)
         timer = f"{int(left) // 60}:{int(left) % 60:02} left" if left else "done"
-        own = {name: column[result.stations["station"] == station][0] for name, column in result.stations.items()} if len(rows) else {}
-        remark, step = own.get("remark", "").removesuffix(UNPLACED).rstrip("; "), f"Turn to {azimuth:g}°; settling: {timer}."
+        own = (
+            {name: column[result.stations["station"] == station][0] for name, column in result.stations.items()}
+            if len(rows)
+            else {}
+        )
+        remark, step = (
+            own.get("remark", "").removesuffix(UNPLACED).rstrip("; "),
+            f"Turn to {azimuth:g}°; settling: {timer}.",
+        )
         if beams["misfit"][rows].any() or "not fit" in remark:
             self.query_one(Banner).show("repeat", remark, step)
         elif own and not remark:
-            self.query_one(Banner).show("accept", "solved" + ("; a repeat would give its errors" if np.isnan(own["rms_div"]) else ""), f"Move on, or repeat. {step}")
+            self.query_one(Banner).show(
+                "accept",
+                "solved" + ("; a repeat would give its errors" if np.isnan(own["rms_div"]) else ""),
+                f"Move on, or repeat. {step}",
+            )
         else:
             self.query_one(Banner).show("wait" if left else "ready", remark or f"first azimuth at {station}", step)
         cycle = [
-            ("Station", station), ("Balance", settings.balance), ("Next azimuth", f"{azimuth:g}°"), ("Settling", timer),
-            ("Declination", f"{settings.declination:+g}°"), ("Zero drift", number(own.get("zero_drift_div_h", np.nan), "+.2f") + " div/h"),
+            ("Station", station),
+            ("Balance", settings.balance),
+            ("Next azimuth", f"{azimuth:g}°"),
+            ("Settling", timer),
+            ("Declination", f"{settings.declination:+g}°"),
+            ("Zero drift", number(own.get("zero_drift_div_h", np.nan), "+.2f") + " div/h"),
             ("Misfit", number(own.get("rms_div", np.nan), ".2f") + " div"),
-        ]  # fmt: skip
-        values = [(label, " ".join(f"{number(own[part + tag], form):>7}" for tag, form in (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))))
-                  for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True) if own]  # fmt: skip
-        values += [(name.capitalize(), f"{number(own[f'{name}_e'], '.1f')} toward {number(own[f'{name}_azimuth_deg'], '.0f')}°") for name in ("gradient", "curvature") if own]
+        ]
+        values = [
+            (
+                label,
+                " ".join(
+                    f"{number(own[part + tag], form):>7}"
+                    for tag, form in (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))
+                ),
+            )
+            for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True)
+            if own
+        ]
+        values += [
+            (
+                name.capitalize(),
+                f"{number(own[f'{name}_e'], '.1f')} toward {number(own[f'{name}_azimuth_deg'], '.0f')}°",
+            )
+            for name in ("gradient", "curvature")
+            if own
+        ]
         self.label("cycle").show(pairs(cycle, width))
         self.label("values").show(pairs(values, width))
 
@@ -93,10 +130,16 @@ class TorsionScreen(BaseScreen):
             b = {name: column[rows[n]] for name, column in beams.items()}
             flag = "REJECTED" if b["rejected"] else "DOES NOT FIT" * bool(b["misfit"])
             clock = iso(b["time"])[11:19] if b["time"] == b["time"] else ""
-            return f"{clock:8} {b['beam']:4.0f} {b['azimuth']:7g} {b['value']:9.2f} {number(b['temperature'], '.1f'):>5} {number(b['residual'], '+z.2f'):>8}  {flag}", "none"
+            return (
+                f"{clock:8} {b['beam']:4.0f} {b['azimuth']:7g} {b['value']:9.2f} "
+                f"{number(b['temperature'], '.1f'):>5} {number(b['residual'], '+z.2f'):>8}  {flag}",
+                "",
+            )
 
         self._back = max(min(self._back, len(rows) - 1), 0)
-        self.query_one(Rows).show("UTC      beam azimuth   reading    °C residual", len(rows), line, max(len(rows) - 1 - self._back, 0))
+        self.query_one(Rows).show(
+            "UTC      beam azimuth   reading    °C residual", len(rows), line, max(len(rows) - 1 - self._back, 0)
+        )
 
     def move(self, rows: int) -> None:
         self._back -= rows
@@ -140,7 +183,9 @@ class TorsionScreen(BaseScreen):
         def save(text: str) -> None:
             values, now = entries.numbers(text, count, count + 1), stamp(session.now())
             warmth = entries.numbers(text.split()[-1], 1, 1, 80)[0] if len(values) > count else None
-            session.type_lines(b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count)))
+            session.type_lines(
+                b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count))
+            )
             self._back = 0
             self.redraw()
 
@@ -148,7 +193,10 @@ class TorsionScreen(BaseScreen):
 
     def do_position(self) -> None:
         station = self._station()
-        self.ask(f"{station}: {entries.POSITION}", lambda text: self.record("stations", entries.position_entry(station, text)))
+        self.ask(
+            f"{station}: {entries.POSITION}",
+            lambda text: self.record("stations", entries.position_entry(station, text)),
+        )
 
     def do_reject(self) -> None:
         result, station, rows = self._state()
@@ -156,4 +204,11 @@ class TorsionScreen(BaseScreen):
             raise DataError("There is no reading yet")
         row = rows[len(rows) - 1 - self._back]
         action = "restore" if result.beams["rejected"][row] else "reject"
-        self.record(action, {"select": {"keys": {}}, "beams": [int(result.beams["key"][row])], "what": f"{action} a reading at {station}"})
+        self.record(
+            action,
+            {
+                "select": {"keys": {}},
+                "beams": [int(result.beams["key"][row])],
+                "what": f"{action} a reading at {station}",
+            },
+        )

@@ -14,10 +14,18 @@ from textual.widgets import Static
 from fieldgrav.arrays import Array
 
 _LETTERS = {
-    "A": "010 101 111 101 101", "C": "011 100 100 100 011", "D": "110 101 101 101 110", "E": "111 100 110 100 111",
-    "I": "111 010 010 010 111", "J": "001 001 001 101 010", "P": "110 101 110 100 100", "R": "110 101 110 101 101",
-    "T": "111 010 010 010 010", "W": "10001 10001 10101 10101 01010", "Y": "101 101 010 010 010",
-}  # fmt: skip
+    "A": "010 101 111 101 101",
+    "C": "011 100 100 100 011",
+    "D": "110 101 101 101 110",
+    "E": "111 100 110 100 111",
+    "I": "111 010 010 010 111",
+    "J": "001 001 001 101 010",
+    "P": "110 101 110 100 100",
+    "R": "110 101 110 101 101",
+    "T": "111 010 010 010 010",
+    "W": "10001 10001 10101 10101 01010",
+    "Y": "101 101 010 010 010",
+}
 
 
 def safe(text: str) -> str:
@@ -50,11 +58,18 @@ class Banner(Horizontal):
         if word != self.word:
             rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()) for row in range(5)]
             rows = ["0" * len(rows[0]), *rows]
-            lines = ("".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True)) for n in (0, 2, 4))
-            self.query_one("#big", Label).show("\n".join(lines), layout=len(word) > 6 or len(self.word) > 6 or not self.word)
+            lines = (
+                "".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True))
+                for n in (0, 2, 4)
+            )
+            self.query_one("#big", Label).show(
+                "\n".join(lines), layout=len(word) > 6 or len(self.word) > 6 or not self.word
+            )
             self.word = word
             self.set_classes(word)
-        self.query_one("#why", Label).show(Text.assemble((safe(f"{word.upper()}: {cause}"), "bold"), "\n" + safe(advice)))
+        self.query_one("#why", Label).show(
+            Text.assemble((safe(f"{word.upper()}: {cause}"), "bold"), "\n" + safe(advice))
+        )
 
 
 class Rows(Widget):
@@ -73,11 +88,16 @@ class Rows(Widget):
     def render(self) -> Text:
         room = max(self.size.height - 1, 1)
         self._top = max(min(self._top, self._cursor, self._count - room), self._cursor - room + 1, 0)
-        text = Text(no_wrap=True, overflow="crop").append(f" {self._heading}".ljust(self.size.width)[: self.size.width], "bold underline")
+        text = Text(no_wrap=True, overflow="crop").append(
+            f" {self._heading}".ljust(self.size.width)[: self.size.width], "bold underline"
+        )
         for row in range(self._top, min(self._top + room, self._count)):
             line, style = self._line(row)
             chosen = row == self._cursor
-            text.append("\n").append((" >"[chosen] + safe(line).replace("\n", " "))[: self.size.width], f"{style} reverse" if chosen else style)
+            text.append("\n").append(
+                (" >"[chosen] + safe(line).replace("\n", " "))[: self.size.width],
+                f"{style} reverse" if chosen else style,
+            )
         return text
 
 
@@ -88,7 +108,13 @@ class Plot(Container):
         super().__init__(id=id)
         self._plot: Any = None
 
-    async def show(self, title: str, lines: Sequence[tuple[Array, Array]], marks: Sequence[tuple[Array, Array, str]], equal: bool = False) -> None:
+    async def show(
+        self,
+        title: str,
+        lines: Sequence[tuple[Array, Array]],
+        marks: Sequence[tuple[Array, Array, str]],
+        equal: bool = False,
+    ) -> None:
         from textual_plot import HiResMode, PlotWidget
 
         self.border_title = Text(safe(title))
@@ -101,8 +127,12 @@ class Plot(Container):
         theme = self.app.current_theme
         limits = []
         for axis in (0, 1):
-            values = np.concatenate([[], *(series[axis][np.isfinite(series[0] + series[1])] for series in (*lines, *marks))])
-            limits.append(((values.min() + values.max()) / 2, max(np.ptp(values), 1e-3) * 0.56) if len(values) else (0.0, 1.0))
+            values = np.concatenate(
+                [[], *(series[axis][np.isfinite(series[0] + series[1])] for series in (*lines, *marks))]
+            )
+            limits.append(
+                ((values.min() + values.max()) / 2, max(np.ptp(values), 1e-3) * 0.56) if len(values) else (0.0, 1.0)
+            )
         (x, half_x), (y, half_y) = limits
         if equal:
             shape = max(self.size.width - 11, 1) / max(2 * (self.size.height - 3), 1)

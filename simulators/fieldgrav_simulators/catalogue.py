@@ -6,7 +6,13 @@ from fieldgrav_simulators import cg5, dials, gnss, platforms, torsion
 from fieldgrav_simulators.script import Event, Script, crew_day
 from fieldgrav_simulators.world import World
 
-_ON_LAND = {"cg5": cg5.simulate, "lcr": dials.lacoste, "worden": dials.worden, "aliod": dials.aliod, "torsion": torsion.simulate}
+_ON_LAND = {
+    "cg5": cg5.simulate,
+    "lcr": dials.lacoste,
+    "worden": dials.worden,
+    "aliod": dials.aliod,
+    "torsion": torsion.simulate,
+}
 
 
 def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = None) -> Script:
@@ -27,4 +33,9 @@ def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = 
 def replay(driver: str, data: bytes) -> Script:
     """A file, at the pace of 9600 baud."""
     data += b"\r\n" * (b"\0" not in data and not data.endswith((b"\n", b"\r")))
-    return Script(driver, "", World(), [Event(start / 960, "meter", data[start : start + 500]) for start in range(0, len(data), 500)])
+    return Script(
+        driver,
+        "",
+        World(),
+        [Event(start / 960, "meter", data[start : start + 500]) for start in range(0, len(data), 500)],
+    )

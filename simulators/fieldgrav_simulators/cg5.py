@@ -34,15 +34,23 @@ def header(world: World, time: float) -> bytes:
 def row(station: float, time: float, gravity: float, sd: float, tilt: tuple[float, float], tide: float) -> bytes:
     clock = datetime.fromtimestamp(time - _GMT_DIFF * 3600, UTC)
     month_before = (clock.date().replace(day=1) - timedelta(days=1)).replace(day=1)
-    decimal = (month_before - date(1899, 12, 31)).days + clock.day - 1 + 0.0416 * (clock.hour + clock.minute / 60 + clock.second / 3600)
+    decimal = (
+        (month_before - date(1899, 12, 31)).days
+        + clock.day
+        - 1
+        + 0.0416 * (clock.hour + clock.minute / 60 + clock.second / 3600)
+    )
     return (
-        f" 1.0000000 {station:12.7f}   21.4355 {gravity:10.3f} {sd:5.3f} {tilt[0]:6.1f} {tilt[1]:6.1f} -2.31 {tide:5.3f}"
+        f" 1.0000000 {station:12.7f}   21.4355 {gravity:10.3f} {sd:5.3f} "
+        f"{tilt[0]:6.1f} {tilt[1]:6.1f} -2.31 {tide:5.3f}"
         f"  60   0 {clock:%H:%M:%S}     {decimal:.5f}    0.0000  {clock:%Y/%m/%d}\r\n"
     ).encode()
 
 
 def simulate(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
-    script = Script("cg5", "CG5-40999", world, truth=station_truth(world, visits), settings={"instrument_height": _SENSOR})
+    script = Script(
+        "cg5", "CG5-40999", world, truth=station_truth(world, visits), settings={"instrument_height": _SENSOR}
+    )
     start = visits[0].time
     script.events.append(Event(start, "meter", header(world, start)))
     zero = 4850 - float(world.gravity(0, 0))
@@ -55,7 +63,9 @@ def simulate(world: World, visits: list[Visit], random: np.random.Generator, tar
             tilt = random.normal(0, 3, 2) + np.array([95 + 20 * count, -40]) * sunk
             hours = (time - start) / 3600
             value = level + _DRIFT * hours - 0.0004 * hours**2 + 0.005 * math.exp(-(count % 3) * 1.2)
-            value += random.normal(0, 0.003 if windy else 0.0015) - 980_000 * (1 - math.cos(math.radians(np.hypot(*tilt) / 3600)))
+            value += random.normal(0, 0.003 if windy else 0.0015) - 980_000 * (
+                1 - math.cos(math.radians(np.hypot(*tilt) / 3600))
+            )
             sd = abs(random.normal(0.14 if windy else 0.018, 0.004))
             # The meter takes the tide out itself, and says how much that was.
             line = row(float(visit.station), time, value, sd, (tilt[0], tilt[1]), world.tide(time + 30))

@@ -28,11 +28,18 @@ def lacoste(world: World, visits: list[Visit], random: np.random.Generator, tare
     script.calibration = {"table": np.array([counter, mgal, factor]).T.tolist(), "screw": [list(_SCREW)]}
     zero = 4512.6 - float(world.gravity(0, 0))
     for number, visit in enumerate(visits):
-        level = zero + world.gravity(visit.east, visit.north) + tare * (number >= len(visits) // 2) + random.normal(0, 0.007)
+        level = (
+            zero
+            + world.gravity(visit.east, visit.north)
+            + tare * (number >= len(visits) // 2)
+            + random.normal(0, 0.007)
+        )
         for count in range(3 + (visit.trouble == "blunder")):
             time = visit.time + 60 + 60 * count
             felt = level - world.tide(time) - 0.008 * (time - visits[0].time) / 3600 + random.normal(0, 0.003)
-            felt += _SCREW[1] * math.sin(2 * math.pi * np.interp(felt, mgal, counter) / _SCREW[0] + math.radians(_SCREW[2]))
+            felt += _SCREW[1] * math.sin(
+                2 * math.pi * np.interp(felt, mgal, counter) / _SCREW[0] + math.radians(_SCREW[2])
+            )
             text = f"{np.interp(felt, mgal, counter):.3f}"
             if visit.trouble == "blunder" and count == 2:
                 text = text[0] + text[2] + text[1] + text[3:]
@@ -43,7 +50,9 @@ def lacoste(world: World, visits: list[Visit], random: np.random.Generator, tare
 def worden(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
     """A dial of 800 divisions, reset when it nears its end, and a zero that follows the day's warmth."""
     script = Script("worden", "W-999", world, truth=station_truth(world, visits))
-    script.calibration = dict(zip(("constant", "temperature_coefficient", "reference_temperature"), _WORDEN, strict=True))
+    script.calibration = dict(
+        zip(("constant", "temperature_coefficient", "reference_temperature"), _WORDEN, strict=True)
+    )
     zero = 778 * _WORDEN[0] - float(world.gravity(visits[0].east, visits[0].north))
     for number, visit in enumerate(visits):
         level = world.gravity(visit.east, visit.north) + tare * (number >= len(visits) // 2) + random.normal(0, 0.015)

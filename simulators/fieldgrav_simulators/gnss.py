@@ -26,6 +26,12 @@ def add_fixes(script: Script, visits: list[Visit], random: np.random.Generator) 
         height = script.world.ground(visit.east, visit.north) + ANTENNA + random.normal(0, 0.015)
         for time in np.arange(visit.time - 15, leaves + 16, 15):
             east, north, up = random.normal(0, 0.01, 3)
-            script.events.append(Event(time, "gnss", sentences(time, *script.world.place(visit.east + east, visit.north + north), height + up)))
+            script.events.append(
+                Event(
+                    time,
+                    "gnss",
+                    sentences(time, *script.world.place(visit.east + east, visit.north + north), height + up),
+                )
+            )
     script.events.sort(key=lambda event: event.time)
     script.settings["antenna_height"] = ANTENNA

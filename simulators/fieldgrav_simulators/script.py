@@ -62,7 +62,10 @@ def crew_day(start: float = START, stay: float = 300.0) -> list[Visit]:
 def station_truth(world: World, visits: list[Visit]) -> list[dict[str, Any]]:
     rows = {}
     for visit in visits:
-        (latitude, longitude), height = world.place(visit.east, visit.north), float(world.ground(visit.east, visit.north))
+        (latitude, longitude), height = (
+            world.place(visit.east, visit.north),
+            float(world.ground(visit.east, visit.north)),
+        )
         rows[visit.station] = {
             "station": visit.station,
             "latitude": round(float(latitude), 9),

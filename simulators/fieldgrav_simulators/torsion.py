@@ -30,7 +30,10 @@ def deflection(world: World, east: float, north: float, azimuth: float) -> float
 def simulate(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
     """Six settings at each station, twice round the three azimuths."""
     script = Script("torsion", "balance", world, truth=station_truth(world, visits))
-    script.calibration = {"curvature_constant": [_GRADIENT_CONSTANT * _ARM / _DROP], "gradient_constant": [_GRADIENT_CONSTANT]}
+    script.calibration = {
+        "curvature_constant": [_GRADIENT_CONSTANT * _ARM / _DROP],
+        "gradient_constant": [_GRADIENT_CONSTANT],
+    }
     time = visits[0].time
     for visit in {visit.station: visit for visit in visits}.values():
         zeros, creep, before = random.uniform(150, 250, 2), random.normal(0, 0.15, 2), np.zeros(2)

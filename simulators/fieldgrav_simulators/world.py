@@ -38,7 +38,9 @@ class World:
         return self.latitude + np.degrees(north * w2**1.5 / _A / (1 - _E2)), (longitude + 180) % 360 - 180
 
     def ground(self, east: Numbers, north: Numbers) -> Numbers:
-        return self.level + self.relief * (np.sin(east / 260 + 0.6) * np.cos(north / 310) + 0.5 * np.sin((east + north) / 420))
+        return self.level + self.relief * (
+            np.sin(east / 260 + 0.6) * np.cos(north / 310) + 0.5 * np.sin((east + north) / 420)
+        )
 
     def pull(self, east: Numbers, north: Numbers, height: Numbers) -> Numbers:
         """The sphere's attraction to the east, north and down, in m/s²."""

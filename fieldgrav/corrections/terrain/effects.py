@@ -31,7 +31,10 @@ class Sites:
     def packed(self) -> Array:
         """As the kernel takes them, turned so that x runs along the grid's rows."""
         turn = np.arctan2(self.north[:, :1], self.east[:, :1])
-        x, y = self.east * np.cos(turn) + self.north * np.sin(turn), self.north * np.cos(turn) - self.east * np.sin(turn)
+        x, y = (
+            self.east * np.cos(turn) + self.north * np.sin(turn),
+            self.north * np.cos(turn) - self.east * np.sin(turn),
+        )
         return np.ascontiguousarray(np.column_stack([self.column, self.row, self.height, self.inner, self.outer, x, y]))
 
 
@@ -39,7 +42,11 @@ def terrain_effect(
     pyramid: Pyramid, sites: Sites, smooth: bool, accuracy: str, advance: Callable[[int], None] = lambda count: None
 ) -> Array:
     """The terrain correction in mGal per kg/m³."""
-    return G * MGAL * _on_all_cores(lambda part: kernel.terrain_sums(*pyramid, part, smooth, DETAIL[accuracy]), sites, advance)
+    return (
+        G
+        * MGAL
+        * _on_all_cores(lambda part: kernel.terrain_sums(*pyramid, part, smooth, DETAIL[accuracy]), sites, advance)
+    )
 
 
 def airy_correction(load: Array, size: int, sites: Sites, depth: float, contrast: float) -> Array:
@@ -78,7 +85,12 @@ def gradient_effect(heights: Array, sites: Sites, beam_height: float, smooth: bo
         gradient = np.sum(r**3 * (cube[0] - cube[1]), axis=0)
         bend = ends * (2 * ends**2 + 3 * r * r) * cube
         bend = np.sum(bend[1] - bend[0], axis=0)
-        parts = [gradient @ np.cos(azimuth), gradient @ np.sin(azimuth), -bend @ np.cos(2 * azimuth), bend @ np.sin(2 * azimuth)]
+        parts = [
+            gradient @ np.cos(azimuth),
+            gradient @ np.sin(azimuth),
+            -bend @ np.cos(2 * azimuth),
+            bend @ np.sin(2 * azimuth),
+        ]
         found[n] = np.array(parts) * span / steps * 2 * np.pi / 256
     return G * EOTVOS * found
 

@@ -26,7 +26,9 @@ Map = tuple[float, ...]
 
 @_inlined
 def _place(m: Map, u: float, v: float) -> tuple[float, float]:
-    return u * (m[0] + m[2] * u + m[3] * v) + v * (m[1] + m[4] * v), u * (m[5] + m[7] * u + m[8] * v) + v * (m[6] + m[9] * v)
+    return u * (m[0] + m[2] * u + m[3] * v) + v * (m[1] + m[4] * v), u * (m[5] + m[7] * u + m[8] * v) + v * (
+        m[6] + m[9] * v
+    )
 
 
 @_inlined
@@ -60,9 +62,19 @@ def _share(r: float, inner: float, outer: float, per_width: float) -> float:
 
 @_compiled
 def _strip(
-    heights: Array, moments: Array, starts: Array, zeros: Array, m: Map, station: Array, level: int, i: int,
-    first: int, last: int, smooth: bool, margin: float,
-) -> float:  # fmt: skip
+    heights: Array,
+    moments: Array,
+    starts: Array,
+    zeros: Array,
+    m: Map,
+    station: Array,
+    level: int,
+    i: int,
+    first: int,
+    last: int,
+    smooth: bool,
+    margin: float,
+) -> float:
     """Blocks of one row. With a `margin`, those that close to either radius are left out."""
     size, count = float(1 << level), last - first
     if level:
@@ -86,9 +98,19 @@ def _strip(
 
 @_compiled
 def _edge(
-    heights: Array, moments: Array, starts: Array, zeros: Array, m: Map, station: Array, level: int, i: int,
-    first: int, last: int, smooth: bool, margin: float,
-) -> float:  # fmt: skip
+    heights: Array,
+    moments: Array,
+    starts: Array,
+    zeros: Array,
+    m: Map,
+    station: Array,
+    level: int,
+    i: int,
+    first: int,
+    last: int,
+    smooth: bool,
+    margin: float,
+) -> float:
     """The blocks that `_strip` left out, as smaller blocks."""
     size, down = float(1 << level), min(level, 2)
     inner, outer = station[3], station[4]
@@ -101,8 +123,20 @@ def _edge(
             begun = j
         elif not cut and begun >= 0:
             for row in range(i << down, (i + 1) << down):
-                total += _strip(heights, moments, starts, zeros, m, station, level - down, row, begun << down,
-                                j << down, smooth, 0.0)  # fmt: skip
+                total += _strip(
+                    heights,
+                    moments,
+                    starts,
+                    zeros,
+                    m,
+                    station,
+                    level - down,
+                    row,
+                    begun << down,
+                    j << down,
+                    smooth,
+                    0.0,
+                )
             begun = -1
     return total
 
@@ -156,7 +190,9 @@ def _column(r: float, rise: float) -> float:
 
 
 @_compiled
-def _rays(heights: Array, m: Map, station: Array, cell: float, lift: float, start: float, end: float, rays: int) -> float:
+def _rays(
+    heights: Array, m: Map, station: Array, cell: float, lift: float, start: float, end: float, rays: int
+) -> float:
     """The smooth surface along rays from the station, fading out between `start` and `end`."""
     inner, total = station[3], 0.0
     rings = max(math.ceil((end - inner) / cell * rays / 40), 2)
@@ -228,7 +264,9 @@ def terrain_sums(heights: Array, moments: Array, starts: Array, stations: Array,
                 beside = top <= i < bottom
                 for first, last in ((j0, left if beside else j1), (right if beside else j1, j1)):
                     if last > first:
-                        total += _strip(heights, moments, starts, zeros, m, s, level, i, first, last, smooth, margin * cut)
+                        total += _strip(
+                            heights, moments, starts, zeros, m, s, level, i, first, last, smooth, margin * cut
+                        )
                         if cut:
                             total += _edge(heights, moments, starts, zeros, m, s, level, i, first, last, smooth, margin)
             if reach == needed:

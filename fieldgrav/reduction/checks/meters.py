@@ -17,9 +17,22 @@ _TIDE_FITS = 0.005
 """mGal. Real meters' tides are recomputed to within 0.004."""
 _STALE = 50_000.0
 _NEEDED = (
-    "meter", "station", "time", "middle", "meter_tide", "tide_latitude", "tide_longitude", "at_latitude",
-    "at_longitude", "rejected", "zone_assumed", "shift", "unit", "is_dial", "source",
-)  # fmt: skip
+    "meter",
+    "station",
+    "time",
+    "middle",
+    "meter_tide",
+    "tide_latitude",
+    "tide_longitude",
+    "at_latitude",
+    "at_longitude",
+    "rejected",
+    "zone_assumed",
+    "shift",
+    "unit",
+    "is_dial",
+    "source",
+)
 
 
 def check(result: Reduction) -> Iterator[Finding]:
@@ -31,20 +44,40 @@ def check(result: Reduction) -> Iterator[Finding]:
         if result.settings.tide not in ("none", "meter") or own["meter_tide"].any():
             yield from _tide(own, meter)
         if (assumed := (own["zone_assumed"] == 1) & (own["shift"] == 0)).any():
-            yield Finding("warning", "zone", f"{assumed.sum()} readings came without GMT DIFF, and are taken as UTC",
-                          "Send the dump again with its header, or log with --tz", meter=meter)  # fmt: skip
+            yield Finding(
+                "warning",
+                "zone",
+                f"{assumed.sum()} readings came without GMT DIFF, and are taken as UTC",
+                "Send the dump again with its header, or log with --tz",
+                meter=meter,
+            )
         if ((own["unit"] == "either") & ~own["is_dial"]).any():
-            yield Finding("note", "unit", f"meter {meter} has no table or constant, so its field book is taken to be in mGal",
-                          "If those are dial units, use `fieldgrav meter`", meter=meter)  # fmt: skip
+            yield Finding(
+                "note",
+                "unit",
+                f"meter {meter} has no table or constant, so its field book is taken to be in mGal",
+                "If those are dial units, use `fieldgrav meter`",
+                meter=meter,
+            )
     names |= {*result.snapshot.tables["beam_readings"]["meter"], *result.snapshot.tables["samples"]["meter"]}
     for meter, entries in calibrated.items():
         if names and meter not in names:
-            yield Finding("warning", "calibration", f"meter {meter} has a calibration and no readings; the readings are by {some(sorted(names))}",
-                          "Calibrate that name, or reassign the readings with `fieldgrav edit SURVEY meter`", meter=meter)  # fmt: skip
+            yield Finding(
+                "warning",
+                "calibration",
+                f"meter {meter} has a calibration and no readings; the readings are by {some(sorted(names))}",
+                "Calibrate that name, or reassign the readings with `fieldgrav edit SURVEY meter`",
+                meter=meter,
+            )
         for table in (items["table"] for items in entries.values() if items.get("table")):
             if faults := table_faults(table):
-                yield Finding("note", "calibration", f"the table of {meter} has bad rows: {'; '.join(faults)}",
-                              "Readings in those rows are not converted; check them against the maker's sheet", meter=meter)  # fmt: skip
+                yield Finding(
+                    "note",
+                    "calibration",
+                    f"the table of {meter} has bad rows: {'; '.join(faults)}",
+                    "Readings in those rows are not converted; check them against the maker's sheet",
+                    meter=meter,
+                )
 
 
 def table_faults(rows: list[list[float | None]]) -> list[str]:
@@ -60,17 +93,34 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
     away = distance(own["tide_latitude"], own["tide_longitude"], own["at_latitude"], own["at_longitude"])
     if (stale := away > _STALE).any():
         row = int(np.argmax(stale))
-        cause = f"{stale.sum()} readings have a stale position for the meter's tide, up to {np.nanmax(away) / 1000:.0f} km from the station"
-        yield Finding("warning", "stale position", cause, "Set the position on the meter. fieldgrav's own tide uses the "
-                      "station's position, so only --tide meter is affected", own["station"][row], meter, own["time"][row])  # fmt: skip
+        cause = (
+            f"{stale.sum()} readings have a stale position for the meter's tide, up to "
+            f"{np.nanmax(away) / 1000:.0f} km from the station"
+        )
+        yield Finding(
+            "warning",
+            "stale position",
+            cause,
+            "Set the position on the meter. fieldgrav's own tide uses the "
+            "station's position, so only --tide meter is affected",
+            own["station"][row],
+            meter,
+            own["time"][row],
+        )
     place = [first_known(own[f"tide_{name}"], own[f"at_{name}"]) for name in ("latitude", "longitude")]
     # A meter whose clock was wrong computed its tide for the wrong time, before any shift of ours.
     misfit = np.fmin(*(np.abs(longman_tide(own["middle"] - s, *place) - own["meter_tide"]) for s in (0, own["shift"])))
     for source in np.unique(own["source"][misfit > _TIDE_FITS]):
         rows = np.flatnonzero((misfit > _TIDE_FITS) & (own["source"] == source))
-        cause = f"the meter's tide does not fit its stated time and place in {len(rows)} readings, by up to {misfit[rows].max():.3f} mGal"
+        cause = (
+            f"the meter's tide does not fit its stated time and place in {len(rows)} readings, by "
+            f"up to {misfit[rows].max():.3f} mGal"
+        )
         if not own["meter_tide"][own["source"] == source].any():
-            cause, remedy = "the meter's tide is 0 throughout", "If the readings hold no tide at all, as made-up data may, use --tide none"
+            cause, remedy = (
+                "the meter's tide is 0 throughout",
+                "If the readings hold no tide at all, as made-up data may, use --tide none",
+            )
         else:
             few = rows[:: len(rows) // 200 + 1]
             remedy = _explain(own["middle"][few], place[0][few], place[1][few], own["meter_tide"][few])
@@ -83,8 +133,10 @@ def _explain(time: Array, latitude: Array, longitude: Array, listed: Array) -> s
 
     hours = min(np.arange(-52, 53) / 2, key=lambda shift: misfit(shift) + 1e-5 * abs(shift))
     if misfit(hours) < _TIDE_FITS:
-        return (f"It fits {abs(hours):g} h {'later' if hours > 0 else 'earlier'}: check the zone and the sign of GMT DIFF. "
-                f"If the times are wrong, `fieldgrav edit SURVEY shift {hours:+g}h --meter NAME`")  # fmt: skip
+        return (
+            f"It fits {abs(hours):g} h {'later' if hours > 0 else 'earlier'}: check the zone and the sign of GMT DIFF. "
+            f"If the times are wrong, `fieldgrav edit SURVEY shift {hours:+g}h --meter NAME`"
+        )
     if min(misfit(0, -1), misfit(0, 1, -1)) < _TIDE_FITS:
         return "It fits the other hemisphere: check the signs of the position"
     return "Check the meter's date, clock, zone and position. If only the meter's tide was wrong, ours replaces it"

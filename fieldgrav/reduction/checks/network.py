@@ -20,8 +20,12 @@ def check(result: Reduction) -> Iterator[Finding]:
         yield from _loops(result)
         yield from _fit(result)
         if unread := sorted(set(result.snapshot.state.bases) - set(result.stations["station"])):
-            yield Finding("note" if result.network.absolute else "warning", "base", f"no reading was taken at base {some(unread)}",
-                          "Check that its name is spelled as in `readings`")  # fmt: skip
+            yield Finding(
+                "note" if result.network.absolute else "warning",
+                "base",
+                f"no reading was taken at base {some(unread)}",
+                "Check that its name is spelled as in `readings`",
+            )
 
 
 def _at(result: Reduction, visit: int) -> tuple[str, str, float]:
@@ -43,7 +47,9 @@ def _suspects(result: Reduction) -> Iterator[Finding]:
             cause += ": a step there explains the residuals better than any one bad occupation"
         elif suspect.kind == "misnamed":
             action, other = "rename", result.stations["station"][suspect.other]
-            cause = f"suspected misnamed station: this occupation is {size} from {station}, and has the gravity of {other}"
+            cause = (
+                f"suspected misnamed station: this occupation is {size} from {station}, and has the gravity of {other}"
+            )
             entry["to"] = other
         else:
             action, cause = "reject", f"this occupation disagrees with the other visits by {size}"
@@ -58,18 +64,35 @@ def _loops(result: Reduction) -> Iterator[Finding]:
     assert result.network
     loops, figures, visits = result.loops, loop_figures(result), result.visits
     for loop in np.flatnonzero(figures["excessive"]):
-        cause = f"loop {loop + 1} miscloses by {figures['misclosure'][loop]:+.3f} mGal in {figures['hours'][loop]:.1f} h, more than drift explains"
-        remedy = "Suspect a tare or a bad base reading: revisit stations of the loop, and mark a tare with `edit SURVEY tare`"
+        cause = (
+            f"loop {loop + 1} miscloses by {figures['misclosure'][loop]:+.3f} mGal in "
+            f"{figures['hours'][loop]:.1f} h, more than drift explains"
+        )
+        remedy = (
+            "Suspect a tare or a bad base reading: revisit stations of the loop, and "
+            "mark a tare with `edit SURVEY tare`"
+        )
         yield Finding("error", "misclosure", cause, remedy, *_at(result, loops["last"][loop]))
     for loop in np.flatnonzero(~loops["closed"]):
         if visits["provisional"][last := loops["last"][loop]]:
             cause = f"loop {loop + 1} is open, so its values are provisional"
-            yield Finding("warning", "open loop", cause, f"Read {_at(result, loops['first'][loop])[0]} again", *_at(result, last))
+            yield Finding(
+                "warning", "open loop", cause, f"Read {_at(result, loops['first'][loop])[0]} again", *_at(result, last)
+            )
     for loop in np.flatnonzero(loops["closed"] & (figures["hours"] > result.settings.loop_hours)):
         cause = f"loop {loop + 1} took {figures['hours'][loop]:.1f} h; the limit is {result.settings.loop_hours:g} h"
-        yield Finding("note", "long loop", cause, "Return to base sooner, or `set loop_hours=...`", *_at(result, loops["last"][loop]))
-    for visit in np.flatnonzero(result.network.visits["assumed"]):
-        cause = "the repeats do not determine the drift from here on; it is taken as that of a healthy meter, and the SDs include that"
+        yield Finding(
+            "note",
+            "long loop",
+            cause,
+            "Return to base sooner, or `set loop_hours=...`",
+            *_at(result, loops["last"][loop]),
+        )
+    for visit in np.flatnonzero(result.network.visits["assumed"]).tolist():
+        cause = (
+            "the repeats do not determine the drift from here on; it is taken as that of a "
+            "healthy meter, and the SDs include that"
+        )
         yield Finding("note", "drift", cause, "Repeat a station, or choose a simpler --drift", *_at(result, visit))
 
 

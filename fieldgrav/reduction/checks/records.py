@@ -72,7 +72,10 @@ def _steps(result: Reduction) -> Iterator[Finding]:
             odd = rows[np.argmax(np.abs(off))] if len(rows) > 2 else slips[0][0]
             yield _to_reject(result, np.array([odd]), "error", "slip", dict(slips).get(odd, slips[0][1]))
         elif len(rows) > 2 and (odd_rows := np.abs(off) > far[own]).any() and np.nanmax(step[own]) > far[last]:
-            cause = f"{odd_rows.sum()} of {len(rows)} readings lie up to {np.abs(off).max():.3f} mGal from the rest of their set-up"
+            cause = (
+                f"{odd_rows.sum()} of {len(rows)} readings lie up to {np.abs(off).max():.3f} "
+                "mGal from the rest of their set-up"
+            )
             yield _to_reject(result, rows[odd_rows], "warning", "spike", cause)
         elif step[last] > settle[last] and readings["time"][rows[-1]] > readings["time"][rows[-2]]:
             cause = f"not yet settled: the last two readings differ by {step[last]:.3f} mGal"
@@ -87,9 +90,13 @@ def _twins(result: Reduction) -> Iterator[Finding]:
     for at in np.flatnonzero(again)[:100]:
         values = " and ".join(f"{value:.10g}" for value in readings["value"][used[at - 1 : at + 1]])
         cause = f"one meter has two readings at one time ({values}, ids {some(readings['id'][used[at - 1 : at + 1]])})"
-        yield Finding("error", "twin", f"{cause}: one was garbled, or has been corrected",
-                      "Reject the wrong one with `fieldgrav edit SURVEY reject --id N`",
-                      *(readings[name][used[at]] for name in ("station", "meter", "time")))  # fmt: skip
+        yield Finding(
+            "error",
+            "twin",
+            f"{cause}: one was garbled, or has been corrected",
+            "Reject the wrong one with `fieldgrav edit SURVEY reject --id N`",
+            *(readings[name][used[at]] for name in ("station", "meter", "time")),
+        )
 
 
 def set_aside(snapshot: Snapshot) -> Iterator[Finding]:
@@ -100,7 +107,12 @@ def set_aside(snapshot: Snapshot) -> Iterator[Finding]:
         remedy = "If it was a reading, send the dump again or import a mended file: only what is missing is added"
         for row in rows[:20]:
             cause = f"{names[source]}, line {aside['line'][row]:.0f} was set aside: {aside['cause'][row]}"
-            yield Finding("warning", "damaged", cause + (f" ({aside['text'][row][:60].strip()})" if aside["text"][row] else ""), remedy)
+            yield Finding(
+                "warning",
+                "damaged",
+                cause + (f" ({aside['text'][row][:60].strip()})" if aside["text"][row] else ""),
+                remedy,
+            )
         if len(rows) > 20:
             yield Finding("warning", "damaged", f"{names[source]}: {len(rows) - 20} more lines were set aside", remedy)
 
@@ -109,17 +121,21 @@ def conflicts(snapshot: Snapshot) -> Iterator[Finding]:
     def shown(value: object) -> str:
         if isinstance(value, dict) and "gravity" in value:
             return f"{value['gravity']:.4f} ± {value['sd']:g}"
-        return f"a table of {len(value)} rows" if isinstance(value, list) and len(value) > 4 else str(value).split("\n")[0]
+        return (
+            f"a table of {len(value)} rows" if isinstance(value, list) and len(value) > 4 else str(value).split("\n")[0]
+        )
 
     commands = {"settings": "set", "stations": "stations", "bases": "base", "meters": "meter"}
     for conflict in snapshot.state.conflicts:
         item = {"typed": "gravity"}.get(conflict.item, conflict.item.rpartition("|")[2])
         subject = f"{item} of {conflict.name}" if conflict.name else f"the setting {item}"
         yield Finding(
-            "error", "conflict",
-            f"merged surveys conflict on {subject}: {shown(conflict.used)} (later, in use) against {shown(conflict.other)}",
+            "error",
+            "conflict",
+            f"merged surveys conflict on {subject}: {shown(conflict.used)} (later, in "
+            f"use) against {shown(conflict.other)}",
             f"State the right one with `fieldgrav {commands[conflict.kind]}`"
             + ", or rename one crew's station in its own survey and merge again" * (conflict.kind == "stations"),
             conflict.name if conflict.kind in ("stations", "bases") else "",
             conflict.name if conflict.kind == "meters" else "",
-        )  # fmt: skip
+        )

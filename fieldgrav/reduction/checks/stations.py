@@ -22,11 +22,24 @@ def check(result: Reduction) -> Iterator[Finding]:
     if (rough := stations["height_sd_m"] > max(0.3, result.settings.height_sd)).any():
         worst = np.nanmax(stations["height_sd_m"])
         cost = worst * (FREE_AIR - SLAB * result.settings.density)
-        cause = f"{rough.sum()} heights are uncertain by up to {worst:.1f} m, which costs {cost:.2f} mGal of Bouguer anomaly: {some(names[rough])}"
-        yield Finding("warning", "rough height", cause, "Level them or use RTK; surveyed heights loaded later take precedence")
-    if result.setups and (wandered := (result.setups["spread"] >= MOVED) & ~result.readings["moving"][result.setups["row"]]).any():
-        cause = f"the GNSS fixes at {some(result.readings['station'][result.setups['row'][wandered]])} are scattered, and were not used"
-        yield Finding("warning", "gnss", cause, "Keep the antenna with the meter, and import each crew's log with --meter")
+        cause = (
+            f"{rough.sum()} heights are uncertain by up to {worst:.1f} m, which costs {cost:.2f} mGal "
+            f"of Bouguer anomaly: {some(names[rough])}"
+        )
+        yield Finding(
+            "warning", "rough height", cause, "Level them or use RTK; surveyed heights loaded later take precedence"
+        )
+    if (
+        result.setups
+        and (wandered := (result.setups["spread"] >= MOVED) & ~result.readings["moving"][result.setups["row"]]).any()
+    ):
+        cause = (
+            "the GNSS fixes at "
+            f"{some(result.readings['station'][result.setups['row'][wandered]])} are scattered, and were not used"
+        )
+        yield Finding(
+            "warning", "gnss", cause, "Keep the antenna with the meter, and import each crew's log with --meter"
+        )
     yield from two_places(result)
     yield from identity(result)
 
@@ -43,14 +56,25 @@ def two_places(result: Reduction) -> Iterator[Finding]:
     worst = np.zeros(len(stations["station"]))
     np.fmax.at(worst, index, away)
     if len(far := np.flatnonzero(worst > 2 * MOVED)):
-        cause = f"one name at two places: {some(stations['station'][far])} read up to {worst.max():.0f} m from the position in use"
-        yield Finding("warning", "two places", cause, "Check the position, or rename a visit with `edit SURVEY rename`", stations["station"][far[0]])
+        cause = (
+            f"one name at two places: {some(stations['station'][far])} read up to "
+            f"{worst.max():.0f} m from the position in use"
+        )
+        yield Finding(
+            "warning",
+            "two places",
+            cause,
+            "Check the position, or rename a visit with `edit SURVEY rename`",
+            stations["station"][far[0]],
+        )
 
 
 def identity(result: Reduction) -> Iterator[Finding]:
     """Whether a number read on several lines is one station shows in its gravity."""
     readings = result.readings
-    rows = np.flatnonzero(changes(readings["setup"]) & (readings["line"] != "") & np.isfinite(readings["corrected_mgal"]))
+    rows = np.flatnonzero(
+        changes(readings["setup"]) & (readings["line"] != "") & np.isfinite(readings["corrected_mgal"])
+    )
     name, number, line = (readings[column][rows] for column in ("station", "number", "line"))
     rows = rows[(name == number) | (name == line + "/" + number)]
     if len(set(readings["line"][rows])) < 2:
@@ -62,7 +86,9 @@ def identity(result: Reduction) -> Iterator[Finding]:
     count = int(group.max()) + 1
     several = _spread(group, codes(readings["line"][rows])[0].astype(float), count) > 0
     allowed = group_mean(group, limit(result, "repeat_limit")[rows], count)
-    allowed += group_mean(group, readings["drift_sd"][rows], count) * np.minimum(_spread(group, readings["time"][rows], count) / 3600, 5)
+    allowed += group_mean(group, readings["drift_sd"][rows], count) * np.minimum(
+        _spread(group, readings["time"][rows], count) / 3600, 5
+    )
     differ = _spread(group, readings["corrected_mgal"][rows], count) > allowed
     by_number = result.settings.station_id == "number"
     if by_number and (several & differ).sum() > 0.4 * several.sum():
