@@ -25,8 +25,8 @@ class Solution:
     """Of beam 1's zero, in divisions per unit of time."""
     rms: float = np.nan
     residual: Array = field(default_factory=lambda: np.zeros(0))
-    misfit: int = -1
-    """The reading that does not fit the others, if one does not."""
+    misfit: tuple[int, ...] = ()
+    """The reading that does not fit the others; several if the data cannot tell which of them it is."""
     missing: str = ""
 
 
@@ -93,12 +93,14 @@ def _what_is_missing(beam: Array, azimuth: Array, unknowns: int, has_gradient: b
     return f"the azimuths are degenerate: too close or too symmetric to separate the terms. Use {cycle}"
 
 
-def _misfit(residual: Array, redundancy: Array, freedom: int) -> int:
+def _misfit(residual: Array, redundancy: Array, freedom: int) -> tuple[int, ...]:
     """The largest residual against the scatter of all the others (Student's t, 1 % for the set)."""
     if freedom < 2:
-        return -1
+        return ()
     size = np.abs(residual) / np.sqrt(np.where(redundancy > 0.01, redundancy, np.inf))
     worst = int(np.argmax(size))
     others = np.sqrt(max(residual @ residual - size[worst] ** 2, 0) / (freedom - 1))
     critical = min(special.stdtrit(freedom - 1, 1 - 0.005 / len(size)), 12)
-    return worst if size[worst] > max(critical * others, 4 * _READING_SD) else -1
+    if size[worst] <= max(critical * others, 4 * _READING_SD):
+        return ()
+    return tuple(np.flatnonzero(size[worst] ** 2 - size**2 < 9 * max(others, _READING_SD) ** 2).tolist())

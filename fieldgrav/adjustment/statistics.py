@@ -23,6 +23,9 @@ class Suspect:
     sd: float
     other: int = -1
     """The station whose gravity a misnamed occupation has."""
+    earliest: int = -1
+    latest: int = -1
+    """A tare before any occupation from the one to the other explains the residuals as well."""
 
 
 def chi_square_limits(freedom: float, significance: float) -> tuple[float, float]:
@@ -80,8 +83,8 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     for number in np.argsort(-worst)[: max(_SEARCHED_RUNS, int(np.sum(worst > 1e3)))]:
         run = runs[number]
         best = run.start + int(np.argmax(strength[run] + 1e3 * failed[run]))
-        if len(found) < _SEARCHED_RUNS and (step := _best_step(network, run, best)):
-            power = abs(step.size) / step.sd
+        if len(found) < _SEARCHED_RUNS and (step := _best_step(network, run, best, to_stated[best])):
+            power = abs(step.size) / step.sd / to_stated[best]
             if power > strength[best] * 1.001 and (
                 failed[best] or (power * to_tau > critical and power * to_stated[best] > 3)
             ):
@@ -99,7 +102,7 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     return kept
 
 
-def _best_step(network: Network, run: slice, near: int) -> Suspect | None:
+def _best_step(network: Network, run: slice, near: int, to_stated: float) -> Suspect | None:
     gaps = np.arange(max(run.start + 1, near - _SEARCHED_GAPS // 2), min(run.stop, near + _SEARCHED_GAPS // 2))
     if not len(gaps) or run.stop - run.start > 5000:
         return None
@@ -108,8 +111,9 @@ def _best_step(network: Network, run: slice, near: int) -> Suspect | None:
     size, sd = network.fit.extra_terms(steps)
     if np.isnan(size).all():
         return None
-    best = int(np.nanargmax(np.abs(size) / sd))
-    return Suspect("tare", int(gaps[best]), float(size[best]), float(sd[best]))
+    power = (size / sd * to_stated) ** 2
+    best, alike = int(np.nanargmax(power)), gaps[power > np.nanmax(power) * 0.98 - 4]
+    return Suspect("tare", int(gaps[best]), float(size[best]), float(sd[best] / to_stated), -1, alike[0], alike[-1])
 
 
 def _named(network: Network, visits: Columns, visit: int, size: float, sd: float) -> Suspect:

@@ -135,7 +135,7 @@ class _Crew:
         settings, found = snapshot.state.settings, None
         if len(snapshot.tables["beam_readings"]["id"]):
             beams = solve_stations(snapshot, settings).beams
-            for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged:
+            for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged if beams["misfit"].sum() == 1 else ():
                 found = (
                     key,
                     {"select": {"keys": {}}, "beams": [key]},

@@ -41,7 +41,7 @@ def grid_stations(
     axes = [np.arange(first, last + 1) * spacing for first, last in ends]
     middle, size = np.array([east.mean(), north.mean()]), max(np.ptp(east), np.ptp(north))
     points = np.column_stack([east, north]) - middle
-    max_distance = max_distance or max(_usual_side(points) * 1.25, spacing)
+    max_distance = max_distance or max(_usual_gap(points), spacing)
     if min(map(len, axes)) < 4:
         raise DataError(
             f"the survey is {size:.0f} m across, too little for a spacing of {spacing:g} m. Give a smaller one"
@@ -91,11 +91,13 @@ def onto_line(east: Array, north: Array, corners: Array) -> tuple[Array, Array]:
     return (np.cumsum(length) - length)[leg] + along[rows, leg], off[rows, leg]
 
 
-def _usual_side(points: Array) -> float:
+def _usual_gap(points: Array) -> float:
+    """Wide enough to bridge the triangles between stations, even in the sparser parts, but not the holes."""
     try:
         if len(points) >= 4 and (spread := np.linalg.svd(points, compute_uv=False))[1] > 0.005 * spread[0]:
             corners = points[Delaunay(points).simplices]
-            return float(np.median(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)))
+            longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+            return float(np.clip(np.percentile(longest, 85), 1.25 * np.median(longest), 3 * np.median(longest)))
     except QhullError:
         pass
     raise DataError("a grid needs four or more stations spread over an area. For a line use `interpret profile`")

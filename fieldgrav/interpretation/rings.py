@@ -1,7 +1,6 @@
 """Operators on rings of points: regional means, and the classic second vertical derivatives (after Facsinay)."""
 
 import numpy as np
-from scipy import ndimage
 from scipy.signal import fftconvolve
 
 from fieldgrav.arrays import Array
@@ -46,14 +45,13 @@ def ring_mean(raster: Raster, method: str, radius: float) -> Array:
 
 
 def second_derivative(raster: Raster, method: str, radius: float) -> Array:
-    """Per square metre; blank where a ring leaves the data."""
+    """Per square metre; blank where a ring leaves the grid, or a tenth of the weight falls on blanks."""
     points, weights = SECOND_DERIVATIVE[method]
     kernel = _kernel(raster, np.append(points, 0), np.append(weights, -weights.sum()), radius)
-    reach = [
-        2 * np.abs(index - size // 2).max() + 1
-        for index, size in zip(np.nonzero(np.abs(kernel) > 1e-9), kernel.shape, strict=True)
-    ]
-    beside_blank = ndimage.maximum_filter(np.isnan(raster.values), reach, mode="constant", cval=True)
+    size, blank = np.abs(kernel) / np.abs(kernel).sum(), np.isnan(raster.values)
+    beside_blank = fftconvolve(np.ones(blank.shape), size, "same") < 1 - 1e-9
+    if blank.any():
+        beside_blank |= fftconvolve(blank * 1.0, size, "same") > 0.1
     return np.where(beside_blank, np.nan, _applied(raster, kernel) / radius**2)
 
 

@@ -50,7 +50,10 @@ def solve_stations(
         rows = np.flatnonzero((index == number) & ~beams["rejected"])
         solution, remark = _solve(take(beams, rows), settings)
         if len(solution.residual):
-            beams["residual"][rows], beams["misfit"][rows] = solution.residual, np.arange(len(rows)) == solution.misfit
+            beams["residual"][rows], beams["misfit"][rows] = (
+                solution.residual,
+                np.isin(np.arange(len(rows)), solution.misfit),
+            )
         solutions.append(solution)
         remarks.append(remark)
     values, sd = (np.reshape([getattr(s, name) for s in solutions], (-1, 4)) for name in ("values", "sd"))
@@ -160,10 +163,12 @@ def _solve(own: Columns, settings: Settings) -> tuple[balance.Solution, str]:
     )
     solution = balance.solve(own["beam"], own["azimuth"] + settings.declination, own["value"], time, *constants)
     remark = solution.missing
-    if (row := solution.misfit) >= 0:
-        remark = (
-            f"reading {own['value'][row]:g} (beam {own['beam'][row]:.0f}, azimuth "
-            f"{own['azimuth'][row]:g}) does not fit: reject or repeat it"
+    if solution.misfit:
+        which = " or ".join(
+            f"{own['value'][n]:g} (beam {own['beam'][n]:.0f}, azimuth {own['azimuth'][n]:g})" for n in solution.misfit
+        )
+        remark = f"reading {which} does not fit: " + (
+            "reject it" if len(solution.misfit) == 1 else "read again to tell which"
         )
     elif solution.rms > 1:
         remark = f"the readings do not fit each other ({solution.rms:.1f} divisions rms): repeat the cycle"

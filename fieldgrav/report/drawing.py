@@ -58,7 +58,7 @@ def as_map(axes: Any, system: str = "") -> None:
     bar = round_number(width / 4)
     axes.add_artist(
         AnchoredSizeBar(
-            axes.transData, bar, f"{bar / unit:g} {name}", "lower left", 0.3, 0.5, size_vertical=width / 200
+            axes.transData, bar, f"{bar / unit:g} {name}", "lower right", 0.3, 0.5, size_vertical=width / 200
         )
     )
 

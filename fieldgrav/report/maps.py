@@ -49,7 +49,7 @@ def draw_grid(axes: Any, grid: Any, stations: Points = None, limit: float | None
         axes.plot(
             *stations, ".", color="black", markersize=3 if len(stations[0]) < 500 else 0.7, scalex=False, scaley=False
         )
-    axes.set_title(grid.attrs.get("long_name", ""))
+    axes.set_title(grid.attrs.get("long_name", "").replace(" (", "\n("))
     return image
 
 

@@ -1,8 +1,10 @@
 """The application: themes, the session, and the screen that suits the instrument."""
 
+import asyncio
 import gc
 from collections.abc import Callable
 
+from textual import events
 from textual.app import App
 from textual.message import Message
 from textual.theme import Theme
@@ -65,6 +67,19 @@ class FieldApp(App[None]):
         self._news_waits = False
         if self.screen_stack and isinstance(self.screen, BaseScreen) and self.screen.is_mounted and self.is_running:
             self.screen.on_screen_resume()
+
+    async def on_event(self, event: events.Event) -> None:
+        """Each key is dealt with before the next is routed, so that none goes to a screen that is leaving."""
+        if (
+            isinstance(event, events.Key)
+            and not event.key.startswith(("ctrl+q", "ctrl+c"))
+            and isinstance(self.screen, BaseScreen)
+        ):
+            while not self.screen.is_mounted:
+                await asyncio.sleep(0.005)
+            self.screen.press(event)
+        else:
+            await super().on_event(event)
 
     async def action_quit(self) -> None:
         if isinstance(self.screen, BaseScreen):

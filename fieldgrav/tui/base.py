@@ -104,7 +104,7 @@ class BaseScreen(Screen[None]):
             self._prompt.text += " ".join(event.text.split())[:500]
             self._show_footer()
 
-    def on_key(self, event: events.Key) -> None:
+    def press(self, event: events.Key) -> None:
         character = event.character if event.is_printable else None
         steps = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10, "home": -(10**9), "end": 10**9}
         self._message = ""

@@ -139,6 +139,10 @@ class Plot(Container):
             half_x, half_y = max(half_x, half_y * shape), max(half_y, half_x / shape)
         self._plot.set_xlimits(x - half_x, x + half_x)
         self._plot.set_ylimits(y - half_y, y + half_y)
+        least = 2 * half_y / max((self.size.height - 3) / 2, 2)
+        step = min(s for s in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if s >= least)
+        ticks = np.arange(np.ceil((y - half_y) / step), (y + half_y) / step) * step + 0.0
+        self._plot.set_yticks(ticks.tolist() if len(ticks) > 1 else None)
         for xs, ys in lines:
             if (known := np.isfinite(xs + ys)).sum() > 1:
                 self._plot.plot(xs[known], ys[known], str(theme.primary), HiResMode.BRAILLE)

@@ -28,7 +28,7 @@ def deflection(world: World, east: float, north: float, azimuth: float) -> float
 
 
 def simulate(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
-    """Six settings at each station, twice round the three azimuths."""
+    """Six settings at each station, twice round the three azimuths, and a third round after a misreading."""
     script = Script("torsion", "balance", world, truth=station_truth(world, visits))
     script.calibration = {
         "curvature_constant": [_GRADIENT_CONSTANT * _ARM / _DROP],
@@ -37,7 +37,7 @@ def simulate(world: World, visits: list[Visit], random: np.random.Generator, tar
     time = visits[0].time
     for visit in {visit.station: visit for visit in visits}.values():
         zeros, creep, before = random.uniform(150, 250, 2), random.normal(0, 0.15, 2), np.zeros(2)
-        for setting in range(6):
+        for setting in range(9 if visit.trouble == "blunder" else 6):
             time, azimuth = time + _WAIT, 120 * (setting % 3)
             rest = np.array([deflection(world, visit.east, visit.north, azimuth + turn) for turn in (0, 180)])
             swing = (before - rest) * math.exp(-_WAIT / 260) * math.cos(_WAIT / 190)

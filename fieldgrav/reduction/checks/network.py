@@ -43,7 +43,11 @@ def _suspects(result: Reduction) -> Iterator[Finding]:
         entry = {"select": selection(readings, rows)}
         if suspect.kind == "tare":
             action = "tare"
-            cause = f"suspected tare of {size} between {_at(result, suspect.visit - 1)[0]} and {station}"
+            cause = (
+                f"suspected tare of {size} between {_at(result, suspect.earliest - 1)[0]} and "
+                f"{_at(result, suspect.latest)[0]}"
+            )
+            cause += f", likeliest before {station}" * bool(suspect.earliest < suspect.latest)
             cause += ": a step there explains the residuals better than any one bad occupation"
         elif suspect.kind == "misnamed":
             action, other = "rename", result.stations["station"][suspect.other]
@@ -54,6 +58,8 @@ def _suspects(result: Reduction) -> Iterator[Finding]:
         else:
             action, cause = "reject", f"this occupation disagrees with the other visits by {size}"
             cause += f" (τ = {taus[suspect.visit]:.1f})" if np.isfinite(taus[suspect.visit]) else ""
+        if action == "reject" and result.stations["visits"][visits["station"][suspect.visit]] == 2:
+            cause += "; with only two visits either could be the wrong one, and a third would tell"
         names = f" {shlex.quote(station)} {shlex.quote(str(entry['to']))}" if "to" in entry else ""
         remedy = f"To accept that, `fieldgrav edit SURVEY {action}{names} {choose(result, row)}`"
         proposal = (action, entry | {"what": f"{action} at {station}"})

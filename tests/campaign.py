@@ -1,0 +1,134 @@
+"""Kills fieldgrav at random moments of logging, import, merge and migration, and checks what is left.
+
+The tests run a short campaign. The full one is `python tests/campaign.py 200`.
+"""
+
+import contextlib
+import random
+import shutil
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections import Counter
+from pathlib import Path
+
+import fieldgrav
+from fieldgrav_simulators import catalogue, cg5
+from fieldgrav_simulators.player import Player
+from fieldgrav_simulators.script import START
+from fieldgrav_simulators.world import World
+from helpers import Logging, until
+
+ROWS = 6000
+_CHILD = """
+import sys
+import fieldgrav.api.entry, fieldgrav.api.results, sqlite_utils
+from fieldgrav.survey import schema
+def widen(db):
+    db.execute("CREATE TABLE wider AS SELECT readings.*, randomblob(3000) FROM readings")
+    db.execute("CREATE INDEX by_time ON readings (time)")
+job, survey, other = sys.argv[1:]
+if job == "migration":
+    schema.MIGRATIONS.append(widen)
+print(flush=True)
+{"import": fieldgrav.import_files, "merge": fieldgrav.merge, "migration": lambda s, _: fieldgrav.merge(s)}[job](survey, other)
+"""
+
+
+def ask(path, sql):
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        return db.execute(sql).fetchall()
+
+
+def sound(path):
+    """The number of readings, after checking the file and that none is doubled."""
+    assert ask(path, "PRAGMA integrity_check") == [("ok",)]
+    table = fieldgrav.readings(path)
+    assert not table.duplicated(["time", "reading_mgal"]).any()
+    return len(table)
+
+
+def kill_logging(folder, dice):
+    script, survey = catalogue.simulate("cg5"), folder / "log.sqlite"
+    player, total = Player(script, 15_000), script.sent("meter").count(b"2025/05/13")
+    player.start()
+    try:
+        with Logging(survey, player.ports["meter"].name) as log:
+            until(lambda: "listening" in log.said())
+            time.sleep(dice.uniform(0.3, 1.9))
+            log.process.kill()
+        shown = {(line["time"], line["reading_mgal"]) for line in log.shown()}
+        stored = sound(survey)
+        table = fieldgrav.readings(survey)
+        assert shown <= {(f"{t:%Y-%m-%dT%H:%M:%SZ}", v) for t, v in zip(table.time, table.reading_mgal, strict=True)}
+        with Logging(survey, player.ports["meter"].name) as again:
+            until(lambda: "listening" in again.said() and stored + len(again.shown()) >= total)
+        assert sound(survey) == total
+        return "interrupted" if stored < total else "finished"
+    finally:
+        player.stop()
+
+
+def kill_job(job, folder, dice, seconds):
+    """With no `seconds` the job is left to finish, and its duration is returned."""
+    survey, other = folder / f"{job}.sqlite", folder.parent / ("dump.txt" if job == "import" else "other.sqlite")
+    shutil.copy(folder.parent / ("other.sqlite" if job == "migration" else "start.sqlite"), survey)
+    before = sound(survey)
+    with subprocess.Popen(
+        [sys.executable, "-W", "ignore", "-c", _CHILD, job, survey, other], stdout=subprocess.PIPE
+    ) as child:
+        child.stdout.readline()
+        began = time.monotonic()
+        if seconds is None:
+            assert child.wait() == 0
+            return time.monotonic() - began
+        time.sleep(dice.uniform(0, seconds))
+        child.kill()
+    if job == "migration":
+        assert ask(survey, "PRAGMA integrity_check") == [("ok",)]
+        version, made = (
+            ask(survey, "PRAGMA user_version")[0][0],
+            len(ask(survey, "SELECT 1 FROM sqlite_master WHERE name IN ('wider', 'by_time')")),
+        )
+        assert (version, made) in ((1, 0), (2, 2))
+        assert ask(survey, "SELECT count(*) FROM readings") == [(ROWS,)]
+        backups = list(folder.glob("migration.sqlite.backups/*.sqlite"))
+        assert all(sound(backup) == ROWS for backup in backups)
+        assert backups or version == 1
+        return "interrupted" if version == 1 else "finished"
+    assert (after := sound(survey)) in (before, before + ROWS)
+    (fieldgrav.import_files if job == "import" else fieldgrav.merge)(survey, other)
+    assert sound(survey) == before + ROWS
+    return "interrupted" if after == before else "finished"
+
+
+def campaign(root, kills, seed=0):
+    dice, outcomes, seconds = random.Random(seed), Counter(), {}
+    rows = (
+        cg5.row(n // 3 % 40, START + 86400 + 75 * n, 4850 + n % 977 / 1000, 0.02, (1, 2), 0.01) for n in range(ROWS)
+    )
+    (root / "dump.txt").write_bytes(cg5.header(World(), START) + b"".join(rows))
+    (root / "day.txt").write_bytes(catalogue.simulate("cg5").sent("meter"))
+    fieldgrav.import_files(root / "other.sqlite", root / "dump.txt")
+    fieldgrav.import_files(root / "start.sqlite", root / "day.txt")
+    for number in range(-3, kills):
+        job, folder = ("logging", "import", "merge", "migration")[number % 4], root / str(number)
+        folder.mkdir()
+        if number < 0:
+            seconds[job] = kill_job(job, folder, dice, None)
+        else:
+            outcomes[
+                job, kill_logging(folder, dice) if job == "logging" else kill_job(job, folder, dice, seconds[job] * 0.7)
+            ] += 1
+        shutil.rmtree(folder)
+    return outcomes
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as scratch:
+        for (job, outcome), count in sorted(campaign(Path(scratch), int(sys.argv[1])).items()):
+            print(f"{job}: {count} {outcome}")

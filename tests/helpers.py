@@ -1,0 +1,149 @@
+"""Made-up surveys and grids whose truth is known, and ways to run the real program."""
+
+import json
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import rasterio
+import xarray as xr
+from rasterio.transform import Affine
+
+import fieldgrav
+from fieldgrav.adjustment.loops import find_loops, occupy
+from fieldgrav.projection import to_degrees
+
+REFERENCE = Path(__file__).parent / "reference"
+COMMAND = [sys.executable, "-m", "fieldgrav"]
+START = 1_715_932_800
+G = 6.6743e-11
+LOCAL = "+proj=tmerc +lat_0=47 +lon_0=19 +datum=WGS84"
+
+
+def stamp(seconds):
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}Z"
+
+
+def write(name, text, encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return name
+
+
+def book(rows, survey="s.sqlite", meter="M", start=START, step=900):
+    """A survey without tides, from (station, reading) pairs at even steps."""
+    lines = [f'"{station}",{stamp(start + n * step)},{value:.5f}' for n, (station, value) in enumerate(rows)]
+    fieldgrav.import_files(survey, write("book.csv", "\n".join(["station,time,reading (mGal)", *lines])), meter=meter)
+    fieldgrav.set_settings(survey, tide="none")
+    return survey
+
+
+def gravity(survey="s.sqlite", **settings):
+    return fieldgrav.reduce(survey, **settings).set_index("station")
+
+
+def kinds(survey="s.sqlite", **settings):
+    return set(fieldgrav.check(survey, **settings).kind)
+
+
+def occupations(station, value, moments, meter=None, known=None, floor=0.005):
+    """What `adjust` takes, with one reading for each occupation."""
+    none = np.zeros(len(station), bool)
+    meter = np.zeros(len(station), int) if meter is None else meter
+    readings = {"meter": meter, "station": station, "time": moments, "value": value, "tare": none, "close": none}
+    visits = occupy(readings | {"floor": np.full(len(station), floor)}, 6 * 3600, 1800)[1]
+    find_loops(visits, np.isfinite(known))
+    return visits | {"drift_sd": np.full(len(visits["run"]), 0.02)}
+
+
+def network(random, loops, new, ties, noise=0.005, nearby=None):
+    """A loop a day from base 0: `new` stations, and `ties` repeats of earlier or own ones, in any order."""
+    truth, station, moments, value = np.append(0, random.normal(0, 20, loops * new)), [], [], []
+    for loop in range(loops):
+        last = 1 + (loop + 1) * new
+        repeats = random.integers(max(1, last - (nearby or last)), last, ties)
+        route = np.array([0, *random.permutation([*range(last - new, last), *repeats]), 0])
+        route = route[np.diff(route, prepend=-1) != 0]
+        hours = np.arange(len(route)) * 0.25
+        station.append(route)
+        moments.append(START + loop * 86400 + hours * 3600)
+        value.append(
+            truth[route] + random.normal(3000, 5) + random.normal(0, 0.01) * hours + random.normal(0, noise, len(route))
+        )
+    return truth, *map(np.concatenate, (station, value, moments))
+
+
+def dem(name, heights, cell, crs=LOCAL, west=None, north=None, driver="GTiff", nodata=None):
+    """Centred on the origin unless its corner is given."""
+    rows, columns = heights.shape
+    corner = Affine(
+        cell, 0, -columns * cell / 2 if west is None else west, 0, -cell, rows * cell / 2 if north is None else north
+    )
+    with rasterio.open(name, "w", driver, columns, rows, 1, crs, corner, heights.dtype, nodata) as out:
+        out.write(heights, 1)
+    return name
+
+
+def centres(count, cell):
+    """East and north of the cells of a square DEM."""
+    axis = (np.arange(count) + 0.5 - count / 2) * cell
+    return np.meshgrid(axis, axis[::-1])
+
+
+def rough(count, seed=0, relief=250.0):
+    """Fractal terrain with this standard deviation, about 1000 m up."""
+    from scipy import fft
+
+    k = np.hypot(fft.fftfreq(count)[:, None], fft.rfftfreq(count)).astype(np.float32)
+    noise = np.random.default_rng(seed).standard_normal((count, count), np.float32)
+    heights = fft.irfft2(fft.rfft2(noise) / (k + 1 / 600) ** 1.9, (count, count))
+    return (1000 + (heights - heights.mean()) * relief / heights.std()).astype(np.float32)
+
+
+def places(east, north, height, **columns):
+    latitude, longitude = to_degrees(LOCAL, np.atleast_1d(east) * 1.0, np.atleast_1d(north) * 1.0)
+    names = [f"P{n}" for n in range(len(latitude))]
+    return pd.DataFrame({"station": names, "latitude": latitude, "longitude": longitude, "height_m": height, **columns})
+
+
+def grid_of(field, count=201, cell=100.0):
+    axis = (np.arange(count) - count // 2) * cell
+    return xr.DataArray(field(*np.meshgrid(axis, axis)), {"northing": axis, "easting": axis}, ("northing", "easting"))
+
+
+def sphere(east, north, depth, peak=1.0):
+    return peak * depth**3 / (east**2 + north**2 + depth**2) ** 1.5
+
+
+def until(condition, seconds=60):
+    """Waits for something that must happen; the limit only keeps a failure from hanging."""
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end, "it did not happen"
+        time.sleep(0.01)
+
+
+class Logging:
+    """`fieldgrav log --headless` in a process of its own, its output in files."""
+
+    def __init__(self, survey, port, *more, driver="cg5", name="log", **options):
+        self._out, self._err = Path(survey).with_name(f"{name}.out"), Path(survey).with_name(f"{name}.err")
+        words = [*COMMAND, "log", str(survey), "--driver", driver, "--port", port, "--headless", *more]
+        with self._out.open("wb") as out, self._err.open("wb") as err:
+            self.process = subprocess.Popen(words, stdout=out, stderr=err, **options)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(60)
+
+    def said(self):
+        return self._err.read_text("utf-8", "replace")
+
+    def shown(self):
+        return [json.loads(line) for line in self._out.read_text().split("\n")[:-1]]
