@@ -31,10 +31,12 @@ def widen(db):
     db.execute("CREATE TABLE wider AS SELECT readings.*, randomblob(3000) FROM readings")
     db.execute("CREATE INDEX by_time ON readings (time)")
 job, survey, other = sys.argv[1:]
+print(flush=True)
 if job == "migration":
     schema.MIGRATIONS.append(widen)
-print(flush=True)
-{"import": fieldgrav.import_files, "merge": fieldgrav.merge, "migration": lambda s, _: fieldgrav.merge(s)}[job](survey, other)
+    fieldgrav.merge(survey)
+else:
+    (fieldgrav.import_files if job == "import" else fieldgrav.merge)(survey, other)
 """
 
 
@@ -99,7 +101,8 @@ def kill_job(job, folder, dice, seconds):
         assert all(sound(backup) == ROWS for backup in backups)
         assert backups or version == 1
         return "interrupted" if version == 1 else "finished"
-    assert (after := sound(survey)) in (before, before + ROWS)
+    after = sound(survey)
+    assert after in (before, before + ROWS)
     (fieldgrav.import_files if job == "import" else fieldgrav.merge)(survey, other)
     assert sound(survey) == before + ROWS
     return "interrupted" if after == before else "finished"

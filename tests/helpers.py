@@ -54,7 +54,7 @@ def occupations(station, value, moments, meter=None, known=None, floor=0.005):
     none = np.zeros(len(station), bool)
     meter = np.zeros(len(station), int) if meter is None else meter
     readings = {"meter": meter, "station": station, "time": moments, "value": value, "tare": none, "close": none}
-    visits = occupy(readings | {"floor": np.full(len(station), floor)}, 6 * 3600, 1800)[1]
+    visits = occupy(readings | {"error": 0 * value, "floor": np.full(len(station), floor)}, 6 * 3600, 1800)[1]
     find_loops(visits, np.isfinite(known))
     return visits | {"drift_sd": np.full(len(visits["run"]), 0.02)}
 

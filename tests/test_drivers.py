@@ -13,8 +13,10 @@ from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.script import checked_line
 
-HEADER = b"/\tCG-5 SURVEY\r\n/\tInstrument S/N:\t77\r\n/\tLONG:\t19.0 W\r\n/\tLAT:\t47.0 S\r\n/\tGMT DIFF.:\t3.0\r\n/\tTide Correction: %s\r\n"
-ROW = b" 2.0000000  16.0000000   21.4355   4850.477 0.016    1.2   -3.4 -2.31 -0.031  60   0 08:00:00     45759.33280    0.0000  2025/05/13\r\n"
+HEADER = b"/\tCG-5 SURVEY\r\n/\tInstrument S/N:\t77\r\n"
+HEADER += b"/\tLONG:\t19.0 W\r\n/\tLAT:\t47.0 S\r\n/\tGMT DIFF.:\t3.0\r\n/\tTide Correction: %s\r\n"
+ROW = b" 2.0000000  16.0000000   21.4355   4850.477 0.016    1.2   -3.4 -2.31 -0.031  60   0"
+ROW += b" 08:00:00     45759.33280    0.0000  2025/05/13\r\n"
 
 
 def parsed(driver, data, pieces=None, live=False, **options):

@@ -167,7 +167,7 @@ def test_a_jumping_clock_is_reported_and_edits_keep_their_order(logger, monkeypa
     object.__setattr__(logger.setup, "clock", time.time)
     logger.receive(logger.meter, "data", DUMP[3000:])
     fieldgrav.set_settings("s.sqlite", density=2200)
-    assert "clock jumped by 3.0 h" in logger.troubles()[0]
+    assert "clock jumped back by 3.0 h" in logger.troubles()[0]
     assert (gravity().density_kg_m3.iloc[0], sound("s.sqlite")) == (2200, READINGS)
     assert "clock" in kinds()
 

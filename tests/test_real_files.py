@@ -144,8 +144,11 @@ def test_riga_joint_solution(riga):
     for line in (riga / "2010-03-17_S36.inf").read_text().splitlines()[1:]:
         _, day, clock, top, mark, _ = line.split()
         fieldgrav.edit("s.sqlite", "height", (int(top) + int(mark) - 211) / 1000, meter=cg5, at=f"{day}T{clock}Z")
-    for clock in ("14:08", "15:43"):
-        fieldgrav.edit("s.sqlite", "tare", meter="G-191", at=f"2010-03-17T{clock}Z")
+    # The authors dropped two readings, marked one tare, and fitted a quadratic drift.
+    for moment in ("2010-03-17T14:08Z", "2010-03-17T15:41Z"):
+        fieldgrav.edit("s.sqlite", "reject", meter="G-191", start=moment, end=moment)
+    fieldgrav.edit("s.sqlite", "tare", meter="G-191", at="2010-03-17T16:07Z")
+    fieldgrav.set_settings("s.sqlite", drift="polynomial")
     known = published(riga / "GoF2010.grav", "Adjusted results with", 2)
     assert len(known) == 11
     assert ((gravity().gravity_mgal[known.index] - known.g).abs() < known.sd).all()

@@ -31,7 +31,8 @@ class Operator:
         self.app, self.pilot, self.logger = app, pilot, app.session.logger
 
     def text(self):
-        return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
+        drawn = [strip.text for strip in self.app.screen._compositor.render_strips()]
+        return "\n".join(drawn + [label.shown for label in self.app.screen.query("#why")])
 
     async def type(self, keys):
         from textual.events import Key
@@ -46,7 +47,7 @@ class Operator:
         await self.pilot.pause()
 
     async def sees(self, *words):
-        end = time.monotonic() + 60
+        end = time.monotonic() + 30
         while not all(word in " ".join(self.text().split()) for word in words):
             assert time.monotonic() < end, self.text()
             await asyncio.sleep(0.03)
@@ -201,9 +202,15 @@ async def test_a_large_survey_shows_the_numbers_of_the_whole(monkeypatch):
     fieldgrav.set_base("s.sqlite", "100", 980000)
     async with screen("cg5", "unopened") as crew:
         await crew.hears(events[-7], "Station 125", "Gravity 9799")
-        shown = crew.app.session.result
-        assert not shown.whole
-        assert shown.stations["gravity_mgal"][-1] == pytest.approx(gravity().gravity_mgal["125"], abs=0.004)
+        expected = gravity().loc["125"]
+        while crew.app.session.result is not crew.app.session.live.whole:
+            await asyncio.sleep(0.05)
+        await crew.sees(f"Gravity {expected.gravity_mgal:.3f}")
+        await crew.hears(events[-6], "Station 105")
+        first = crew.app.session.result
+        assert first.stations["gravity_mgal"][list(first.stations["station"]).index("105")] == pytest.approx(
+            gravity().gravity_mgal["105"], abs=0.004
+        )
 
 
 @in_loop

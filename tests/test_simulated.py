@@ -97,7 +97,7 @@ def test_lines_east_and_west_agree_within_the_noise(kind):
     line, nav = write("m.dat", script.sent("meter").decode()), write("n.nmea", script.sent("gnss").decode())
     table = fieldgrav.track(line, nav=[nav], **script.settings)
     miss = table.free_air_anomaly_mgal - pd.DataFrame(script.truth).true_anomaly_mgal
-    straight = ~table.turn & ~table.gap & (table.speed_m_s > table.speed_m_s.max() * 0.99)
+    straight = ~table.turn & ~table.gap & (table.speed_m_s > table.speed_m_s.median() * 0.99)
     east, west = (miss[straight & ((table.course_deg - course).abs() < 1)] for course in (90, 270))
     assert min(len(east), len(west)) > 700
     # The filter leaves about a seventh of each second's noise.

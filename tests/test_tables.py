@@ -12,7 +12,8 @@ import xlwt
 import fieldgrav
 from helpers import write
 
-BOOK = "station,date,time,reading\n007,2024-05-17,23:40,2345.678\n1.10,2024-05-17,23:55,2346.1\nNA,2024-05-18,00:10,2344.05\nGyőr 1E3,2024-05-18,00:25,2345.7\n"
+BOOK = "station,date,time,reading\n007,2024-05-17,23:40,2345.678\n1.10,2024-05-17,23:55,2346.1\n"
+BOOK += "NA,2024-05-18,00:10,2344.05\nGyőr 1E3,2024-05-18,00:25,2345.7\n"
 EXPECTED = [
     ("007", "17 21:40", 2345.678),
     ("1.10", "17 21:55", 2346.1),
@@ -162,7 +163,7 @@ STATIONS = {
     "feet": ("station,lat,lon,elevation [ft]\n007,47.5,-19.26,1000", {}),
     "feet by option": ("station,lat,lon,elevation\n007,47.5,-19.26,1000", {"height_unit": "ft"}),
     "units row": ("station,lat,lon,elevation\n,deg,deg,ft\n007,47.5,-19.26,1000", {}),
-    "projected": ("station,Easting,Northing,Z\n007,631040.36,5262196.72,304.8", {"crs": "EPSG:32627"}),
+    "projected": ("station,Easting,Northing,Z\n007,631043.64,5262196.99,304.8", {"crs": "EPSG:32627"}),
 }
 
 

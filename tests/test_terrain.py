@@ -222,7 +222,7 @@ def test_the_crews_ring_replaces_the_dems_and_only_moves_redo_the_sum(tmp_path):
     book([("P0", 10), ("P1", 11), ("P0", 10)])
     fieldgrav.load_stations("s.sqlite", places([0, 100], [0, 0], [500, 530], inner_zones=["B 2; C 0", ""]))
     fieldgrav.set_settings("s.sqlite", dem=path, radius=1000)
-    outer, table = gravity(inner=53.3).terrain_mgal["P1"], gravity()
+    outer, table = correction(places(0, 0, 500.0), path, radius=1000, inner=53.3)[0], gravity()
     ring = 0.111969 * (14.6 + np.hypot(2, 2) - np.hypot(16.6, 2))
     assert table.terrain_mgal["P0"] == pytest.approx(outer + ring, abs=1e-4)
     model = terrain_model(Settings(radius=1000), (path,))

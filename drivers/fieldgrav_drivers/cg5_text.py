@@ -67,7 +67,7 @@ class TextParser(LineParser):
                 words = re.findall(r"[A-Z]+", text.upper().partition("ALT")[0])
                 self._layout = "number" if "STATION" in words else "degrees" if "LAT" in words else "grid"
                 return []
-            if not text.startswith("/") or re.search(r"\d\.\d{3} .*\d\d:\d\d:\d\d +\d", text):
+            if not re.match(r"/(?! ?\d)", text) or re.search(r"\d\.\d{3} .*\d\d:\d\d:\d\d +\d", text):
                 raise BadLine("not a CG-5 row: a field is missing, run together or garbled")
             return self._header_line(text[1:].strip())
         except BadLine:

@@ -51,7 +51,8 @@ class ClockWatch:
         if abs(jump := now - time.monotonic() - self._start) > _TOLERANCE:
             self._start, self._jumped = self._start + jump, time.monotonic()
             alerts["clock jump"] = (
-                f"the laptop's clock jumped by {_span(jump)}, or the laptop slept. Typed readings take their time "
+                f"the laptop's clock jumped {'ahead' if jump > 0 else 'back'} by {_span(abs(jump))}, or the "
+                "laptop slept. Typed readings take their time "
                 "from it: check the clock, and mend them with `edit shift`"
             )
         elif time.monotonic() - self._jumped > 120:

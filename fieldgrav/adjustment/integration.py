@@ -30,11 +30,7 @@ def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, k
     sides = _sides(points)
     a, b = sides.T
     step = points[b] - points[a]
-    bend = _second_derivatives(points, slope)
-    # The trapezoid rule, with the end correction that makes it exact for a cubic gradient.
-    rise = (
-        np.sum((slope[a] + slope[b]) * step, axis=1) / 2 - np.einsum("ni,nij,nj->n", step, bend[b] - bend[a], step) / 12
-    )
+    rise = np.concatenate([_rises(points, slope, part) for part in np.array_split(sides, len(sides) // 5000 + 1)])
     length = np.maximum(np.hypot(*step.T), 1e-3)
     sd = _MGAL_PER_METRE * length * np.maximum(length / np.median(length), 1)
     rows = np.arange(len(a))
@@ -42,20 +38,19 @@ def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, k
         (np.repeat([-1.0, 1.0], len(a)), (np.tile(rows, 2), np.append(a, b))), (len(a), len(points))
     )
     stiffness, pull = design.T @ design.multiply(sd[:, None] ** -2), design.T @ (rise / sd**2)
-    # A first solution, free of the ties, shows how well the gradients close.
+    # A first solution, free of the ties, shows how well the gradients close. 1 E along a side is the least.
     free = np.append(0, splu(sparse.csc_array(stiffness)[1:, 1:]).solve(pull[1:]))
     freedom = len(a) - len(points) + 1
-    factor = max(np.sum(((rise - design @ free) / sd) ** 2) / freedom, 0.01) if freedom else 1.0
+    factor = max(np.sum(((rise - design @ free) / sd) ** 2) / freedom, 1.0) if freedom else 1.0
     tied = np.isfinite(known) if np.isfinite(known).any() else np.arange(len(known)) == 0
     origin = np.nan_to_num(known[tied][0])
     weight = tied / np.maximum(np.nan_to_num(known_sd), 1e-5) ** 2
     normal = sparse.csr_array(stiffness / factor + sparse.diags_array(weight))
     inverse, every = Inverse(normal, normal), np.arange(len(points))
     gravity = inverse.solve(pull / factor + weight * np.nan_to_num(known - origin))
-    # A station's error enters all its sides and closes around every triangle, so misclosures understate it.
     return Field(
         gravity + origin,
-        np.sqrt(inverse.at(every, every)) if freedom else gravity * np.nan,
+        np.sqrt(inverse.at(every, every)),
         sides,
         rise - design @ gravity,
     )
@@ -78,9 +73,21 @@ def _sides(points: Array) -> Array:
     return np.column_stack([order[:-1], order[1:]])
 
 
-def _second_derivatives(points: Array, slope: Array) -> Array:
-    """At each station, the change of the gradient fitted to its nearest neighbours."""
-    near = KDTree(points).query(points, min(len(points), 7))[1][:, 1:]
-    step, change = points[near] - points[:, None], slope[near] - slope[:, None]
-    weight = 1 / np.maximum(np.sum(step**2, axis=2, keepdims=True), 1e-6)
-    return np.linalg.pinv(step * weight, rcond=0.05) @ (change * weight)
+def _rises(points: Array, slope: Array, sides: Array) -> Array:
+    """The change of gravity along each side, predicted from the gradients at the stations around it.
+
+    The trapezoid rule would cut the top off an anomaly between stations. This is least-squares collocation
+    with the covariance (1 + r²/L²)^-1.5 of a layer of point masses, L being a few station spacings.
+    """
+    ends = points[sides]
+    away, near = KDTree(points).query(ends.mean(axis=1), min(len(points), 14))
+    scale = np.maximum(2.2 * np.sqrt(np.mean(away**2, axis=1)), 1e-3)[:, None, None]
+    usual, size = slope[near].mean(axis=1, keepdims=True), 2 * near.shape[1]
+    d = (points[near][:, :, None] - points[near][:, None]) / scale[..., None]
+    q = 1 + np.sum(d * d, axis=-1)[..., None, None]
+    among = (3 * np.eye(2) * q**-2.5 - 15 * d[..., :, None] * d[..., None, :] * q**-3.5).swapaxes(2, 3)
+    d = (ends[:, :, None] - points[near][:, None]) / scale[..., None]
+    with_gravity = np.diff(3 * d * (1 + np.sum(d * d, axis=-1, keepdims=True)) ** -2.5, axis=1).reshape(-1, size, 1)
+    weights = np.linalg.solve(among.reshape(-1, size, size) + 0.01 * np.eye(size), with_gravity) * scale
+    local = np.sum(weights.reshape(-1, size // 2, 2) * (slope[near] - usual), axis=(1, 2))
+    return local + np.sum(usual * np.diff(ends, axis=1), axis=(1, 2))

@@ -12,7 +12,7 @@ _LONG_STAY = 3600.0
 def occupy(readings: Columns, run_gap: float, occupation_gap: float) -> tuple[Array, Columns]:
     """Each reading's occupation, and the occupations.
 
-    `readings` has meter, station, time, value, floor, tare and close. A run is one meter's work without a
+    `readings` has meter, station, time, value, error, floor, tare and close. A run is one meter's work without a
     long break, and a level is the part of a run between tares. A stay of hours is cut into pieces, so
     that drift can be followed through it.
     """
@@ -29,16 +29,21 @@ def occupy(readings: Columns, run_gap: float, occupation_gap: float) -> tuple[Ar
     member, first = np.cumsum(new) - 1, np.flatnonzero(new)
     count = np.bincount(member)
     mean = group_mean(member, value, len(first))
-    scatter = np.bincount(member, (value - mean[member]) ** 2) / np.maximum(count - 1, 1)
+    run, floor = np.cumsum(new_run)[first] - 1, readings["floor"][first]
+    squares = np.bincount(member, (value - mean[member]) ** 2)
+    # Two or three readings say little about their own scatter, so the run's counts for four more.
+    own = np.where(count > 1, np.minimum(squares / np.maximum(count - 1, 1), (10 * floor) ** 2), np.nan)
+    usual = np.nan_to_num(group_mean(run, own, run[-1] + 1))[run]
+    scatter = np.fmax((squares + 4 * usual) / (count + 3), group_mean(member, readings["error"] ** 2, len(first)))
     return member, {
         "meter": readings["meter"][first],
         "station": readings["station"][first],
         "time": group_mean(member, time, len(first)),
         "value": mean,
-        "sd": np.sqrt(readings["floor"][first] ** 2 + scatter / count),
+        "sd": np.sqrt(floor**2 + scatter / count),
         "count": count,
         "first": first,
-        "run": np.cumsum(new_run)[first] - 1,
+        "run": run,
         "level": np.cumsum(new_level)[first] - 1,
         "stay": stay[first],
         "close": np.bincount(member, readings["close"]) > 0,

@@ -264,7 +264,7 @@ def rocks(output: str | None) -> None:
 @click.argument("grid")
 @click.option("--min-depth", type=_LENGTH, metavar="M")
 @click.option("--max-depth", type=_LENGTH, metavar="M")
-@click.option("--min-coincidence", type=click.FloatRange(0, 1), metavar="X", help="By default 0.85.")
+@click.option("--min-coincidence", type=click.FloatRange(0, 1), metavar="X", help="By default 0.8.")
 @options.output
 @options.figure
 @_marks

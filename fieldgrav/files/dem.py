@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from pyproj import Transformer
+from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
@@ -114,7 +115,9 @@ def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
         if own is None:
             raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give --dem-crs")
         for mosaic in [*mosaics, Mosaic(own, transform, (columns / 2, rows / 2))]:
-            relative = ~mosaic.transform * transform
+            relative = Affine(
+                *(np.reshape(tuple(~mosaic.transform), (3, 3)) @ np.reshape(tuple(transform), (3, 3))).ravel()[:6]
+            )
             same_cells = np.allclose(
                 [relative.a, relative.b, relative.d, relative.e], [1, 0, 0, 1], atol=0.02 / max(rows, columns)
             )

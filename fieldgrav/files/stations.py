@@ -38,7 +38,7 @@ def read_place(table: Table, planar: bool = False) -> Columns:
     crs = table.options.crs
     if crs and "easting" in table and "northing" in table and not ("latitude" in table and "longitude" in table):
         latitude, longitude = _unprojected(table, crs)
-    elif "easting" in table and "latitude" not in table and not planar:
+    elif "easting" in table and "northing" in table and "latitude" not in table and not planar:
         raise DataError(f"{table.name} has projected coordinates. Name their system with --crs, as in --crs EPSG:32634")
     else:
         latitude, longitude = table.angles("latitude", "NS", 90), wrap(table.angles("longitude", "EW", 360))

@@ -286,7 +286,7 @@ def faults(
     *,
     min_depth: float | None = None,
     max_depth: float | None = None,
-    min_coincidence: float = 0.85,
+    min_coincidence: float = 0.8,
     figure: PathLike | None = None,
     stations: Source | None = None,
     crs: str | None = None,

@@ -39,7 +39,7 @@ def find_faults(
     found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     wanted = (found["coincidence"] >= least) & (found["amplitude_mgal"] > 5 * noise)
     wanted &= (found["depth_m"] >= 0.9 * shallowest) & (found["depth_m"] <= 1.1 * deepest)
-    return _thinned(take(found, wanted), cell)
+    return _undisturbed(_thinned(take(found, wanted), cell))
 
 
 class _Surface:
@@ -110,8 +110,8 @@ def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float
     toward = (90 - np.degrees(uphill) + 180 * (amplitude < 0)) % 360
     settled = (
         (np.abs([shift, turn, growth]).max(axis=0, initial=0) < 0.03)
-        & (error[3] < 0.12)
-        & (known.mean(axis=(1, 2)) > 0.98)
+        & (error[3] < 0.2)
+        & (known.mean(axis=(1, 2)) > 0.95)
     )
     found = {
         "easting": place.real,
@@ -122,6 +122,7 @@ def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float
         "coincidence": 1 - np.abs(misfit).sum(axis=1) / np.maximum(signal, 1e-30),
         "depth_sd_m": depth * error[3],
         "dense_side_deg": toward,
+        "rms_mgal": misfit.std(axis=1),
     }
     return take(found, settled)
 
@@ -134,4 +135,20 @@ def _thinned(found: Columns, cell: float) -> Columns:
     for row, others in enumerate(near):
         if kept[row]:
             kept[[other for other in others if other > row]] = False
+    return take(found, kept)
+
+
+def _undisturbed(found: Columns) -> Columns:
+    """Where another boundary crosses, the fit is bent and far worse than elsewhere on its own line: leave it out."""
+    place, depth, rms = found["easting"] + 1j * found["northing"], found["depth_m"], found["rms_mgal"]
+    uphill, kept = 1j * np.exp(-1j * np.radians(found["dense_side_deg"])), np.ones(len(place), bool)
+    for best in range(len(rms)):
+        local = (place - place[best]) / uphill[best] / depth[best]
+        on_line = (np.abs(local.real) < 1) & (np.abs(local.imag) < 15) & ((uphill / uphill[best]).real > 0.85)
+        # Only a line of matches that agree with each other speaks for its boundary.
+        alike = (
+            on_line & (np.abs(local.real) < 0.25) & (np.abs(depth / depth[best] - 1) < 0.15) & (rms < 1.3 * rms[best])
+        )
+        if alike.sum() >= 4:
+            kept &= ~on_line | (rms < np.hypot(1.25 * np.median(rms[alike]), 5e-4 * found["amplitude_mgal"][best]))
     return take(found, kept)

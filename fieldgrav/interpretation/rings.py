@@ -24,7 +24,7 @@ _SQUARES = np.array([1.0, 2, 4, 5])
 _SLOPE = np.linalg.pinv(np.column_stack([np.ones(4), _SQUARES]))[0] / _SQUARES
 
 REGIONAL = {
-    "rings": _stencil((0.25, _ONE), (0.25, _circle(2, 4, 45)), (0.5, _circle(3, 8))),
+    "rings": _stencil((0.25, _ONE), (0.25, _circle(2, 4, 45)), (0.5, _circle(3, 8, 22.5))),
     "griffin": _stencil((1.0, _circle(1, 16))),
 }
 # The centre's weight is left out: it is whatever makes the weights sum to 0.

@@ -34,6 +34,7 @@ def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: 
     }
     if edits := [edit for edit in edits if "select" in edit.value]:
         finder = _Finder(readings, _setups(readings, settings), whole)
+        finder.split([edit.value["select"] for edit in edits if "after" in edit.value["select"]])
         for edit in edits:
             _apply(edit, finder.rows(edit.value["select"]), readings)
         if any(edit.kind in ("shift", "meter") for edit in edits):
@@ -88,6 +89,13 @@ class _Finder:
         self._order = np.argsort(readings["key"], kind="stable")
         self._keys = readings["key"][self._order]
         self._meter = readings["meter"].copy()
+
+    def split(self, selects: list[dict[str, Any]]) -> None:
+        """Naming the next set-up starts one, even if the meter's own station number stays the same."""
+        starts = np.zeros(len(self._setup), int)
+        for select in selects:
+            starts[self.rows(select)[:1]] = 1
+        self._setup = self._setup + np.cumsum(starts)
 
     def rows(self, select: dict[str, Any]) -> Array:
         if "keys" in select:

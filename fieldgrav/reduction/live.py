@@ -28,7 +28,7 @@ class LiveReduction:
         self.whole: Reduction | None = None
         self.terrain_trouble = ""
         self._earlier = Earlier({}, {}, {}, "")
-        self._stale = True
+        self._version, self._whole_version = 1, 0
         self._backed_up = backed_up
 
     def load(self) -> bool:
@@ -39,10 +39,12 @@ class LiveReduction:
             # Fixes matter only while they fall beside a reading.
             fixes = self.snapshot.tables["fixes"]["time"][len(before.tables["fixes"]["id"]) :]
             new = new if fixes.min() < time.max() + before.tables["readings"]["duration"][-1] + 20 else set()
-        self._stale |= (changed := bool(new) or self.snapshot.state is not before.state)
+        self._version += (changed := bool(new) or self.snapshot.state is not before.state)
         return changed
 
     def quick(self) -> Reduction:
+        if self.whole and self._whole_version == self._version:
+            return self.whole
         snapshot = self.snapshot
         settings, readings = snapshot.state.settings, snapshot.tables["readings"]
         earlier = self._earlier if len(readings["id"]) > WHOLE_UP_TO else None
@@ -70,7 +72,9 @@ class LiveReduction:
         return quick.settings.dem != self.snapshot.state.settings.dem and not self.terrain_trouble
 
     def needs_thorough(self, quick: Reduction) -> bool:
-        return self._stale and (not quick.whole or quick.settings.dem != self.snapshot.state.settings.dem)
+        return self._whole_version != self._version and (
+            not quick.whole or quick.settings.dem != self.snapshot.state.settings.dem
+        )
 
     def backup_due(self, result: Reduction) -> bool:
         """Whether a loop has closed since logging began or the last backup was made."""
@@ -84,7 +88,7 @@ class LiveReduction:
             self._survey.backup("loop")
 
     def thorough(self) -> Reduction:
-        snapshot, self._stale = self.snapshot, False
+        version, snapshot = self._version, self.snapshot
         try:
             whole, self.terrain_trouble = reduce_snapshot(snapshot, snapshot.state.settings), ""
         except DataError as error:
@@ -96,7 +100,7 @@ class LiveReduction:
         self._earlier = Earlier(
             dict(zip(whole.stations["station"], values, strict=True)), whole.origins, scales, whole.datum
         )
-        self.whole = whole
+        self.whole, self._whole_version = whole, version
         return whole
 
 

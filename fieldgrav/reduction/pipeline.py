@@ -153,6 +153,8 @@ def _adjust(result: Reduction, earlier: Earlier | None) -> None:
         "station": readings["index"][used],
         "time": readings["middle"][used],
         "value": readings["corrected_mgal"][used] * scale[meter],
+        # A meter's SD is the scatter of its samples, about one independent one a second.
+        "error": readings["sd"][used] / np.sqrt(np.maximum(readings["duration"][used], 1)),
         "floor": readings["floor"][used] if settings.sd_floor is None else np.full(len(used), settings.sd_floor),
         # A tare marked on a rejected reading passes to the next one that counts.
         "tare": np.diff(np.cumsum(readings["tare"])[used], prepend=0) > 0,

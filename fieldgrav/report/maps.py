@@ -88,10 +88,7 @@ def fault_map(grid: Any, faults: pd.DataFrame, path: Any, stations: Points = Non
                 list(np.stack([ticks.real, ticks.imag], axis=-1)), array=faults.depth_m, cmap="plasma", linewidths=1.4
             )
             made.colorbar(axes.add_collection(drawn, autolim=False), label="Depth (m)")
-        axes.set_title(
-            "Vertical density boundaries\nticks run along the strike and grow with "
-            "amplitude; the spur points to the dense side"
-        )
+        axes.set_title("Vertical density boundaries\nTicks: strike and amplitude. Spur: dense side")
         as_map(axes, system_name(grid.attrs.get("crs")))
 
 

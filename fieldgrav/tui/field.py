@@ -123,7 +123,7 @@ class FieldScreen(BaseScreen):
         self.label("anomaly").show(pairs([gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly, width))
         relative = "relative " * (result.datum != "absolute" or bool(result.origins))
         for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
-            self.label(name).border_title = f"{title}, {relative}mGal {provisional}".strip()
+            self.label(name).border_title = f"{provisional or title}, {relative}mGal"
         self.query_one(Rows).show(
             panels.HEADING, len(result.readings["id"]), lambda n: panels.reading_line(result, n), row
         )

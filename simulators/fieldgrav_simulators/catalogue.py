@@ -20,8 +20,10 @@ def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = 
     random = np.random.default_rng(seed)
     if kind in ("ship", "aircraft"):
         return platforms.simulate(kind == "aircraft", random, world)
-    visits = crew_day()
-    script = _ON_LAND.get(kind, cg5.simulate)(world or World(), visits, random, tare)
+    visits = crew_day(100.0 if kind == "torsion" else 160.0)
+    script = _ON_LAND.get(kind, cg5.simulate)(
+        world or (World(relief=0) if kind == "torsion" else World()), visits, random, tare
+    )
     if kind not in ("torsion", "aliod"):
         gnss.add_fixes(script, visits, random)
     if kind == "gnss":

@@ -53,7 +53,7 @@ def worden(world: World, visits: list[Visit], random: np.random.Generator, tare:
     script.calibration = dict(
         zip(("constant", "temperature_coefficient", "reference_temperature"), _WORDEN, strict=True)
     )
-    zero = 778 * _WORDEN[0] - float(world.gravity(visits[0].east, visits[0].north))
+    zero = 779.7 * _WORDEN[0] - float(world.gravity(visits[0].east, visits[0].north))
     for number, visit in enumerate(visits):
         level = world.gravity(visit.east, visit.north) + tare * (number >= len(visits) // 2) + random.normal(0, 0.015)
         time, left, slips = visit.time + 30, 3, visit.trouble == "blunder"

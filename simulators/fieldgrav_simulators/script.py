@@ -44,12 +44,12 @@ class Visit:
     """`blunder` or `noise`."""
 
 
-def crew_day(start: float = START, stay: float = 300.0) -> list[Visit]:
+def crew_day(spacing: float = 160.0, start: float = START, stay: float = 300.0) -> list[Visit]:
     """Three loops from base 100 over a 5 × 5 grid above the sphere, each repeating a station or two."""
-    places = {"100": (-430.0, -380.0)}
+    places = {"100": (-2.7 * spacing, -2.4 * spacing)}
     for row in range(5):
         for step in range(5):
-            places[str(101 + 5 * row + step)] = (160.0 * ((4 - step if row % 2 else step) - 2), 160.0 * (row - 2))
+            places[str(101 + 5 * row + step)] = (spacing * ((4 - step if row % 2 else step) - 2), spacing * (row - 2))
     route = [100, *range(101, 109), 103, 100, 108, *range(109, 118), 113, 100, 113, *range(118, 126), 105, 100]
     trouble = {"104": "blunder", "115": "noise"}
     visits, time = [], start
