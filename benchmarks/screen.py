@@ -66,7 +66,8 @@ def session(count, size):
         start = time.perf_counter()
         port.write(row[-2:])
         # The verdict, the panels and the table are drawn together, from one reduction.
-        seen = watch(terminal, 30, lambda seen, value=row.split()[3]: b": " + value in seen)
+        value = b": " + row.split()[3]
+        seen = watch(terminal, 30, lambda seen, value=value: value in seen)
         delays.append(time.perf_counter() - start)
         assert b"preparing" not in seen
     watch(terminal, 5 + count / 10_000)

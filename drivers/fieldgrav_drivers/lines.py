@@ -14,6 +14,7 @@ MAX_LINE = 4096
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _DATE = re.compile(r"([0-9]{4})[-/] ?([0-9]{1,2})[-/] ?([0-9]{1,2})")
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)")
+_PADDED = re.compile(r"-?[0-9]+(\.[0-9]*)?")
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -119,6 +120,7 @@ def day_start(text: str) -> float:
     return midnight(*map(int, match.groups()))
 
 
+@lru_cache(maxsize=86400)
 def seconds_of_day(text: str) -> float:
     """Seconds since midnight for h:mm:ss."""
     match = _TIME.fullmatch(text.strip())
@@ -136,7 +138,7 @@ def six_field_time(fields: list[str]) -> float:
 
 def scintrex_name(text: str) -> str:
     """A Scintrex station or line number without its padding: 16.0000000 is 16."""
-    if not re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", text):
+    if not _PADDED.fullmatch(text):
         return text
     whole, _, fraction = text.partition(".")
     fraction = fraction.rstrip("0")

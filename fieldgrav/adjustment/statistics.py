@@ -80,10 +80,11 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     runs = spans(visits["run"])
     worst = np.maximum.reduceat(strength + 1e3 * failed, [run.start for run in runs])
     found: list[tuple[float, Suspect, set[int]]] = []
-    for number in np.argsort(-worst)[: max(_SEARCHED_RUNS, int(np.sum(worst > 1e3)))]:
+    searched = int(np.clip(2e6 / len(strength), 5, _SEARCHED_RUNS))
+    for number in np.argsort(-worst)[: max(searched, int(np.sum(worst > 1e3)))]:
         run = runs[number]
         best = run.start + int(np.argmax(strength[run] + 1e3 * failed[run]))
-        if len(found) < _SEARCHED_RUNS and (step := _best_step(network, run, best, to_stated[best])):
+        if len(found) < searched and (step := _best_step(network, run, best, to_stated[best])):
             power = abs(step.size) / step.sd / to_stated[best]
             if power > strength[best] * 1.001 and (
                 failed[best] or (power * to_tau > critical and power * to_stated[best] > 3)

@@ -1,5 +1,6 @@
 """The command line. Heavy modules are imported inside the commands, so that help appears at once."""
 
+import gc
 import os
 import sys
 import warnings
@@ -58,5 +59,7 @@ def fieldgrav() -> None:
 
 def main() -> None:
     output.prepare_streams()
+    # Records hold no cycles, and looking for them takes a third of a large import's time.
+    gc.set_threshold(200_000, 20, 20)
     os.environ["PROJ_NETWORK"] = "OFF"
     fieldgrav(prog_name="fieldgrav")

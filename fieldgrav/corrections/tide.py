@@ -60,18 +60,21 @@ def _tide(time: Array, latitude: Array, longitude: Array, height: Array) -> Arra
 
 
 def _bodies(time: Array) -> list[Array]:
-    """Moon and Sun in metres, cubic between fixed half-day nodes (good to 0.002 µGal)."""
+    """Moon and Sun in metres, cubic between half-day nodes (good to 0.002 µGal) where that saves work."""
     position = (time + _terrestrial_less_utc(time)) / _NODE_SECONDS
     node = np.floor(position)
     t = position - node
     nodes, index = np.unique(node[:, None] + np.arange(-1, 3), return_inverse=True)
-    days = nodes * _NODE_SECONDS / 86400
+    scattered = len(nodes) > max(len(time), 8)
+    days = (position if scattered else nodes) * _NODE_SECONDS / 86400
     turn = erfa.ufunc.c2i00b(_UNIX_JD, days)
     moon = erfa.ufunc.moon98(_UNIX_JD, days)["p"]
     sun = -erfa.ufunc.epv00(_UNIX_JD, days)[0]["p"]
     a, b, c = t + 1, t - 1, t - 2
     weights = np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6], axis=1)
     at_nodes = (np.einsum("nij,nj->ni", turn, body) * erfa.DAU for body in (moon, sun))
+    if scattered:
+        return list(at_nodes)
     return [np.einsum("nk,nki->ni", weights, body[index.reshape(-1, 4)]) for body in at_nodes]
 
 

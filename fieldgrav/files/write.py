@@ -61,7 +61,7 @@ def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals)
             form = "z.10g" if (digits := places(str(name))) is None else f"z.{digits}f"
             cells = [format(value, form) if value == value else "" for value in column.tolist()]
         else:
-            cells = ["" if pd.isna(value) else str(value) for value in column.tolist()]
+            cells = list(map(str, column.astype(object).where(column.notna(), "").tolist()))
         columns[name] = np.array(cells, object)
     return pd.DataFrame(columns, dtype=object)
 

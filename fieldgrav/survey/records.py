@@ -17,6 +17,7 @@ from fieldgrav.version import __version__
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record, Sample
 
 TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
+_SWITCHES = ("tide_applied", "reset", "zone_assumed")
 _TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
 
 
@@ -105,8 +106,19 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
             new.append(reading)
         known.add(reading.serial)
         rows.append((source, key, *values(reading)))
+    # Python's sqlite3 binds None and True far more slowly than numbers.
+    columns = dict(zip(["source", "key", *Reading.__slots__], zip(*rows, strict=True), strict=False))
+    bound = {
+        name: [-1 if value is None else +value for value in column] if name in _SWITCHES else column
+        for name, column in columns.items()
+        if column.count(None) < len(column)
+    }
+    marks = ", ".join("nullif(?, -1)" if name in _SWITCHES else "?" for name in bound)
     with survey.transaction() as db:
-        db.executemany(_insert("readings", ["source", "key", *Reading.__slots__]), rows)
+        if bound:
+            db.executemany(
+                f"INSERT INTO readings ({', '.join(bound)}) VALUES ({marks})", zip(*bound.values(), strict=True)
+            )
     return new
 
 
@@ -129,6 +141,8 @@ def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] 
     return {
         name: np.array(list(map(shared, values, values)), object)
         if kind is str
+        else np.full(len(values), np.nan)
+        if values and values[0] is None and values.count(None) == len(values)
         else np.array(values, np.int64 if name in ("id", "source", "key") else float)
         for (name, kind), values in zip(TABLES[table].items(), columns, strict=True)
     }

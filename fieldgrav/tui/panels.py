@@ -177,5 +177,9 @@ def field_plots(result: Reduction, row: int) -> dict[str, tuple[Any, ...]]:
 
 def tilt_text(result: Reduction, row: int) -> str:
     r = result.readings
-    parts = [f"{r['station'][row]}: {r['value'][row]:.10g}", f"SD {r['sd'][row]:.3f}", f'tilt {tilt(r)[row]:.0f}"']
+    parts = [
+        f"{r['station'][row]}: {format(r['value'][row], '.4f').removesuffix('0')}",
+        f"SD {r['sd'][row]:.3f}",
+        f'tilt {tilt(r)[row]:.0f}"',
+    ]
     return "  ".join(part for part in parts if not part.endswith(("nan", 'nan"')))

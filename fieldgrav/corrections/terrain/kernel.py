@@ -19,6 +19,8 @@ from fieldgrav.arrays import Array
 _RADIUS = 6371000.0
 _LEVELS = 8
 _compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+# Without reference counts, which cost more than the sums over a short row.
+_lean = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False)
 _inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 Map = tuple[float, ...]
@@ -60,7 +62,7 @@ def _share(r: float, inner: float, outer: float, per_width: float) -> float:
     return min(max(0.5 + (outer - r) * per_width, 0.0), 1.0) - min(max(0.5 + (inner - r) * per_width, 0.0), 1.0)
 
 
-@_compiled
+@_lean
 def _strip(
     heights: Array,
     moments: Array,
@@ -96,7 +98,7 @@ def _strip(
     return total * size * size
 
 
-@_compiled
+@_lean
 def _edge(
     heights: Array,
     moments: Array,
@@ -153,7 +155,7 @@ def _face(x1: float, x2: float, y1: float, y2: float, z: float) -> float:
     return total
 
 
-@_compiled
+@_lean
 def height_at(heights: Array, column: float, row: float) -> float:
     """Cubic (Catmull-Rom) interpolation; a cell's centre is at 0.5."""
     j, i = math.floor(column - 0.5), math.floor(row - 0.5)
