@@ -18,7 +18,7 @@ from common import cg5_dump, timed
 from fieldgrav_simulators.ports import TerminalPort
 from helpers import COMMAND, dem, places, rough
 
-NEW = 60
+NEW = 80
 
 
 def watch(terminal, seconds, wanted=None):
@@ -59,21 +59,21 @@ def session(count, size):
     )
     watch(terminal, 30, lambda seen: b"link OK" in seen)
     listening, delays = time.perf_counter() - start, []
-    watch(terminal, 8 + count / 6000)
+    watch(terminal, 5 + count / 10_000)
     for row in rows[count:]:
         port.write(row[:-2])
-        watch(terminal, 0.35)
+        watch(terminal, 0.3)
         start = time.perf_counter()
         port.write(row[-2:])
         # The verdict, the panels and the table are drawn together, from one reduction.
-        value = b": " + row.split()[3]
+        value = f">{(int(row.split()[11][:2]) - 2) % 24:02}".encode() + row.split()[11][2:]
         seen = watch(terminal, 30, lambda seen, value=value: value in seen)
         delays.append(time.perf_counter() - start)
         assert b"preparing" not in seen
-    watch(terminal, 5 + count / 10_000)
+    watch(terminal, 3 + count / 20_000)
     before = cpu_seconds(process)
-    watch(terminal, 20)
-    idle = (cpu_seconds(process) - before) / 20
+    watch(terminal, 10)
+    idle = (cpu_seconds(process) - before) / 10
     os.write(terminal, b"q")
     watch(terminal, 1)
     process.wait()

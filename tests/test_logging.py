@@ -201,3 +201,24 @@ def test_ten_years_on_with_no_network():
     assert (done.returncode, len(done.stderr.splitlines())) == (0, 1)
     assert "pole tide is skipped" in done.stderr
     assert fieldgrav.readings("s.sqlite").tide_mgal[0] == pytest.approx(World().tide(2.2e9 + 30), abs=0.006)
+
+
+@linux
+def test_closing_the_terminal_frees_the_port_and_leaves_one_file(play):
+    import signal
+
+    terminal, other = os.openpty()
+    words = [*COMMAND, "log", "s.sqlite", "--driver", "cg5", "--port", play()]
+    with subprocess.Popen(words, stdin=other, stdout=other, stderr=other) as process:
+        try:
+            seen = b""
+            while b"Loop 3" not in seen:
+                seen += os.read(terminal, 65536)
+            os.close(terminal)
+            process.send_signal(signal.SIGHUP)
+            process.wait(60)
+        finally:
+            process.kill()
+            os.close(other)
+    assert not Path("s.sqlite-wal").exists()
+    assert sound("s.sqlite") > 70

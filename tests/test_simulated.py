@@ -87,6 +87,8 @@ def test_the_best_fixes_are_averaged_and_a_surveyed_position_wins():
         0.03,
     )
     assert gravity(antenna_height=2, height_datum="ellipsoid").height_m["A"] == 143.5
+    fieldgrav.edit("s.sqlite", "antenna", 1.5, station="A")
+    assert gravity(antenna_height=2).height_m["A"] == 100.5
     fieldgrav.load_stations("s.sqlite", places(0, 0, 99.5).assign(station="A"))
     assert gravity().loc["A", ["height_m", "position_source"]].tolist() == [99.5, "entered"]
 

@@ -223,7 +223,7 @@ def edit(
     tz: str | None = None,
     reason: str = "",
 ) -> str:
-    """Reject, restore, rename, shift, tare, height, close, note or meter. Returns what was done."""
+    """Reject, restore, rename, shift, tare, height, antenna, close, note or meter. Returns what was done."""
     with Survey(survey) as store:
         return edit_readings(
             store, action, value, Choice(station, meter, at, start, end, tuple(ids), tz, everything), reason

@@ -57,9 +57,17 @@ def fieldgrav() -> None:
     """
 
 
+def _own_fault(kind: type, error: BaseException, _: Any) -> None:
+    output.say(f"Error: a fault in fieldgrav itself ({kind.__name__}: {error}). Set FIELDGRAV_DEBUG=1 to see where")
+
+
 def main() -> None:
     output.prepare_streams()
     # Records hold no cycles, and looking for them takes a third of a large import's time.
     gc.set_threshold(200_000, 20, 20)
     os.environ["PROJ_NETWORK"] = "OFF"
+    if not os.environ.get("FIELDGRAV_DEBUG"):
+        # GDAL's complaints about a damaged file reach Python as errors that cannot be raised.
+        sys.unraisablehook = lambda _: None
+        sys.excepthook = _own_fault
     fieldgrav(prog_name="fieldgrav")

@@ -192,6 +192,7 @@ _EDITS = {
     "shift": 1,
     "tare": 0,
     "height": 1,
+    "antenna": 1,
     "close": 0,
     "note": 1,
     "meter": 1,
@@ -222,6 +223,7 @@ def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> No
     shift 2h           add to the readings' times (s, min, h, d)
     tare               mark a jump before the first reading from --at on
     height 0.21        the sensor's height above the mark, in metres
+    antenna 2.0        likewise the GNSS antenna's
     close              end a loop at this set-up
     note TEXT          add a note
     meter NAME         give the readings to another meter

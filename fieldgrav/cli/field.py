@@ -1,5 +1,6 @@
 """Commands for the field, and for practising without a meter."""
 
+import os
 import sys
 from typing import Any
 
@@ -27,7 +28,10 @@ _faults = options.stacked(
 )
 
 
-def _need_terminal() -> None:
+def _prepare_screen() -> None:
+    # Before those libraries load: draw without waiting for a frame, and wake no threads for small matrices.
+    os.environ.setdefault("TEXTUAL_FPS", "250")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not sys.stdout.isatty() and not sys.stdin.isatty():
         raise click.UsageError("the screen needs a terminal. Without one, give --headless")
 
@@ -47,7 +51,7 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
     Example: fieldgrav demo --instrument lcr
     """
     if not headless:
-        _need_terminal()
+        _prepare_screen()
     from fieldgrav.cli import results, simulation
 
     survey = simulation.run_demo(folder, kind, headless, speed, **faults)
@@ -114,6 +118,8 @@ def log(
 
     Example: fieldgrav log day1.sqlite --driver cg5 --port COM3 --gnss COM4
     """
+    if not headless:
+        _prepare_screen()
     from fieldgrav.acquisition.logger import Logger, Setup, usual_meter
     from fieldgrav.cli import running
     from fieldgrav.survey.store import Survey
@@ -125,8 +131,6 @@ def log(
         raise click.UsageError(f"give --driver one of {', '.join(loggable)}")
     if headless and not port:
         raise click.UsageError("--headless needs a --port to listen to")
-    if not headless:
-        _need_terminal()
     try:
         link = PortSettings(port, baud or DRIVERS[driver].baud, framing.upper()) if port and driver else None
     except ValueError as error:

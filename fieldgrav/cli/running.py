@@ -3,8 +3,10 @@
 import contextlib
 import dataclasses
 import json
+import os
 import queue
 import signal
+import threading
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -53,9 +55,24 @@ def on_screen(survey: Survey, logger: Logger | None, light: bool = False, captio
         from fieldgrav.tui.app import FieldApp
 
         app = FieldApp(survey, logger, light, caption, lambda: bool(asked))
-        app.run()
+        done = threading.Event()
+        threading.Thread(target=_leave_anyway, args=(asked, done, survey, logger), daemon=True).start()
+        try:
+            app.run()
+        finally:
+            done.set()
     if app.return_code:
         raise DataError("the screen failed. Every reading shown is saved: start `log` again")
+
+
+def _leave_anyway(asked: list[int], done: threading.Event, survey: Survey, logger: Logger | None) -> None:
+    """Once its terminal is closed the screen cannot shut down, and would keep the port for ever."""
+    while not done.wait(1):
+        if asked and not done.wait(2):
+            if logger:
+                logger.stop()
+            survey.close()
+            os._exit(1)
 
 
 def headless(logger: Logger, until_idle: float | None, wait: bool) -> None:

@@ -14,7 +14,12 @@ from fieldgrav.survey.journal import Edit
 from fieldgrav.survey.records import without_superseded
 from fieldgrav.survey.settings import Settings
 
-_SETS = {"rename": ("station", "to"), "meter": ("meter", "to"), "height": ("instrument_height", "metres")}
+_SETS = {
+    "rename": ("station", "to"),
+    "meter": ("meter", "to"),
+    "height": ("instrument_height", "metres"),
+    "antenna": ("antenna", "metres"),
+}
 
 
 def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: bool = True) -> Columns:
@@ -31,6 +36,7 @@ def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: 
         "tare": readings["reset"] == 1,
         "close": np.zeros(count, bool),
         "shift": np.zeros(count),
+        "antenna": np.full(count, settings.antenna_height),
     }
     if edits := [edit for edit in edits if "select" in edit.value]:
         finder = _Finder(readings, _setups(readings, settings), whole)

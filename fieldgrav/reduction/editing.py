@@ -15,7 +15,7 @@ from fieldgrav.survey.settings import within
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 
-ACTIONS = ("reject", "restore", "rename", "shift", "tare", "height", "close", "note", "meter")
+ACTIONS = ("reject", "restore", "rename", "shift", "tare", "height", "antenna", "close", "note", "meter")
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,11 @@ def _payload(action: str, value: Any) -> dict[str, Any]:
         if not text:
             raise DataError(f"{action} needs a text that is not empty")
         return {"text" if action == "note" else "to": text}
-    if action == "height":
+    if action in ("height", "antenna"):
         try:
             return {"metres": within(-10, 10)(text)}
         except ValueError as error:
-            raise DataError(f"the sensor's height above the mark cannot be {text!r}. Give metres, {error}") from None
+            raise DataError(f"the height above the mark cannot be {text!r}. Give metres, {error}") from None
     if action == "shift":
         if not (found := re.fullmatch(r"([-+]?\d{1,8}(?:\.\d+)?) ?(s|min|m|h|d)", text)):
             raise DataError(f"the shift {text!r} needs a number and a unit, as in 90s, -5min, +2h or 1d")

@@ -46,7 +46,7 @@ def add_measured_places(places: Columns, readings: Columns, setups: Columns | No
         good = setups["sd"] <= 1.5 * best[station]
         setups, station = take(setups, good), station[good]
         on_ellipsoid = settings.height_datum == "ellipsoid" or settings.geoid is not None
-        height = setups["altitude"] + (setups["separation"] if on_ellipsoid else 0) - settings.antenna_height
+        height = setups["altitude"] + (setups["separation"] if on_ellipsoid else 0) - readings["antenna"][setups["row"]]
         label = np.full(count, "", object)
         label[station] = [f"GNSS {QUALITY[int(code)][0]}" for code in setups["quality"]]
         _fill(places, station, setups, height, best, "ellipsoid" if on_ellipsoid else "sea", label)

@@ -22,12 +22,12 @@ _RENAME = "Name the set-up in view"
 _KEYS = (
     Key("e", "enter", "enter", "Type a reading; a digit starts one too"),
     Key("p", "position", "position", "Enter the station's position and height"),
-    Key("h", "height", "height", "Enter the sensor's height above the mark"),
+    Key("h", "height", "height", "Enter the sensor's height above the mark, and the antenna's"),
     Key("n", "note", "note", "Add a note to the reading"),
     Key("r", "reject", "reject", "Reject the reading in view, or restore it"),
     UNDO,
     Key("c", "close", "close", "Close the loop at this set-up"),
-    Key("t", "tare", "tare", "Mark a tare before this set-up; on a dial meter, a reset before the next reading"),
+    Key("t", "tare", "tare", "Mark a tare before this set-up; on a dial meter, a reset"),
     Key("z", "zones", "zones", "Enter Hammer zones or slopes for the ground nearby"),
     Key("v", "plots", "view", "Go through corrections, drift, profile and map"),
     Key("w", "review", "review", "Review residuals, loops and findings"),
@@ -248,10 +248,10 @@ class FieldScreen(BaseScreen):
         select, station = self._setup(), self._station()
 
         def save(text: str) -> None:
-            metres = entries.numbers(text, 1, 1, 10)[0]
-            self.record("height", {"select": select, "metres": metres, "what": f"sensor {metres:g} m above {station}"})
+            for kind, metres in zip(("height", "antenna"), entries.numbers(text, 1, 2, 10), strict=False):
+                self.record(kind, {"select": select, "metres": metres, "what": f"{kind} {metres:g} m at {station}"})
 
-        self.ask(f"Sensor above the mark at {station}, in metres", save)
+        self.ask(f"Sensor [and antenna] above the mark at {station}, in metres", save)
 
     def do_note(self) -> None:
         result, row = self._in_view()
