@@ -163,6 +163,8 @@ STATIONS = {
     "feet": ("station,lat,lon,elevation [ft]\n007,47.5,-19.26,1000", {}),
     "feet by option": ("station,lat,lon,elevation\n007,47.5,-19.26,1000", {"height_unit": "ft"}),
     "units row": ("station,lat,lon,elevation\n,deg,deg,ft\n007,47.5,-19.26,1000", {}),
+    "unit twice": ("station,lat,lon,height_m (m)\n,deg,deg,m\n007,47.5,-19.26,304.8", {}),
+    "tabs, headings of two words": ("station name\tlat\tlon\tstation height\n007\t47.5\t-19.26\t304.8", {}),
     "projected": ("station,Easting,Northing,Z\n007,631043.64,5262196.99,304.8", {"crs": "EPSG:32627"}),
 }
 
@@ -205,6 +207,7 @@ def test_a_sentinel_is_unknown_not_a_height():
     "text",
     [
         "2300 2400.00 1.05\n2400 2505.00 1.04\n2500 2609.00",
+        "counter,mgal,factor,checked by\n2.4e3,2505,,x\n2.5e3,2609,,x",
         "Counter;Value in mGal\n2300;2400,00\n2400;2505,00\n2500;2609,00",
     ],
 )

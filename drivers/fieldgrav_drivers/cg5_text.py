@@ -151,7 +151,7 @@ class TextParser(LineParser):
     def _check_decimal_time(self, decimal: float, clock: float, seconds: float) -> None:
         """Once rows have followed the meter's rule for DEC.TIME+DATE, a lone exception is damage."""
         offset = decimal - _decimal_day(clock - seconds) - 0.0416 * seconds / 3600
-        if date.fromordinal(719163 + int(clock // 86400)).month == 1:
+        if abs(offset) > 0.5 and date.fromordinal(719163 + int(clock // 86400)).month == 1:
             offset -= round(offset)  # The rule has not been seen at work in January.
         followed, self._followed_rule = self._followed_rule, abs(offset) < 2e-5
         if followed and not self._followed_rule:

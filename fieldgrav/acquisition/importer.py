@@ -36,12 +36,14 @@ class Summary:
     remarks: Counter[str] = field(default_factory=Counter)
 
     def count(self, batch: list[Any]) -> None:
+        data = []
         for record in batch:
-            if isinstance(record, Damaged):
+            if type(record) is Damaged:
                 self.damaged.append(record)
-            elif isinstance(record, Remark):
+            elif type(record) is Remark:
                 self.remarks[record.text] += 1
-        data = [record for record in batch if not isinstance(record, Damaged | Remark)]
+            else:
+                data.append(record)
         moments = [record.time for record in data if record.time is not None]
         self.rows += len(data)
         self.stations |= {getattr(record, "station", "") for record in data} - {""}

@@ -99,6 +99,7 @@ def readings_of(heading: str) -> list[tuple[str, str]]:
     found = [("".join(parts), "")]
     for cut in range(len(parts) - 1, 0, -1):
         tail = [part for part in parts[cut:] if not re.fullmatch(r"wgs84|utm\d*[ns]?|in|decimal|local", part)]
+        tail = list(dict.fromkeys(tail))  # "height_m (m)" is not millimetres.
         if not tail or "".join(tail) in _UNITS:
             found.append(("".join(parts[:cut]), _UNITS.get("".join(tail), "")))
     return found

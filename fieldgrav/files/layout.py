@@ -56,9 +56,13 @@ def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[l
     for separator in ("\t", ";", ",", "|", ALIGNED, SPACES):
         rows = list(islice(_split(name, text[:400_000], separator, strict=False), _SEARCHED_ROWS))
         top, row = best(rows)
-        found[separator] = (top, len({len(cells) for _, cells in rows[row:]}) == 1 or separator != ALIGNED)
-    separator = max(found, key=lambda key: found[key][0] * found[key][1])
-    rows = list(_split(name, text, separator, strict=found[separator][0] > 1))
+        widths, spaced = [len(cells) for _, cells in rows[row:]], separator in (ALIGNED, SPACES)
+        fitting = sum(1 < width <= widths[0] for width in widths) > 0.5 * len(widths)
+        top *= separator != ALIGNED or len(set(widths)) == 1
+        # Spaces also split headings of two words into two, so a real separator that fits the rows comes first.
+        found[separator] = (top > 1 and fitting and not spaced, top)
+    separator = max(found, key=found.__getitem__)
+    rows = list(_split(name, text, separator, strict=found[separator][1] > 1))
     top, row = best(rows)
     return Layout(name, separator, rows, row, top)
 

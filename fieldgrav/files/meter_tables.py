@@ -12,7 +12,7 @@ from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.table import Table
 
 _FIELDS = ("counter", "value", "factor")
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*")
+_NUMBER = re.compile(r"[-+]?\d[\d.,\s]*([eE][-+]?\d+)?")
 
 
 def read_meter_table(name: str, data: bytes, meter: str, options: ReadOptions) -> list[list[float | None]]:
@@ -28,7 +28,8 @@ def read_meter_table(name: str, data: bytes, meter: str, options: ReadOptions) -
         return 2 * (len(filled) in (2, 3) and all(_NUMBER.fullmatch(cell) for cell in filled))
 
     layout = find_layout(name, data, options, headed)
-    named = layout.score >= 2 and any(numeric(cells) for _, cells in layout.rows[layout.header + 1 :][:3])
+    below = [cell for _, cells in layout.rows[layout.header + 1 :][:3] for cell in cells]
+    named = layout.score >= 2 and sum(bool(_NUMBER.fullmatch(cell)) for cell in below) >= 2
     if not named and (layout := find_layout(name, data, options, numeric)).score < 2:
         raise DataError(f"{name} has no rows of counter, mGal and factor. Save the table as three columns")
     # The last row often lacks its factor.
@@ -43,7 +44,7 @@ def read_meter_table(name: str, data: bytes, meter: str, options: ReadOptions) -
         raise table.refuse(back[0] + 1, "counter", "the counter does not rise. Sort the rows, and remove doubles")
     if "factor" not in table and not named and np.nanmax(value) < 3:
         value, factor = factor, value
-    elif "factor" not in table:
+    elif np.isnan(factor).all():
         table.require("value")
         factor = np.append(np.diff(value) / np.diff(counter), np.nan)
     return [[x if x == x else None for x in row] for row in np.array([counter, value, factor]).T.tolist()]

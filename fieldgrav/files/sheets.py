@@ -63,6 +63,10 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding or wide_encoding(data):
             raise DataError(f"{name} is cut short or not in that encoding. Give its own with --encoding") from None
+        mostly = data.decode(errors="replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
+            warn(f"{name} is UTF-8 with stray bytes, which are shown as \ufffd. If it is not, give --encoding")
+            return mostly.replace("\ufeff", "")
         text = data.decode("cp1252", "replace")
         # Code pages cannot be told apart from a few letters, so the choice is shown.
         if words := re.findall(r"\w*[^\x00-\x7f°º´’”µ²³\xa0]\w*", text[:1_000_000]):

@@ -15,6 +15,7 @@ import pandas as pd
 from fieldgrav.errors import DataError, warn
 
 Facts = Mapping[str, Any]
+_FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -49,32 +50,42 @@ def decimals(column: str) -> int | None:
 
 def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals) -> pd.DataFrame:
     """Every cell as it is written: unknown is empty, and times end in Z."""
-    columns = {}
-    for name, column in frame.items():
-        if column.dtype.kind == "M":
-            stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
-            whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
-            cells = [
-                f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()
-            ]
-        elif column.dtype.kind == "f":
-            form = "z.10g" if (digits := places(str(name))) is None else f"z.{digits}f"
-            cells = [format(value, form) if value == value else "" for value in column.tolist()]
-        else:
-            cells = list(map(str, column.astype(object).where(column.notna(), "").tolist()))
-        columns[name] = np.array(cells, object)
+    columns = {name: np.array(_cells(column, places(str(name))), object) for name, column in frame.items()}
     return pd.DataFrame(columns, dtype=object)
+
+
+def _cells(column: pd.Series, digits: int | None) -> list[str]:
+    if column.dtype.kind == "M":
+        stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
+        whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
+        return [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
+    if column.dtype.kind != "f":
+        return list(map(str, column.astype(object).where(column.notna(), "").tolist()))
+    form, values = "z.10g" if digits is None else f"z.{digits}f", column.to_numpy(float)
+    cells, known = np.full(len(values), "", object), ~np.isnan(values)
+    cells[known] = [format(value, form) for value in values[known].tolist()]
+    return cells.tolist()
 
 
 def csv_text(
     frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals
 ) -> Iterator[str]:
     """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    for start in range(0, max(len(frame), 1), 50_000):
-        part = as_text(frame.iloc[start : start + 50_000], places)
-        for name in (name for name in frame if guard and frame[name].dtype.kind not in "fiubM"):
-            part[name] = [re.sub(r"^(?=[=@\t\r]|[-+](?![\d.]*$))", "'", cell) for cell in part[name]]
-        yield part.to_csv(sep=separator, index=False, header=not start, lineterminator="\n")
+    special = re.compile(f'[{separator}"\r\n]')
+
+    def quoted(cell: str) -> str:
+        cell = "'" + cell if guard and _FORMULA.match(cell) else cell
+        return '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell
+
+    yield separator.join(quoted(str(name)) for name in frame) + "\n"
+    for start in range(0, len(frame), 50_000):
+        columns = []
+        for name, column in frame.iloc[start : start + 50_000].items():
+            cells = _cells(column, places(str(name)))
+            if column.dtype.kind not in "fiubM":
+                cells = list(map({cell: quoted(cell) for cell in set(cells)}.__getitem__, cells))
+            columns.append(cells)
+        yield "\n".join(map(separator.join, zip(*columns, strict=True))) + "\n"
 
 
 def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = None) -> None:

@@ -127,7 +127,7 @@ def _cross_validated(x: Array, y: Array, z: Array, method: str, progress: Progre
     progress("Cross-validating", 0, _FOLDS)
     found = {damping: [misses(damping, number) for number in range(first)] for damping in trials}
     best = min(trials, key=lambda damping: np.nansum(np.concatenate(found[damping]) ** 2))
-    for number in range(first, _FOLDS):
+    for number in range(first, _FOLDS if len(z) < 20_000 else 1):
         progress("Cross-validating", number, _FOLDS)
         found[best].append(misses(best, number))
     progress("Cross-validating", _FOLDS, _FOLDS)

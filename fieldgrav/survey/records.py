@@ -52,7 +52,8 @@ def add_raw(survey: Survey, source: int, number: int, received: float, event: st
 def reading_key(reading: Reading) -> int:
     """The same for a reading in whatever form it arrives: its clock time, and a hash of its value."""
     station = reading.station if reading.kind in TYPED_KINDS else ""
-    text = f"{reading.clock % 1:.3f} {reading.value:.4f} {reading.repeat} {station}"
+    part = f"{reading.clock % 1:.3f}" if reading.clock % 1 else "0.000"
+    text = f"{part} {reading.value:.4f} {reading.repeat} {station}"
     return (int(reading.clock) << 28) + (zlib.crc32(text.encode()) >> 4)
 
 
@@ -60,6 +61,7 @@ def add_records(survey: Survey, source: int, records: Sequence[Record], meter: s
     """Store the records, and return those that are new. `meter` says whose the GNSS fixes are."""
     with survey.transaction() as db:
         new: list[Record] = [*_add_readings(survey, source, [r for r in records if type(r) is Reading])]
+        records = [record for record in records if type(record) is not Reading]
         for kind, table in _TABLE_OF.items():
             names = [name for name in TABLES[table] if name in kind.__slots__]  # type: ignore[attr-defined]
             values = attrgetter(*names)
@@ -97,17 +99,19 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
     sql = "SELECT key, serial FROM readings WHERE key IN (SELECT value FROM json_each(?))"
     for key, serial in survey.rows(sql, [json.dumps(keys)]):
         serials.setdefault(key, set()).add(serial)
-    values, new, rows = attrgetter(*Reading.__slots__), [], []
-    for key, reading in zip(keys, readings, strict=True):
-        known = serials.setdefault(key, set())
-        if reading.serial in known or (known and not reading.serial):
-            continue
-        if known != {""}:
-            new.append(reading)
-        known.add(reading.serial)
-        rows.append((source, key, *values(reading)))
+    new = stored = readings
+    if serials or len(set(keys)) < len(keys):
+        pairs, keys, new, stored = zip(keys, readings, strict=True), [], [], []
+        for key, reading in pairs:
+            known = serials.setdefault(key, set())
+            if reading.serial not in known and (reading.serial or not known):
+                new += [reading] * (known != {""})
+                known.add(reading.serial)
+                keys.append(key)
+                stored.append(reading)
     # Python's sqlite3 binds None and True far more slowly than numbers.
-    columns = dict(zip(["source", "key", *Reading.__slots__], zip(*rows, strict=True), strict=False))
+    columns = {"source": [source] * len(keys), "key": keys}
+    columns |= {name: list(map(attrgetter(name), stored)) for name in Reading.__slots__}
     bound = {
         name: [-1 if value is None else +value for value in column] if name in _SWITCHES else column
         for name, column in columns.items()

@@ -109,7 +109,9 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
         )
     place = [first_known(own[f"tide_{name}"], own[f"at_{name}"]) for name in ("latitude", "longitude")]
     # A meter whose clock was wrong computed its tide for the wrong time, before any shift of ours.
-    misfit = np.fmin(*(np.abs(longman_tide(own["middle"] - s, *place) - own["meter_tide"]) for s in (0, own["shift"])))
+    misfit = np.abs(longman_tide(own["middle"], *place) - own["meter_tide"])
+    if own["shift"].any():
+        misfit = np.fmin(misfit, np.abs(longman_tide(own["middle"] - own["shift"], *place) - own["meter_tide"]))
     for source in np.unique(own["source"][misfit > _TIDE_FITS]):
         rows = np.flatnonzero((misfit > _TIDE_FITS) & (own["source"] == source))
         cause = (
