@@ -18,7 +18,7 @@ from common import cg5_dump, timed
 from fieldgrav_simulators.ports import TerminalPort
 from helpers import COMMAND, dem, places, rough
 
-NEW = 80
+NEW = 40
 
 
 def watch(terminal, seconds, wanted=None):
@@ -62,7 +62,7 @@ def session(count, size):
     watch(terminal, 5 + count / 10_000)
     for row in rows[count:]:
         port.write(row[:-2])
-        watch(terminal, 0.3)
+        watch(terminal, 0.6)
         start = time.perf_counter()
         port.write(row[-2:])
         # The verdict, the panels and the table are drawn together, from one reduction.

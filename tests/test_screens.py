@@ -32,7 +32,7 @@ class Operator:
 
     def text(self):
         drawn = [strip.text for strip in self.app.screen._compositor.render_strips()]
-        return "\n".join(drawn + [label.shown for label in self.app.screen.query("#why")])
+        return "\n".join(drawn + [text for why in self.app.screen.query("#why") for text, _ in why.lines])
 
     async def type(self, keys):
         from textual.events import Key

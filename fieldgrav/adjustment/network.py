@@ -10,6 +10,8 @@ from fieldgrav.adjustment.drift import drift_terms
 from fieldgrav.adjustment.solver import Fit, System
 from fieldgrav.arrays import Array, Columns, changes, group_mean
 
+TESTABLE = 0.02
+"""An occupation with less redundancy than this is checked by nothing."""
 _FIXED_SD = 1e-5
 _WEAK = 1000.0
 """A prior this many times wider than a healthy meter's drift moves nothing that the data determine."""
@@ -40,6 +42,11 @@ class Network:
     variance_factor: float
     freedom: float
     fit: Fit
+
+    def disagreement(self, stated_sd: Array) -> tuple[Array, Array]:
+        """By how much each occupation differs from what all the others predict for it, and the SD of that."""
+        redundancy = np.where(self.visits["redundancy"] > TESTABLE, self.visits["redundancy"], np.nan)
+        return self.visits["residual"] / redundancy, stated_sd / np.sqrt(redundancy)
 
 
 def adjust(visits: Columns, known: Array, known_sd: Array, options: Options) -> Network:

@@ -6,11 +6,9 @@ import numpy as np
 from scipy import sparse, special
 
 from fieldgrav.adjustment.loops import spans
-from fieldgrav.adjustment.network import Network
+from fieldgrav.adjustment.network import TESTABLE, Network
 from fieldgrav.arrays import Array, Columns
 
-TESTABLE = 0.02
-"""An occupation with less redundancy than this is checked by nothing."""
 _SEARCHED_RUNS, _SEARCHED_GAPS = 60, 300
 
 
@@ -53,19 +51,13 @@ def tau_limit(network: Network, significance: float) -> float:
     return float(t * np.sqrt(freedom / (freedom - 1 + t * t)))
 
 
-def disagreement(network: Network, stated_sd: Array) -> tuple[Array, Array]:
-    """By how much each occupation differs from what all the others predict for it, and the SD of that."""
-    redundancy = np.where(network.visits["redundancy"] > TESTABLE, network.visits["redundancy"], np.nan)
-    return network.visits["residual"] / redundancy, stated_sd / np.sqrt(redundancy)
-
-
 def suspects(network: Network, visits: Columns, limit: Array, significance: float) -> list[Suspect]:
     """For each run that fits badly, the one tare or occupation that explains the most.
 
     An error shows in every run that shares its stations, so a run is passed over when a stronger suspect
     touches the same stations.
     """
-    size, stated = disagreement(network, visits["sd"])
+    size, stated = network.disagreement(visits["sd"])
     spread = network.visits["sd"] / np.sqrt(np.maximum(network.visits["redundancy"], TESTABLE))
     strength = np.nan_to_num(np.abs(size) / spread)
     taus, critical = np.nan_to_num(np.abs(tau(network))), tau_limit(network, significance)

@@ -15,7 +15,7 @@ from fieldgrav.survey.store import Survey
 
 WHOLE_UP_TO = 1000
 """A larger survey is followed through its latest readings, tied to the last reduction of the whole."""
-_LATEST = 400
+_LATEST = 300
 
 
 class LiveReduction:

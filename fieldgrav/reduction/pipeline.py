@@ -1,11 +1,11 @@
 """The one reduction, which the screen, the command line and the Python API all call."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fieldgrav.adjustment.loops import find_loops, occupy
-from fieldgrav.adjustment.network import Network, Options, adjust
 from fieldgrav.arrays import Array, Columns, Progress, codes, no_progress, take
 from fieldgrav.corrections.eotvos import eotvos_correction
 from fieldgrav.errors import some
@@ -18,6 +18,9 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.places import add_measured_places, entered_places, settle_heights
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from fieldgrav.adjustment.network import Network
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Reduction:
     meters: Array = field(default_factory=lambda: np.zeros(0, object))
     visits: Columns = field(default_factory=dict)
     loops: Columns = field(default_factory=dict)
-    network: Network | None = None
+    network: "Network | None" = None
     datum: str = ""
     origins: dict[str, float] = field(default_factory=dict)
 
@@ -131,6 +134,8 @@ def _known_values(result: Reduction) -> tuple[Array, Array]:
 
 
 def _adjust(result: Reduction, earlier: Earlier | None) -> None:
+    from fieldgrav.adjustment.network import Options, adjust  # SciPy would delay the screen's start.
+
     readings, stations, settings = result.readings, result.stations, result.settings
     count, (known, known_sd) = len(stations["station"]), _known_values(result)
     used = np.flatnonzero(~readings["rejected"] & np.isfinite(readings["corrected_mgal"]))
@@ -191,7 +196,7 @@ def _with_earlier(stations: Columns, earlier: Earlier, known: Array, sd: Array) 
     return known, sd
 
 
-def _explain_datum(result: Reduction, network: Network, earlier: Earlier | None) -> None:
+def _explain_datum(result: Reduction, network: "Network", earlier: Earlier | None) -> None:
     stations = result.stations
     if earlier and network.absolute:
         result.datum = earlier.datum

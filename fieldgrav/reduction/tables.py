@@ -172,9 +172,9 @@ def residual_table(result: Reduction) -> pd.DataFrame:
         result.stations["station"][visits["station"]],
         result.readings["time"][visits["row"]],
         result.meters[visits["meter"]],
-        pd.array(np.where(visits["loop"] < 0, None, visits["loop"] + 1), "Int64"),
+        pd.arrays.IntegerArray(visits["loop"] + 1, visits["loop"] < 0),
         visits["count"],
-        visits["value"],  # type: ignore[call-overload]
+        visits["value"],
         -fitted["drift"],
         fitted["residual"],
         fitted["sd"],

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldgrav.adjustment.statistics import disagreement
 from fieldgrav.arrays import Array, Columns
 from fieldgrav.reduction.pipeline import Reduction
 
@@ -93,7 +92,7 @@ def _against_other_visits(result: Reduction, row: int) -> Verdict | None:
     if not result.network or (visit := result.readings["visit"][row]) < 0:
         return None
     visits, station = result.visits, result.visits["station"][visit]
-    size, sd = (values[visit] for values in disagreement(result.network, visits["sd"]))
+    size, sd = (values[visit] for values in result.network.disagreement(visits["sd"]))
     seen_before = (
         result.stations["time"][station] < visits["time"][visit] - 1 and result.stations["visits"][station] > 1
     )

@@ -12,7 +12,7 @@ from textual.screen import Screen
 
 from fieldgrav.errors import DataError
 from fieldgrav.tui.status import status_line
-from fieldgrav.tui.widgets import Label, safe
+from fieldgrav.tui.widgets import Label, Lines, safe
 
 if TYPE_CHECKING:
     from fieldgrav.tui.app import FieldApp
@@ -67,7 +67,7 @@ class BaseScreen(Screen[None]):
         return self.KEYS
 
     def compose(self) -> ComposeResult:
-        yield Label("status")
+        yield Lines("status")
         yield Label("alarm")
         yield from self.body()
         yield Label("keys")
@@ -75,17 +75,20 @@ class BaseScreen(Screen[None]):
     def label(self, name: str) -> Label:
         return self.query_one(f"#{name}", Label)
 
+    def panel(self, name: str) -> Lines:
+        return self.query_one(f"#{name}", Lines)
+
     def on_resize(self) -> None:
         self.set_class(self.size.width >= 120 and self.size.height >= 36, "wide")
         self.call_after_refresh(self.on_screen_resume)
 
     def on_screen_resume(self) -> None:
-        self.tick()
+        BaseScreen.tick(self)
         self.redraw()
 
     def tick(self) -> None:
         session = self.app.session
-        self.label("status").show(status_line(session, self.app.caption, self.app.size.width))
+        self.panel("status").show(status_line(session, self.app.caption, self.app.size.width))
         alarm = "\n".join(
             text[:1].upper() + text[1:] if not text.startswith("/") else text for text in session.troubles()[:2]
         )

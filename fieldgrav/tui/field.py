@@ -14,7 +14,7 @@ from fieldgrav.reduction.pipeline import Reduction
 from fieldgrav.reduction.verdict import verdict
 from fieldgrav.tui import entries, panels
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
-from fieldgrav.tui.widgets import Banner, Label, Plot, Rows, pairs
+from fieldgrav.tui.widgets import Banner, Lines, Plot, Rows, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
 
 _NEXT = "Name the station of the readings to come"
@@ -56,9 +56,9 @@ class FieldScreen(BaseScreen):
     def body(self) -> ComposeResult:
         yield Banner()
         with Horizontal(id="panels"):
-            yield Label("loop", "Loop", "panel")
-            yield Label("gravity", "Gravity, mGal", "panel")
-            yield Label("anomaly", "Anomaly, mGal", "panel")
+            yield Lines("loop", "Loop", "panel")
+            yield Lines("gravity", "Gravity, mGal", "panel")
+            yield Lines("anomaly", "Anomaly, mGal", "panel")
         with Horizontal(id="body"):
             yield Rows()
             with Vertical(id="plots"):
@@ -86,8 +86,8 @@ class FieldScreen(BaseScreen):
 
     def redraw(self) -> None:
         wide, session, result = self.has_class("wide"), self.app.session, self._result
-        self.label("gravity").display = wide or self._view == "corrections"
-        self.label("loop").display = wide or self._view != "corrections"
+        self.panel("gravity").display = wide or self._view == "corrections"
+        self.panel("loop").display = wide or self._view != "corrections"
         if not result:
             how = (
                 "Press s to name the station, then type the reading."
@@ -115,20 +115,20 @@ class FieldScreen(BaseScreen):
             self.app.bell()
         provisional, gravity = panels.gravity_panel(result, row)
         anomaly = panels.anomaly_panel(result, row, bool(session.live.snapshot.state.settings.dem))
-        alone = not self.label("gravity").display
-        self.label("loop").show(
+        alone = not self.panel("gravity").display
+        self.panel("loop").show(
             pairs(panels.loop_panel(result, row, session.now() if self._chosen is None else None), width)
         )
-        self.label("gravity").show(pairs(gravity, width))
-        self.label("anomaly").show(pairs([gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly, width))
+        self.panel("gravity").show(pairs(gravity, width))
+        self.panel("anomaly").show(pairs([gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly, width))
         relative = "relative " * (result.datum != "absolute" or bool(result.origins))
         for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
-            self.label(name).border_title = f"{provisional or title}, {relative}mGal"
-        self.query_one(Rows).show(
+            self.panel(name).retitle(f"{provisional or title}, {relative}mGal")
+        self.query_one(Rows).fill(
             panels.HEADING, len(result.readings["id"]), lambda n: panels.reading_line(result, n), row
         )
         if not self._plot_timer and (wide or self._view in _VIEWS[2:]):
-            self._plot_timer = self.set_timer(0.1, self._draw_plots)
+            self._plot_timer = self.set_timer(0.15, self._draw_plots)
 
     def tick(self) -> None:
         super().tick()
@@ -137,7 +137,7 @@ class FieldScreen(BaseScreen):
             rows = panels.loop_panel(result, self._row(result), self.app.session.now())
             if logger.last_sample and time.monotonic() - logger.sample_heard < 5:
                 rows[1] = ("Feedback now", f"{logger.last_sample.value:+.3f}")
-            self.label("loop").show(pairs(rows, self.size.width // (3 if self.has_class("wide") else 2) - 4))
+            self.panel("loop").show(pairs(rows, self.size.width // (3 if self.has_class("wide") else 2) - 4))
 
     async def _draw_plots(self) -> None:
         self._plot_timer = None

@@ -15,7 +15,7 @@ from fieldgrav.reduction.track import line_samples, reduce_track, still_readings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.tui.base import BaseScreen
 from fieldgrav.tui.session import Session
-from fieldgrav.tui.widgets import Banner, Label, Plot, number, pairs
+from fieldgrav.tui.widgets import Banner, Lines, Plot, number, pairs
 
 _WINDOW = 1800
 """Samples in view."""
@@ -53,8 +53,8 @@ class LineScreen(BaseScreen):
     def body(self) -> ComposeResult:
         yield Banner()
         with Horizontal(id="line-panels"):
-            yield Label("course", "Navigation", "panel")
-            yield Label("values", "Filtered, mGal", "panel")
+            yield Lines("course", "Navigation", "panel")
+            yield Lines("values", "Filtered, mGal", "panel")
         yield Plot("anomaly")
 
     def redraw(self) -> None:
@@ -84,8 +84,8 @@ class LineScreen(BaseScreen):
             "Gravity": "gravity",
         }
         names["Free-air anomaly" if is_absolute(track["gravity_mgal"]) else "Free-air, relative"] = "free_air_anomaly"
-        self.label("course").show(pairs(course, self.size.width // 2 - 4))
-        self.label("values").show(
+        self.panel("course").show(pairs(course, self.size.width // 2 - 4))
+        self.panel("values").show(
             pairs(
                 [(label, number(done[f"{name}_mgal"], "z.2f")) for label, name in names.items()],
                 self.size.width // 2 - 4,

@@ -79,7 +79,7 @@ class ReviewScreen(BaseScreen):
             )
         self.label("summary").show(f"{('RESIDUALS', 'FINDINGS', 'LOOPS')[self._list]}  {fit}\n{self._change}")
         items = self._items
-        self.query_one(Rows).show(self._heading, len(items), lambda n: (items[n].line, ""), self._cursor)
+        self.query_one(Rows).fill(self._heading, len(items), lambda n: (items[n].line, ""), self._cursor)
         item = items[self._cursor] if items else _Item("", "There are none.")
         self.label("detail").show(item.detail)
         if self.has_class("wide") or self.has_class("plotting"):
@@ -137,7 +137,7 @@ def _residuals(result: Reduction) -> tuple[str, list[_Item]]:
         size = (
             np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], statistics.TESTABLE))
         )
-        off = statistics.disagreement(result.network, result.visits["sd"])[0]
+        off = result.network.disagreement(result.visits["sd"])[0]
         for visit in np.argsort(-size.round(6), kind="stable")[:_MOST].tolist():
             row, station = result.visits["row"][visit], result.visits["station"][visit]
             line = (

@@ -11,7 +11,7 @@ from fieldgrav.reduction.torsion import UNPLACED, Balances, solve_stations
 from fieldgrav.tui import entries
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.session import Session
-from fieldgrav.tui.widgets import Banner, Label, Rows, number, pairs
+from fieldgrav.tui.widgets import Banner, Lines, Rows, number, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
 
 _CYCLES = {"double": (0, 120, 240), "single": (0, 72, 144, 216, 288), "variometer": (0, 60, 120)}
@@ -40,8 +40,8 @@ class TorsionScreen(BaseScreen):
     def body(self) -> ComposeResult:
         yield Banner()
         with Horizontal(id="solution"):
-            yield Label("cycle", "Cycle", "panel")
-            yield Label("values", "Eötvös: observed, SD, anomaly", "panel")
+            yield Lines("cycle", "Cycle", "panel")
+            yield Lines("values", "Eötvös: observed, SD, anomaly", "panel")
         with Horizontal(id="body"):
             yield Rows()
 
@@ -123,8 +123,8 @@ class TorsionScreen(BaseScreen):
             for name in ("gradient", "curvature")
             if own
         ]
-        self.label("cycle").show(pairs(cycle, width))
-        self.label("values").show(pairs(values, width))
+        self.panel("cycle").show(pairs(cycle, width))
+        self.panel("values").show(pairs(values, width))
 
         def line(n: int) -> tuple[str, str]:
             b = {name: column[rows[n]] for name, column in beams.items()}
@@ -137,7 +137,7 @@ class TorsionScreen(BaseScreen):
             )
 
         self._back = max(min(self._back, len(rows) - 1), 0)
-        self.query_one(Rows).show(
+        self.query_one(Rows).fill(
             "UTC      beam azimuth   reading    °C residual", len(rows), line, max(len(rows) - 1 - self._back, 0)
         )
 

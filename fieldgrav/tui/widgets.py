@@ -1,13 +1,20 @@
 """The parts that screens are made of. Users' text is never read as markup."""
 
 import re
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
+from rich.cells import set_cell_size
+from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Container, Horizontal
+from textual.geometry import Region
+from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
@@ -26,6 +33,7 @@ _LETTERS = {
     "W": "10001 10001 10101 10101 01010",
     "Y": "101 101 010 010 010",
 }
+_COLOURS = {"accept": ("#00661f", "#ffffff"), "wait": ("#ffd400", "#000000"), "repeat": ("#c00000", "#ffffff")}
 
 
 def safe(text: str) -> str:
@@ -33,16 +41,39 @@ def safe(text: str) -> str:
 
 
 class Label(Static):
-    """Plain text that is redrawn only when it changes."""
+    """Text that may wrap or be styled, redrawn only when it changes."""
 
-    def __init__(self, id: str, title: str = "", classes: str | None = None) -> None:
-        super().__init__(id=id, classes=classes, markup=False)
-        self.border_title, self.shown = title, ""
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id, markup=False)
+        self.shown = ""
 
     def show(self, text: str | Text, layout: bool = False) -> None:
         if str(text) != self.shown:
             self.shown = str(text)
             self.update(safe(text) if isinstance(text, str) else text, layout=layout)
+
+
+class Lines(Widget):
+    """Lines with one style each. Only those that change are drawn again, which keeps a reading quick."""
+
+    def __init__(self, id: str | None = None, title: str = "", classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self.lines: list[tuple[str, str]] = []
+        self.retitle(title)
+
+    def retitle(self, title: str) -> None:
+        if title != (self.border_title or ""):
+            self.border_title = title
+
+    def show(self, text: str | list[tuple[str, str]]) -> None:
+        before, self.lines = self.lines, [(line, "") for line in text.split("\n")] if isinstance(text, str) else text
+        if changed := [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]:
+            self.refresh(Region(0, changed[0], self.size.width, changed[-1] - changed[0] + 1))
+
+    def render_line(self, y: int) -> Strip:
+        text, style = self.lines[y] if y < len(self.lines) else ("", "")
+        shown = set_cell_size(safe(text).replace("\n", " "), self.size.width)
+        return Strip([Segment(shown, self.rich_style + Style.parse(style or "none"))])
 
 
 class Banner(Horizontal):
@@ -51,54 +82,48 @@ class Banner(Horizontal):
     word = ""
 
     def compose(self) -> ComposeResult:
-        yield Label("big")
-        yield Label("why")
+        yield Lines("big")
+        yield Lines("why")
 
     def show(self, word: str, cause: str, advice: str = "") -> None:
         if word != self.word:
-            rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()) for row in range(5)]
+            rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()[:6]) for row in range(5)]
             rows = ["0" * len(rows[0]), *rows]
-            lines = (
+            big = (
                 "".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True))
                 for n in (0, 2, 4)
             )
-            self.query_one("#big", Label).show(
-                "\n".join(lines), layout=len(word) > 6 or len(self.word) > 6 or not self.word
-            )
+            self.query_one("#big", Lines).show("\n".join(big))
             self.word = word
-            self.set_classes(word)
-        self.query_one("#why", Label).show(
-            Text.assemble((safe(f"{word.upper()}: {cause}"), "bold"), "\n" + safe(advice))
-        )
+            self.styles.background, self.styles.color = _COLOURS.get(word, (None, None))
+            for part in self.children:
+                part.notify_style_update()
+                part.refresh()
+        why = self.query_one("#why", Lines)
+        parts = [(f"{word.upper()}: {cause}", "bold"), *((part, "") for part in advice.split("\n"))]
+        lines = [
+            (line, style) for text, style in parts for line in textwrap.wrap(text, max(self.screen.size.width - 28, 20))
+        ]
+        why.show(lines)
 
 
-class Rows(Widget):
+class Rows(Lines):
     """A table that formats only the rows in view, with a cursor that the screen moves."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._heading, self._count, self._cursor, self._top = "", 0, 0, 0
-        self._line: Any = None
+    _top = 0
+    _table: Any = None
 
-    def show(self, heading: str, count: int, line: Any, cursor: int) -> None:
+    def fill(self, heading: str, count: int, line: Callable[[int], tuple[str, str]], cursor: int) -> None:
         """`line(n)` gives row n's text and style."""
-        self._heading, self._count, self._line, self._cursor = heading, count, line, cursor
-        self.refresh()
+        self._table, room = (heading, count, line, cursor), max(self.size.height - 1, 1)
+        self._top = max(min(self._top, cursor, count - room), cursor - room + 1, 0)
+        rows = ((row == cursor, *line(row)) for row in range(self._top, min(self._top + room, count)))
+        body = [(" >"[chosen] + text, f"{style} reverse" if chosen else style) for chosen, text, style in rows]
+        self.show([(f" {heading}", "bold underline"), *body])
 
-    def render(self) -> Text:
-        room = max(self.size.height - 1, 1)
-        self._top = max(min(self._top, self._cursor, self._count - room), self._cursor - room + 1, 0)
-        text = Text(no_wrap=True, overflow="crop").append(
-            f" {self._heading}".ljust(self.size.width)[: self.size.width], "bold underline"
-        )
-        for row in range(self._top, min(self._top + room, self._count)):
-            line, style = self._line(row)
-            chosen = row == self._cursor
-            text.append("\n").append(
-                (" >"[chosen] + safe(line).replace("\n", " "))[: self.size.width],
-                f"{style} reverse" if chosen else style,
-            )
-        return text
+    def on_resize(self) -> None:
+        if self._table:
+            self.fill(*self._table)
 
 
 class Plot(Container):
