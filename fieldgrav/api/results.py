@@ -27,7 +27,18 @@ from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey
 
 _MOST_TIDES = 10_000_000
-_STILL_OPEN = ("open loop", "no height", "no position", "not tied", "not converted", "conflict", "terrain")
+_STILL_OPEN = (
+    "open loop",
+    "no height",
+    "no position",
+    "not tied",
+    "not converted",
+    "conflict",
+    "terrain",
+    "tilt",
+    "scatter",
+    "spike",
+)
 
 
 def readings(survey: PathLike, **settings: Any) -> pd.DataFrame:

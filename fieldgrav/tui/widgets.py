@@ -70,10 +70,14 @@ class Lines(Widget):
         if changed := [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]:
             self.refresh(Region(0, changed[0], self.size.width, changed[-1] - changed[0] + 1))
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._ink, self._columns = self.rich_style, self.size.width
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
         text, style = self.lines[y] if y < len(self.lines) else ("", "")
-        shown = set_cell_size(safe(text).replace("\n", " "), self.size.width)
-        return Strip([Segment(shown, self.rich_style + Style.parse(style or "none"))])
+        shown = set_cell_size(safe(text).replace("\n", " "), self._columns)
+        return Strip([Segment(shown, self._ink + Style.parse(style or "none"))])
 
 
 class Banner(Horizontal):
@@ -110,13 +114,16 @@ class Banner(Horizontal):
 class Rows(Lines):
     """A table that formats only the rows in view, with a cursor that the screen moves."""
 
-    _top = 0
+    _top = _room = 0
     _table: Any = None
 
     def fill(self, heading: str, count: int, line: Callable[[int], tuple[str, str]], cursor: int) -> None:
         """`line(n)` gives row n's text and style."""
         self._table, room = (heading, count, line, cursor), max(self.size.height - 1, 1)
-        self._top = max(min(self._top, cursor, count - room), cursor - room + 1, 0)
+        if not self._top <= cursor < self._top + room or self._room != room:
+            # A long table moves by half a page, so that most new readings change two lines.
+            above = room // 2 if room > 12 else 0 if cursor < self._top and self._room == room else room - 1
+            self._top, self._room = max(cursor - above, 0), room
         rows = ((row == cursor, *line(row)) for row in range(self._top, min(self._top + room, count)))
         body = [(" >"[chosen] + text, f"{style} reverse" if chosen else style) for chosen, text, style in rows]
         self.show([(f" {heading}", "bold underline"), *body])
