@@ -58,9 +58,10 @@ def test_50_microgal_is_found(fault):
     assert np.mean([trial(random, fault)[2] for _ in range(100)]) >= 0.95
 
 
-def test_false_alarms_are_rare():
+@pytest.mark.parametrize("noise", [0.005, 0.012])
+def test_false_alarms_are_rare(noise):
     random = np.random.default_rng(3)
-    assert np.mean([bool(trial(random)[1]) for _ in range(100)]) <= 0.08
+    assert np.mean([bool(trial(random, noise=noise)[1]) for _ in range(100)]) <= 0.08
 
 
 TRUTH = {"A": 0.0, "B": 1.5, "C": -2.25, "D": 4.0}

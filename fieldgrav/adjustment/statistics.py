@@ -62,9 +62,11 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     strength = np.nan_to_num(np.abs(size) / spread)
     taus, critical = np.nan_to_num(np.abs(tau(network))), tau_limit(network, significance)
     # τ is blind in a small network, where one blunder is most of the variance. The stated limit is not.
+    # With enough repeats the limit widens with the usual misfit, so that a noisy meter is not all blunders.
+    usual = max(1.0, 1.4826 * float(np.nanmedian(np.abs(size) / stated))) if network.freedom >= 10 else 1.0
     failed = (
         ((taus > critical) & (np.abs(size) > 3 * stated))
-        | (np.abs(size) > np.maximum(limit, 4 * stated))
+        | (np.abs(size) > np.maximum(limit, 4.5 * usual * stated))
         | (network.visits["weight"] < 0.05)
     )
     to_tau = taus.max() / strength.max() if strength.max() else 0.0

@@ -110,7 +110,7 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
                 keys.append(key)
                 stored.append(reading)
     # Python's sqlite3 binds None and True far more slowly than numbers.
-    columns = {"source": [source] * len(keys), "key": keys}
+    columns: dict[str, list[Any]] = {"source": [source] * len(keys), "key": keys}
     columns |= {name: list(map(attrgetter(name), stored)) for name in Reading.__slots__}
     bound = {
         name: [-1 if value is None else +value for value in column] if name in _SWITCHES else column
