@@ -211,3 +211,11 @@ def test_finishing_records_results_and_lists_what_is_open(run):
         ((text,),) = survey.rows("SELECT value FROM edits WHERE kind = 'finish'")
     assert "2.500000" in text
     assert '"density": "2670"' in text
+
+
+def test_a_book_imported_without_its_meters_name_is_not_passed_as_mgal(run):
+    run("import", "s.sqlite", write("b.csv", "station,time,reading\nA,2024-01-01T08:00Z,100\n"))
+    run("meter", "s.sqlite", "W", "--constant", 0.4)
+    assert "edit SURVEY meter W --meter book" in run("reduce", "s.sqlite").stderr
+    run("edit", "s.sqlite", "meter", "W", "--meter", "book")
+    assert fieldgrav.readings("s.sqlite").reading_mgal[0] == 40

@@ -240,4 +240,6 @@ def test_a_dem_without_a_coordinate_system_asks_for_one():
     dem("d.tif", np.full((100, 100), 5.0), 30, crs=None)
     with pytest.raises(fieldgrav.DataError, match="--dem-crs"):
         correction(places(0, 0, 5.0), "d.tif")
+    with pytest.raises(fieldgrav.DataError, match="smaller --inner"):
+        correction(places(0, 0, 5.0), "d.tif", dem_crs=LOCAL, inner=2000)
     assert correction(places(0, 0, 5.0), "d.tif", dem_crs=LOCAL)[0] == pytest.approx(0, abs=1e-6)

@@ -50,6 +50,8 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
     kernel = _kernel(raster, np.append(points, 0), np.append(weights, -weights.sum()), radius)
     size, blank = np.abs(kernel) / np.abs(kernel).sum(), np.isnan(raster.values)
     beside_blank = fftconvolve(np.ones(blank.shape), size, "same") < 1 - 1e-9
+    if beside_blank.all():
+        raise DataError(f"rings of radius {radius:g} m leave the grid at every node. Give a smaller --radius")
     if blank.any():
         beside_blank |= fftconvolve(blank * 1.0, size, "same") > 0.1
     return np.where(beside_blank, np.nan, _applied(raster, kernel) / radius**2)
@@ -58,7 +60,7 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
 def _kernel(raster: Raster, points: Array, weights: Array, radius: float) -> Array:
     """Points between nodes are interpolated through six nodes each way; bilinear would spoil the sums."""
     x, y = points.real * radius / raster.dx, points.imag * radius / raster.dy
-    if 2 * np.abs(x).max() >= len(raster.east) or 2 * np.abs(y).max() >= len(raster.north):
+    if np.abs(x).max() >= len(raster.east) or np.abs(y).max() >= len(raster.north):
         raise DataError(f"rings of radius {radius:g} m do not fit in the grid. Give a smaller --radius")
     half_x, half_y, nodes = int(np.abs(x).max()) + 4, int(np.abs(y).max()) + 4, np.arange(-2, 4)
     kernel = np.zeros((2 * half_y + 1, 2 * half_x + 1))

@@ -81,6 +81,15 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
         )
         remedy = "Give or mend the calibration with `fieldgrav meter SURVEY NAME --table FILE` or `--constant X`"
         notes.append(Finding("error", "not converted", text, remedy, meter=readings["meter"][rows[0]]))
+    if whole and (plain := (readings["unit"] == "either") & ~readings["is_dial"]).any():
+        meter, idle = readings["meter"][plain][0], sorted(set(state.meters) - set(readings["meter"]))
+        if idle:
+            text = (
+                f"the field book of meter {meter} is taken to be in mGal, while the "
+                f"calibration of {some(idle)} has no readings"
+            )
+            remedy = f"If it is that meter's, `fieldgrav edit SURVEY meter {idle[0]} --meter {meter}`"
+            notes.append(Finding("error", "calibration", text, remedy, meter=meter))
     return Reduction(snapshot, settings, readings, places, setups, notes, whole)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Columns, Progress, no_progress
 from fieldgrav.corrections.terrain import effects, kernel
 from fieldgrav.corrections.terrain.pyramid import LEVELS
+from fieldgrav.errors import DataError
 from fieldgrav.files.dem import Mosaic, open_mosaics
 from fieldgrav.geodesy import CAP_RADIUS, SLAB
 from fieldgrav.reduction.ground import Ground
@@ -89,6 +90,8 @@ class TerrainModel:
 
     def _corrections(self, places: Columns, settings: Settings, progress: Progress) -> Columns:
         rings, radius = self._rings(places, progress)
+        if settings.inner >= radius:
+            raise DataError(f"the inner radius is not inside the outer one, {radius:.0f} m. Give a smaller --inner")
         reach, short = rings[:, -1], rings[:, -1] < radius
         keys = list(
             zip(

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import os
 import platform
+import re
 import sqlite3
 import threading
 import time
@@ -25,8 +26,10 @@ def is_survey(path: str | Path) -> bool:
     """Whether a file is an SQLite database. Asks SQLite, since closing any other handle drops its locks."""
     if not Path(path).is_file() or not Path(path).stat().st_size:
         return False
+    # SQLite wants a Windows share's server in the path, not as the URI's host.
+    uri = re.sub(r"^file://(?!/)", "file:////", Path(path).absolute().as_uri())
     try:
-        with contextlib.closing(sqlite3.connect(f"{Path(path).absolute().as_uri()}?immutable=1", uri=True)) as db:
+        with contextlib.closing(sqlite3.connect(f"{uri}?immutable=1", uri=True)) as db:
             db.execute("PRAGMA user_version")
     except sqlite3.Error as error:
         return error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CANTOPEN)
