@@ -152,3 +152,9 @@ def test_limits():
             use(name)
     channel = Channel("port", "cg5", {})
     assert "longer than 4096" in (channel.parse(0, "data", b"1" * 10**6) + channel.parse(0, "data", b"\n"))[0].cause
+
+
+def test_a_netcdf_header_that_would_crash_its_library():
+    Path("g.nc").write_bytes(b"CDF\x01\0\0\0\0\0\0\0\x0a\x7f\xff\xff\xff" + bytes(range(256)))
+    with pytest.raises(fieldgrav.DataError, match="damaged netCDF"):
+        interpret.read_grid("g.nc")

@@ -26,6 +26,7 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=64, AAIGRID_DATATYPE="Float64"):
             warnings.simplefilter("ignore")
+            _check_classic_netcdf(path)
             dataset = DatasetReader(Path(path).absolute(), driver=_DRIVERS)
             if not dataset.count:
                 inside = {name.rpartition(":")[2].lower(): name for name in dataset.subdatasets}
@@ -64,3 +65,16 @@ def read_values(dataset: Any, window: Any = None, dtype: Any = np.float64) -> Ar
     if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
         values = values * dataset.scales[0] + dataset.offsets[0]
     return values
+
+
+def _check_classic_netcdf(path: str | Path) -> None:
+    """The netCDF library can crash on a damaged header, so SciPy's reader sees it first."""
+    with open(path, "rb") as file:
+        if file.read(4) not in (b"CDF\x01", b"CDF\x02"):
+            return
+    from scipy.io import netcdf_file
+
+    try:
+        netcdf_file(path).close()
+    except Exception:  # It raises whatever the damage leads it to.
+        raise DataError(f"{path} is a damaged netCDF file. Copy or export it again") from None
