@@ -5,7 +5,7 @@ import numpy as np
 import common  # noqa: F401
 from test_adjustment import trial
 
-random, count = np.random.default_rng(10), 1000
+random, count = np.random.default_rng(10), 400
 for noise in (0.005, 0.012):
     sound = [trial(random, noise=noise) for _ in range(count)]
     covered, alarms = np.mean([t[0] for t in sound]), np.mean([bool(t[1]) for t in sound])
