@@ -79,10 +79,8 @@ def test_a_network_integrates_to_the_spheres_field(run):
     assert fieldgrav.torsion("d/demo.sqlite", show="readings").rejected.sum() == 1
     assert (table.delta_g_mgal - truth.true_anomaly_mgal).abs().max(skipna=False) < 0.03 * truth.true_anomaly_mgal.max()
     assert table.gradient_anomaly_azimuth_deg["108"] == pytest.approx(5, abs=5)
-    assert (
-        table.curvature_anomaly_azimuth_deg["112"] == pytest.approx(0, abs=2)
-        or table.curvature_anomaly_azimuth_deg["112"] > 178
-    )
+    # The level surface bends least where the second derivative is greatest: toward the sphere, due east of 112.
+    assert table.curvature_anomaly_azimuth_deg["112"] == pytest.approx(90, abs=2)
     assert 0 < fieldgrav.torsion("d/demo.sqlite", show="sides").misclosure_mgal.abs().max() < 0.05
     run("torsion", "d/demo.sqlite", "-o", "t.csv")
     assert run("anomaly", "t.csv").table().bouguer_anomaly_mgal.tolist() == pytest.approx(
