@@ -6,6 +6,8 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Columns, changes, group_mean, previous
 
+TESTABLE = 0.02
+"""An occupation with less redundancy than this is checked by nothing."""
 _LONG_STAY = 3600.0
 
 

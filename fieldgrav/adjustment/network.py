@@ -7,11 +7,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fieldgrav.adjustment.drift import drift_terms
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.adjustment.solver import Fit, System
 from fieldgrav.arrays import Array, Columns, changes, group_mean
 
-TESTABLE = 0.02
-"""An occupation with less redundancy than this is checked by nothing."""
 _FIXED_SD = 1e-5
 _WEAK = 1000.0
 """A prior this many times wider than a healthy meter's drift moves nothing that the data determine."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.adjustment.network import TESTABLE, Network
+from fieldgrav.adjustment.loops import TESTABLE, spans
+from fieldgrav.adjustment.network import Network
 from fieldgrav.arrays import Array, Columns
 
 _SEARCHED_RUNS, _SEARCHED_GAPS = 60, 300

@@ -8,13 +8,13 @@ from fieldgrav.arrays import Array, Columns, Progress, first_known, no_progress,
 from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import some
-from fieldgrav.geodesy import CAP_RADIUS, FREE_AIR, SLAB
+from fieldgrav.geodesy import CAP_RADIUS, FREE_AIR, SEA_WATER, SLAB
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.places import located
 from fieldgrav.survey.settings import Settings
 
 ANOMALIES = ("free_air_anomaly_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal", "isostatic_anomaly_mgal")
-_LAYER_DENSITY = {"water": 1030.0, "ice": 917.0}
+_LAYER_DENSITY = {"water": SEA_WATER, "ice": 917.0}
 
 
 def add_anomalies(

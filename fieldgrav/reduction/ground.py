@@ -10,10 +10,10 @@ from fieldgrav.arrays import Array
 from fieldgrav.corrections.terrain.effects import Sites
 from fieldgrav.corrections.terrain.pyramid import BLOCK, Pyramid, block_means, build_pyramid, fill_gaps
 from fieldgrav.files.dem import Mosaic
-from fieldgrav.geodesy import cartesian
+from fieldgrav.geodesy import SEA_WATER, cartesian
 from fieldgrav.survey.settings import Settings
 
-SEA_WATER, FRESH_WATER = 1030.0, 1000.0
+FRESH_WATER = 1000.0
 
 
 class Ground:

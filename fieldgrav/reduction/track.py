@@ -12,7 +12,7 @@ from fieldgrav.corrections.eotvos import eotvos_correction, velocity
 from fieldgrav.corrections.tide import earth_tide
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.times import iso, parse_moment
-from fieldgrav.geodesy import MGAL, cartesian, wrap
+from fieldgrav.geodesy import MGAL, SEA_WATER, cartesian, wrap
 from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.calibrate import periods
 from fieldgrav.survey.settings import Settings
@@ -28,7 +28,6 @@ _FILTERED = (
     "slab_mgal",
     "curvature_mgal",
 )
-_SEA_WATER = 1030.0
 _STILL_SECONDS = 600.0
 
 
@@ -86,7 +85,7 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
         settings.density,
         settings.standard,
         layer=samples["depth"],
-        layer_density=_SEA_WATER,
+        layer_density=SEA_WATER,
     )
     track |= {name: water[name] + 0 * samples["depth"] for name in ("slab_mgal", "curvature_mgal")}
     track |= {name: np.zeros(len(time)) for name in ("vertical_acceleration_mgal", "tide_mgal")}

@@ -11,6 +11,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.files.times import iso
 from fieldgrav.files.write import as_text, replacing
 from fieldgrav.reduction import listings, tables
@@ -43,9 +44,9 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
         }
         if len(result.loops["first"]):
             pictures["drift"] = figures.embedded(figures.drift, result)
-        if (residuals.redundancy > 0.02).any():
+        if (residuals.redundancy > TESTABLE).any():
             pictures["residuals"] = figures.embedded(figures.residuals, result)
-        residuals = residuals[residuals.redundancy > 0.02]
+        residuals = residuals[residuals.redundancy > TESTABLE]
         residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
     period = (
         f"{iso(readings['time'].min())} to {iso(readings['time'].max())}" if len(readings["time"]) else "no readings"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.adjustment.statistics import tau, tau_limit
 from fieldgrav.projection import with_metres
 from fieldgrav.reduction.pipeline import Reduction
@@ -72,7 +73,7 @@ def drift(result: Reduction, path: Any) -> None:
                 (visits["time"][own] - visits["time"][own][0]) / 3600,
                 1000 * (fitted["drift"][own] - fitted["drift"][own][0]),
             )
-            checked = (fitted["redundancy"][own] > 0.02) | visits["knot"][own]
+            checked = (fitted["redundancy"][own] > TESTABLE) | visits["knot"][own]
             axes.plot(hours, curve, color=INK, linewidth=1, linestyle="-" if result.loops["closed"][loop] else ":")
             seen = curve + 1000 * fitted["residual"][own]
             axes.errorbar(
@@ -94,7 +95,7 @@ def drift(result: Reduction, path: Any) -> None:
 def residuals(result: Reduction, path: Any) -> None:
     assert result.network
     fitted = result.network.visits
-    checked, values = fitted["redundancy"] > 0.02, 1000 * fitted["residual"]
+    checked, values = fitted["redundancy"] > TESTABLE, 1000 * fitted["residual"]
     failed = np.abs(tau(result.network)) > tau_limit(result.network, result.settings.significance)
     with figure(path, 7.5, 2.8) as made:
         series, histogram = made.subplots(1, 2, sharey=True, width_ratios=(4, 1))

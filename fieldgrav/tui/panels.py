@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.files.times import iso
 from fieldgrav.geodesy import FREE_AIR, SLAB, east_north
 from fieldgrav.reduction.pipeline import Reduction
@@ -137,7 +138,7 @@ def drift_plot(result: Reduction, visit: int) -> tuple[Any, ...]:
     visits, fitted = result.visits, result.network.visits
     run = np.flatnonzero(visits["run"] == visits["run"][visit])[-500:]
     hours, drift = (visits["time"][run] - visits["time"][run[0]]) / 3600, 1000 * fitted["drift"][run]
-    seen, checked = drift + 1000 * fitted["residual"][run], (fitted["redundancy"][run] > 0.02) | visits["knot"][run]
+    seen, checked = drift + 1000 * fitted["residual"][run], (fitted["redundancy"][run] > TESTABLE) | visits["knot"][run]
     return (
         "Drift in µGal by hour; o is a repeat",
         [(hours, drift)],

@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from fieldgrav.adjustment import statistics
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.arrays import changes
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
@@ -134,9 +135,7 @@ def _residuals(result: Reduction) -> tuple[str, list[_Item]]:
 
     if result.network:
         fitted, tau = result.network.visits, statistics.tau(result.network)
-        size = (
-            np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], statistics.TESTABLE))
-        )
+        size = np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], TESTABLE))
         off = result.network.disagreement(result.visits["sd"])[0]
         for visit in np.argsort(-size.round(6), kind="stable")[:_MOST].tolist():
             row, station = result.visits["row"][visit], result.visits["station"][visit]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldgrav.adjustment import statistics
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.errors import some
 from fieldgrav.reduction.checks.records import choose
 from fieldgrav.reduction.edited import selection
@@ -106,7 +107,9 @@ def _fit(result: Reduction) -> Iterator[Finding]:
     assert result.network
     network, bases = result.network, result.network.bases
     sd = np.maximum(bases["sd"], 0.005)
-    for row in np.flatnonzero(np.abs(bases["residual"]) > 3.5 * sd * np.sqrt(np.maximum(bases["redundancy"], 0.02))):
+    for row in np.flatnonzero(
+        np.abs(bases["residual"]) > 3.5 * sd * np.sqrt(np.maximum(bases["redundancy"], TESTABLE))
+    ):
         cause = f"the known value lies {bases['residual'][row]:+.3f} mGal from the adjusted one"
         remedy = "Check the value and the height that it refers to, or use --estimate-scale"
         yield Finding("warning", "base", cause, remedy, result.stations["station"][bases["station"][row]])
