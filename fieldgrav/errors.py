@@ -1,6 +1,9 @@
-"""The one error and the one warning that fieldgrav gives its users."""
+"""The one error and the one warning that fieldgrav gives its users, and helpers for their text."""
 
+import re
+import shlex
 import warnings
+from collections.abc import Iterable
 
 
 class DataError(ValueError):
@@ -15,7 +18,20 @@ def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=3)
 
 
-def some(names: object, most: int = 6) -> str:
+def some(names: Iterable[object], most: int = 6) -> str:
     """A list of names for a message, cut short if it is long."""
-    items = [str(name) for name in names]  # type: ignore[attr-defined]
+    items = [str(name) for name in names]
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def quoted(word: object) -> str:
+    """For a command that is to be pasted. Windows's cmd knows double quotes only."""
+    text = str(word)
+    if re.fullmatch(r"[\w@+=:./-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]|\\\\|\\$', text) else f'"{text}"'
+
+
+def plain(text: str) -> str:
+    """Without the control characters that would command a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

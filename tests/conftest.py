@@ -1,12 +1,18 @@
 import io
 import os
+import tempfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import fieldgrav
+from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.transport import PortSettings
+from fieldgrav_simulators import catalogue
+from fieldgrav_simulators.player import Player
 
 
 @pytest.fixture
@@ -18,8 +24,11 @@ def data():
 
 
 @pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
+def in_scratch_folder(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    temporary = str(tmp_path_factory.mktemp("temporary"))
+    monkeypatch.setattr(tempfile, "tempdir", temporary)
+    monkeypatch.setenv("TMPDIR", temporary)
 
 
 @pytest.fixture
@@ -35,3 +44,26 @@ def run():
         return result
 
     return invoke
+
+
+@pytest.fixture
+def play():
+    players = []
+
+    def start(script=None, speed=1e9, **faults):
+        players.append(Player(script or catalogue.simulate("cg5"), speed, **faults))
+        players[-1].start()
+        return players[-1].ports["meter"].name
+
+    yield start
+    for player in players:
+        player.stop()
+
+
+@pytest.fixture
+def logger():
+    """Fed by hand, with no port opened."""
+    with Survey("s.sqlite", create=True) as survey:
+        made = Logger(survey, Setup("cg5", PortSettings("meter"), PortSettings("gnss")))
+        survey.share()
+        yield made

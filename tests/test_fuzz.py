@@ -9,7 +9,7 @@ import pytest
 
 import fieldgrav
 from fieldgrav import interpret
-from fieldgrav.acquisition.logger import Channel
+from fieldgrav.acquisition.channel import DRIVER_FAULT, Channel
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.files import sheets
 from fieldgrav.tui.entries import position_entry
@@ -83,7 +83,7 @@ def test_ports():
         for driver in (name for name, found in DRIVERS.items() if found.screen or name == "nmea"):
             channel = Channel("port", driver, {})
             for event in ("data", "quiet", "data", "lost"):
-                assert isinstance(channel.parse(1.7e9, event, data), list)
+                assert DRIVER_FAULT not in repr(channel.parse(1.7e9, event, data)), (driver, data)
 
 
 def test_meter_files_and_books():

@@ -1,52 +1,30 @@
-"""Logging through real ports, and everything that goes wrong with it."""
+"""Logging through real ports, and what goes wrong with links and terminals."""
 
+import itertools
+import json
 import os
-import sqlite3
+import signal
 import subprocess
 import sys
-import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import fieldgrav
-from campaign import campaign, sound
-from fieldgrav.acquisition.logger import Logger, Setup
+from campaign import sound
+from fieldgrav.acquisition.logger import Logger
+from fieldgrav.cli import headless
+from fieldgrav.reduction import live
 from fieldgrav.survey.store import Survey
-from fieldgrav_drivers.transport import PortSettings
-from fieldgrav_simulators import catalogue, cg5, gnss
-from fieldgrav_simulators.player import Player
-from fieldgrav_simulators.script import START
-from fieldgrav_simulators.world import World
+from fieldgrav_drivers.cg5 import CG5Parser
+from fieldgrav_simulators import catalogue, gnss
+from fieldgrav_simulators.script import START, checked_line
 from helpers import COMMAND, Logging, gravity, kinds, until
 
 DAY = catalogue.simulate("cg5")
 DUMP, READINGS = DAY.sent("meter"), 105
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs pseudo-terminals")
-
-
-@pytest.fixture
-def play():
-    players = []
-
-    def start(script=DAY, speed=1e9, **faults):
-        players.append(Player(script, speed, **faults))
-        players[-1].start()
-        return players[-1].ports["meter"].name
-
-    yield start
-    for player in players:
-        player.stop()
-
-
-@pytest.fixture
-def logger():
-    """Fed by hand, with no port opened."""
-    with Survey("s.sqlite", create=True) as survey:
-        made = Logger(survey, Setup("cg5", PortSettings("meter"), PortSettings("gnss")))
-        made.rescue_folder = Path("rescue")
-        survey.share()
-        yield made
 
 
 @pytest.mark.parametrize("as_socket", [False, True])
@@ -82,10 +60,6 @@ def test_simulate_prints_a_port_and_replays_a_binary_dump(data):
         )
 
 
-def test_a_short_campaign_of_kills(tmp_path):
-    assert sum(campaign(tmp_path, 4).values()) == 4
-
-
 def test_two_loggers_share_a_survey(play):
     with (
         Logging("s.sqlite", play(speed=20_000)) as one,
@@ -103,36 +77,6 @@ def test_a_port_in_use_is_named(play):
             assert second.process.wait(60) == 1
     assert "in use by another program" in second.said()
     assert not Path("t.sqlite").exists()
-
-
-@linux
-def test_a_full_disk_is_announced_and_nothing_is_lost(play):
-    import resource
-
-    with Logging("s.sqlite", play(speed=8000)) as log:
-        until(lambda: len(log.shown()) > 5)
-        resource.prlimit(log.process.pid, resource.RLIMIT_FSIZE, (60_000, -1))
-        until(lambda: "NOT SAVED" in log.said())
-        resource.prlimit(log.process.pid, resource.RLIMIT_FSIZE, (-1, -1))
-        until(lambda: len(log.shown()) == READINGS)
-    assert sound("s.sqlite") == READINGS
-
-
-def test_a_read_only_file_shows_nothing_until_it_is_saved_and_leaves_a_rescue_file(logger, monkeypatch):
-    shown = []
-    logger.on_saved = shown.extend
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            Survey, "_connect", lambda self: sqlite3.connect("file:s.sqlite?mode=ro", uri=True, isolation_level=None)
-        )
-        logger.survey.reconnect()
-        logger.receive(logger.meter, "data", DUMP)
-        assert (shown, logger.unsaved) == ([], len(DUMP))
-        assert "NOT SAVED" in logger.troubles()[0]
-        assert "read-only" in logger.troubles()[0]
-    assert fieldgrav.import_files("rescued.sqlite", *Path("rescue").iterdir()).new[0] == READINGS
-    until(lambda: logger.retry() or shown)
-    assert (len(shown), logger.troubles()) == (READINGS, [])
 
 
 def test_the_wrong_baud_rate_is_named_as_the_likely_cause(logger):
@@ -159,54 +103,9 @@ def test_rows_after_a_restart_use_the_last_header_and_are_not_doubled(logger):
     assert fieldgrav.readings("s.sqlite").drop(columns="id").equals(before)
 
 
-def test_a_jumping_clock_is_reported_and_edits_keep_their_order(logger, monkeypatch):
-    logger.receive(logger.meter, "data", DUMP[:3000])
-    fieldgrav.set_settings("s.sqlite", density=2000)
-    real = time.time
-    monkeypatch.setattr(time, "time", lambda: real() - 10800)
-    object.__setattr__(logger.setup, "clock", time.time)
-    logger.receive(logger.meter, "data", DUMP[3000:])
-    fieldgrav.set_settings("s.sqlite", density=2200)
-    assert "clock jumped back by 3.0 h" in logger.troubles()[0]
-    assert (gravity().density_kg_m3.iloc[0], sound("s.sqlite")) == (2200, READINGS)
-    assert "clock" in kinds()
-
-
-def test_clocks_are_compared_with_gnss(logger):
-    logger.receive(logger.gnss, "data", gnss.sentences(START, 47, 19, 100))
-    logger.receive(logger.meter, "data", cg5.header(World(), START) + cg5.row(1, START + 3540, 4850, 0.02, (0, 0), 0))
-    laptop, meter = logger.troubles()
-    assert "laptop's clock is" in laptop
-    assert "meter's clock is 60.0 min ahead of GNSS" in meter
-
-
-def test_ten_years_on_with_no_network():
-    Path("sitecustomize.py").write_text(
-        "import socket, time\n"
-        "real = time.time\n"
-        "time.time = lambda: real() + 3.2e8\n"
-        "def refuse(*a, **k): raise SystemExit('the network was used')\n"
-        "socket.socket.connect = socket.getaddrinfo = refuse\n"
-    )
-    Path("dump.txt").write_bytes(
-        cg5.header(World(), 2.2e9) + cg5.row(1, 2.2e9, 4850, 0.02, (0, 0), World().tide(2.2e9 + 30))
-    )
-    fieldgrav.import_files("s.sqlite", "dump.txt")
-    done = subprocess.run(
-        [*COMMAND, "readings", "s.sqlite", "--pole-tide"],
-        env=os.environ | {"PYTHONPATH": "."},
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, len(done.stderr.splitlines())) == (0, 1)
-    assert "pole tide is skipped" in done.stderr
-    assert fieldgrav.readings("s.sqlite").tide_mgal[0] == pytest.approx(World().tide(2.2e9 + 30), abs=0.006)
-
-
 @linux
-def test_closing_the_terminal_frees_the_port_and_leaves_one_file(play):
-    import signal
-
+@pytest.mark.parametrize("signalled", [True, False])
+def test_closing_the_terminal_frees_the_port_and_leaves_one_file(play, signalled):
     terminal, other = os.openpty()
     words = [*COMMAND, "log", "s.sqlite", "--driver", "cg5", "--port", play()]
     with subprocess.Popen(words, stdin=other, stdout=other, stderr=other) as process:
@@ -215,10 +114,68 @@ def test_closing_the_terminal_frees_the_port_and_leaves_one_file(play):
             while b"Loop 3" not in seen:
                 seen += os.read(terminal, 65536)
             os.close(terminal)
-            process.send_signal(signal.SIGHUP)
+            if signalled:
+                process.send_signal(signal.SIGHUP)
             process.wait(60)
         finally:
             process.kill()
             os.close(other)
     assert not Path("s.sqlite-wal").exists()
     assert sound("s.sqlite") > 70
+
+
+def trickle(logger, data, baud=9600):
+    """A byte at a time, as a real port gives them. Returns the alarms that were raised on the way."""
+    clock, alarms = itertools.count(START, 10 / baud), set()
+    slow = Logger(logger.survey, replace(logger.setup, clock=lambda: next(clock)))
+    for at in range(len(data)):
+        slow.receive(slow.meter, "data", data[at : at + 1])
+        alarms.update(slow.troubles())
+    slow.receive(slow.meter, "quiet")
+    return alarms
+
+
+def test_single_bytes_are_all_kept_without_a_write_for_each(logger):
+    assert trickle(logger, DUMP + b" 1.000") == set()
+    pieces = [piece for (piece,) in logger.survey.rows("SELECT data FROM raw ORDER BY number")]
+    assert b"".join(pieces) == DUMP + b" 1.000"
+    assert len(pieces) < READINGS + 5
+    fieldgrav.rebuild("s.sqlite", "again.sqlite")
+    assert sound("again.sqlite") == sound("s.sqlite") == READINGS
+
+
+@pytest.mark.parametrize("baud", [1200, 9600])
+def test_a_binary_dump_in_single_bytes_is_not_taken_for_a_wrong_baud_rate(logger, data, baud):
+    assert trickle(logger, (data / "moscow/cg5-0443.raw").read_bytes()[:20_000], baud) == set()
+    assert sound("s.sqlite") > 2
+
+
+def test_a_fault_in_a_driver_loses_no_bytes_and_rebuild_recovers_the_readings(logger, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(CG5Parser, "feed", lambda self, data: [][0])
+        logger.receive(logger.meter, "data", DUMP)
+    assert "a fault in the driver" in fieldgrav.check("s.sqlite").finding[0]
+    fieldgrav.rebuild("s.sqlite", "again.sqlite")
+    assert sound("again.sqlite") == READINGS
+
+
+def test_a_value_that_sqlite_cannot_hold_does_not_block_what_follows(logger):
+    gga = "GPGGA,060001,4712.0000,N,01924.0000,E,4,99999999999999999999,0.8,140.5,M,43.5,M,,"
+    logger.receive(logger.gnss, "data", gnss.sentences(START, 47, 19, 100) + checked_line(gga, "$"))
+    logger.receive(logger.meter, "data", DUMP)
+    assert (logger.unsaved, sound("s.sqlite")) == (0, READINGS)
+    assert "damaged" in kinds()
+
+
+def test_a_long_stream_with_no_pause_keeps_its_datum(monkeypatch, logger, capsys):
+    monkeypatch.setattr(live, "WHOLE_UP_TO", 10)
+    monkeypatch.setattr(live, "_LATEST", 20)
+    fieldgrav.set_base("s.sqlite", "100", DAY.truth[0]["gravity_mgal"])
+    printer = headless._Printer(logger)
+    for event in (event for event in DAY.events if event.port == "meter"):
+        logger.receive(logger.meter, "data", event.data)
+        printer.print_batch(0)
+    truth = {row["station"]: row["gravity_mgal"] for row in DAY.truth}
+    lines = [line for line in map(json.loads, capsys.readouterr().out.splitlines()) if line["station"] != "104"]
+    assert len(lines) == READINGS - 6
+    assert max(abs(line["gravity_mgal"] - truth[line["station"]]) for line in lines) < 0.05

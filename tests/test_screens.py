@@ -247,3 +247,40 @@ async def test_the_line_view():
             "Eötvös 49.9",
             "by minute",
         )
+
+
+@in_loop
+async def test_a_screen_keeps_to_its_own_meter_while_another_logger_shares_the_survey():
+    fieldgrav.set_settings("s.sqlite", tide="none")
+    async with screen("typed", meter="mine") as crew:
+        with Survey("s.sqlite") as survey:
+            other = Logger(survey, Setup("typed", meter="theirs"))
+
+            async def other_reads(minute):
+                other.type_line(f"MGAL,Z,2024-05-17T09:{minute}:00Z,500,0\n".encode())
+                crew.app.session.refresh()
+                await crew.pilot.pause()
+
+            await crew.type("sA\n")
+            await other_reads(10)
+            await crew.type("100\n100.001\n")
+            await other_reads(11)
+            await crew.type("rnwindy\n")
+            fieldgrav.set_base("s.sqlite", "Z", 980000)
+            await crew.type("u")
+            await crew.sees("Undone: note windy", "Station A")
+    table = fieldgrav.readings("s.sqlite")
+    assert table[["station", "rejected"]].values.tolist() == [["A", False], ["A", True], ["Z", False], ["Z", False]]
+
+
+@in_loop
+async def test_a_closed_loop_is_backed_up_while_feedback_keeps_coming():
+    fieldgrav.set_meter("s.sqlite", "G-1", constant=1.0)
+    async with screen("aliod", "unopened", meter="G-1") as crew:
+        await crew.type("sA\n2300\nsB\n2301\nsA\n2300\n")
+        for _ in range(300):
+            crew.logger.receive(crew.logger.meter, "data", b"$GRAVA,1.250,0.1,0.2,12.4,49.8\r\n")
+            await asyncio.sleep(0.1)
+            if backups := list(Path().glob("s.sqlite.backups/*.sqlite")):
+                break
+        assert len(fieldgrav.readings(backups[0])) == 3

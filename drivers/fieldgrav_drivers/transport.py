@@ -38,14 +38,20 @@ class SerialLink:
 
     `on_data` gets each piece of bytes, and b"" whenever the link has been quiet for a moment.
     `on_state` gets whether the port is open and, if not, why.
+    `gather` is how many seconds to wait for more after a first byte.
     """
 
     def __init__(
-        self, settings: PortSettings, on_data: Callable[[bytes], None], on_state: Callable[[bool, str], None]
+        self,
+        settings: PortSettings,
+        on_data: Callable[[bytes], None],
+        on_state: Callable[[bool, str], None],
+        gather: float = 0.0,
     ) -> None:
         self.settings = settings
         self.device = settings.port
         self._on_data, self._on_state = on_data, on_state
+        self._gather = gather
         self._adapter: tuple[int | None, int | None, str | None] | None = None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"link {settings.port}", daemon=True)
@@ -91,6 +97,8 @@ class SerialLink:
             stopping, data, lost = self._stop.is_set(), b"", False
             try:
                 data = b"" if stopping else port.read(1)
+                if data and self._gather:
+                    self._stop.wait(self._gather)
                 while len(data) < 65536 and (waiting := port.in_waiting):
                     if not (more := port.read(waiting)):
                         break

@@ -2,8 +2,8 @@
 
 import json
 
+from fieldgrav.acquisition.channel import Channel
 from fieldgrav.acquisition.formats import parse
-from fieldgrav.acquisition.logger import Channel
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.survey import records

@@ -14,11 +14,14 @@ class NoiseWatch:
     def __init__(self) -> None:
         self._counts: dict[str, tuple[int, int]] = {}
         self._binary: set[str] = set()
+        self._tails: dict[str, bytes] = {}
 
     def hear(self, port: PortSettings, data: bytes, found: list[Record]) -> str:
         """What is wrong, if many bytes have come and none made a record."""
         total, odd = self._counts.get(port.port, (0, 0))
         total, odd = total + len(data), odd + len(data.translate(None, _TEXT))
+        data = self._tails.get(port.port, b"") + data
+        self._tails[port.port] = data[-16:]
         if any(not isinstance(record, Damaged | Remark) for record in found):
             total = odd = 0
             # A binary dump has thousands of bytes of samples between its readings.
@@ -37,25 +40,22 @@ class NoiseWatch:
 
 
 class ClockWatch:
-    def __init__(self, real_time: bool) -> None:
-        self._real_time = real_time
-        self._start = time.time() - time.monotonic()
-        self._jumped = 0.0
+    def __init__(self, last_received: float | None) -> None:
+        """A clock that is behind the time of the survey's last bytes jumped back while nothing was logging."""
+        self._start = max(time.time(), last_received or 0) - _elapsed()
+        self._jumped = float("-inf")
         self._gnss_ahead: float | None = None
         self._last: tuple[float, float] | None = None
 
     def hear(self, found: list[Record], now: float, singly: bool) -> dict[str, str]:
         alerts: dict[str, str] = {}
-        if not self._real_time:
-            return alerts
-        if abs(jump := now - time.monotonic() - self._start) > _TOLERANCE:
-            self._start, self._jumped = self._start + jump, time.monotonic()
+        if abs(jump := now - _elapsed() - self._start) > _TOLERANCE:
+            self._start, self._jumped = self._start + jump, _elapsed()
             alerts["clock jump"] = (
-                f"the laptop's clock jumped {'ahead' if jump > 0 else 'back'} by {_span(abs(jump))}, or the "
-                "laptop slept. Typed readings take their time "
-                "from it: check the clock, and mend them with `edit shift`"
+                f"the laptop's clock jumped {'ahead' if jump > 0 else 'back'} by {_span(abs(jump))}. "
+                "Typed readings take their time from it: check the clock, and mend them with `edit shift`"
             )
-        elif time.monotonic() - self._jumped > 120:
+        elif _elapsed() - self._jumped > 120:
             alerts["clock jump"] = ""
         if fixes := [record for record in found if isinstance(record, Fix)]:
             self._gnss_ahead = fixes[-1].time - now
@@ -71,6 +71,12 @@ class ClockWatch:
                 alerts["clock meter"] = _differs("meter", end - true_time)
             self._last = end, true_time
         return alerts
+
+
+def _elapsed() -> float:
+    """Steady seconds that go on while the lid is closed, as `time.monotonic` does on Windows alone."""
+    clock = getattr(time, "CLOCK_BOOTTIME", getattr(time, "CLOCK_MONOTONIC", None))
+    return time.monotonic() if clock is None else time.clock_gettime(clock)
 
 
 def _differs(whose: str, seconds: float) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from fieldgrav.cli import entering, field, interpreting, output, results
-from fieldgrav.errors import DataError, DataWarning
+from fieldgrav.errors import DataError, DataWarning, plain
 from fieldgrav.version import __version__
 
 _SECTIONS = {
@@ -32,7 +32,7 @@ class _Main(click.Group):
             try:
                 return super().invoke(ctx)
             except DataError as error:
-                raise click.ClickException(output.plain(str(error))) from None
+                raise click.ClickException(plain(str(error))) from None
             except MemoryError:
                 raise click.ClickException(
                     "there is not enough memory. Close other programs, or work on a part"

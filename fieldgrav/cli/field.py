@@ -149,7 +149,9 @@ def log(
                 ),
             )
         if headless and logger:
-            running.headless(logger, until_idle, wait)
+            from fieldgrav.cli.headless import log_headless
+
+            log_headless(logger, until_idle, wait)
         else:
             running.on_screen(store, logger, light)
 

@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import io
-import re
 import shutil
 import sys
 import textwrap
@@ -12,7 +11,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fieldgrav.errors import DataWarning
+from fieldgrav.errors import DataWarning, plain
 
 _SPELLED = {"χ": "chi", "τ": "tau", "Δ": "d", "σ": "sigma", "±": "+/-", "µ": "u", "×": "x", "°": " deg", "–": "-"}
 _MOST_ROWS = 2000
@@ -32,11 +31,6 @@ def prepare_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="respell")
-
-
-def plain(text: str) -> str:
-    """Without the control characters that would command a terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def say(text: str) -> None:

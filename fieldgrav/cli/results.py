@@ -10,7 +10,8 @@ import click
 import fieldgrav
 from fieldgrav.cli import options
 from fieldgrav.cli.options import REDUCTION, ManyDems, given
-from fieldgrav.cli.output import plain, progress_bar, say, show_table
+from fieldgrav.cli.output import progress_bar, say, show_table
+from fieldgrav.errors import plain
 
 _STATIONS = (
     "station",

@@ -10,7 +10,7 @@ from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import running
 from fieldgrav.cli.output import say
 from fieldgrav.files.sheets import read_bytes
-from fieldgrav.reduction.edited import selection
+from fieldgrav.reduction.edited import beam_selection, selection
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.torsion import solve_stations
 from fieldgrav.reduction.verdict import slip, tilt
@@ -138,7 +138,7 @@ class _Crew:
             for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged if beams["misfit"].sum() == 1 else ():
                 found = (
                     key,
-                    {"select": {"keys": {}}, "beams": [key]},
+                    beam_selection([key]),
                     beams["station"][beams["key"] == key][0],
                     "does not fit",
                 )

@@ -5,6 +5,7 @@ call by that name, later readings too; `setup`, the set-up that holds a reading;
 at the next set-up. The last two also reach readings that arrive after the edit.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,11 @@ def selection(readings: Columns, rows: Any) -> dict[str, Any]:
     for serial, key in zip(readings["serial"][rows].tolist(), readings["key"][rows].tolist(), strict=True):
         keys.setdefault(serial, []).append(key)
     return {"keys": keys}
+
+
+def beam_selection(keys: Iterable[int]) -> dict[str, Any]:
+    """The start of an entry that concerns these readings of a torsion balance, and none of a gravimeter."""
+    return {"select": {"keys": {}}, "beams": [int(key) for key in keys]}
 
 
 def anchor(readings: Columns, row: int) -> list[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Columns
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.times import parse_moment
-from fieldgrav.reduction.edited import edited_readings, selection
+from fieldgrav.reduction.edited import beam_selection, edited_readings, selection
 from fieldgrav.survey import journal
 from fieldgrav.survey.settings import within
 from fieldgrav.survey.snapshot import Snapshot
@@ -117,7 +117,5 @@ def _edit_beams(
     beams = edited_beams(snapshot)
     rows = _chosen(beams | {"setup": np.arange(len(beams["key"]))}, choice, action)
     what = f"{action} {len(rows)} beam readings at {some(dict.fromkeys(beams['station'][rows]), 3)}"
-    journal.append(
-        survey, action, entry | {"select": {"keys": {}}, "beams": beams["key"][rows].tolist(), "what": what}, reason
-    )
+    journal.append(survey, action, entry | beam_selection(beams["key"][rows]) | {"what": what}, reason)
     return what

@@ -29,23 +29,17 @@ class Edit:
         return self is other or self.seen.get(other.author, -1.0) >= other.stamp
 
 
-def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -> None:
-    """Stamps only rise, so that edits keep their order when the laptop's clock jumps back."""
+def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -> str:
+    """Returns the entry's uid. Stamps only rise, so that edits keep their order when the laptop's clock jumps back."""
+    uid = uuid.uuid4().hex
     with survey.transaction() as db:
         seen = dict(db.execute("SELECT author, max(stamp) FROM edits GROUP BY author").fetchall())
         stamp = max([time.time(), *(last + 0.001 for last in seen.values())])
         db.execute(
             "INSERT INTO edits (uid, stamp, author, seen, kind, value, reason) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (
-                uuid.uuid4().hex,
-                stamp,
-                survey.author,
-                json.dumps(seen),
-                kind,
-                json.dumps(value, allow_nan=False),
-                reason,
-            ),
+            (uid, stamp, survey.author, json.dumps(seen), kind, json.dumps(value, allow_nan=False), reason),
         )
+    return uid
 
 
 def restate(survey: Survey, kind: str, values: dict[str, dict[str, Any]], what: str, reason: str = "") -> bool:
@@ -60,7 +54,8 @@ def restate(survey: Survey, kind: str, values: dict[str, dict[str, Any]], what: 
 
 
 def read(survey: Survey, after: int = 0) -> list[Edit]:
-    rows = survey.rows("SELECT id, uid, stamp, author, seen, kind, value, reason FROM edits WHERE id > ?", [after])
+    sql = "SELECT id, uid, stamp, author, seen, kind, value, reason FROM edits WHERE id > ? ORDER BY id"
+    rows = survey.rows(sql, [after])
     return [
         Edit(number, uid, stamp, author, json.loads(seen), kind, json.loads(value), reason)
         for number, uid, stamp, author, seen, kind, value, reason in rows

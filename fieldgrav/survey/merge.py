@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from fieldgrav.survey.faults import StorageError
 from fieldgrav.survey.schema import TABLES
 from fieldgrav.survey.store import Survey
 
@@ -20,3 +21,15 @@ def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> 
             sql = f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
             added[table] = max(db.executemany(sql, rows).rowcount, 0)
     return added
+
+
+def put_back(survey: Survey) -> None:
+    """Write what an open survey holds to its path again, after its file was moved, deleted or replaced."""
+    another = survey.path.exists()
+    with survey.successor() as fresh:
+        try:
+            copy_rows(fresh, survey)
+        except StorageError:
+            # A disk that was plugged in again holds the same survey, and the old connection is dead.
+            if not another:
+                raise

@@ -179,3 +179,9 @@ def last_header(survey: Survey, kind: str) -> dict[str, Any] | None:
         return None
     header = dict(zip(("serial", "gmt_diff", "latitude", "longitude", "tide_applied"), rows[0], strict=True))
     return header | {"tide_applied": None if rows[0][4] is None else bool(rows[0][4])}
+
+
+def last_received(survey: Survey) -> float | None:
+    """The laptop's time when the latest bytes came, if that was in this copy of the survey."""
+    sql = "SELECT received, author FROM raw JOIN sources ON sources.id = source ORDER BY raw.id DESC LIMIT 1"
+    return next((received for received, author in survey.rows(sql) if author == survey.author), None)

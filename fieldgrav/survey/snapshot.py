@@ -19,6 +19,7 @@ class Snapshot:
     tables: dict[str, Columns] = field(default_factory=lambda: {t: records.as_columns(t, []) for t in _RECORDS})
     edits: list[journal.Edit] = field(default_factory=list)
     state: State = field(default_factory=State)
+    generation: int = 0
     _room: dict[str, Columns] = field(default_factory=dict)
     """Longer arrays that the tables are views of, so that a new row does not copy all the old."""
 
@@ -26,12 +27,15 @@ class Snapshot:
         """This snapshot with what has been appended since. Only the latest snapshot may be updated."""
         tables = dict(self.tables)
         with survey.transaction(write=False):
+            if self.generation != survey.generation:
+                return Snapshot(generation=survey.generation).updated(survey, progress)
             latest = survey.rows("SELECT " + ", ".join(f"(SELECT max(id) FROM {name})" for name in _RECORDS))[0]
             for name, last in zip(_RECORDS, latest, strict=True):
                 if (last or 0) > (known := int(tables[name]["id"][-1]) if len(tables[name]["id"]) else 0):
                     tables[name] = self._extended(name, records.load(survey, name, known, progress))
-            edits = self.edits + journal.read(survey, max((edit.id for edit in self.edits), default=0))
-        state = fold(edits) if len(edits) > len(self.edits) else self.state
+            added = journal.read(survey, self.edits[-1].id if self.edits else 0)
+        edits = self.edits + added if added else self.edits
+        state = fold(edits) if added else self.state
         return replace(self, folder=survey.path.parent, tables=tables, edits=edits, state=state)
 
     def _extended(self, name: str, new: Columns) -> Columns:

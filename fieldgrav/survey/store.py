@@ -1,4 +1,4 @@
-"""Opening a survey file, writing to it safely, and backing it up."""
+"""Opening a survey file, and writing to it safely."""
 
 import contextlib
 import hashlib
@@ -7,19 +7,14 @@ import platform
 import re
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from fieldgrav.errors import DataError
 from fieldgrav.survey import schema
-
-_KEPT_BACKUPS = 10
-
-
-class StorageError(DataError):
-    """The file could not be read or written just now. Nothing was half written."""
+from fieldgrav.survey.backups import back_up
+from fieldgrav.survey.faults import StorageError, explained
 
 
 def is_survey(path: str | Path) -> bool:
@@ -49,14 +44,17 @@ class Survey:
         self._created = not self.path.exists()
         self.author = hashlib.sha256(os.fsencode(f"{platform.node()} {self.path.resolve()}")).hexdigest()[:12]
         """Stands for this copy of the survey, so that a merge can tell whose edit knew of whose."""
+        self.generation = 0
+        """Rises when another file takes this one's place, whose rows may have other ids."""
         self._lock = threading.RLock()
-        with self._explained():
+        with explained(self.path):
             self._db = self._connect()
             try:
                 self._prepare(create)
             except BaseException:
                 self._db.close()
                 raise
+        self._file, self._log = _identity(self.path), _identity(self._beside("-wal"))
 
     def __enter__(self) -> Self:
         return self
@@ -74,35 +72,55 @@ class Survey:
         """Leave one file, unless another program still has it open."""
         with self._lock:
             with contextlib.suppress(sqlite3.Error):
-                self._db.execute("PRAGMA busy_timeout = 0")
-                self._db.execute("PRAGMA journal_mode = DELETE")
+                if self.in_place():
+                    self._db.execute("PRAGMA busy_timeout = 0")
+                    self._db.execute("PRAGMA journal_mode = DELETE")
             self._db.close()
 
     def share(self) -> None:
         """For logging: let readers in, and never wait long for another writer."""
-        with self._lock, self._explained():
+        with self._lock, explained(self.path):
             self._db.execute("PRAGMA busy_timeout = 1000")
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA user_version")
+            self._log = _identity(self._beside("-wal"))
 
     def reconnect(self) -> None:
         """A connection that was opened on a read-only file stays read-only."""
-        with self._lock, self._explained():
-            if not self.path.exists():
-                raise sqlite3.OperationalError("the file is gone")
+        with self._lock, explained(self.path):
             fresh = self._connect()
             self._db.close()
             self._db = fresh
             self.share()
 
+    def in_place(self) -> bool:
+        """Outside Windows an open file can be moved or deleted, and SQLite writes on into it without a word."""
+        return _identity(self.path) == self._file
+
+    @contextlib.contextmanager
+    def successor(self) -> Iterator["Survey"]:
+        """The survey that is now at this one's path, made if need be. After the block this one continues as that."""
+        with self._lock, explained(self.path):
+            if not self.path.parent.is_dir():
+                raise StorageError(f"{self.path}: its folder is gone. Plug the disk in, or put the folder back")
+            if self._log and self._log == _identity(self._beside("-wal")):
+                # The lost file's log would ruin any other.
+                self._beside("-wal").unlink()
+                self._beside("-shm").unlink(missing_ok=True)
+            with Survey(self.path, create=True) as fresh:
+                yield fresh
+            self.reconnect()
+            self._file = _identity(self.path)
+            self.generation += 1
+
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
-        with self._lock, self._explained():
+        with self._lock, explained(self.path):
             return self._db.execute(sql, parameters).fetchall()
 
     @contextlib.contextmanager
     def transaction(self, write: bool = True) -> Iterator[sqlite3.Connection]:
         """All or nothing, and on the disk when it ends. An inner transaction is part of the outer."""
-        with self._lock, self._explained():
+        with self._lock, explained(self.path):
             if self._db.in_transaction:
                 yield self._db
                 return
@@ -114,25 +132,9 @@ class Survey:
                 if self._db.in_transaction:
                     self._db.execute("ROLLBACK")
 
-    def backup(self, label: str) -> Path:
-        """Copy the survey into SURVEY.backups, which keeps the ten latest of each label."""
-        folder = self.path.with_name(f"{self.path.name}.backups")
-        with self._explained():
-            folder.mkdir(exist_ok=True)
-            earlier = sorted(folder.glob(f"{label}-[0-9][0-9][0-9][0-9][0-9]-*.sqlite"))
-            number = int(earlier[-1].name.split("-")[-2]) + 1 if earlier else 1
-            target = folder / f"{label}-{number:05}-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}.sqlite"
-            partial = folder / f"{os.getpid()}.partial"
-            try:
-                with contextlib.closing(self._connect()) as db, contextlib.closing(sqlite3.connect(partial)) as copy:
-                    db.backup(copy)
-                    copy.execute("PRAGMA journal_mode = DELETE")
-                partial.replace(target)
-            finally:
-                partial.unlink(missing_ok=True)
-            for old in earlier[: 1 - _KEPT_BACKUPS]:
-                old.unlink()
-        return target
+    def _beside(self, suffix: str) -> Path:
+        path = self.path.resolve()
+        return path.with_name(path.name + suffix)
 
     def _connect(self) -> sqlite3.Connection:
         db = sqlite3.connect(self.path, timeout=30, isolation_level=None, check_same_thread=False)
@@ -157,7 +159,7 @@ class Survey:
         if (version := self._version()) == len(schema.MIGRATIONS):
             return
         if version:
-            self.backup(f"format{version}")
+            back_up(self.path, f"format{version}")
         elif not create:
             raise DataError(f"{self.path} is empty. Add readings with `import` or `log`")
         from sqlite_utils import Database
@@ -168,21 +170,10 @@ class Survey:
                 step(tools)
             db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
 
-    @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            raise StorageError(f"{self.path}: {_explain(error)}") from error
 
-
-def _explain(error: sqlite3.Error) -> str:
-    return {
-        sqlite3.SQLITE_FULL: "the disk is full. Free some space",
-        sqlite3.SQLITE_IOERR: "the disk is full, failing or unplugged. Free some space or plug it in",
-        sqlite3.SQLITE_READONLY: "the file or its folder is read-only. Allow writing, or work on a copy",
-        sqlite3.SQLITE_CANTOPEN: "the file cannot be opened. Check that it and its folder may be written",
-        sqlite3.SQLITE_BUSY: "another program is writing to it. Try again when that has finished",
-        sqlite3.SQLITE_NOTADB: "this is not a survey. Give the survey first, and bring files in with `import`",
-        sqlite3.SQLITE_CORRUPT: "the file is damaged. Try `fieldgrav rebuild`, or a copy from its .backups folder",
-    }.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, f"{error}. Try a copy from its .backups folder")
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

@@ -10,9 +10,9 @@ from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
 
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, plain
 from fieldgrav.tui.status import status_line
-from fieldgrav.tui.widgets import Label, Lines, safe
+from fieldgrav.tui.widgets import Label, Lines
 
 if TYPE_CHECKING:
     from fieldgrav.tui.app import FieldApp
@@ -144,15 +144,15 @@ class BaseScreen(Screen[None]):
 
     def _show_footer(self) -> None:
         width = self.app.size.width
-        message = safe(self._message) if time.monotonic() < self._message_until else ""
+        message = plain(self._message) if time.monotonic() < self._message_until else ""
         if self._prompt:
-            first = message or safe(self._prompt.question) + "  (Enter saves, Esc cancels)" * (
+            first = message or plain(self._prompt.question) + "  (Enter saves, Esc cancels)" * (
                 len(self._prompt.question) < width - 30
             )
             text = Text.assemble(
                 (f" {first}"[:width], "bold"),
                 "\n",
-                (f" > {safe(self._prompt.text)[4 - width :]}_".ljust(width), "reverse"),
+                (f" > {plain(self._prompt.text)[4 - width :]}_".ljust(width), "reverse"),
             )
         elif message:
             text = Text(f" {message[: width - 1]}\n {message[width - 1 :]}", "bold")

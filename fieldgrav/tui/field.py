@@ -67,11 +67,13 @@ class FieldScreen(BaseScreen):
     @property
     def _result(self) -> Reduction | None:
         result = self.app.session.result
-        return result if result and len(result.readings["id"]) else None
+        return result if result and self._newest() and len(result.readings["id"]) else None
 
     def _row(self, result: Reduction) -> int:
-        found = np.flatnonzero(result.readings["id"] == self._chosen)
-        return int(found[0] if len(found) else np.argmax(result.readings["id"]))
+        for wanted in (self._chosen, self._newest()):
+            if wanted and len(found := np.flatnonzero(result.readings["id"] == wanted)):
+                return int(found[0])
+        return int(np.argmax(result.readings["id"]))
 
     def _in_view(self) -> tuple[Reduction, int]:
         if not (result := self._result):
@@ -79,7 +81,7 @@ class FieldScreen(BaseScreen):
         return result, self._row(result)
 
     def _newest(self) -> int:
-        return int(self._result.readings["id"].max()) if self._result else 0
+        return self.app.session.newest
 
     def _awaited(self) -> str | None:
         return self._next[0] if self._next and self._next[1] == self._newest() else None
@@ -114,7 +116,7 @@ class FieldScreen(BaseScreen):
             self._rang = newest
             self.app.bell()
         provisional, gravity = panels.gravity_panel(result, row)
-        anomaly = panels.anomaly_panel(result, row, bool(session.live.snapshot.state.settings.dem))
+        anomaly = panels.anomaly_panel(result, row, bool(session.settings.dem))
         alone = not self.panel("gravity").display
         self.panel("loop").show(
             pairs(panels.loop_panel(result, row, session.now() if self._chosen is None else None), width)
@@ -171,11 +173,7 @@ class FieldScreen(BaseScreen):
     def _setup(self) -> dict[str, Any]:
         """The set-up in view, or the one to come if it has been named."""
         if self._awaited() and self._chosen is None:
-            return {
-                "after": anchor(self._result.readings, int(np.argmax(self._result.readings["id"])))
-                if self._result
-                else None
-            }
+            return {"after": anchor(self._result.readings, self._row(self._result)) if self._result else None}
         result, row = self._in_view()
         return {"setup": anchor(result.readings, row)}
 
@@ -220,7 +218,7 @@ class FieldScreen(BaseScreen):
             self._station(),
             {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {},
         )
-        stated = self.app.session.live.snapshot.state.settings.meter_tide_applied
+        stated = self.app.session.settings.meter_tide_applied
         tide = bool(last.get("has_meter_tide", logger.setup.driver == "cg5") if stated is None else stated)
 
         def save(text: str) -> None:

@@ -47,7 +47,7 @@ def latest_stretch(snapshot: Snapshot) -> Columns | str:
 class LineScreen(BaseScreen):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        session.compute = lambda: latest_stretch(session.live.snapshot)
+        session.compute = latest_stretch
         self._plot_timer: Any = None
 
     def body(self) -> ComposeResult:

@@ -8,34 +8,38 @@ from typing import Any
 
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.errors import DataError
-from fieldgrav.reduction.live import LiveReduction
+from fieldgrav.reduction.edited import beam_selection
+from fieldgrav.reduction.live import CALM, GRAVIMETRY, LiveReduction
 from fieldgrav.survey import journal
 from fieldgrav.survey.records import reading_key
+from fieldgrav.survey.settings import Settings
+from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record
 
 _TAKEN_BACK = "entry taken back"
-_CALM = 1.5
-"""Seconds without news before the whole survey is reduced again."""
+_RETRY = 10.0
+"""Seconds before slow work that has failed is tried again."""
 
 
 class Session:
     def __init__(self, survey: Survey, logger: Logger | None, on_news: Callable[[], None]) -> None:
-        self.survey, self.logger, self.live = (
-            survey,
-            logger,
-            LiveReduction(survey, logger.earlier_readings if logger else 0),
-        )
-        self.compute: Callable[[], Any] = self.live.quick
-        """Makes `result` from the live snapshot; a screen for another instrument sets its own."""
+        self.survey, self.logger = survey, logger
+        self.live = LiveReduction(survey, logger.earlier_readings if logger else 0)
+        self.compute: Callable[[Snapshot], Any] | None = None
+        """Makes `result` for an instrument that is no land gravimeter."""
         self.result: Any = None
-        self._on_news, self._trouble, self._damage = on_news, "", ("", 0.0)
-        self._typed: list[tuple[int, list[Record]]] = []
+        self.newest = 0
+        """The id of this logger's latest reading in `result`, or 0."""
+        self._on_news = on_news
+        self._trouble = self._slow_trouble = self._damage = ""
+        self._changed = self._damage_until = 0.0
+        self._actions: list[str | list[Record]] = []
+        """What was done here, for undo: the uid of an edit, or the records that were typed."""
         self._lock = threading.RLock()
         self._wake, self._stop = threading.Event(), threading.Event()
-        self._thorough: threading.Thread | None = None
         self._thread = threading.Thread(target=self._run, daemon=True)
-        self._changed = 0.0
+        self._slow: threading.Thread | None = None
         if logger:
             logger.on_saved, logger.on_change = self._saved, on_news
 
@@ -47,32 +51,35 @@ class Session:
         self._wake.set()
         if self._thread.is_alive():
             self._thread.join()
+        if self._backup_due():
+            self._slow_work(thorough=False)
+
+    @property
+    def settings(self) -> Settings:
+        return self.live.snapshot.state.settings
 
     def now(self) -> float:
         return self.logger.setup.clock() if self.logger else time.time()
 
     def troubles(self) -> list[str]:
-        damage = self._damage[0] if time.monotonic() < self._damage[1] else ""
+        logging = self.logger.troubles() if self.logger else []
+        damage = self._damage if time.monotonic() < self._damage_until else ""
         return [
-            text
-            for text in (
-                *(self.logger.troubles() if self.logger else ()),
-                self._trouble,
-                self.live.terrain_trouble,
-                damage,
-            )
-            if text
+            text for text in (*logging, self._trouble, self._slow_trouble, self.live.terrain_trouble, damage) if text
         ]
 
     def refresh(self, always: bool = False) -> bool:
+        """Take in what is new in the survey, and say whether the result has changed."""
         with self._lock, warnings.catch_warnings(action="ignore"):
-            if not (self.live.load() or always or self.result is None):
+            new = self.live.load(self.logger.sources, self.logger.meter_name) if self.logger else self.live.load()
+            if not (always or self.result is None or (new if self.compute else new & GRAVIMETRY)):
                 return False
-            self.result, self._trouble, self._changed = self.compute(), "", time.monotonic()
+            self.result = self.compute(self.live.snapshot) if self.compute else self.live.quick()
+            self.newest, self._trouble, self._changed = self.live.newest, "", time.monotonic()
             return True
 
     def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
-        journal.append(self.survey, kind, entry, reason)
+        self._actions.append(journal.append(self.survey, kind, entry, reason))
         self.refresh()
 
     def type_lines(self, lines: bytes, meter: str | None = None) -> None:
@@ -81,43 +88,44 @@ class Session:
         found = self.logger.type_line(lines, meter)
         if damaged := [record for record in found if isinstance(record, Damaged)]:
             raise DataError(damaged[0].cause)
+        self._actions.append(found)
         self.refresh()
-        self._typed.append((len(self.live.snapshot.edits), found))
 
     def undo(self) -> str:
-        """A typed reading cannot be removed, so it is rejected."""
+        """What was done on this screen comes first, whatever another logger did since; then earlier edits."""
         self.refresh()
-        edits = self.live.snapshot.edits
-        standing = [e for e in journal.in_force(edits) if e.kind not in journal.AUTOMATIC and e.reason != _TAKEN_BACK]
-        if self._typed and not any(edit in standing for edit in edits[self._typed[-1][0] :]):
-            typed = self._typed.pop()[1]
-            beams, times = (
-                self.live.snapshot.tables["beam_readings"],
-                [r.time for r in typed if isinstance(r, BeamReading)],
-            )
-            entry = {
-                "select": {"keys": {r.serial: [reading_key(r)] for r in typed if isinstance(r, Reading)}},
-                "what": "take back an entry",
-            }
-            self.record(
-                "reject",
-                entry | {"beams": [int(k) for k, t in zip(beams["key"], beams["time"], strict=True) if t in times]},
-                _TAKEN_BACK,
-            )
-            return "the reading just typed, which stays in the file as rejected"
-        if not standing:
+        standing = {
+            edit.uid: edit
+            for edit in journal.in_force(self.live.snapshot.edits)
+            if edit.kind not in journal.AUTOMATIC and edit.reason != _TAKEN_BACK
+        }
+        self._actions = [action for action in self._actions if isinstance(action, list) or action in standing]
+        if not (actions := self._actions or list(standing)):
             raise DataError("there is nothing to undo")
-        undone = journal.undo(self.survey, standing[-1].id)
+        if isinstance(last := actions[-1], list):
+            self._take_back(last)
+            undone = "the reading just typed, which stays in the file as rejected"
+        else:
+            undone = journal.describe(journal.undo(self.survey, standing[last].id))
+        del self._actions[-1:]
         self.refresh()
-        return journal.describe(undone)
+        return undone
+
+    def _take_back(self, typed: list[Record]) -> None:
+        """A typed reading cannot be removed, so it is rejected."""
+        beams = self.live.snapshot.tables["beam_readings"]
+        times = [record.time for record in typed if isinstance(record, BeamReading)]
+        entry = beam_selection(key for key, moment in zip(beams["key"], beams["time"], strict=True) if moment in times)
+        entry["select"]["keys"] = {r.serial: [reading_key(r)] for r in typed if isinstance(r, Reading)}
+        journal.append(self.survey, "reject", entry | {"what": "take back an entry"}, _TAKEN_BACK)
 
     def _saved(self, new: list[Record]) -> None:
         for record in new:
             if isinstance(record, Damaged) and self.logger and self.logger.meter:
                 self._damage = (
-                    f"A damaged line was set aside ({record.cause}). If it was a reading, send the dump again",
-                    time.monotonic() + 6,
+                    f"A damaged line was set aside ({record.cause}). If it was a reading, send the dump again"
                 )
+                self._damage_until = time.monotonic() + 6
         if not all(isinstance(record, Fix) for record in new):
             self._wake.set()
 
@@ -129,33 +137,36 @@ class Session:
                     self.logger.retry()
                 if self.refresh():
                     self._on_news()
-                if self.compute == self.live.quick:
-                    self._in_background()
+                if not self.compute:
+                    self._start_slow_work()
             except Exception as error:  # Whatever stops the reduction must not stop the logging.
                 self._trouble = f"Readings are saved, but cannot be reduced: {error}"
                 self._on_news()
             self._wake.wait(0.5)
 
-    def _in_background(self) -> None:
-        if self._thorough and self._thorough.is_alive():
+    def _backup_due(self) -> bool:
+        return bool(self.logger and self.result and not self.compute and self.live.backup_due(self.result))
+
+    def _start_slow_work(self) -> None:
+        if self._slow and self._slow.is_alive():
             return
-        calm = time.monotonic() - self._changed > _CALM
-        thorough = self.live.needs_thorough(self.result) and (
-            calm or self.live.whole is None or self.live.terrain_waits(self.result)
-        )
-        if thorough or (self.logger and calm and self.live.backup_due(self.result)):
-            self._thorough = threading.Thread(target=self._slow_work, args=(thorough,), daemon=True)
-            self._thorough.start()
+        calm = time.monotonic() - self._changed > CALM
+        thorough = self.live.needs_thorough(self.result, calm)
+        if thorough or (calm and self._backup_due()):
+            self._slow = threading.Thread(target=self._slow_work, args=(thorough,), daemon=True)
+            self._slow.start()
 
     def _slow_work(self, thorough: bool) -> None:
+        failure = "the survey cannot be reduced as a whole"
         try:
-            if self.logger:
-                self.live.back_up_closed_loop(self.result)
             if thorough:
                 self.live.thorough()
-                if not self._stop.is_set():
-                    self.refresh(always=True)
+                if not self._stop.is_set() and self.refresh(always=True):
+                    self._on_news()
+            failure = "there is no backup"
+            if self._backup_due():
+                self.live.back_up(self.result)
+            self._slow_trouble = ""
         except Exception as error:
-            self._trouble = f"Readings are saved, but the backup or the full reduction failed: {error}"
-            self._stop.wait(5)
-        self._on_news()
+            self._slow_trouble = f"Readings are saved, but {failure}: {error}"
+            self._stop.wait(_RETRY)

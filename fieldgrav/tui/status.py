@@ -18,7 +18,7 @@ def status_line(session: Session, caption: str, width: int) -> str:
             else "link OK"
             if logger.meter.open
             else "LINK LOST"
-            if logger.meter.events
+            if logger.meter.heard
             else "NO LINK"
         )
         if not logger.gnss:
@@ -29,7 +29,7 @@ def status_line(session: Session, caption: str, width: int) -> str:
             fix = "GNSS NO FIX"
         saved = (
             "NOT SAVED"
-            if logger.storage_trouble
+            if logger.outbox.trouble
             else f"saved {iso(logger.last_saved)[11:]}"
             if logger.last_saved
             else "nothing new"

@@ -7,6 +7,7 @@ from textual.containers import Horizontal
 from fieldgrav.adjustment.balance import PARTS
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
+from fieldgrav.reduction.edited import beam_selection
 from fieldgrav.reduction.torsion import UNPLACED, Balances, solve_stations
 from fieldgrav.tui import entries
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
@@ -32,7 +33,7 @@ class TorsionScreen(BaseScreen):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        session.compute = lambda: solve_stations(session.live.snapshot, session.live.snapshot.state.settings)
+        session.compute = lambda snapshot: solve_stations(snapshot, snapshot.state.settings)
         self._named: str | None = None
         self._azimuth: float | None = None
         self._turned, self._back, self._count = session.now(), 0, 0
@@ -54,7 +55,7 @@ class TorsionScreen(BaseScreen):
 
     def _next_azimuth(self) -> float:
         result, _, rows = self._state()
-        cycle = _CYCLES[self.app.session.live.snapshot.state.settings.balance]
+        cycle = _CYCLES[self.app.session.settings.balance]
         good = result.beams["azimuth"][rows[~result.beams["rejected"][rows]]] if result else []
         return (
             self._azimuth
@@ -69,7 +70,7 @@ class TorsionScreen(BaseScreen):
         self.redraw()
 
     def redraw(self) -> None:
-        (result, station, rows), settings = self._state(), self.app.session.live.snapshot.state.settings
+        (result, station, rows), settings = self._state(), self.app.session.settings
         if not result or not station:
             return self.query_one(Banner).show("ready", "no station yet", "Press s to name the station.")
         beams, width, azimuth = result.beams, self.size.width // 2 - 4, self._next_azimuth()
@@ -170,7 +171,7 @@ class TorsionScreen(BaseScreen):
 
     def do_balance(self) -> None:
         kinds = list(_CYCLES)
-        kind = kinds[(kinds.index(self.app.session.live.snapshot.state.settings.balance) + 1) % len(kinds)]
+        kind = kinds[(kinds.index(self.app.session.settings.balance) + 1) % len(kinds)]
         self.record("settings", {"set": {"": {"balance": kind}}, "what": f"set balance={kind}"})
 
     def digit(self, character: str) -> None:
@@ -178,7 +179,7 @@ class TorsionScreen(BaseScreen):
 
     def do_enter(self, start: str = "") -> None:
         station, azimuth, session = self._station(), self._next_azimuth(), self.app.session
-        count = 2 if session.live.snapshot.state.settings.balance == "double" else 1
+        count = 2 if session.settings.balance == "double" else 1
 
         def save(text: str) -> None:
             values, now = entries.numbers(text, count, count + 1), stamp(session.now())
@@ -204,11 +205,4 @@ class TorsionScreen(BaseScreen):
             raise DataError("There is no reading yet")
         row = rows[len(rows) - 1 - self._back]
         action = "restore" if result.beams["rejected"][row] else "reject"
-        self.record(
-            action,
-            {
-                "select": {"keys": {}},
-                "beams": [int(result.beams["key"][row])],
-                "what": f"{action} a reading at {station}",
-            },
-        )
+        self.record(action, beam_selection([result.beams["key"][row]]) | {"what": f"{action} a reading at {station}"})

@@ -1,6 +1,5 @@
 """The parts that screens are made of. Users' text is never read as markup."""
 
-import re
 import textwrap
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -19,6 +18,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from fieldgrav.arrays import Array
+from fieldgrav.errors import plain
 
 _LETTERS = {
     "A": "010 101 111 101 101",
@@ -36,10 +36,6 @@ _LETTERS = {
 _COLOURS = {"accept": ("#00661f", "#ffffff"), "wait": ("#ffd400", "#000000"), "repeat": ("#c00000", "#ffffff")}
 
 
-def safe(text: str) -> str:
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
-
-
 class Label(Static):
     """Text that may wrap or be styled, redrawn only when it changes."""
 
@@ -50,7 +46,7 @@ class Label(Static):
     def show(self, text: str | Text, layout: bool = False) -> None:
         if str(text) != self.shown:
             self.shown = str(text)
-            self.update(safe(text) if isinstance(text, str) else text, layout=layout)
+            self.update(plain(text) if isinstance(text, str) else text, layout=layout)
 
 
 class Lines(Widget):
@@ -76,7 +72,7 @@ class Lines(Widget):
 
     def render_line(self, y: int) -> Strip:
         text, style = self.lines[y] if y < len(self.lines) else ("", "")
-        shown = set_cell_size(safe(text).replace("\n", " "), self._columns)
+        shown = set_cell_size(plain(text).replace("\n", " "), self._columns)
         return Strip([Segment(shown, self._ink + Style.parse(style or "none"))])
 
 
@@ -149,7 +145,7 @@ class Plot(Container):
     ) -> None:
         from textual_plot import HiResMode, PlotWidget
 
-        self.border_title = Text(safe(title))
+        self.border_title = Text(plain(title))
         if self._plot is None:
             self._plot = PlotWidget(allow_pan_and_zoom=False)
             self._plot.can_focus = False

@@ -1,13 +1,12 @@
 """Findings from the adjustment: loops, blunders, tares, misnamed stations, bases and the fit as a whole."""
 
-import shlex
 from collections.abc import Iterator
 
 import numpy as np
 
 from fieldgrav.adjustment import statistics
 from fieldgrav.adjustment.loops import TESTABLE
-from fieldgrav.errors import some
+from fieldgrav.errors import quoted, some
 from fieldgrav.reduction.checks.records import choose
 from fieldgrav.reduction.edited import selection
 from fieldgrav.reduction.findings import Finding
@@ -61,7 +60,7 @@ def _suspects(result: Reduction) -> Iterator[Finding]:
             cause += f" (τ = {taus[suspect.visit]:.1f})" if np.isfinite(taus[suspect.visit]) else ""
         if action == "reject" and result.stations["visits"][visits["station"][suspect.visit]] == 2:
             cause += "; with only two visits either could be the wrong one, and a third would tell"
-        names = f" {shlex.quote(station)} {shlex.quote(str(entry['to']))}" if "to" in entry else ""
+        names = f" {quoted(station)} {quoted(entry['to'])}" if "to" in entry else ""
         remedy = f"To accept that, `fieldgrav edit SURVEY {action}{names} {choose(result, row)}`"
         proposal = (action, entry | {"what": f"{action} at {station}"})
         yield Finding("error", suspect.kind, cause, remedy, *_at(result, suspect.visit), proposal)

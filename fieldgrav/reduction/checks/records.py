@@ -1,13 +1,12 @@
 """Findings about single readings, damaged input and the journal."""
 
-import shlex
 from collections.abc import Iterator
 
 import numpy as np
 
 from fieldgrav.adjustment.loops import spans
 from fieldgrav.arrays import Array, changes, previous
-from fieldgrav.errors import some
+from fieldgrav.errors import quoted, some
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.edited import selection
 from fieldgrav.reduction.findings import Finding
@@ -30,7 +29,7 @@ def check(result: Reduction) -> Iterator[Finding]:
 
 def choose(result: Reduction, row: int) -> str:
     """The options of `edit` that choose a reading's set-up."""
-    meter = f"--meter {shlex.quote(result.readings['meter'][row])} " if len(result.meters) > 1 else ""
+    meter = f"--meter {quoted(result.readings['meter'][row])} " if len(result.meters) > 1 else ""
     return f"{meter}--at {iso(result.readings['time'][row])}"
 
 
