@@ -3,6 +3,7 @@
 import os
 import shutil
 import sqlite3
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ import pytest
 
 import fieldgrav
 from campaign import ask, campaign, sound
+from fieldgrav.acquisition import outbox
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli.running import logging_to_disk
 from fieldgrav.survey.backups import back_up
@@ -139,3 +141,11 @@ def test_a_survey_whose_readings_are_damaged_is_rebuilt(run):
     assert "fieldgrav rebuild" in run("reduce", "s.sqlite", code=1).stderr
     run("rebuild", "s.sqlite", "-o", "again.sqlite")
     assert gravity("again.sqlite").equals(before)
+
+
+def test_the_file_alone_soon_holds_what_was_logged(logger, monkeypatch):
+    monkeypatch.setattr(outbox, "_CHECKPOINT", -1)
+    logger.receive(logger.meter, "data", DUMP)
+    logger.retry()
+    subprocess.run([sys.executable, "-c", "import shutil; shutil.copy('s.sqlite', 'copy.sqlite')"], check=True)
+    assert sound("copy.sqlite") == READINGS

@@ -284,3 +284,14 @@ async def test_a_closed_loop_is_backed_up_while_feedback_keeps_coming():
             if backups := list(Path().glob("s.sqlite.backups/*.sqlite")):
                 break
         assert len(fieldgrav.readings(backups[0])) == 3
+
+
+@in_loop
+async def test_an_old_verdict_does_not_stand_for_a_reading_that_is_not_saved():
+    events = [event.data for event in catalogue.simulate("cg5").events if event.port == "meter"]
+    async with screen("cg5", "unopened") as crew:
+        crew.logger.survey.share()
+        await crew.hears(b"".join(events[:4]), "ACCEPT")
+        with Survey("s.sqlite") as other, other.transaction():
+            await crew.hears(events[4], "NOT SAVED", "WAIT: 1 reading not saved")
+        await crew.sees("Station 101", "WAIT: reading 1 of 2")

@@ -17,6 +17,7 @@ from fieldgrav_drivers.transport import PortSettings, SerialLink
 
 _NOTICE = 60.0
 """Seconds for which something that has happened is shown."""
+_FEEDBACK_FRESH = 5.0
 _GNSS_GATHER = 0.05
 """Seconds. Nobody waits for a fix, so a receiver's bytes are taken in larger helpings."""
 
@@ -41,19 +42,21 @@ class Logger:
         self.on_change: Callable[[], None] = lambda: None
         self.outbox = Outbox(survey)
         self.last_fix: Fix | None = None
-        self.last_sample: Sample | None = None
         self.last_saved: float | None = None
-        self.last_heard = self.fix_heard = self.sample_heard = time.monotonic()
+        self.last_heard = self.fix_heard = time.monotonic()
         self.earlier_readings = survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
         self.meter_name = setup.meter
         """As given, or else as the latest reading has it."""
         self.sources: frozenset[str] = frozenset()
         """The uid of each channel that has been heard."""
+        self._feedback: tuple[float | None, float] = (None, 0.0)
         self._alerts: dict[str, str] = {}
         self._notices: dict[str, float] = {}
         self._lock = threading.RLock()
         self._noise = NoiseWatch()
-        self._clocks = ClockWatch(records.last_received(survey)) if setup.clock is time.time else None
+        self._clocks = None
+        if setup.clock is time.time:
+            self._clocks = ClockWatch(records.last_received(survey), in_use=not setup.port or setup.driver == "aliod")
         options = {"meter": setup.meter, "tz": setup.tz, "resume": records.last_header(survey, setup.driver)}
         self.keyboard = Channel(KEYBOARD, _typed_driver(setup.driver), {"meter": setup.meter})
         self.meter = Channel(setup.port.port, setup.driver, options) if setup.port else None
@@ -87,6 +90,17 @@ class Logger:
         """Bytes that wait for the disk."""
         return sum(len(piece.data) for piece in list(self.outbox.waiting))
 
+    @property
+    def unsaved_readings(self) -> int:
+        waiting = list(self.outbox.waiting) if self.outbox.trouble else []
+        return sum(isinstance(record, Reading) for piece in waiting for record in piece.records)
+
+    @property
+    def feedback(self) -> float | None:
+        """A feedback unit's value, while it keeps coming."""
+        value, until = self._feedback
+        return value if time.monotonic() < until else None
+
     def troubles(self) -> list[str]:
         """What the operator must know now, the worst first."""
         storage = self.outbox.trouble and f"NOT SAVED: {self.outbox.trouble}. What arrives is kept until it can be"
@@ -113,6 +127,8 @@ class Logger:
                 self._watch(piece)
             self.outbox.waiting += pieces
             self.retry()
+            if self.outbox.trouble:
+                self.on_change()
             return [record for piece in pieces for record in piece.records]
 
     def retry(self, at_once: bool = False) -> None:
@@ -140,10 +156,11 @@ class Logger:
             elif isinstance(record, Fix):
                 self.last_fix, self.fix_heard = record, time.monotonic()
             elif isinstance(record, Sample):
-                self.last_sample, self.sample_heard = record, time.monotonic()
+                self._feedback = record.value, time.monotonic() + _FEEDBACK_FRESH
         if port := self._ports.get(channel):
             self._alert({f"noise {channel.name}": self._noise.hear(port, piece.data, piece.records)})
         if self._clocks:
+            self._clocks.in_use |= channel is self.keyboard
             self._alert(self._clocks.hear(piece.records, piece.received, singly=channel is self.meter))
 
     def _alert(self, alerts: dict[str, str]) -> None:

@@ -1,6 +1,7 @@
 """Pieces on their way to the disk. What cannot be stored waits in memory and in a rescue survey."""
 
 import contextlib
+import math
 import tempfile
 import time
 import uuid
@@ -15,6 +16,8 @@ from fieldgrav_drivers.records import Damaged, Record
 
 _RETRY = 1.0
 """Seconds between tries of a disk that has failed."""
+_CHECKPOINT = 5.0
+"""Seconds by which the survey's own file may lag its -wal file, which people forget to copy after a crash."""
 
 
 class Outbox:
@@ -26,7 +29,7 @@ class Outbox:
         self.rescue = Path(tempfile.gettempdir()) / f"{_rescue_name(survey)}-{uuid.uuid4().hex[:6]}.sqlite"
         self._survey = survey
         self._rescued = 0
-        self._retry_at = 0.0
+        self._retry_at, self._checkpoint_at = 0.0, math.inf
 
     @property
     def rescued(self) -> bool:
@@ -42,7 +45,7 @@ class Outbox:
                 put_back(self._survey)
             elif self.trouble:
                 self._survey.reconnect()
-            new = self._store() if self.waiting or self.alerts else []
+            new = self._store() if self.waiting or self.alerts else self._rest()
         except DataError as error:
             self.trouble = str(error)
             self._retry_at = time.monotonic() + _RETRY
@@ -54,7 +57,14 @@ class Outbox:
         self.waiting, self.alerts, self.trouble, self._rescued = [], [], "", 0
         return new
 
+    def _rest(self) -> list[Record]:
+        if time.monotonic() > self._checkpoint_at:
+            self._checkpoint_at = math.inf
+            self._survey.checkpoint()
+        return []
+
     def _store(self) -> list[Record]:
+        self._checkpoint_at = min(self._checkpoint_at, time.monotonic() + _CHECKPOINT)
         with self._survey.transaction():
             for text in self.alerts:
                 journal.append(self._survey, "alert", {"what": text})

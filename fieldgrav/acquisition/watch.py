@@ -40,10 +40,12 @@ class NoiseWatch:
 
 
 class ClockWatch:
-    def __init__(self, last_received: float | None) -> None:
+    def __init__(self, last_received: float | None, in_use: bool) -> None:
         """A clock that is behind the time of the survey's last bytes jumped back while nothing was logging."""
         self._start = max(time.time(), last_received or 0) - _elapsed()
-        self._jumped = float("-inf")
+        self.in_use = in_use
+        """Whether readings take their time from the laptop. If not, a wrong clock is mentioned and no more."""
+        self._jumped, self._first_fix = float("-inf"), float("inf")
         self._gnss_ahead: float | None = None
         self._last: tuple[float, float] | None = None
 
@@ -59,7 +61,9 @@ class ClockWatch:
             alerts["clock jump"] = ""
         if fixes := [record for record in found if isinstance(record, Fix)]:
             self._gnss_ahead = fixes[-1].time - now
-            alerts["clock laptop"] = _differs("laptop", -self._gnss_ahead)
+            self._first_fix = min(self._first_fix, _elapsed())
+            matters = self.in_use or _elapsed() - self._first_fix < 15
+            alerts["clock laptop"] = _differs("laptop", -self._gnss_ahead) if matters else ""
         readings = [record for record in found if isinstance(record, Reading)]
         if singly and len(readings) == 1 and self._gnss_ahead is not None:
             end, true_time = readings[0].time + readings[0].duration, now + self._gnss_ahead

@@ -8,7 +8,10 @@ from pathlib import Path
 
 from fieldgrav.errors import DataError
 
-DAMAGED = "the file is damaged. Try `fieldgrav rebuild`, or a copy from its .backups folder"
+DAMAGED = (
+    "the file is damaged. If it was copied without a -wal file that lay beside it, copy both. "
+    "Otherwise try `fieldgrav rebuild`, or a copy from its .backups folder"
+)
 _FULL = "the disk is full. Free some space"
 _READ_ONLY = "the file or its folder is read-only. Allow writing, or work on a copy"
 _OF_SQLITE = {

@@ -85,6 +85,11 @@ class Survey:
             self._db.execute("PRAGMA user_version")
             self._log = _identity(self._beside("-wal"))
 
+    def checkpoint(self) -> None:
+        """Bring the file itself up to date with its -wal file, as far as readers and the disk allow."""
+        with self._lock, contextlib.suppress(sqlite3.Error):
+            self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
     def reconnect(self) -> None:
         """A connection that was opened on a read-only file stays read-only."""
         with self._lock, explained(self.path):

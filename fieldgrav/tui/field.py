@@ -1,6 +1,5 @@
 """The field screen: is this reading good, where am I in the loop, and what did I measure."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -87,59 +86,64 @@ class FieldScreen(BaseScreen):
         return self._next[0] if self._next and self._next[1] == self._newest() else None
 
     def redraw(self) -> None:
-        wide, session, result = self.has_class("wide"), self.app.session, self._result
+        wide, result = self.has_class("wide"), self._result
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
+        self.query_one(Banner).show(*self._headline())
         if not result:
-            how = (
-                "Press s to name the station, then type the reading."
-                if self._by_hand
-                else "Take a reading or start the dump. e types one in."
-            )
-            cause = (
-                "opening the survey"
-                if session.result is None
-                else f"at {self._awaited()}"
-                if self._awaited()
-                else "no readings yet"
-            )
-            return self.query_one(Banner).show("ready", cause, how if session.logger else "")
-        row, width = self._row(result), self.size.width // (3 if wide else 2) - 4
-        judged = verdict(result, row)
-        if self._awaited() and self._chosen is None:
-            self.query_one(Banner).show(
-                "ready", f"at {self._awaited()}", "Type the reading." if self._by_hand else "Take a reading."
-            )
-        else:
-            self.query_one(Banner).show(judged.word, judged.cause, f"{panels.tilt_text(result, row)}\n{judged.advice}")
-        if judged.word == "repeat" and self._rang != (newest := self._newest()):
-            self._rang = newest
-            self.app.bell()
-        provisional, gravity = panels.gravity_panel(result, row)
-        anomaly = panels.anomaly_panel(result, row, bool(session.settings.dem))
-        alone = not self.panel("gravity").display
-        self.panel("loop").show(
-            pairs(panels.loop_panel(result, row, session.now() if self._chosen is None else None), width)
-        )
-        self.panel("gravity").show(pairs(gravity, width))
-        self.panel("anomaly").show(pairs([gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly, width))
-        relative = "relative " * (result.datum != "absolute" or bool(result.origins))
-        for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
-            self.panel(name).retitle(f"{provisional or title}, {relative}mGal")
-        self.query_one(Rows).fill(
-            panels.HEADING, len(result.readings["id"]), lambda n: panels.reading_line(result, n), row
-        )
+            return
+        row = self._row(result)
+        self._show_loop(result, row)
+        self._show_values(result, row)
+        count = len(result.readings["id"])
+        self.query_one(Rows).fill(panels.HEADING, count, lambda n: panels.reading_line(result, n), row)
         if not self._plot_timer and (wide or self._view in _VIEWS[2:]):
             self._plot_timer = self.set_timer(0.15, self._draw_plots)
 
     def tick(self) -> None:
         super().tick()
-        logger = self.app.session.logger
-        if (result := self._result) and self._chosen is None and logger:
-            rows = panels.loop_panel(result, self._row(result), self.app.session.now())
-            if logger.last_sample and time.monotonic() - logger.sample_heard < 5:
-                rows[1] = ("Feedback now", f"{logger.last_sample.value:+.3f}")
-            self.panel("loop").show(pairs(rows, self.size.width // (3 if self.has_class("wide") else 2) - 4))
+        if (result := self._result) and self._chosen is None and self.app.session.logger:
+            self._show_loop(result, self._row(result))
+
+    def _headline(self) -> tuple[str, str, str]:
+        """The large word, its cause, and advice. An old verdict never stands for a reading that is not saved."""
+        session, result, awaited = self.app.session, self._result, self._awaited()
+        if session.logger and (count := session.logger.unsaved_readings):
+            cause = f"{count} reading{'s' * (count > 1)} not saved, and not judged"
+            return "wait", cause, "Do not quit. They appear when the disk takes them."
+        if not session.result:
+            return "ready", "opening the survey", ""
+        if awaited and self._chosen is None:
+            return "ready", f"at {awaited}", "Type the reading." if self._by_hand else "Take a reading."
+        if not result:
+            how = "Take a reading or start the dump. e types one in."
+            how = "Press s to name the station, then type the reading." if self._by_hand else how
+            return "ready", "no readings yet", how if session.logger else ""
+        judged = verdict(result, row := self._row(result))
+        if judged.word == "repeat" and self._rang != self._newest():
+            self._rang = self._newest()
+            self.app.bell()
+        return judged.word, judged.cause, f"{panels.tilt_text(result, row)}\n{judged.advice}"
+
+    def _fill(self, name: str, rows: panels.Pairs) -> None:
+        self.panel(name).show(pairs(rows, self.size.width // (3 if self.has_class("wide") else 2) - 4))
+
+    def _show_loop(self, result: Reduction, row: int) -> None:
+        session, following = self.app.session, self._chosen is None
+        rows = panels.loop_panel(result, row, session.now() if following else None)
+        if following and session.logger and (feedback := session.logger.feedback) is not None:
+            rows[1] = ("Feedback now", f"{feedback:+.3f}")
+        self._fill("loop", rows)
+
+    def _show_values(self, result: Reduction, row: int) -> None:
+        provisional, gravity = panels.gravity_panel(result, row)
+        anomaly = panels.anomaly_panel(result, row, bool(self.app.session.settings.dem))
+        alone = not self.panel("gravity").display
+        self._fill("gravity", gravity)
+        self._fill("anomaly", [gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly)
+        relative = "relative " * (result.datum != "absolute" or bool(result.origins))
+        for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
+            self.panel(name).retitle(f"{provisional or title}, {relative}mGal")
 
     async def _draw_plots(self) -> None:
         self._plot_timer = None
@@ -223,8 +227,7 @@ class FieldScreen(BaseScreen):
 
         def save(text: str) -> None:
             value, *warmth = entries.numbers(text, 1, 1 + dial)
-            sample = logger.last_sample if time.monotonic() - logger.sample_heard < 5 else None
-            rest: list[Any] = [warmth[0] if warmth else None, sample and sample.value] if dial else [int(tide)]
+            rest: list[Any] = [warmth[0] if warmth else None, logger.feedback] if dial else [int(tide)]
             line = compose("DIAL" if dial else "MGAL", station, stamp(self.app.session.now()), value, *rest)
             self.app.session.type_lines(b"RESET\n" * self._reset + line, logger.setup.meter or last.get("meter"))
             self._reset = False
