@@ -21,9 +21,10 @@ import numpy as np
 import fieldgrav
 from common import cg5_dump, timed
 from fieldgrav.reduction.edited import anchor
-from fieldgrav.survey import journal
+from fieldgrav.survey import journal, records
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.records import Fix
 from fieldgrav_simulators.ports import TerminalPort
 from helpers import COMMAND, dem, places, rough
 
@@ -31,7 +32,10 @@ CASES = [(count, *size, 100) for count in (100, 100_000) for size in ((80, 24), 
 
 
 def make_survey(count, samples, dem_path, heights):
-    """With terrain, and a sensor height entered at every tenth set-up. Returns the rows still to come."""
+    """With terrain, a height entered at every tenth set-up, and a fix every second for the last 1,000 readings.
+
+    Returns the rows still to come.
+    """
     rows, station = cg5_dump("dump.txt", count + samples)
     Path("dump.txt").write_bytes(Path("dump.txt").read_bytes().removesuffix(b"".join(rows[count:])))
     names = np.unique(station)
@@ -44,6 +48,9 @@ def make_survey(count, samples, dem_path, heights):
         readings = Snapshot().updated(survey).tables["readings"]
         for row in range(0, count, 30):
             journal.append(survey, "height", {"select": {"setup": anchor(readings, row)}, "metres": 0.001})
+        seconds = {int(start) + n for start in readings["time"][-1000:] for n in range(-70, 130)}
+        fixes = [Fix(second, 47.0, 19.0, 1000.0, 43.5, 4) for second in sorted(seconds)]
+        records.add_records(survey, int(readings["source"][0]), fixes)
     return rows[count:]
 
 

@@ -22,10 +22,18 @@ def take(table: Columns, rows: Array | slice) -> Columns:
     return {name: column[rows] for name, column in table.items()}
 
 
+def where(table: Columns, wanted: Array) -> Columns:
+    """As `take` with a mask, but without a copy if the wanted rows are neighbours."""
+    first, count = int(wanted.argmax()) if len(wanted) else 0, np.count_nonzero(wanted)
+    return take(table, slice(first, first + count) if wanted[first : first + count].all() else wanted)
+
+
 def changes(*columns: Array) -> Array:
     """True for the first row, and for each row that differs from the one before in any column."""
-    changed = np.ones(len(columns[0]), bool)
-    changed[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    changed = np.zeros(len(columns[0]), bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
     return changed
 
 

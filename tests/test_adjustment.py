@@ -11,8 +11,9 @@ from fieldgrav.adjustment.solver import Fit, System
 from helpers import START, book, gravity, kinds, network, occupations
 
 
-@pytest.mark.parametrize("dense_up_to", [0, 10_000])
-def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to):
+@pytest.mark.parametrize(("dense_up_to", "small"), [(0, 0), (10_000, 0), (10_000, 10**9)])
+def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to, small):
+    monkeypatch.setattr("fieldgrav.adjustment.solver.SMALL", small)
     monkeypatch.setattr(inverse, "DENSE_UP_TO", dense_up_to)
     random = np.random.default_rng(0)
     truth, station, value, time = network(random, 60, 4, 3, nearby=12)
@@ -26,6 +27,10 @@ def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to):
     assert fit.gravity == pytest.approx((solver @ (value / sd))[: len(truth)], abs=1e-7)
     assert fit.variance == pytest.approx(np.sum(solver**2, axis=1)[: len(truth)], rel=1e-6)
     assert fit.redundancy == pytest.approx(1 - np.sum(full * solver.T, axis=1), abs=1e-6)
+    step = ((np.append(run, -1) == 30) & (np.append(time, 0) > np.median(time[run == 30])))[:, None] * 1.0
+    widened = np.linalg.pinv(np.hstack([full, step / sd[:, None]]))[-1]
+    expected = widened @ (value / sd), np.linalg.norm(widened)
+    assert np.ravel(fit.extra_terms(sparse.csr_array(step))) == pytest.approx(expected, rel=1e-5)
 
 
 def trial(random, fault=None, noise=0.005):

@@ -1,22 +1,31 @@
 """Solving normal equations, with those elements of the inverse that variances need."""
 
+from typing import Any
+
 import numpy as np
 from scipy import linalg, sparse
 
 from fieldgrav.arrays import Array
 
 DENSE_UP_TO = 1200
+Matrix = Any
+"""A sparse array in rows, or a NumPy array."""
+
+
+def dense(matrix: Matrix) -> Array:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 class Inverse:
     """Of a symmetric positive definite matrix. `at` works for any pair of indices that `pattern` holds."""
 
-    def __init__(self, matrix: sparse.csr_array, pattern: sparse.csr_array) -> None:
+    def __init__(self, matrix: Matrix, pattern: Matrix) -> None:
         self._size = size = matrix.shape[0]
         self._scale = 1 / np.sqrt(matrix.diagonal())
-        if size <= DENSE_UP_TO:
+        self._dense = size <= DENSE_UP_TO or isinstance(matrix, np.ndarray)
+        if self._dense:
             self._tail_start, self._order = 0, np.arange(size)
-            self._factor = linalg.cho_factor(matrix.toarray() * np.outer(self._scale, self._scale), lower=True)
+            self._factor = linalg.cho_factor(dense(matrix) * np.outer(self._scale, self._scale), lower=True)
             self._tail = linalg.lapack.dpotri(self._factor[0], lower=1)[0]
         else:
             scaled = matrix.multiply(self._scale).multiply(self._scale[:, None])
@@ -43,7 +52,7 @@ class Inverse:
 
     def solve(self, right: Array) -> Array:
         scale = self._scale.reshape(-1, *[1] * (right.ndim - 1))
-        if self._size <= DENSE_UP_TO:
+        if self._dense:
             return scale * linalg.cho_solve(self._factor, scale * right, check_finite=False)
         return scale * self._lu.solve(scale * right)
 
@@ -57,8 +66,10 @@ class Inverse:
             values[early] = self._values[np.minimum(place, len(self._keys) - 1)]
         return values * self._scale[rows] * self._scale[columns]
 
-    def products(self, left: sparse.csr_array, right: sparse.csr_array) -> Array:
+    def products(self, left: Matrix, right: Matrix) -> Array:
         """For each row i, left[i] · inverse · right[i]."""
+        if isinstance(left, np.ndarray):
+            return np.sum(left * self.solve(right.T).T, axis=1)
         width = np.diff(right.indptr)
         pairs = np.diff(left.indptr).astype(np.int64) * width
         ends = np.cumsum(pairs)

@@ -7,10 +7,12 @@ is eliminated. Stations that many loops share would fill the remaining matrix, a
 import numpy as np
 from scipy import sparse
 
-from fieldgrav.adjustment.inverse import Inverse
+from fieldgrav.adjustment.inverse import Inverse, Matrix, dense
 from fieldgrav.arrays import Array
 
 _HUB_VISITS = 10
+SMALL = 150_000
+"""Rows times unknowns. Below this, setting up sparse matrices takes longer than multiplying dense ones."""
 
 
 class System:
@@ -21,15 +23,20 @@ class System:
         self.hubs = np.flatnonzero(np.bincount(station[station >= 0], minlength=count) > _HUB_VISITS)
         column = np.full(count + 1, -1)
         column[self.hubs] = np.arange(len(self.hubs))
-        if len(self.hubs):
-            design = sparse.hstack([design, _indicator(column[station], len(self.hubs))], format="csr")
-        self.design = design
         self.slot = np.where((station < 0) | (column[station] >= 0), count, station)
         """Each row's eliminated station, or `count`."""
+        self.small = len(station) * (count + self.parameters) < SMALL
+        self.design: Matrix
+        if self.small:
+            self.design = np.hstack([design.toarray(), station[:, None] == self.hubs])
+            self.gather = (np.arange(count + 1)[:, None] == self.slot).astype(float)
+            self.transposed, self.pattern = self.design.T, None
+            return
+        self.design = sparse.hstack([design, _indicator(column[station], len(self.hubs))], format="csr")
         self.gather = sparse.csr_array(_indicator(self.slot, count + 1).T)
-        self.transposed = sparse.csr_array(design.T)
-        reach = self.gather[:count] @ abs(design)
-        self.pattern = reach.T @ reach + abs(self.transposed) @ abs(design)
+        self.transposed = sparse.csr_array(self.design.T)
+        reach = self.gather[:count] @ abs(self.design)
+        self.pattern = reach.T @ reach + abs(self.transposed) @ abs(self.design)
 
 
 class Fit:
@@ -44,7 +51,8 @@ class Fit:
         weighted = _scaled(design, self._weight)
         coupling = system.gather @ weighted
         self._means = _scaled(coupling, self._own)
-        self._means.eliminate_zeros()
+        if not system.small:
+            self._means.eliminate_zeros()
         self._inverse = Inverse(system.transposed @ weighted - coupling.T @ self._means, system.pattern)
         gravity, unknowns = np.zeros(count + 1), np.zeros(design.shape[1])
         self.residual = observed
@@ -82,11 +90,12 @@ class Fit:
 
     def extra_terms(self, columns: sparse.csr_array) -> tuple[Array, Array]:
         """The estimate and SD that each column would get if it alone were added to the model."""
+        columns = columns.toarray() if self._system.small else columns
         weighted = _scaled(columns, self._weight)
         by_station = self._system.gather @ weighted
-        reduced = (self._system.transposed @ weighted - self._means.T @ by_station).toarray()
-        whole = weighted.multiply(columns).sum(axis=0)
-        left = whole - self._own @ by_station.power(2) - np.sum(reduced * self._inverse.solve(reduced), axis=0)
+        reduced = dense(self._system.transposed @ weighted - self._means.T @ by_station)
+        whole = (weighted * columns).sum(axis=0)
+        left = whole - self._own @ by_station**2 - np.sum(reduced * self._inverse.solve(reduced), axis=0)
         left = np.where(left > 1e-6 * whole, left, np.nan)
         return (weighted.T @ self.residual) / left, 1 / np.sqrt(left)
 
@@ -96,6 +105,9 @@ def _indicator(column: Array, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(rows)), (rows, column[rows])), shape=(len(column), count))
 
 
-def _scaled(matrix: sparse.csr_array, factor: Array) -> sparse.csr_array:
+def _scaled(matrix: Matrix, factor: Array) -> Matrix:
+    """Each row times its factor."""
+    if isinstance(matrix, np.ndarray):
+        return matrix * factor[:, None]
     data = matrix.data * np.repeat(factor, np.diff(matrix.indptr))
     return sparse.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)

@@ -6,6 +6,7 @@ at the next set-up. The last two also reach readings that arrive after the edit.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ _SETS = {
     "height": ("instrument_height", "metres"),
     "antenna": ("antenna", "metres"),
 }
+_NO_ROWS = np.zeros(0, int)
 
 
 def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: bool = True) -> Columns:
@@ -95,6 +97,37 @@ def _apply(edit: Edit, rows: Array, readings: Columns) -> None:
             readings["note"][row] = "; ".join(filter(None, [readings["note"][row], edit.value["text"]]))
 
 
+class EditIndex:
+    """Finds, among a season's edits, those that can bear on a few readings."""
+
+    def __init__(self, edits: list[Edit]) -> None:
+        self.edits = edits
+        self._general: list[int] = []
+        self._by_key: dict[int, list[tuple[int, str]]] = {}
+        for place, edit in enumerate(edits):
+            select = edit.value.get("select", {})
+            anchored = select.get("setup") or select.get("after")
+            if not (anchored or "keys" in select):
+                self._general.append(place)
+            for serial, keys in ({anchored[0]: anchored[1:]} if anchored else select.get("keys", {})).items():
+                mark = place, serial
+                for key in keys:
+                    self._by_key.setdefault(key, []).append(mark)
+
+    def touching(self, keys: Array) -> list[Edit]:
+        """In their order. One that lists its readings is cut down to these."""
+        chosen: dict[int, dict[str, list[int]]] = {place: {} for place in self._general}
+        for key in dict.fromkeys(keys.tolist()):
+            for place, serial in self._by_key.get(key, ()):
+                chosen.setdefault(place, {}).setdefault(serial, []).append(key)
+        found = []
+        for place in sorted(chosen):
+            edit = self.edits[place]
+            listed = "keys" in edit.value.get("select", {})
+            found.append(replace(edit, value=edit.value | {"select": {"keys": chosen[place]}}) if listed else edit)
+        return found
+
+
 class _Finder:
     def __init__(self, readings: Columns, setup: Array, whole: bool) -> None:
         self._readings, self._setup, self._whole = readings, setup, whole
@@ -112,24 +145,31 @@ class _Finder:
     def rows(self, select: dict[str, Any]) -> Array:
         if "keys" in select:
             found = [self._by_key(serial, keys) for serial, keys in select["keys"].items()]
-            return np.sort(np.concatenate([np.zeros(0, int), *found]))
+            return np.sort(np.concatenate([_NO_ROWS, *found]))
         if "station" in select:
             rows = np.flatnonzero(self._readings["station"] == select["station"])
-            return rows[np.isin(self._readings["meter"][rows], select["meters"])]
+            return rows[np.isin(self._readings["meter"][rows], select["meters"])] if len(rows) else rows
         if "setup" in select:
-            found = self._by_key(select["setup"][0], select["setup"][1:]).tolist()
-            return (
-                np.arange(*np.searchsorted(self._setup, self._setup[found[0]] + np.arange(2)))
-                if found
-                else np.zeros(0, int)
-            )
-        if select["after"] is None:
-            starts = np.argsort(self._readings["id"])[: int(self._whole)]
+            if (row := self._anchored(*select["setup"])) is None:
+                return _NO_ROWS
+            first = self._setup.searchsorted(self._setup[row])
+        elif select["after"] is None:
+            if not (self._whole and len(self._keys)):
+                return _NO_ROWS
+            first = self._readings["id"].argmin()
         else:
-            starts = self._by_key(select["after"][0], select["after"][1:]) + 1
-            starts = starts[starts < len(self._keys)]
-            starts = starts[self._meter[starts] == self._meter[starts - 1]]
-        return np.arange(starts[0], np.searchsorted(self._setup, self._setup[starts[0]] + 1)) if len(starts) else starts
+            row = self._anchored(*select["after"])
+            if row is None or row + 1 == len(self._keys) or self._meter[row + 1] != self._meter[row]:
+                return _NO_ROWS
+            first = row + 1
+        return np.arange(first, self._setup.searchsorted(self._setup[first], "right"))
+
+    def _anchored(self, serial: str, key: int) -> Any:
+        """The row of one reading, or None."""
+        for place in range(self._keys.searchsorted(key), self._keys.searchsorted(key, "right")):
+            if not serial or self._readings["serial"][self._order[place]] == serial:
+                return self._order[place]
+        return None
 
     def _by_key(self, serial: str, keys: list[int]) -> Array:
         low, high = (np.searchsorted(self._keys, np.array(keys, np.int64), side) for side in ("left", "right"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, changes, take
+from fieldgrav.arrays import Array, Columns, changes, take, where
 from fieldgrav.geodesy import distance, east_north, wrap
 from fieldgrav_drivers.nmea import QUALITY
 
@@ -20,14 +20,18 @@ def fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Itera
     """A meter's fixes are those logged under its name, or without a name into the same crew's survey."""
     if not len(fixes["time"]) or not len(readings["time"]):
         return
-    fixes = take(fixes, np.argsort(fixes["time"], kind="stable"))
+    if (np.diff(fixes["time"]) < 0).any():
+        fixes = take(fixes, np.argsort(fixes["time"], kind="stable"))
+    # A source's fixes all bear one name, so the first of each stretch speaks for it.
+    starts = np.flatnonzero(changes(fixes["source"]))
+    source, meter = fixes["source"][starts], fixes["meter"][starts]
+    lengths, unnamed = np.diff(starts, append=len(fixes["time"])), meter == ""
     for span in spans(readings["meter"]):
         authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
-        crew = np.isin(fixes["source"], sources["id"][np.isin(sources["author"], authors)])
-        unnamed = fixes["meter"] == ""
-        own = (fixes["meter"] == readings["meter"][span.start]) | (unnamed & crew)
-        if own.any() or unnamed.any():
-            yield span, take(fixes, own if own.any() else unnamed)
+        crew = np.isin(source, sources["id"][np.isin(sources["author"], authors)])
+        own = (meter == readings["meter"][span.start]) | (unnamed & crew)
+        if (own := own if own.any() else unnamed).any():
+            yield span, where(fixes, np.repeat(own, lengths))
 
 
 def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
@@ -40,11 +44,13 @@ def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
     names = ("latitude", "longitude", "altitude", "separation")
     found = {name: np.full(len(first), np.nan) for name in (*names, "sd", "spread", "quality", "count")}
     for code in _BEST_FIRST:
-        if not len((own := take(fixes, fixes["quality"] == code))["time"]):
+        if not (chosen := fixes["quality"] == code).any():
             continue
+        own = where({name: fixes[name] for name in ("time", *names)}, chosen)
         low, high = np.searchsorted(own["time"], start - margin), np.searchsorted(own["time"], end + margin, "right")
         rows = np.flatnonzero((high > low) & np.isnan(found["quality"]))
-        own["longitude"] = np.unwrap(own["longitude"], period=360)
+        if np.ptp(own["longitude"]) > 180:
+            own["longitude"] = np.unwrap(own["longitude"], period=360)
         scatter = {}
         for name in names:
             found[name][rows], scatter[name] = _window_means(own[name], low[rows], high[rows])
@@ -52,6 +58,8 @@ def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
         east = scatter["longitude"] * np.cos(np.radians(found["latitude"][rows]))
         found["spread"][rows] = 111_200 * np.hypot(scatter["latitude"], east)
         found["quality"][rows], found["count"][rows] = code, (high - low)[rows]
+        if not np.isnan(found["quality"]).any():
+            break
     found |= {"longitude": wrap(found["longitude"]), "row": first + span.start}
     return take(found, np.isfinite(found["quality"]))
 
@@ -81,12 +89,17 @@ def motion(readings: Columns, span: slice, fixes: Columns) -> Iterator[tuple[int
 
 
 def _window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]:
-    """Mean and SD of the known values in each window."""
-    known = np.isfinite(values)
-    origin = values[known][0] if known.any() else 0.0
-    offset = np.where(known, values - origin, 0)
-    count, total, squares = (
-        np.diff(np.cumsum(np.append(0, part))[[low, high]], axis=0)[0] for part in (known, offset, offset**2)
-    )
-    count = np.where(count, count, np.nan)
-    return origin + total / count, np.sqrt(np.maximum(squares / count - (total / count) ** 2, 0))
+    """Mean and SD of the known values in each window, none of which is empty."""
+    bounds = np.column_stack([low, high]).ravel()
+    unknown = np.isnan(values)
+    origin = values[unknown.argmin()]
+    offset = np.zeros(len(values) + 1)
+    np.subtract(values, origin, out=offset[:-1])
+    count = high - low
+    if unknown.any():
+        offset[:-1][unknown] = 0
+        count = count - np.add.reduceat(np.append(unknown, 0.0), bounds)[::2]
+        count = np.where(count, count, np.nan)
+    mean = np.add.reduceat(offset, bounds)[::2] / count
+    squares = np.add.reduceat(np.square(offset, out=offset), bounds)[::2] / count
+    return origin + mean, np.sqrt(np.maximum(squares - mean**2, 0))

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import take
+from fieldgrav.arrays import take, where
 from fieldgrav.errors import DataError
+from fieldgrav.reduction.edited import EditIndex
 from fieldgrav.reduction.pipeline import Earlier, Reduction, reduce_snapshot
 from fieldgrav.reduction.verdict import verdict
 from fieldgrav.survey.backups import back_up
@@ -15,7 +16,7 @@ from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 
-WHOLE_UP_TO = 1000
+WHOLE_UP_TO = 600
 """A larger survey is followed through its latest readings, tied to the last reduction of the whole."""
 CALM = 1.5
 """Seconds without news before the whole survey is reduced again."""
@@ -36,6 +37,7 @@ class LiveReduction:
         self.terrain_trouble = ""
         self._survey = survey
         self._earlier = Earlier({}, {}, {}, "")
+        self._index = EditIndex([])
         self._version, self._whole_version = 1, 0
         self._earlier_readings = self._backed_up = earlier_readings
 
@@ -75,7 +77,9 @@ class LiveReduction:
         snapshot, earlier = self.snapshot, None
         settings = snapshot.state.settings
         if len(snapshot.tables["readings"]["id"]) > WHOLE_UP_TO:
-            snapshot, earlier = _around(snapshot, self.newest), self._earlier
+            if self._index.edits is not snapshot.state.edits:
+                self._index = EditIndex(snapshot.state.edits)
+            snapshot, earlier = _around(snapshot, self.newest, self._index), self._earlier
         if settings.dem and self.whole and self.whole.settings.dem and not self.terrain_trouble:
             from fieldgrav.reduction.terrain import NotReady, only_if_ready
 
@@ -123,15 +127,16 @@ class LiveReduction:
         self._backed_up = int(result.readings["id"].max())
 
 
-def _around(snapshot: Snapshot, newest: int) -> Snapshot:
-    """With only that meter's readings nearest in time to the newest, and their fixes."""
+def _around(snapshot: Snapshot, newest: int, index: EditIndex) -> Snapshot:
+    """With only that meter's readings nearest in time to the newest, and their fixes and edits."""
     readings, fixes = snapshot.tables["readings"], snapshot.tables["fixes"]
     time, last = readings["time"], np.searchsorted(readings["id"], newest) if newest else -1
     rows = np.flatnonzero(np.abs(time - time[last]) < 5 * 86400)
     rows = rows[readings["meter"][rows] == readings["meter"][last]]
     rows = np.sort(rows[np.argsort(np.abs(time[rows] - time[last]), kind="stable")[:_LATEST]])
     near = (fixes["time"] > time[rows].min() - 60) & (fixes["time"] < time[rows].max() + 3600)
-    return replace(snapshot, tables=snapshot.tables | {"readings": take(readings, rows), "fixes": take(fixes, near)})
+    tables = snapshot.tables | {"readings": take(readings, rows), "fixes": where(fixes, near)}
+    return replace(snapshot, tables=tables, state=replace(snapshot.state, edits=index.touching(readings["key"][rows])))
 
 
 def _without_dem(settings: Settings) -> Settings:

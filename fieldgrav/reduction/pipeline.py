@@ -122,10 +122,8 @@ def _use_fixes(readings: Columns, snapshot: Snapshot) -> Columns | None:
         parts.append(gnss.setup_means(readings, span, fixes))
         for row, east, north, latitude, longitude in gnss.motion(readings, span, fixes):
             height = np.nan_to_num(np.interp(readings["time"][row], fixes["time"], fixes["altitude"]))
-            readings["eotvos_mgal"][row], readings["moving"][row] = (
-                eotvos_correction(latitude, east, north, height),
-                True,
-            )
+            readings["eotvos_mgal"][row] = eotvos_correction(latitude, east, north, height)
+            readings["moving"][row] = True
             readings["latitude"][row], readings["longitude"][row] = latitude, longitude
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None
 

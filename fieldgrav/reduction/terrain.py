@@ -37,13 +37,21 @@ _busy = threading.RLock()
 @contextlib.contextmanager
 def only_if_ready(radius: float | None) -> Iterator[None]:
     """Within this, a sum is done at once or not at all. `radius` is that of a larger set of stations."""
-    if not _busy.acquire(blocking=False):
-        raise NotReady
     _hurried.on, _hurried.radius = True, radius
     try:
         yield
     finally:
         _hurried.on, _hurried.radius = False, None
+
+
+@contextlib.contextmanager
+def _alone() -> Iterator[None]:
+    """One thread at a time moves the windows. Looking up what has been summed needs no turn."""
+    if not _busy.acquire(blocking=not getattr(_hurried, "on", False)):
+        raise NotReady
+    try:
+        yield
+    finally:
         _busy.release()
 
 
@@ -85,26 +93,18 @@ class TerrainModel:
 
     def corrections(self, places: Columns, settings: Settings, progress: Progress = no_progress) -> Columns:
         """For places with latitude, longitude, height_m and inner_m, all known."""
-        with _busy:
-            return self._corrections(places, settings, progress)
-
-    def _corrections(self, places: Columns, settings: Settings, progress: Progress) -> Columns:
         rings, radius = self._rings(places, progress)
         if settings.inner >= radius:
             raise DataError(f"the inner radius is not inside the outer one, {radius:.0f} m. Give a smaller --inner")
         reach, short = rings[:, -1], rings[:, -1] < radius
-        keys = list(
-            zip(
-                *(places[k].tolist() for k in ("latitude", "longitude", "height_m", "inner_m")),
-                [radius] * len(reach),
-                strict=True,
-            )
-        )
+        columns = [places[name].tolist() for name in ("latitude", "longitude", "height_m", "inner_m")]
+        keys = list(zip(*columns, [radius] * len(reach), strict=True))
         new = np.array([key not in self._sums for key in keys], bool) & ~short
         if new.any():
             if not self.summed:
                 _unless_hurried()
-            sums = self._sum(places, np.where(new[:, None], np.minimum(rings, radius), 0), progress)
+            with _alone():
+                sums = self._sum(places, np.where(new[:, None], np.minimum(rings, radius), 0), progress)
             self._sums.update({keys[row]: sums[row] for row in np.flatnonzero(new)})
             self.summed += int(new.sum())
         blank = np.full(len(_SUMS), np.nan)
@@ -131,15 +131,16 @@ class TerrainModel:
             "terrain_note": np.array([text.rstrip("; ") for text in note], object),
         }
         if settings.isostasy:
-            found["isostatic_mgal"] = self._isostasy(places, rings, radius, settings) * usable
+            with _alone():
+                found["isostatic_mgal"] = self._isostasy(places, rings, radius, settings) * usable
         return found
 
     def gradients(self, places: Columns, settings: Settings) -> Array:
         """The terrain's Wzx, Wzy, WΔ and 2Wxy at beam height, in eötvös."""
         rings, radius = self._rings(places, no_progress)
         total = np.where(rings[:, -1:] < radius, np.nan, np.zeros(4))
+        smooth = settings.surface == "smooth"
         for ground, rows, sites in self._parts(places, np.minimum(rings, radius)):
-            smooth = settings.surface == "smooth"
             rock = effects.gradient_effect(ground.heights, sites, settings.beam_height, smooth)
             total[rows] += settings.density * rock
             for density, surface in ground.waters:
@@ -152,25 +153,28 @@ class TerrainModel:
         """For each station the radius out to which each layer serves it, and the radius for all."""
         keys = list(zip(places["latitude"].tolist(), places["longitude"].tolist(), strict=True))
         if new := [key for key in dict.fromkeys(keys) if key not in self._reaches]:
-            latitude, longitude = np.array(new).T
-            rings = np.zeros((len(new), len(self._layers) + 1))
-            more: dict[int, Array] = {}
-            for number, layer in enumerate(self._layers):
-                progress("Reading the DEM", number, len(self._layers))
-                enough, own = min(self._limit, _MOST_CELLS * layer.cell), np.zeros(len(new))
-                wanted = np.flatnonzero((rings[:, number] < enough) & more.get(id(layer.mosaic), True))
-                for ground, rows in self._windows(layer, latitude[wanted], longitude[wanted]):
-                    own[wanted[rows]] = ground.reach(latitude[wanted[rows]], longitude[wanted[rows]], enough)
-                more[id(layer.mosaic)] = np.maximum(own, rings[:, number]) >= enough
-                rings[:, number + 1] = np.maximum(rings[:, number], own * (own >= min(layer.cell, enough)))
-            progress("Reading the DEM", 1, 1)
-            self._reaches.update(zip(new, rings, strict=True))
+            with _alone():
+                self._reaches.update(zip(new, self._new_rings(*np.array(new).T, progress=progress), strict=True))
         rings = np.reshape([self._reaches[key] for key in keys], (-1, len(self._layers) + 1))
         radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=getattr(_hurried, "radius", None) or self._limit))
         if self.settings.radius or radius == self._limit:
             return rings, self._limit
         unit = 10 ** (math.floor(math.log10(radius)) - 1)
         return rings, float(radius // unit * unit)
+
+    def _new_rings(self, latitude: Array, longitude: Array, *, progress: Progress) -> Array:
+        rings = np.zeros((len(latitude), len(self._layers) + 1))
+        more: dict[int, Array] = {}
+        for number, layer in enumerate(self._layers):
+            progress("Reading the DEM", number, len(self._layers))
+            enough, own = min(self._limit, _MOST_CELLS * layer.cell), np.zeros(len(latitude))
+            wanted = np.flatnonzero((rings[:, number] < enough) & more.get(id(layer.mosaic), True))
+            for ground, rows in self._windows(layer, latitude[wanted], longitude[wanted]):
+                own[wanted[rows]] = ground.reach(latitude[wanted[rows]], longitude[wanted[rows]], enough)
+            more[id(layer.mosaic)] = np.maximum(own, rings[:, number]) >= enough
+            rings[:, number + 1] = np.maximum(rings[:, number], own * (own >= min(layer.cell, enough)))
+        progress("Reading the DEM", 1, 1)
+        return rings
 
     def _windows(self, layer: _Layer, latitude: Array, longitude: Array) -> Iterator[tuple[Ground, Array]]:
         """Groups of places near enough to share a window, each with its window."""
@@ -257,8 +261,8 @@ def terrain_model(settings: Settings, paths: tuple[str, ...]) -> TerrainModel:
     names = ("radius", "surface", "accuracy", "sea", "lake", "dem_crs")
     own = replace(Settings(), **{name: getattr(settings, name) for name in names})
     key = own, paths, tuple((s.st_size, s.st_mtime_ns) for s in (Path(p).stat() for p in paths if Path(p).exists()))
-    if key not in _latest:
+    if not (model := _latest.get(key)):
         _unless_hurried()
         _latest.clear()
-        _latest[key] = TerrainModel(own, paths)
-    return _latest[key]
+        model = _latest[key] = TerrainModel(own, paths)
+    return model
