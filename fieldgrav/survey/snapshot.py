@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldgrav.arrays import Columns, Progress, no_progress
 from fieldgrav.survey import journal, records
-from fieldgrav.survey.state import State, fold
+from fieldgrav.survey.state import State, extended
 from fieldgrav.survey.store import Survey
 
 _RECORDS = ("readings", "fixes", "samples", "beam_readings", "set_aside", "sources")
@@ -35,7 +35,7 @@ class Snapshot:
                     tables[name] = self._extended(name, records.load(survey, name, known, progress))
             added = journal.read(survey, self.edits[-1].id if self.edits else 0)
         edits = self.edits + added if added else self.edits
-        state = fold(edits) if added else self.state
+        state = extended(self.state, self.edits, added) if added else self.state
         return replace(self, folder=survey.path.parent, tables=tables, edits=edits, state=state)
 
     def _extended(self, name: str, new: Columns) -> Columns:

@@ -1,7 +1,7 @@
 """What the journal adds up to: settings, stations, bases and meters, and where crews disagree."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fieldgrav.survey.journal import Edit, in_force
@@ -48,6 +48,7 @@ def fold(journal: list[Edit]) -> State:
                 continue
             standing[key] = [entry for entry in before if not edit.knew(entry[0])] + [(edit, value, carried)]
     settings: dict[str, dict[str, Any]] = {}
+    by_kind = {"settings": settings, "stations": state.stations, "bases": state.bases}
     for (kind, name, item), entries in standing.items():
         value = entries[-1][1]
         for _, other, _ in entries[:-1]:
@@ -59,11 +60,19 @@ def fold(journal: list[Edit]) -> State:
             start, _, part = item.rpartition("|")
             state.meters.setdefault(name, {}).setdefault(start, {})[part] = value
         else:
-            {"settings": settings, "stations": state.stations, "bases": state.bases}[kind].setdefault(name, {})[
-                item
-            ] = value
+            by_kind[kind].setdefault(name, {})[item] = value
     state.settings = Settings().changed({key: value for key, value in settings.get("", {}).items() if key in FIELDS})
     return state
+
+
+def extended(state: State, earlier: list[Edit], added: list[Edit]) -> State:
+    """The state after more entries. The usual one, about a few readings, needs no new look at the stations."""
+    latest = max((edit.stamp for edit in earlier), default=0.0)
+    for edit in added:
+        if edit.stamp <= latest or edit.kind in (*_KEYED, "undo") or "station" in edit.value.get("select", ()):
+            return fold(earlier + added)
+        latest = edit.stamp
+    return replace(state, edits=state.edits + added)
 
 
 def _entries(edit: Edit, renames: list[Edit]) -> Iterator[tuple[tuple[str, str, str], Any, bool]]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import sys
 from collections.abc import Callable
 
 from textual import events
@@ -48,6 +49,7 @@ class FieldApp(App[None]):
         super().__init__()
         self.session, self.caption = Session(survey, logger, self.post_news), caption
         self._should_stop, self._news_waits = should_stop, False
+        self._switch_interval = sys.getswitchinterval()
         for theme in _THEMES:
             self.register_theme(theme)
         self.theme = "sunlight" if light else "night"
@@ -58,10 +60,13 @@ class FieldApp(App[None]):
         self.set_interval(1, self._tick)
         # A full collection among the libraries' objects would hold up a reading.
         gc.freeze()
+        # A reading passes through four threads, and each would wait this long for a busy one.
+        sys.setswitchinterval(0.001)
 
     def on_unmount(self) -> None:
         self.session.stop()
         gc.unfreeze()
+        sys.setswitchinterval(self._switch_interval)
 
     def on_news(self) -> None:
         self._news_waits = False

@@ -111,6 +111,7 @@ class BaseScreen(Screen[None]):
         character = event.character if event.is_printable else None
         steps = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10, "home": -(10**9), "end": 10**9}
         self._message = ""
+        self.app.session.right_of_way.claim()
         try:
             if self._prompt:
                 self._edit(self._prompt, event.key, character)

@@ -1,5 +1,6 @@
 """The state behind the screens. Threads keep it current, so that neither logging nor the keys ever wait."""
 
+import contextlib
 import threading
 import time
 import warnings
@@ -15,6 +16,7 @@ from fieldgrav.survey.records import reading_key
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
+from fieldgrav.tui.giving_way import RightOfWay
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record
 
 _TAKEN_BACK = "entry taken back"
@@ -31,6 +33,7 @@ class Session:
         self.result: Any = None
         self.newest = 0
         """The id of this logger's latest reading in `result`, or 0."""
+        self.right_of_way = RightOfWay()
         self._on_news = on_news
         self._trouble = self._slow_trouble = self._damage = ""
         self._changed = self._damage_until = 0.0
@@ -126,6 +129,8 @@ class Session:
                     f"A damaged line was set aside ({record.cause}). If it was a reading, send the dump again"
                 )
                 self._damage_until = time.monotonic() + 6
+        if any(isinstance(record, Reading) for record in new):
+            self.right_of_way.claim()
         if not all(isinstance(record, Fix) for record in new):
             self._wake.set()
 
@@ -160,7 +165,9 @@ class Session:
         failure = "the survey cannot be reduced as a whole"
         try:
             if thorough:
-                self.live.thorough()
+                # The first also loads libraries and the DEM, which nothing should slow.
+                with self.right_of_way.yielding() if self.live.whole else contextlib.nullcontext():
+                    self.live.thorough()
                 if not self._stop.is_set() and self.refresh(always=True):
                     self._on_news()
             failure = "there is no backup"
