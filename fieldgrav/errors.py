@@ -20,7 +20,7 @@ def warn(message: str) -> None:
 
 def some(names: Iterable[object], most: int = 6) -> str:
     """A list of names for a message, cut short if it is long."""
-    items = [str(name) for name in names]
+    items = [text if len(text) <= 60 else f"{text[:57]}..." for text in map(str, names)]
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 

@@ -32,13 +32,17 @@ def from_degrees(crs: Any, latitude: Values, longitude: Values) -> tuple[Array, 
     return _transform(4326, crs, longitude, latitude)
 
 
+def transformer(source: Any, target: Any) -> Transformer:
+    """With x before y, and longitude before latitude."""
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise DataError("the coordinate system is not tied to the Earth. Export the file again in another") from None
+
+
 def _transform(source: Any, target: Any, x: Values, y: Values) -> tuple[Array, Array]:
     x, y = np.broadcast_arrays(x, y)
-    try:
-        transformer = Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:
-        raise DataError("the coordinate system is not tied to the Earth. Give another with --crs") from None
-    result = transformer.transform(x.ravel().tolist(), y.ravel().tolist())
+    result = transformer(source, target).transform(x.ravel().tolist(), y.ravel().tolist())
     return np.reshape(result[0], x.shape), np.reshape(result[1], x.shape)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -15,29 +16,15 @@ from fieldgrav.files import sheets
 from fieldgrav.tui.entries import position_entry
 from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_simulators import catalogue
-from helpers import REFERENCE, grid_of, write
+from helpers import REFERENCE, dem, grid_of, places, rough, write
 from test_tables import BOOKS, STATIONS
 
+pytestmark = pytest.mark.filterwarnings("ignore:Exception ignored in.*rasterio:pytest.PytestUnraisableExceptionWarning")
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 40))
 SPICE = [
     b"",
-    b"\0",
-    b"\xff",
-    b"\n",
-    b"\r",
-    b",",
-    b";",
-    b"\t",
-    b" ",
-    b'"',
-    b"-",
-    b".",
-    b":",
-    b"/",
-    b"*",
-    b"#",
-    b"0",
-    b"99999999999999999999",
+    *(bytes([byte]) for byte in b'\0\xff\n\r,;\t "-.:/*#0'),
+    b"9" * 20,
     b"1e999",
     b"nan",
     b"inf",
@@ -129,6 +116,66 @@ def test_torsion_and_track_files():
 def test_grids(suffix):
     interpret.write_grid(grid_of(lambda x, y: x / 100 + y, 7), f"seed.{suffix}")
     survives([Path(f"seed.{suffix}").read_bytes()], lambda name: interpret.filter(name, up=10), f"f.{suffix}")
+
+
+def test_elevation_models():
+    seed = Path(dem("seed.tif", rough(16), 30)).read_bytes()
+    survives([seed], lambda name: fieldgrav.terrain(places(0, 0, 1000.0), dem=name, radius=100), "f.tif")
+    mars = dem("mars.tif", rough(16), 30, "+proj=tmerc +R=3396190")
+    with pytest.raises(fieldgrav.DataError, match=r"mars\.tif: .* not tied to the Earth"):
+        fieldgrav.terrain(places(0, 0, 1000.0), dem=mars, radius=100)
+
+
+def test_workbooks():
+    places([0, 9], [0, 0], 100.0, gravity_mgal=980000).to_excel("seed.xlsx")
+    with zipfile.ZipFile("seed.xlsx") as seed:
+        parts = {name: seed.read(name) for name in seed.namelist()}
+
+    def read(name):
+        with zipfile.ZipFile("f.xlsx", "w") as book:
+            for part, data in (parts | {"xl/worksheets/sheet1.xml": Path(name).read_bytes()}).items():
+                book.writestr(part, data)
+        fieldgrav.anomaly("f.xlsx")
+
+    survives([parts["xl/worksheets/sheet1.xml"]], read)
+
+
+def test_damaged_surveys_are_named_as_such_and_kept_out_of_a_merge():
+    sound, dice = (REFERENCE.parent / "surveys/format-1.sqlite").read_bytes(), random.Random(0)
+    filled = [at for at, byte in enumerate(sound) if byte]
+    for _ in range(ROUNDS):
+        data = bytearray(sound)
+        for at in dice.sample(filled, dice.choice((1, 3, 20))):
+            data[at] = dice.randrange(256)
+        Path("f.sqlite").write_bytes(data)
+        with contextlib.suppress(fieldgrav.DataError):
+            fieldgrav.check("f.sqlite")
+    Path("f.sqlite").write_bytes(sound.replace(b'{"set": {"W"', b'{"set": ["W"'))
+    Path("s.sqlite").write_bytes(sound)
+    with pytest.raises(fieldgrav.DataError, match=r"f\.sqlite: the file is damaged"):
+        fieldgrav.merge("new.sqlite", "s.sqlite", "f.sqlite")
+    assert not Path("new.sqlite").exists()
+
+
+LONG_RUNS = {
+    "a number": b"station,time,reading\nA,2024-01-01T08:00Z," + b"1" * 99_000 + b"x.\n",
+    "a word in a code page": b"station,time,reading\n\xe9 " + b"a" * 900_000,
+    "a heading": b"CorrGrav " * 22_000 + b"\n",
+    "a row's headings": catalogue.simulate("cg5").sent("meter")[:800] + (b"\nGRAV SD " + b"GRAV SD " * 500) * 3000,
+    "a site": BLQ.encode().replace(b"1.0 9.0", b"1" * 900_000),
+    "columns": b"station,time,reading" + b",x" * 40_000 + b"\nA,2024-01-01T08:00Z,1" * 40_000,
+}
+
+
+@pytest.mark.parametrize("what", LONG_RUNS)
+def test_a_long_run_of_one_thing_does_not_hang_or_flood_the_message(what):
+    """Each would take minutes, or all the memory, in a reader whose work grows as the square."""
+    Path("f.txt").write_bytes(LONG_RUNS[what])
+    try:
+        said = fieldgrav.import_files("s.sqlite", "f.txt").remarks[0]
+    except fieldgrav.DataError as error:
+        said = str(error)
+    assert len(said) < 1500
 
 
 def test_what_is_typed():

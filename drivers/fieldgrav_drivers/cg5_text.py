@@ -25,7 +25,9 @@ _SHEET_ROW = re.compile(
     rf"\t*(?:([^\t]+)\t)??{_CELL * 11}(\d\d?:\d\d:\d\d)\t{_CELL}[-\d.eE]+(?:\t(\d{{4}}[-/]\d\d?[-/]\d\d?))?\t*",
     re.ASCII,
 )
-_LINE_ROW = re.compile(r"Line\s+-?[\d.]+\s*[NSEW]?\s*")
+_LINE_ROW = re.compile(r"Line\s+-?[\d.]+\s*+[NSEW]?\s*")
+_HEADING = re.compile(r"(?>.*?GRAV\b)(?>.*?SD\b).*TILT")
+_ROW_INSIDE = re.compile(r"(?>.*?\d\.\d{3} ).*\d\d:\d\d:\d\d +\d")
 _TIDE_FITS = 0.0025
 _DATED_FROM = 30000
 """DEC.TIME+DATE is above this in the layouts that have a DATE column."""
@@ -63,11 +65,11 @@ class TextParser(LineParser):
         if _LINE_ROW.fullmatch(text):
             return []
         try:
-            if re.search(r"GRAV\b.*SD\b.*TILT", text.upper()):
+            if _HEADING.match(text.upper()):
                 words = re.findall(r"[A-Z]+", text.upper().partition("ALT")[0])
                 self._layout = "number" if "STATION" in words else "degrees" if "LAT" in words else "grid"
                 return []
-            if not re.match(r"/(?! ?\d)", text) or re.search(r"\d\.\d{3} .*\d\d:\d\d:\d\d +\d", text):
+            if not re.match(r"/(?! ?\d)", text) or _ROW_INSIDE.match(text):
                 raise BadLine("not a CG-5 row: a field is missing, run together or garbled")
             return self._header_line(text[1:].strip())
         except BadLine:

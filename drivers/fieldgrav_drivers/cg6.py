@@ -1,9 +1,11 @@
 """Scintrex CG-6 exports: tab-separated, with named columns and UTC times."""
 
 import re
+from itertools import pairwise
 
 from fieldgrav_drivers.driver import Context, Driver
 from fieldgrav_drivers.lines import (
+    MAX_LINE,
     BadLine,
     LineParser,
     day_start,
@@ -14,6 +16,7 @@ from fieldgrav_drivers.lines import (
 )
 from fieldgrav_drivers.records import Reading, Record, Remark
 
+_ROW = re.compile(rb"(?>.{0,100}?\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s).*\s[01]{5}(\s|$)")
 _NEEDED = ("Station", "Date", "Time", "CorrGrav", "TideCorr", "Corrections")
 
 
@@ -69,11 +72,8 @@ def meter_name(context: Context, serial: str) -> str:
 
 
 def _recognises(head: bytes) -> bool:
-    return bool(
-        re.search(
-            rb"CorrGrav\s.*\n.{0,100}\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s.*\s[01]{5}\s", head + b"\n"
-        )
-    )
+    lines = [line for line in head.splitlines() if line.strip() and len(line) <= MAX_LINE]
+    return any(b"CorrGrav" in header.split() and _ROW.match(row) for header, row in pairwise(lines))
 
 
 DRIVER = Driver(

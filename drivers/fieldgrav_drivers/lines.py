@@ -11,7 +11,7 @@ from fieldgrav_drivers.records import Damaged, Record
 MAX_LINE = 4096
 """Bytes. The longest real line (AT1M) has about 360."""
 
-_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _DATE = re.compile(r"([0-9]{4})[-/] ?([0-9]{1,2})[-/] ?([0-9]{1,2})")
 _TIME = re.compile(r"([0-9]{1,2}):([0-9]{2}):([0-9]{2}(?:\.[0-9]+)?)")
 _PADDED = re.compile(r"-?[0-9]+(\.[0-9]*)?")

@@ -27,7 +27,7 @@ from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.source import Source, open_table
 from fieldgrav.survey import journal
-from fieldgrav.survey.merge import copy_rows
+from fieldgrav.survey.merge import copy_rows, require_sound
 from fieldgrav.survey.settings import FIELDS, key_of, parse_setting
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
@@ -239,14 +239,14 @@ def undo(survey: PathLike, number: int | None = None) -> str:
 def merge(survey: PathLike, *others: PathLike) -> pd.DataFrame:
     """Add other crews' surveys, and return how many rows each added. Conflicts are warned of, and kept for `check`."""
     rows = []
-    with Survey(survey, create=True) as store:
-        with store.transaction():
-            for done, path in enumerate(others):
-                progress()("Merging", done, len(others))
-                if Path(path).exists() and Path(path).samefile(survey):
-                    continue
-                with Survey(path) as other:
-                    rows.append({"survey": str(path), **copy_rows(store, other)})
+    with Survey(survey, create=True) as store, store.transaction():
+        for done, path in enumerate(others):
+            progress()("Merging", done, len(others))
+            if Path(path).exists() and Path(path).samefile(survey):
+                continue
+            with Survey(path) as other:
+                require_sound(other)
+                rows.append({"survey": str(path), **copy_rows(store, other)})
         progress()("Merging", 1, 1)
         snapshot = Snapshot().updated(store, progress())
     tell(record_checks.conflicts(snapshot))

@@ -34,7 +34,7 @@ def read_blq(kept: str) -> dict[str, Site]:
     site, place, rows = "", [np.nan, np.nan], []
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith("$$") or not line.strip():
-            if found := re.search(r"lon/lat:\s*(-?\d+\.?\d*)\s+(-?\d+\.?\d*)", line):
+            if found := re.search(r"lon/lat:\s*(-?\d++\.?\d*+)\s+(-?\d++\.?\d*+)", line):
                 place = [float(found[2]), float(found[1])]
         elif not site:
             site, place = line.strip(), [np.nan, np.nan]

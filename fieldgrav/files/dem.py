@@ -14,6 +14,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.rasters import crs_of, open_raster, read_values
 from fieldgrav.geodesy import east_north, wrap
+from fieldgrav.projection import transformer
 
 _FEET = ("ft", "feet", "foot", "us survey foot", "us-ft")
 
@@ -38,7 +39,10 @@ class Mosaic:
 
     @cached_property
     def _projection(self) -> Transformer:
-        return Transformer.from_crs(4326, self.crs, always_xy=True)
+        try:
+            return transformer(4326, self.crs)
+        except DataError as error:
+            raise DataError(f"{self.tiles[0].path}: {error}") from None
 
     @cached_property
     def cell(self) -> float:

@@ -69,7 +69,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> str:
             return mostly.replace("\ufeff", "")
         text = data.decode("cp1252", "replace")
         # Code pages cannot be told apart from a few letters, so the choice is shown.
-        if words := re.findall(r"\w*[^\x00-\x7f°º´’”µ²³\xa0]\w*", text[:1_000_000]):
+        if words := re.findall(r"\w{0,20}[^\x00-\x7f°º´’”µ²³\xa0]\w{0,20}", text[:1_000_000]):
             warn(
                 f"{name} is not UTF-8 and was read as Windows-1252 ({some(dict.fromkeys(words), 3)}). "
                 "If that is misspelled, give --encoding, such as cp1250"

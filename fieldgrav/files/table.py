@@ -12,7 +12,9 @@ from fieldgrav.errors import DataError, some
 from fieldgrav.files import headers, numbers, times
 from fieldgrav.files.layout import CELLS, SPACES, Layout, find_layout
 from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.sheets import MAX_CELLS
 
+MAX_COLUMNS = 1000
 _NOT_NUMBERS = ("station", "line", "date", "time", "note", "meter", "kind", "inner_zones", "height_datum")
 _NO_DATA = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 99999.0, -32768.0)
 
@@ -64,6 +66,11 @@ class Table:
                 units = rows.pop(0)[1] + [""] * len(headings)
                 headings = [f"{heading} {unit}".strip() for heading, unit in zip(headings, units, strict=False)]
         self.headings = headings or [f"column {n + 1}" for n in range(len(rows[0][1]) if rows else 0)]
+        if any(self.headings[MAX_COLUMNS:]):
+            raise DataError(f"{self.name} has more than {MAX_COLUMNS:,} columns. Is this a table?")
+        self.headings = self.headings[:MAX_COLUMNS]
+        if len(self.headings) * len(rows) > MAX_CELLS:
+            raise DataError(f"{self.name} has more than {MAX_CELLS:,} cells. Split it, or remove unused columns")
         self.columns: dict[str, tuple[int, str]] = {}
         """For each field that the table has, its column and unit."""
         self._assign(fields)
@@ -114,8 +121,11 @@ class Table:
         width, note = len(self.headings), self.columns.get("note", (-1,))[0]
         if self._separator == SPACES:
             at = self.columns.get("time", (len(cells),))[0]
-            while at + 1 < len(cells) and re.fullmatch(r"\d\d?:\d\d\S*|[AP]M|UTC", cells[at + 1]):
-                cells = [*cells[:at], f"{cells[at]} {cells[at + 1]}", *cells[at + 2 :]]
+            end = at + 1
+            while end < len(cells) and re.fullmatch(r"\d\d?:\d\d\S*|[AP]M|UTC", cells[end]):
+                end += 1
+            if end > at + 1:
+                cells = [*cells[:at], " ".join(cells[at:end]), *cells[end:]]
             if note == width - 1 and len(cells) >= note:
                 cells = [*cells[:note], " ".join(cells[note:])]
         if (any(cells[width:]) and self._separator != CELLS) or (self._separator == SPACES and len(cells) < width):

@@ -14,6 +14,7 @@ from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
 
 _STRENGTH = {"sphere": ("mass", "kg"), "cylinder": ("mass", "kg_m"), "step": ("amplitude", "mgal")}
+_LONGEST = 1e7
 _DEGREES = {"none": -1, "constant": 0, "plane": 1, "quadratic": 2}
 
 
@@ -107,10 +108,10 @@ def forward(
 ) -> pd.DataFrame:
     """Gravity and gradients at offsets from a body. `size` is its radius, or a step's thickness."""
     strength = bodies.strength_of(
-        one_of("the body", body, _STRENGTH), checked("the size", size, 0), _contrast(contrast)
+        one_of("the body", body, _STRENGTH), checked("the size", size, 0, _LONGEST), _contrast(contrast)
     )
     east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
-    given = body, east, north, checked("the depth", depth, 0.001), strength, checked("the strike", strike)
+    given = body, east, north, checked("the depth", depth, 0.001, _LONGEST), strength, checked("the strike", strike)
     table = pd.DataFrame(
         {"easting": east, "northing": north, "gravity_mgal": bodies.gravity(*given), **bodies.gradients(*given)}
     )
@@ -124,7 +125,7 @@ def forward(
 def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast: float | None = None) -> pd.DataFrame:
     """Depth, mass and radius from an anomaly's peak in mGal, and the distance at which it has halved."""
     depth = (
-        checked("the half-width", half_width, 0.001)
+        checked("the half-width", half_width, 0.001, _LONGEST)
         * bodies.HALF_WIDTH_DEPTH[one_of("the body", body, bodies.HALF_WIDTH_DEPTH)]
     )
     mass = checked("the peak", peak) / (G * MGAL) * depth ** (2 if body == "sphere" else 1)
@@ -145,7 +146,7 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
             "sphere",
             raster.east - raster.east[j],
             (raster.north - raster.north[i])[:, None],
-            checked("the depth", depth, 0.001),
+            checked("the depth", depth, 0.001, _LONGEST),
             1.0,
         )
         share = unit[np.isfinite(raster.values)].sum() * raster.dx * raster.dy / (2 * np.pi * G * MGAL)

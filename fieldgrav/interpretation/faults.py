@@ -11,6 +11,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array, Columns, Progress, take
+from fieldgrav.errors import DataError
 from fieldgrav.interpretation.raster import Raster, filled
 
 _STEP_PER_DEPTH = 1.3
@@ -25,6 +26,9 @@ def find_faults(
 ) -> Columns:
     cell, extent = max(raster.dx, raster.dy), min(np.ptp(raster.east), np.ptp(raster.north))
     shallowest, deepest = shallowest or cell / _STEP_PER_DEPTH, deepest or extent / 8
+    if shallowest > extent:
+        raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
+    deepest = min(deepest, extent)
     values = filled(raster.values - raster.trend(1)[0])
     noise = 1.4826 * np.median(np.abs(np.diff(values, 3)[np.isfinite(np.diff(raster.values, 3))])) / 20**0.5
     noise = max(np.nan_to_num(noise), 1e-4 * np.ptp(values), 1e-9)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fieldgrav.errors import DataError
 
-DAMAGED = (
+_DAMAGED = (
     "the file is damaged. If it was copied without a -wal file that lay beside it, copy both. "
     "Otherwise try `fieldgrav rebuild`, or a copy from its .backups folder"
 )
@@ -21,13 +21,28 @@ _OF_SQLITE = {
     sqlite3.SQLITE_CANTOPEN: "the file cannot be opened. Check that it and its folder may be written",
     sqlite3.SQLITE_BUSY: "another program is writing to it. Try again when that has finished",
     sqlite3.SQLITE_NOTADB: "this is not a survey. Give the survey first, and bring files in with `import`",
-    sqlite3.SQLITE_CORRUPT: DAMAGED,
+    sqlite3.SQLITE_CORRUPT: _DAMAGED,
 }
 _OF_SYSTEM: dict[int | None, str] = {errno.ENOSPC: _FULL, errno.EACCES: _READ_ONLY, errno.EROFS: _READ_ONLY}
 
 
 class StorageError(DataError):
     """The file could not be read or written just now. Nothing was half written."""
+
+
+def damaged(path: Path) -> StorageError:
+    return StorageError(f"{path}: {_DAMAGED}")
+
+
+@contextlib.contextmanager
+def decoding(path: Path) -> Iterator[None]:
+    """Around code that takes rows apart. Damage inside a value is none of SQLite's concern, and shows only there."""
+    try:
+        yield
+    except DataError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+        raise damaged(path) from error
 
 
 @contextlib.contextmanager
@@ -38,6 +53,8 @@ def explained(path: Path) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         cause = _OF_SQLITE.get(code, f"{str(error)[:100]}. Try a copy from its .backups folder")
         raise StorageError(f"{path}: {cause}") from error
+    except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged bytes.
+        raise damaged(path) from error
     except OSError as error:
         cause = _OF_SYSTEM.get(error.errno, f"{error.strerror}. Check that folder and its disk")
         raise StorageError(f"{error.filename or path}: {cause}") from error

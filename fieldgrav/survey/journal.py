@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fieldgrav.errors import DataError
+from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.store import Survey
 
 AUTOMATIC = ("alert", "undo", "finish")
@@ -56,10 +57,11 @@ def restate(survey: Survey, kind: str, values: dict[str, dict[str, Any]], what: 
 def read(survey: Survey, after: int = 0) -> list[Edit]:
     sql = "SELECT id, uid, stamp, author, seen, kind, value, reason FROM edits WHERE id > ? ORDER BY id"
     rows = survey.rows(sql, [after])
-    return [
-        Edit(number, uid, stamp, author, json.loads(seen), kind, json.loads(value), reason)
-        for number, uid, stamp, author, seen, kind, value, reason in rows
-    ]
+    with decoding(survey.path):
+        return [
+            Edit(number, uid, float(stamp), author, dict(json.loads(seen)), kind, dict(json.loads(value)), reason)
+            for number, uid, stamp, author, seen, kind, value, reason in rows
+        ]
 
 
 def in_force(edits: list[Edit]) -> list[Edit]:

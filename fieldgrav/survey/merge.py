@@ -2,21 +2,31 @@
 
 from collections.abc import Iterable
 
-from fieldgrav.survey.faults import StorageError
+from fieldgrav.survey import journal
+from fieldgrav.survey.faults import StorageError, damaged, decoding
 from fieldgrav.survey.schema import TABLES
+from fieldgrav.survey.state import fold
 from fieldgrav.survey.store import Survey
+
+
+def require_sound(survey: Survey) -> None:
+    """Rows cannot be taken out again, so a damaged survey must not get into a merge."""
+    if survey.rows("PRAGMA integrity_check(1)") != [("ok",)]:
+        raise damaged(survey.path)
+    with decoding(survey.path):
+        fold(journal.read(survey))
 
 
 def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> dict[str, int]:
     """Add what `target` lacks, in one transaction, and count the new rows of each table."""
     added = {}
-    with target.transaction() as db, other.transaction(write=False) as source:
+    with target.transaction() as db, other.transaction(write=False) as source, decoding(other.path):
         for table in tables:
             names = [name for name in TABLES[table] if name != "id"]
             rows: Iterable[tuple[object, ...]] = source.execute(f"SELECT {', '.join(names)} FROM {table} ORDER BY id")
             if "source" in names:
                 ids = dict(db.execute("SELECT uid, id FROM sources").fetchall())
-                ours = {number: ids[uid] for number, uid in source.execute("SELECT id, uid FROM sources")}
+                ours = {number: ids[uid] for number, uid in source.execute("SELECT id, uid FROM sources NOT INDEXED")}
                 rows = ((ours[row[0]], *row[1:]) for row in rows)
             sql = f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
             added[table] = max(db.executemany(sql, rows).rowcount, 0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from fieldgrav.arrays import Columns, Progress, no_progress
 from fieldgrav.survey import journal, records
+from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.state import State, extended
 from fieldgrav.survey.store import Survey
 
@@ -26,7 +27,7 @@ class Snapshot:
     def updated(self, survey: Survey, progress: Progress = no_progress) -> "Snapshot":
         """This snapshot with what has been appended since. Only the latest snapshot may be updated."""
         tables = dict(self.tables)
-        with survey.transaction(write=False):
+        with survey.transaction(write=False), decoding(survey.path):
             if self.generation != survey.generation:
                 return Snapshot(generation=survey.generation).updated(survey, progress)
             latest = survey.rows("SELECT " + ", ".join(f"(SELECT max(id) FROM {name})" for name in _RECORDS))[0]
@@ -34,8 +35,8 @@ class Snapshot:
                 if (last or 0) > (known := int(tables[name]["id"][-1]) if len(tables[name]["id"]) else 0):
                     tables[name] = self._extended(name, records.load(survey, name, known, progress))
             added = journal.read(survey, self.edits[-1].id if self.edits else 0)
+            state = extended(self.state, self.edits, added) if added else self.state
         edits = self.edits + added if added else self.edits
-        state = extended(self.state, self.edits, added) if added else self.state
         return replace(self, folder=survey.path.parent, tables=tables, edits=edits, state=state)
 
     def _extended(self, name: str, new: Columns) -> Columns:
