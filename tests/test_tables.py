@@ -10,6 +10,8 @@ import pytest
 import xlwt
 
 import fieldgrav
+from fieldgrav.survey.snapshot import read_snapshot
+from fieldgrav_simulators import catalogue
 from helpers import write
 
 BOOK = "station,date,time,reading\n007,2024-05-17,23:40,2345.678\n1.10,2024-05-17,23:55,2346.1\n"
@@ -243,3 +245,37 @@ def test_scintrex_rows_saved_again_by_a_spreadsheet():
     fieldgrav.import_files("t.sqlite", write("again.csv", text), tz="+02:00")
     columns = ["station", "time", "reading_mgal"]
     pd.testing.assert_frame_equal(fieldgrav.readings("t.sqlite")[columns], fieldgrav.readings("s.sqlite")[columns])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "header", ["DSAA\n4 4\n0 30\n0 30\n1 9", "ncols 4\nnrows 4\nxllcenter 0\nyllcenter 0\ncellsize 10"]
+)
+def test_a_text_grid_saved_by_an_editor(header, encoding):
+    name = write("g.txt", (header + "\n1.5 2 3 9" * 4 + "\n").replace("\n", " \r\n"), encoding)
+    assert fieldgrav.interpret.profile(name, [(0, 10), (30, 10)]).value_mgal.tolist() == [1.5, 2, 3, 9]
+
+
+def test_an_at1m_file_saved_by_a_spreadsheet():
+    rows = b"".join(catalogue.simulate("ship").sent("meter").splitlines(True)[700:720]).decode()
+    expected = fieldgrav.track(write("m.dat", rows))
+    assert fieldgrav.track(write("m.csv", rows.replace(",", ";").replace(".", ","))).equals(expected)
+
+
+def test_a_total_is_no_base():
+    with pytest.raises(fieldgrav.DataError, match=r"line 4.*more than the Earth's"):
+        fieldgrav.load_bases("s.sqlite", write("b.csv", "station,gravity\nA,980800\nB,980810\nTotal,1961610\n"))
+
+
+def test_beams_numbered_as_a_spreadsheet_does():
+    fieldgrav.import_files("s.sqlite", write("t.csv", "station,beam,azimuth,reading\nA,1.0,0,200\nA,2.0,0,210\n"))
+    assert read_snapshot("s.sqlite").tables["beam_readings"]["beam"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_loading_table_saved_by_an_editor(encoding):
+    text = "$$ AMPLITUDES (nm/s^2)\r\nsite\r\n" + (" 1.00" * 11 + "\r\n") * 6
+    day = (9, 1, 0, "2024-05-17", "2024-05-18")
+    expected = fieldgrav.tide(*day, blq=write("plain.blq", text))
+    assert fieldgrav.tide(*day, blq=write("saved.blq", text, encoding)).equals(expected)
+    assert fieldgrav.import_files("s.sqlite", "saved.blq").rows[0] == 1

@@ -11,7 +11,7 @@ KNOT = 1852 / 3600
 
 class At1mParser(LineParser):
     def take(self, line: str) -> list[Record]:
-        cells = line.split(",")
+        cells = line.strip().split("\t" if self.context.respelled else ",")
         if len(cells) != 26:
             raise BadLine(f"the row has {len(cells)} fields, where the AT1M writes 26")
         sample = Sample("at1m", self.context.meter or "AT1M", six_field_time(cells[19:25]), number(cells[1], "gravity"))
@@ -23,8 +23,16 @@ class At1mParser(LineParser):
         return [sample]
 
 
-def _recognises(head: bytes) -> bool:
-    return any(re.fullmatch(rb"( *-?[\d.]+,){19} *\d{4}(, *[\d.]+){6}\s*", line) for line in head.splitlines()[:5])
+def _recognises(head: bytes, separator: bytes = b",") -> bool:
+    row = rb"( *[-+\d.eE]+%b){19} *(19|20)\d\d(\.0*)?(%b *[\d.]+){6}" % (separator, separator)
+    return any(re.fullmatch(row, line.strip()) for line in head.splitlines()[:10])
 
 
-DRIVER = Driver("at1m", "DGS AT1M marine or airborne meter", At1mParser, _recognises, "line")
+DRIVER = Driver(
+    "at1m",
+    "DGS AT1M marine or airborne meter",
+    At1mParser,
+    _recognises,
+    "line",
+    recognises_sheet=lambda head: _recognises(head, b"\t"),
+)

@@ -83,7 +83,7 @@ def _driver(name: str, title: str, screen: str | None, sd_floor: float, drift_li
         name,
         title,
         lambda context: HandParser(context, name),
-        lambda head: name == "typed" and head.startswith((b"DIAL,", b"MGAL,", b"RESET\n")),
+        lambda head: name == "typed" and head.lstrip().startswith((b"DIAL,", b"MGAL,", b"RESET\n", b"RESET\r")),
         screen,
         sd_floor=sd_floor,
         drift_limit=drift_limit,

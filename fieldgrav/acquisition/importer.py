@@ -13,9 +13,10 @@ from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError
 from fieldgrav.files.blq import read_blq
 from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import decode, read_bytes
+from fieldgrav.files.sheets import read_bytes, wide_encoding
 from fieldgrav.files.times import iso
 from fieldgrav.survey import journal, records
+from fieldgrav.survey.settings import parse_setting
 from fieldgrav.survey.store import Survey, is_survey
 from fieldgrav_drivers.records import Damaged, KnownValue, Reading, Record, Remark
 
@@ -65,8 +66,8 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
     uid = hashlib.sha256(data).hexdigest() + ":" + hashlib.sha256(json.dumps(given).encode()).hexdigest()[:8]
     with survey.transaction():
         again = bool(survey.rows("SELECT 1 FROM sources WHERE uid = ?", [uid]))
-        if data.lstrip().startswith(b"$$"):
-            kept = f"{Path(name).name}\n{decode(name, data, 'latin-1')}"
+        if data[:1000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff \t\r\n").startswith("$$"):
+            kept = parse_setting("blq", name)
             summary = Summary(name, "BLQ ocean loading", rows=len(read_blq(kept)))
             summary.new = summary.rows * journal.restate(
                 survey, "settings", {"": {"blq": kept}}, f"load {Path(name).name}"

@@ -23,6 +23,7 @@ FIELDS = (
     "pressure", "feedback", "reset", "note", *PLACE, "beam", "azimuth", "speed", "course", "depth", "eotvos",
 )  # fmt: skip
 UNNAMED_METER = "book"
+_BEAMS = {"": 1, "1": 1, "i": 1, "2": 2, "ii": 2}
 _GRAVS2 = re.compile(rb"# *([A-Za-z]+- ?\d+).*\n\s*\S+\s+\d{4}-\d\d-\d\d\s+[\d:]{8}(\s+-?[\d.]+){4}\s*\n")
 
 
@@ -96,7 +97,7 @@ def beam_readings(table: Table) -> Iterator[BeamReading]:
     table.filled("station", stations)
     azimuth = table.numbers("azimuth", -360, 720)
     table.filled("azimuth", azimuth)
-    beams = [{"": 1, "1": 1, "i": 1, "2": 2, "ii": 2}.get(cell.lower(), 0) for cell in table.cells("beam")]
+    beams = [_BEAMS.get(re.sub(r"[.,]0*$", "", cell.lower()), 0) for cell in table.cells("beam")]
     if 0 in beams or len(repeats) > 2:
         raise table.refuse(beams.index(0) if 0 in beams else 0, "beam", "a balance has beams 1 and 2. Correct the cell")
     times = _optional(table.times()[0]) if "time" in table else [None] * len(stations)

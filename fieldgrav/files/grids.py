@@ -13,19 +13,20 @@ from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, warn
-from fieldgrav.files.rasters import crs_of, open_raster, read_values
+from fieldgrav.files.rasters import crs_of, open_raster, read_values, text_grid_encoding
 from fieldgrav.files.write import replacing
 from fieldgrav.interpretation.raster import MAX_NODES, Raster, make_grid
 from fieldgrav.projection import coordinate_system, metric_system
 
 SUFFIXES = (".tif", ".tiff", ".nc", ".grd", ".asc")
 _SURFER_BLANK = 1.70141e38
-_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSAA", b"DSBB", b"DSRB", b"ncols", b"NCOLS")
+_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSBB", b"DSRB")
 
 
 def is_grid(path: str | Path) -> bool:
     with contextlib.suppress(OSError), open(path, "rb") as file:
-        return file.read(8).startswith(_STARTS)
+        head = file.read(400)
+        return head.startswith(_STARTS) or bool(text_grid_encoding(head))
     return False
 
 

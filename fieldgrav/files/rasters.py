@@ -1,6 +1,9 @@
 """Opening raster files: local files in known formats only, so that none can lead to the network."""
 
 import contextlib
+import re
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +16,7 @@ from rasterio.io import DatasetReader
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some, warn
+from fieldgrav.files.sheets import wide_encoding
 from fieldgrav.projection import coordinate_system
 
 _DRIVERS = ["GTiff", "SRTMHGT", "AAIGrid", "netCDF", "GSAG", "GSBG", "GS7BG", "GTX", "EHdr", "USGSDEM", "DTED"]
@@ -24,10 +28,13 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
     if not Path(path).is_file():
         raise DataError(f"there is no file {path}. Check the name")
     try:
-        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=64, AAIGRID_DATATYPE="Float64"):
-            warnings.simplefilter("ignore")
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.Env(GDAL_CACHEMAX=64, AAIGRID_DATATYPE="Float64"),
+            _as_plain_text(Path(path)) as readable,
+        ):
             _check_classic_netcdf(path)
-            dataset = DatasetReader(Path(path).absolute(), driver=_DRIVERS)
+            dataset = DatasetReader(readable.absolute(), driver=_DRIVERS)
             if not dataset.count:
                 inside = {name.rpartition(":")[2].lower(): name for name in dataset.subdatasets}
                 dataset.close()
@@ -54,7 +61,10 @@ def crs_of(dataset: Any, stated: str | None, option: str) -> Any:
         if dataset.driver == "netCDF" and any("degrees_" in text for text in dataset.tags().values()):
             return coordinate_system(4326)
         if max(dataset.res) < 0.05:
-            warn(f"{dataset.name} names no coordinate system, and is taken as degrees on WGS84. If not, give {option}")
+            warn(
+                f"{Path(dataset.name).name} names no coordinate system, and is taken as "
+                f"degrees on WGS84. If not, give {option}"
+            )
             return coordinate_system(4326)
     return None
 
@@ -65,6 +75,29 @@ def read_values(dataset: Any, window: Any = None, dtype: Any = np.float64) -> Ar
     if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
         values = values * dataset.scales[0] + dataset.offsets[0]
     return values
+
+
+def text_grid_encoding(head: bytes) -> str | None:
+    """If a file starts as an ESRI ASCII or Surfer text grid does, its encoding."""
+    encoding = wide_encoding(head) or "utf-8"
+    return encoding if re.match(r"(?i)\ufeff?\s*(ncols|nrows|DSAA)\s", head.decode(encoding, "replace")) else None
+
+
+@contextlib.contextmanager
+def _as_plain_text(path: Path) -> Iterator[Path]:
+    """A text grid that an editor has given a mark, wide characters or padding is copied without them for GDAL."""
+    with path.open("rb") as file:
+        head = file.read(400)
+    if re.match(rb"(?i)n(cols|rows)|DSAA[\r\n]", head) or not (encoding := text_grid_encoding(head)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / path.name
+        with path.open(encoding=encoding, errors="replace") as lines, copy.open("w", encoding="utf-8") as out:
+            out.writelines(f"{text}\n" for line in lines if (text := line.lstrip("\ufeff").strip()))
+        for beside in filter(Path.is_file, (path.with_suffix(".prj"), path.with_name(f"{path.name}.aux.xml"))):
+            shutil.copy(beside, folder)
+        yield copy
 
 
 def _check_classic_netcdf(path: str | Path) -> None:

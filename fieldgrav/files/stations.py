@@ -124,6 +124,8 @@ def read_bases(name: str, data: bytes, options: ReadOptions) -> Columns:
     table.require("station", "gravity")
     rows, unit = read_stations(table), _gravity(table)[1]
     table.filled("gravity", rows["gravity_mgal"])
+    if len(odd := np.flatnonzero(np.abs(rows["gravity_mgal"]) > 1e6)):
+        raise table.refuse(odd[0], "gravity", "this is more than the Earth's gravity. Check the value and its unit")
     height = np.nan_to_num(table.numbers("effective_height", -10, 10, LENGTH))
     linear = first_known(-table.numbers("a") * unit, rows["gradient_mgal_m"])
     if len(odd := np.flatnonzero((linear < 0) | (linear > 1) | (np.isnan(linear) & (height != 0)))):

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -87,8 +88,10 @@ def _embedded(value: Any) -> str:
     if "\n" in str(value):
         return value
     try:
-        with open(value, encoding="utf-8-sig", errors="replace") as file:
-            return f"{Path(value).name}\n{file.read(20_000_000)}"
+        with open(value, "rb") as file:
+            data = file.read(20_000_000)
+        text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
+        return "\n".join([Path(value).name, *re.split("\r\n?|\n", text)])
     except OSError as error:
         raise ValueError(f"a file that can be read ({error.strerror})") from None
 
