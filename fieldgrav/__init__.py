@@ -10,31 +10,12 @@ from fieldgrav.errors import DataError, DataWarning
 from fieldgrav.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fieldgrav.api.entry import (
-        edit,
-        import_files,
-        load_bases,
-        load_stations,
-        merge,
-        rebuild,
-        set_base,
-        set_meter,
-        set_settings,
-        undo,
-    )
-    from fieldgrav.api.eotvos import torsion, track
-    from fieldgrav.api.results import (
-        anomaly,
-        check,
-        compare,
-        export,
-        finish,
-        readings,
-        reduce,
-        terrain,
-        tide,
-        write_report,
-    )
+    from fieldgrav.api.balances import torsion
+    from fieldgrav.api.entry import edit, load_bases, load_stations, set_base, set_meter, set_settings, undo
+    from fieldgrav.api.lines import track
+    from fieldgrav.api.records import import_files, merge, rebuild
+    from fieldgrav.api.results import anomaly, check, compare, export, finish, readings, reduce, terrain, write_report
+    from fieldgrav.api.tides import tide
 
 __all__ = [
     "DataError", "DataWarning", "anomaly", "check", "compare", "edit", "export", "finish", "import_files",
@@ -47,7 +28,7 @@ def __getattr__(name: str) -> Any:
     """Functions are imported when first used, so that the command line starts at once."""
     if name == "interpret":
         return import_module("fieldgrav.interpret")
-    for part in ("results", "entry", "eotvos") if name in __all__ else ():
+    for part in ("results", "entry", "records", "tides", "lines", "balances") if name in __all__ else ():
         if found := getattr(import_module(f"fieldgrav.api.{part}"), name, None):
             return found
     raise AttributeError(f"module 'fieldgrav' has no attribute {name!r}")

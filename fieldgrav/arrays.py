@@ -1,6 +1,7 @@
 """Types and small helpers for columns of numbers."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,8 @@ def take(table: Columns, rows: Array | slice) -> Columns:
 
 def where(table: Columns, wanted: Array) -> Columns:
     """As `take` with a mask, but without a copy if the wanted rows are neighbours."""
-    first, count = int(wanted.argmax()) if len(wanted) else 0, np.count_nonzero(wanted)
+    first = int(wanted.argmax()) if len(wanted) else 0
+    count = np.count_nonzero(wanted)
     return take(table, slice(first, first + count) if wanted[first : first + count].all() else wanted)
 
 
@@ -63,3 +65,8 @@ def codes(names: Array) -> tuple[Array, Array]:
     numbers: dict[Any, int] = {}
     found = np.array([numbers.setdefault(name, len(numbers)) for name in names[starts].tolist()], int)
     return np.repeat(found, np.diff(starts, append=len(names))), np.array(list(numbers), object)
+
+
+def spans(group: Array) -> list[slice]:
+    """The rows of each group of equal neighbours."""
+    return [slice(a, b) for a, b in pairwise([*np.flatnonzero(changes(group)).tolist(), len(group)])]

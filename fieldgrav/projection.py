@@ -56,7 +56,8 @@ def metric_system(latitude: Array, longitude: Array) -> CRS:
 
 def with_metres(table: Any, crs: Any = None) -> Any:
     """A DataFrame with easting and northing added, and their system as `attrs["crs"]` (None if it has none)."""
-    latitude, longitude = table["latitude"].to_numpy(), table["longitude"].to_numpy()
+    latitude = table["latitude"].to_numpy()
+    longitude = table["longitude"].to_numpy()
     if np.isnan(latitude).all():
         if "easting" not in table:
             raise DataError("no station has a position. Load positions with `stations`, or add them to the table")

@@ -25,7 +25,7 @@ from helpers import Logging, until
 ROWS = 6000
 _CHILD = """
 import sys
-import fieldgrav.api.entry, fieldgrav.api.results, sqlite_utils
+import fieldgrav.api.entry, fieldgrav.api.records, fieldgrav.api.results, sqlite_utils
 from fieldgrav.survey import schema
 def widen(db):
     db.execute("CREATE TABLE wider AS SELECT readings.*, randomblob(3000) FROM readings")

@@ -7,7 +7,8 @@ import pytest
 
 import fieldgrav
 from fieldgrav.reduction import gnss, live
-from fieldgrav.reduction.edited import EditIndex, anchor, edited_readings, selection
+from fieldgrav.reduction.edit_index import EditIndex
+from fieldgrav.reduction.edited import anchor, edited_readings, selection
 from fieldgrav.survey import journal
 from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey

@@ -4,9 +4,7 @@ import re
 
 from fieldgrav_drivers.driver import Driver
 from fieldgrav_drivers.lines import BadLine, LineParser, number, six_field_time
-from fieldgrav_drivers.records import Record, Sample
-
-KNOT = 1852 / 3600
+from fieldgrav_drivers.records import KNOT, Record, Sample
 
 
 class At1mParser(LineParser):

@@ -42,7 +42,8 @@ class TsoftParser(LineParser):
         parts = [(value("TidalCorr", 0.5) or 0, enabled("Tidal")), (value("LoadCorr", 0.5) or 0, enabled("Ocean Load"))]
         applied = any(on for _, on in parts)
         serial = scintrex_name(self._header.get("Meter", "")[:20])
-        located, height = bool(value("GPSFixQuality")), value("InstHeight", 1e4)
+        located = bool(value("GPSFixQuality"))
+        height = value("InstHeight", 1e4)
         return [
             Reading(
                 "cg6", meter_name(self.context, serial), self._header.get("Station", ""), time,

@@ -66,7 +66,8 @@ class HandParser(LineParser):
             return []
         if tag not in ("DIAL", "MGAL") or not station:
             raise BadLine("the line does not start with DIAL or MGAL and a station")
-        start, meter = time_of(time, self.context), self.context.meter or self._kind
+        start = time_of(time, self.context)
+        meter = self.context.meter or self._kind
         reading = Reading(self._kind, meter, station, start, number(value, "the reading", -1e6, 1e6), start, meter)
         if tag == "DIAL":
             reading.unit = "dial"

@@ -132,7 +132,8 @@ def seconds_of_day(text: str) -> float:
 def six_field_time(fields: list[str]) -> float:
     """A time given as year, month, day, hour, minute and second."""
     year, month, day = (int(number(text, "the date", 0, 2200)) for text in fields[:3])
-    hour, minute = number(fields[3], "the hour", 0, 23), number(fields[4], "the minute", 0, 59)
+    hour = number(fields[3], "the hour", 0, 23)
+    minute = number(fields[4], "the minute", 0, 59)
     return midnight(year, month, day) + hour * 3600 + minute * 60 + number(fields[5], "the second", 0, 61)
 
 

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+KNOT = 1852 / 3600
+"""In m/s."""
+
 
 @dataclass(slots=True)
 class Reading:

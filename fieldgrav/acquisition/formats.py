@@ -1,22 +1,20 @@
 """Telling a file's format from its content, and turning it into records."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from fieldgrav.acquisition.resaved import HEAD, respell
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, some
 from fieldgrav.files import books, sheets, stations, times
-from fieldgrav.files.layout import find_layout
-from fieldgrav.files.numbers import BadCell
 from fieldgrav.files.options import ReadOptions
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS
 
-_HEAD, _PIECE = 200_000, 1 << 20
+_PIECE = 1 << 20
 _TABLES = {"book": "field book", "torsion": "torsion balance sheet", "track": "table of a line under way"}
 
 
@@ -46,14 +44,15 @@ def driver_context(options: ReadOptions, live: bool = False) -> Context:
 def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_progress) -> Parsed:
     if options.format not in (None, "table", *DRIVERS):
         raise DataError(f"there is no format {options.format!r}. Give one of table, {', '.join(DRIVERS)}")
-    context, text = driver_context(options), data.removeprefix(b"\xef\xbb\xbf")
+    context = driver_context(options)
+    text = data.removeprefix(b"\xef\xbb\xbf")
     if sheets.wide_encoding(data):
         text = sheets.decode(name, data).encode()
     if options.format != "table" and not options.columns:
         driver = DRIVERS.get(options.format or "") or next(
-            (d for d in DRIVERS.values() if d.recognises(text[:_HEAD])), None
+            (d for d in DRIVERS.values() if d.recognises(text[:HEAD])), None
         )
-        if driver is None and (resaved := _resaved(name, data, options)):
+        if driver is None and (resaved := respell(name, data, options)):
             (driver, text), context.respelled = resaved, True
         if driver:
             title = driver.title + " (saved again by a spreadsheet)" * context.respelled
@@ -93,51 +92,3 @@ def _driven(name: str, driver: Driver, context: Context, data: bytes, progress: 
         yield parser.close()
     except (FormatError, DataError) as error:
         raise DataError(f"{name}: {error}") from None
-
-
-def _resaved(name: str, data: bytes, options: ReadOptions) -> tuple[Driver, bytes] | None:
-    """A meter's file that went through a spreadsheet, respelled with tabs, points and ISO dates."""
-    if not sheets.is_workbook(data):
-        data = sheets.decode(name, data, options.encoding or sheets.wide_encoding(data) or "latin-1").encode()
-        data = data.removeprefix("ï»¿".encode())
-        if not any(len(re.findall(rb"\d[\s,;\"]+-?\d", line)) >= 8 for line in data[:_HEAD].splitlines()[:200]):
-            return None
-
-    def width(cells: list[str]) -> int:
-        return min(sum(bool(re.fullmatch(r"[-\d.,:/ ]+|[-\d:T]+", cell)) for cell in cells), 12)
-
-    layout = find_layout(name, data, ReadOptions(sheet=options.sheet), width)
-    if layout.score < 12:
-        return None
-    dates = [
-        (row, column)
-        for row, (_, cells) in enumerate(layout.rows)
-        for column, cell in enumerate(cells)
-        if re.fullmatch(r"\d+([-/.])\d\d?\1\d+(T00:00:00)?", cell)
-    ]
-    rows = [[re.sub(r"^(-?\d+),(\d+)", r"\1.\2", cell) for cell in cells] for _, cells in layout.rows]
-    for cells in rows:
-        for column, cell in enumerate(cells):
-            if re.fullmatch(r"\d\d?:\d\d:\d\d(\.\d+)?( ?[AP]M)?", cell) and int(cell.split(":")[0]) < 13 + 11 * (
-                "M" not in cell
-            ):
-                cells[column] = times.iso(times.split_stamp(re.sub(r":([6-9]\d)", ":00", cell))[1] or 0)[11:19]
-
-    def respelled(day: dict[tuple[int, int], str]) -> bytes:
-        lines = [""] * layout.rows[-1][0]
-        for row, ((line, _), cells) in enumerate(zip(layout.rows, rows, strict=True)):
-            lines[line - 1] = "\t".join(day.get((row, column), cell) for column, cell in enumerate(cells)).rstrip()
-        return "\n".join(lines).encode()
-
-    head = respelled(dict.fromkeys(dates, "2000-01-01"))[:_HEAD]
-    if not (driver := next((d for d in DRIVERS.values() if d.recognises_sheet(head)), None)):
-        return None
-    written, number = [layout.rows[row][1][column].removesuffix("T00:00:00") for row, column in dates], 0
-    try:
-        order, days = times.date_order(written, options.date_order), {}
-        for number, cell in enumerate(written):
-            days[dates[number]] = times.iso(times.parse_date(cell, order))[:10]
-    except ValueError as error:
-        line = layout.rows[dates[error.row if isinstance(error, BadCell) else number][0]][0]
-        raise DataError(f"{name}, line {line}: {error}") from None
-    return driver, respelled(days)

@@ -66,7 +66,8 @@ class ClockWatch:
             alerts["clock laptop"] = _differs("laptop", -self._gnss_ahead) if matters else ""
         readings = [record for record in found if isinstance(record, Reading)]
         if singly and len(readings) == 1 and self._gnss_ahead is not None:
-            end, true_time = readings[0].time + readings[0].duration, now + self._gnss_ahead
+            end = readings[0].time + readings[0].duration
+            true_time = now + self._gnss_ahead
             # An old reading may be part of a dump; it is live if it kept pace with the one before.
             paced = self._last and abs((end - self._last[0]) - (true_time - self._last[1])) < 0.3 * (
                 end - self._last[0]

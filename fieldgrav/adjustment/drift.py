@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns
+from fieldgrav.arrays import Array, Columns, spans
 
 _SHORTEST_LOOP = 0.2
 """Hours. Base visits closer than this share one straight piece."""

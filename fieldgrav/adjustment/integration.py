@@ -26,7 +26,8 @@ class Field:
 
 def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, known_sd: Array) -> Field:
     """`known` holds gravity where there is any; with none, the first station is 0."""
-    points, slope = np.column_stack([east, north]), np.column_stack([wzy, wzx]) * _MGAL_PER_METRE
+    points = np.column_stack([east, north])
+    slope = np.column_stack([wzy, wzx]) * _MGAL_PER_METRE
     sides = _sides(points)
     a, b = sides.T
     step = points[b] - points[a]
@@ -37,7 +38,8 @@ def integrate(east: Array, north: Array, wzx: Array, wzy: Array, known: Array, k
     design = sparse.csr_array(
         (np.repeat([-1.0, 1.0], len(a)), (np.tile(rows, 2), np.append(a, b))), (len(a), len(points))
     )
-    stiffness, pull = design.T @ design.multiply(sd[:, None] ** -2), design.T @ (rise / sd**2)
+    stiffness = design.T @ design.multiply(sd[:, None] ** -2)
+    pull = design.T @ (rise / sd**2)
     # A first solution, free of the ties, shows how well the gradients close. 1 E along a side is the least.
     free = np.append(0, splu(sparse.csc_array(stiffness)[1:, 1:]).solve(pull[1:]))
     freedom = len(a) - len(points) + 1
@@ -82,7 +84,8 @@ def _rises(points: Array, slope: Array, sides: Array) -> Array:
     ends = points[sides]
     away, near = KDTree(points).query(ends.mean(axis=1), min(len(points), 14))
     scale = np.maximum(2.2 * np.sqrt(np.mean(away**2, axis=1)), 1e-3)[:, None, None]
-    usual, size = slope[near].mean(axis=1, keepdims=True), 2 * near.shape[1]
+    usual = slope[near].mean(axis=1, keepdims=True)
+    size = 2 * near.shape[1]
     d = (points[near][:, :, None] - points[near][:, None]) / scale[..., None]
     q = 1 + np.sum(d * d, axis=-1)[..., None, None]
     among = (3 * np.eye(2) * q**-2.5 - 15 * d[..., :, None] * d[..., None, :] * q**-3.5).swapaxes(2, 3)

@@ -58,7 +58,8 @@ class Inverse:
 
     def at(self, rows: Array, columns: Array) -> Array:
         one, other = self._order[rows], self._order[columns]
-        low, high = np.minimum(one, other).astype(np.int64), np.maximum(one, other)
+        low = np.minimum(one, other).astype(np.int64)
+        high = np.maximum(one, other)
         start = self._tail_start
         values = self._tail[np.maximum(high - start, 0), np.maximum(low - start, 0)]
         if (early := low < start).any():

@@ -33,7 +33,8 @@ def smooth(time: Array, values: Array, length: float) -> Array:
     result[half : len(even) - half] = fftconvolve(series, window(half), "valid")
     for size in range(1, half):
         weights = window(size)
-        result[size], result[-1 - size] = weights @ series[: len(weights)], weights @ series[-len(weights) :]
+        result[size] = weights @ series[: len(weights)]
+        result[-1 - size] = weights @ series[-len(weights) :]
     return np.where(known, np.interp(time, even, result) + level, np.nan)
 
 

@@ -1,10 +1,8 @@
 """From readings to occupations, runs and loops. Everything is in order of meter, then time."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, changes, group_mean, previous
+from fieldgrav.arrays import Array, Columns, changes, group_mean, previous, spans
 
 TESTABLE = 0.02
 """An occupation with less redundancy than this is checked by nothing."""
@@ -50,11 +48,6 @@ def occupy(readings: Columns, run_gap: float, occupation_gap: float) -> tuple[Ar
         "stay": stay[first],
         "close": np.bincount(member, readings["close"]) > 0,
     }
-
-
-def spans(group: Array) -> list[slice]:
-    """The rows of each group of equal neighbours."""
-    return [slice(a, b) for a, b in pairwise([*np.flatnonzero(changes(group)).tolist(), len(group)])]
 
 
 def find_loops(visits: Columns, known: Array) -> Columns:

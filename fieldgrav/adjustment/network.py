@@ -107,11 +107,14 @@ class _Problem:
             (drift.row, self.levels + drift.col, drift.data),
             (after + rates.row, self.levels + rates.col, rates.data),
         ]
-        height, width, free = after + rates.shape[0], self.levels + drift.shape[1], int(self.free_scale.sum())
+        height = after + rates.shape[0]
+        width = self.levels + drift.shape[1]
+        free = int(self.free_scale.sum())
         if gravity is not None:
             # Fitted values, not readings, so that noise cannot pass for information about a scale.
             seen = gravity[self.visits["station"]]
-            lever, chosen = seen - group_mean(level, seen, self.levels)[level], self.free_scale[meter]
+            lever = seen - group_mean(level, seen, self.levels)[level]
+            chosen = self.free_scale[meter]
             parts.append((rows[chosen], width + (np.cumsum(self.free_scale) - 1)[meter[chosen]], lever[chosen]))
             parts.append((height + np.arange(free), width + np.arange(free), np.ones(free)))
         row, column, value = map(np.concatenate, zip(*parts, strict=True))
@@ -151,7 +154,8 @@ class _Problem:
     def weigh_down_outliers(self) -> None:
         """Huber weights until they settle, then weights that fall off as the fourth power."""
         for power in (1, 1, 1, 1, 1, 4, 4, 4, 4):
-            residual, redundancy = self.fit.residual[: self.size], self.fit.redundancy[: self.size]
+            residual = self.fit.residual[: self.size]
+            redundancy = self.fit.redundancy[: self.size]
             if not (tested := redundancy > 0.01).any():
                 return
             # What the redundancy would be at full weight, so that a weight can also recover.
@@ -174,7 +178,8 @@ class _Problem:
         if self.options.datum == "free":
             mean = self.tied / self.tied.sum()
             covariance = fit.covariance_with(mean)
-            gravity, variance = gravity - mean @ gravity, variance - 2 * covariance + mean @ covariance
+            gravity = gravity - mean @ gravity
+            variance = variance - 2 * covariance + mean @ covariance
         sd = np.sqrt(np.maximum(variance, 0))
         drift = self.drift.design @ fit.parameters[self.levels : self.first_scale]
         start = np.flatnonzero(changes(visits["run"]))[visits["run"]]

@@ -61,10 +61,12 @@ class Fit:
             more_gravity, more = self._solve(system.gather @ pull, system.transposed @ pull)
             gravity, unknowns = gravity + more_gravity, unknowns + more
             self.residual = observed - gravity[slot] - design @ unknowns
-        self.gravity, self.parameters = self._by_station(gravity, unknowns), unknowns[: system.parameters]
+        self.gravity = self._by_station(gravity, unknowns)
+        self.parameters = unknowns[: system.parameters]
         variance = self._own + self._inverse.products(self._means, self._means)
         diagonal = self._inverse.at(np.arange(len(unknowns)), np.arange(len(unknowns)))
-        self.variance, self.parameter_variance = self._by_station(variance, diagonal), diagonal[: system.parameters]
+        self.variance = self._by_station(variance, diagonal)
+        self.parameter_variance = diagonal[: system.parameters]
         self.fitted_variance = variance[slot] + self._inverse.products(design, design - 2 * self._means[slot])
         self.redundancy = np.clip(1 - self._weight * self.fitted_variance, 0, 1)
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from fieldgrav.adjustment.loops import TESTABLE, spans
+from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.adjustment.network import Network
-from fieldgrav.arrays import Array, Columns
+from fieldgrav.arrays import Array, Columns, spans
 
 _SEARCHED_RUNS, _SEARCHED_GAPS = 60, 300
 
@@ -44,11 +44,16 @@ def tau(network: Network) -> Array:
 
 def tau_limit(network: Network, significance: float) -> float:
     """The value that the largest τ of a sound network exceeds with the given probability."""
-    freedom, tested = network.freedom, int(np.sum(network.visits["redundancy"] > TESTABLE))
+    freedom = network.freedom
+    tested = int(np.sum(network.visits["redundancy"] > TESTABLE))
     if freedom <= 1.5 or not tested:
         return np.inf
     t = special.stdtrit(freedom - 1, 1 - significance / tested / 2)
     return float(t * np.sqrt(freedom / (freedom - 1 + t * t)))
+
+
+def fails_tau(network: Network, significance: float) -> Array:
+    return np.abs(tau(network)) > tau_limit(network, significance)
 
 
 def suspects(network: Network, visits: Columns, limit: Array, significance: float) -> list[Suspect]:
@@ -60,7 +65,8 @@ def suspects(network: Network, visits: Columns, limit: Array, significance: floa
     size, stated = network.disagreement(visits["sd"])
     spread = network.visits["sd"] / np.sqrt(np.maximum(network.visits["redundancy"], TESTABLE))
     strength = np.nan_to_num(np.abs(size) / spread)
-    taus, critical = np.nan_to_num(np.abs(tau(network))), tau_limit(network, significance)
+    taus = np.nan_to_num(np.abs(tau(network)))
+    critical = tau_limit(network, significance)
     # τ is blind in a small network, where one blunder is most of the variance. The stated limit is not.
     # With enough repeats the limit widens with the usual misfit, so that a noisy meter is not all blunders.
     usual = max(1.0, 1.4826 * float(np.nanmedian(np.abs(size) / stated))) if network.freedom >= 10 else 1.0
@@ -107,14 +113,16 @@ def _best_step(network: Network, run: slice, near: int, to_stated: float) -> Sus
     if np.isnan(size).all():
         return None
     power = (size / sd * to_stated) ** 2
-    best, alike = int(np.nanargmax(power)), gaps[power > np.nanmax(power) * 0.98 - 4]
+    best = int(np.nanargmax(power))
+    alike = gaps[power > np.nanmax(power) * 0.98 - 4]
     return Suspect("tare", int(gaps[best]), float(size[best]), float(sd[best] / to_stated), -1, alike[0], alike[-1])
 
 
 def _named(network: Network, visits: Columns, visit: int, size: float, sd: float) -> Suspect:
     """A gross outlier that has the gravity of exactly one other station may be that station."""
     station, stations = visits["station"][visit], network.stations
-    residual, redundancy = network.visits["residual"][visit], network.visits["redundancy"][visit]
+    residual = network.visits["residual"][visit]
+    redundancy = network.visits["redundancy"][visit]
     if abs(size) > 10 * sd:
         # How far each station would move if this occupation were left out.
         pull = network.fit.influence(visit) * residual / redundancy

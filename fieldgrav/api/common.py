@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.errors import DataError, warn
+from fieldgrav.errors import DataError, some, warn
+from fieldgrav.files.options import split_options
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction, reduce_snapshot
+from fieldgrav.reduction.pipeline import reduce_snapshot
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.snapshot import read_snapshot
 
 PathLike = str | Path
@@ -55,3 +57,12 @@ def one_of(name: str, value: str, choices: Iterable[str]) -> str:
     if value not in (choices := tuple(choices)):
         raise DataError(f"{name} cannot be {value!r}. Give one of {', '.join(choices)}")
     return value
+
+
+def read_options(options: dict[str, Any]) -> Any:
+    reading, rest = split_options(options)
+    if rest:
+        raise DataError(
+            f"there is no option {some(rest)} for reading a file. Use {some(reading.__dataclass_fields__, 20)}"
+        )
+    return reading

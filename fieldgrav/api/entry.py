@@ -1,35 +1,25 @@
-"""Putting things into a survey. Each call is all or nothing."""
+"""Entering what people know or decide: stations, bases, calibrations, settings and edits."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from fieldgrav.acquisition import importer
-from fieldgrav.acquisition.rebuild import rebuild as rebuild_into
-from fieldgrav.api.common import PathLike, checked, progress, tell
+from fieldgrav.api.common import PathLike, checked, read_options
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files import stations as station_files
 from fieldgrav.files.blq import read_blq
 from fieldgrav.files.meter_tables import read_meter_table
-from fieldgrav.files.options import split_options
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav.files.times import iso, parse_moment
-from fieldgrav.reduction import tables
-from fieldgrav.reduction.checks import meters as meter_checks
-from fieldgrav.reduction.checks import records as record_checks
-from fieldgrav.reduction.checks import stations as station_checks
+from fieldgrav.reduction.calibrate import table_faults
 from fieldgrav.reduction.editing import Choice, edit_readings
-from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.source import Source, open_table
 from fieldgrav.survey import journal
-from fieldgrav.survey.merge import copy_rows, require_sound
 from fieldgrav.survey.settings import FIELDS, key_of, parse_setting
-from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 
 _METER_LIMITS = {
@@ -42,35 +32,9 @@ _METER_LIMITS = {
 }
 
 
-def _read_options(options: dict[str, Any]) -> Any:
-    reading, rest = split_options(options)
-    if rest:
-        raise DataError(
-            f"there is no option {some(rest)} for reading a file. Use {some(reading.__dataclass_fields__, 20)}"
-        )
-    return reading
-
-
-def import_files(survey: PathLike, *files: PathLike, **options: Any) -> pd.DataFrame:
-    """Add meter files, field books, GNSS logs or absolute reports, and return a summary row for each.
-
-    `options` are the flags of `fieldgrav import`, such as meter, tz and date.
-    """
-    reading = _read_options(options)
-    with Survey(survey, create=True) as store:
-        found = [importer.import_file(store, path, reading, progress()) for path in files]
-    columns = {name: [getattr(s, name) for s in found] for name in ("file", "format", "rows", "new")}
-    columns |= {"stations": [len(s.stations) for s in found], "meters": [", ".join(sorted(s.meters)) for s in found]}
-    columns |= {
-        name: [round(t) if np.isfinite(t := getattr(s, name)) else np.nan for s in found] for name in ("start", "end")
-    }
-    columns |= {"set_aside": [len(s.damaged) for s in found], "remarks": ["\n".join(s.skipped()) for s in found]}
-    return tables.frame(columns, ("start", "end"))
-
-
 def load_stations(survey: PathLike, table: Source, **options: Any) -> int:
     """Load positions, heights, gradients and terrain corrections, and return the number of stations."""
-    opened = open_table(table, _read_options(options))
+    opened = open_table(table, read_options(options))
     found = station_files.by_station(opened, station_files.read_stations(opened))
     if not any(found.values()):
         raise DataError(f"{opened.name} has no position, height, gradient or terrain column. Name them with --column")
@@ -104,7 +68,7 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
 
 def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
     """Load known values from a table of station, gravity and SD, and return their number."""
-    rows = station_files.read_bases(str(table), read_bytes(table), _read_options(options))
+    rows = station_files.read_bases(str(table), read_bytes(table), read_options(options))
     if len(set(rows["station"])) < len(rows["station"]):
         raise DataError(f"{table} lists a station twice. Keep one value for each")
     values = zip(
@@ -149,13 +113,13 @@ def set_meter(
     sensor_depth, and options for reading the table. A screw term is period, amplitude (mGal) and phase.
     """
     given = {key: items.pop(key) for key in _METER_LIMITS if key in items}
-    reading = _read_options(items)
+    reading = read_options(items)
     own: dict[str, Any] = {k: checked(k, v, *_METER_LIMITS[k]) for k, v in given.items() if v is not None}
     if own.get("constant") == 0 or (table and "constant" in own):
         raise DataError("give a table or a constant that is not 0, and not both")
     if table:
         own |= {"table": read_meter_table(str(table), read_bytes(table), name, reading), "constant": False}
-        if faults := meter_checks.table_faults(own["table"]):
+        if faults := table_faults(own["table"]):
             warn(f"{table}: {'; '.join(faults)}. Readings in those rows are not converted; check the maker's sheet")
     elif "constant" in own:
         own["table"] = False
@@ -234,33 +198,3 @@ def undo(survey: PathLike, number: int | None = None) -> str:
     """Take back the latest edit, or the one with this number. Returns what was undone."""
     with Survey(survey) as store:
         return journal.describe(journal.undo(store, number))
-
-
-def merge(survey: PathLike, *others: PathLike) -> pd.DataFrame:
-    """Add other crews' surveys, and return how many rows each added. Conflicts are warned of, and kept for `check`."""
-    rows = []
-    with Survey(survey, create=True) as store, store.transaction():
-        for done, path in enumerate(others):
-            progress()("Merging", done, len(others))
-            if Path(path).exists() and Path(path).samefile(survey):
-                continue
-            with Survey(path) as other:
-                require_sound(other)
-                rows.append({"survey": str(path), **copy_rows(store, other)})
-        progress()("Merging", 1, 1)
-        snapshot = Snapshot().updated(store, progress())
-    tell(record_checks.conflicts(snapshot))
-    tell(
-        station_checks.two_places(
-            correct_readings(snapshot, snapshot.state.settings.changed({"tide": "none", "geoid": ""}))
-        )
-    )
-    return pd.DataFrame(rows, columns=["survey", "readings", "fixes", "samples", "beam_readings", "edits"])
-
-
-def rebuild(survey: PathLike, target: PathLike) -> None:
-    """Make a new survey by parsing this one's raw bytes again. Its edits and settings carry over."""
-    if Path(target).exists():
-        raise DataError(f"{target} exists already. Give a new name")
-    with Survey(survey) as old, Survey(target, create=True) as new:
-        rebuild_into(old, new, progress())

@@ -1,44 +1,24 @@
 """Results as DataFrames. `settings` override the survey's own for one call."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fieldgrav.api.common import PathLike, checked, one_of, progress, reduced, tell
-from fieldgrav.corrections.loading import ocean_loading
-from fieldgrav.corrections.longman import longman_tide
-from fieldgrav.corrections.tide import earth_tide
+from fieldgrav.api.common import PathLike, one_of, progress, reduced, tell
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.blq import read_blq
 from fieldgrav.files.options import split_options
-from fieldgrav.files.times import parse_moment
-from fieldgrav.files.write import csv_text, write_table
+from fieldgrav.files.write import write_table
 from fieldgrav.reduction import listings, tables
 from fieldgrav.reduction.checks import all_findings
 from fieldgrav.reduction.compare import changes_between
-from fieldgrav.reduction.pipeline import Reduction, correct_readings
+from fieldgrav.reduction.finishing import record_finish
+from fieldgrav.reduction.pipeline import correct_readings
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.source import Source, station_anomalies
-from fieldgrav.survey import journal
-from fieldgrav.survey.settings import FIELDS, parse_setting
 from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey
-
-_MOST_TIDES = 10_000_000
-_STILL_OPEN = (
-    "open loop",
-    "no height",
-    "no position",
-    "not tied",
-    "not converted",
-    "conflict",
-    "terrain",
-    "tilt",
-    "scatter",
-    "spike",
-)
 
 
 def readings(survey: PathLike, **settings: Any) -> pd.DataFrame:
@@ -104,44 +84,6 @@ def terrain(source: Source, **options: Any) -> pd.DataFrame:
     return tables.frame({name: stations[name] for name in names} | {"remark": remark})
 
 
-def tide(
-    latitude: float,
-    longitude: float,
-    height: float,
-    start: str | datetime,
-    end: str | datetime,
-    step: float = 3600,
-    *,
-    blq: PathLike | None = None,
-    station: str | None = None,
-    model: str = "astropy",
-    tz: str | None = None,
-) -> pd.DataFrame:
-    """The tide correction every `step` seconds, both ends included, and ocean loading from a BLQ file."""
-    place = (
-        checked("latitude", latitude, -90, 90),
-        checked("longitude", longitude, -360, 360),
-        checked("height", height, -12000, 1e5),
-    )
-    first, last, step = (
-        parse_moment(start, tz, "the start"),
-        parse_moment(end, tz, "the end"),
-        checked("the step", step, 0.001),
-    )
-    if not 0 <= (last - first) / step < _MOST_TIDES:
-        raise DataError(f"the end must follow the start by fewer than {_MOST_TIDES:,} steps. Check both, and --step")
-    time = first + step * np.arange(int((last - first) / step + 1e-9) + 1)
-    time = np.append(time, last) if last - time[-1] > 5e-4 else time
-    loading = np.full(len(time), np.nan)
-    if blq:
-        sites = read_blq(parse_setting("blq", blq))
-        if (station := station or (next(iter(sites)) if len(sites) == 1 else None)) not in sites:
-            raise DataError(f"{blq} has the sites {some(sites)}. Choose one with --station")
-        loading = ocean_loading(time, sites[station].amplitudes, sites[station].lags)
-    compute = earth_tide if one_of("the model", model, ("astropy", "longman")) == "astropy" else longman_tide
-    return tables.frame({"time": time, "tide_mgal": compute(time, *place), "ocean_loading_mgal": loading})
-
-
 def compare(before: Source, after: Source, reference: str | None = None, **settings: Any) -> pd.DataFrame:
     """The change in gravity from one campaign to another, optionally relative to one station."""
     found = [
@@ -181,21 +123,6 @@ def finish(survey: PathLike) -> pd.DataFrame:
     for text in still_open:
         warn(f"still open: {text}")
     return stations
-
-
-def record_finish(store: Survey, result: Reduction) -> tuple[pd.DataFrame, list[str]]:
-    stations = tables.station_table(result)
-    stations.attrs = listings.facts(result.settings, stations)
-    still_open = [f.finding for f in all_findings(result) if f.kind in _STILL_OPEN or f.severity == "error"]
-    text = "".join(csv_text(stations))
-    entry = {
-        "what": f"finish with {len(stations)} stations and {len(still_open)} open points",
-        "settings": {key: result.settings.text(key) for key in FIELDS},
-        "open": still_open,
-        "stations_csv": text,
-    }
-    journal.append(store, "finish", entry)
-    return stations, still_open
 
 
 def _require_readings(result: Reduction, survey: PathLike) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fieldgrav.cli import options
+from fieldgrav.cli import options, results
 from fieldgrav.cli.output import say, show_table
 
 _SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
@@ -52,9 +52,9 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
     """
     if not headless:
         _prepare_screen()
-    from fieldgrav.cli import results, simulation
+    from fieldgrav.cli.demonstration import run_demo
 
-    survey = simulation.run_demo(folder, kind, headless, speed, **faults)
+    survey = run_demo(folder, kind, headless, speed, **faults)
     command = {"torsion": results.torsion, "ship": results.track, "aircraft": results.track}.get(kind, results.reduce)
     if headless:
         click.get_current_context().invoke(

@@ -13,7 +13,8 @@ from fieldgrav.cli.running import logging_to_disk, stop_requests
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
 from fieldgrav.reduction import live
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.verdict import verdict
 from fieldgrav.survey.records import reading_key
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record
 
@@ -97,7 +98,7 @@ class _Printer:
             result = self._live.thorough()
         self._result = result
         rows = enumerate(result.readings["key"].tolist())
-        return {key: live.reading_facts(result, row) for row, key in rows if key in keys}
+        return {key: _reading_facts(result, row) for row, key in rows if key in keys}
 
     def _catch_up(self) -> None:
         """The slow work is done while the meter is silent, so that the next reading need not wait for it."""
@@ -120,3 +121,14 @@ def _json_line(record: Any, facts: dict[int, dict[str, Any]]) -> str:
         own = {name: own[name] for name in ("station", "time", "meter", "value")} | facts.get(reading_key(record), {})
     own["time"] = own["time"] and iso(own["time"])
     return json.dumps({name: value if value == value else None for name, value in own.items()})
+
+
+def _reading_facts(result: Reduction, row: int) -> dict[str, Any]:
+    """What the screen shows of one reading."""
+    readings, judged = result.readings, verdict(result, row)
+    facts = {"station": readings["station"][row], "verdict": judged.word, "cause": judged.cause}
+    for name in ("reading_mgal", "meter_tide_mgal", "tide_mgal", "eotvos_mgal", "corrected_mgal"):
+        facts[name] = round(float(readings[name][row]), 6)
+    for name in ("gravity_mgal", "gravity_sd_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal"):
+        facts[name] = round(float(result.stations[name][readings["index"][row]]), 6)
+    return facts | {"provisional": bool(result.stations["provisional"][readings["index"][row]])}

@@ -61,7 +61,8 @@ def settings(*groups: str, hidden: tuple[str, ...] = ()) -> Decorator:
     flags = []
     for key, item in FIELDS.items():
         if (group := item.metadata["group"]) in groups + hidden:
-            name, shared = "--" + key.replace("_", "-"), {"help": item.metadata["meaning"], "hidden": group in hidden}
+            name = "--" + key.replace("_", "-")
+            shared = {"help": item.metadata["meaning"], "hidden": group in hidden}
             if "bool" in str(item.type):
                 flags.append(click.option(f"{name}/--no-{name[2:]}", default=None, **shared))
             else:

@@ -71,7 +71,8 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
         cells = [plain(cell).replace("\n", "; ") for cell in text[name]]
         width = max([len(word) for word in name.split("_")] + [len(cell) for cell in cells])
         if width > room > 20 and frame[name].dtype.kind not in "fiM":
-            width, cells = room - 1, [cell if len(cell) < room else cell[: room - 4] + "..." for cell in cells]
+            width = room - 1
+            cells = [cell if len(cell) < room else cell[: room - 4] + "..." for cell in cells]
         if width <= room:
             heading = textwrap.wrap(name.replace("_", " "), width)
             columns.append((heading, cells, width, str.rjust if frame[name].dtype.kind in "fiu" else str.ljust))

@@ -12,6 +12,7 @@ from fieldgrav.cli import options
 from fieldgrav.cli.options import REDUCTION, ManyDems, given
 from fieldgrav.cli.output import progress_bar, say, show_table
 from fieldgrav.errors import plain
+from fieldgrav.reduction.findings import tally
 
 _STATIONS = (
     "station",
@@ -125,12 +126,7 @@ def check(survey: str, strict: bool, output: str | None, **settings: Any) -> Non
                         textwrap.fill(plain(text), shutil.get_terminal_size().columns - 3, break_on_hyphens=False), "  "
                     )
                 )
-    say(
-        ", ".join(
-            f"{count} {kind}{'s' * (count > 1)}" for kind, count in findings.severity.value_counts(sort=False).items()
-        )
-        or "No findings"
-    )
+    say(tally(findings.severity) or "No findings")
     if strict and (findings.severity != "note").any():
         raise click.exceptions.Exit(1)
 

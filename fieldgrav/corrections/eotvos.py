@@ -19,7 +19,8 @@ def velocity(time: Array, latitude: Array, longitude: Array, height: Values = 0.
         return np.full(len(time), np.nan), np.full(len(time), np.nan)
     meridian, normal = radii(latitude)
     phi, lam = np.radians(latitude), np.unwrap(np.radians(longitude))
-    before, after = np.maximum(np.arange(len(time)) - 1, 0), np.minimum(np.arange(len(time)) + 1, len(time) - 1)
+    before = np.maximum(np.arange(len(time)) - 1, 0)
+    after = np.minimum(np.arange(len(time)) + 1, len(time) - 1)
     span = time[after] - time[before]
     east = (lam[after] - lam[before]) / span * (normal + height) * np.cos(phi)
     return east, (phi[after] - phi[before]) / span * (meridian + height)

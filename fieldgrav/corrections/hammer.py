@@ -38,7 +38,8 @@ def inner_ring(text: str) -> tuple[float, float]:
             radius, *slopes = values
             if reached or radius <= 0 or not slopes or max(map(abs, slopes)) >= 90:
                 raise DataError("slopes come first, with a radius and then angles below 90, as in slope 50 10 5 0 12")
-            total, reached = radius * sum(1 - math.cos(math.radians(s)) for s in slopes) / len(slopes), radius
+            total = radius * sum(1 - math.cos(math.radians(s)) for s in slopes) / len(slopes)
+            reached = radius
             continue
         inner, outer, sectors = ZONES[name]
         if abs(max(reached, 2.0) - inner) > 0.5:

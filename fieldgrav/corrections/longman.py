@@ -34,7 +34,8 @@ def longman_tide(time: Values, latitude: Values, longitude: Values, height: Valu
         equatorial = np.cos(half) ** 2 * np.cos(along - chi) + np.sin(half) ** 2 * np.cos(along + chi)
         return np.sin(phi) * np.sin(inclination) * np.sin(along) + np.cos(phi) * equatorial
 
-    theta, zeta = zenith_cosine(incline, moon, meridian - nu), zenith_cosine(omega, sun, meridian)
+    theta = zenith_cosine(incline, moon, meridian - nu)
+    zeta = zenith_cosine(omega, sun, meridian)
     r = 6.378270e8 / np.sqrt(1 + 0.006738 * np.sin(phi) ** 2) + np.asarray(height) * 100
     swing = e * np.cos(anomaly) + e * e * np.cos(2 * anomaly)
     swing += 15 / 8 * m * e * np.cos(evection) + m * m * np.cos(variation)

@@ -115,7 +115,9 @@ def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
     mosaics: list[Mosaic] = []
     for path in paths:
         with open_raster(path) as dataset:
-            own, transform, (rows, columns) = crs_of(dataset, crs, "--dem-crs"), dataset.transform, dataset.shape
+            own = crs_of(dataset, crs, "--dem-crs")
+            transform = dataset.transform
+            rows, columns = dataset.shape
         if own is None:
             raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give --dem-crs")
         for mosaic in [*mosaics, Mosaic(own, transform, (columns / 2, rows / 2))]:

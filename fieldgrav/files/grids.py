@@ -39,7 +39,9 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
         stated = crs or (
             beside.read_text(errors="replace") if dataset.driver.startswith("GS") and beside.is_file() else None
         )
-        values, transform, tags = read_values(dataset), dataset.transform, dataset.tags() | dataset.tags(1)
+        values = read_values(dataset)
+        transform = dataset.transform
+        tags = dataset.tags() | dataset.tags(1)
         if transform.is_identity:
             values, transform = _plain_netcdf(path, dataset.driver)
             system = coordinate_system(stated) if stated else None

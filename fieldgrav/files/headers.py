@@ -4,10 +4,12 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from fieldgrav_drivers.records import KNOT
+
 LENGTH = {"m": 1.0, "ft": 0.3048, "usft": 1200 / 3937, "cm": 0.01, "mm": 0.001, "km": 1000.0}
 GRAVITY = {"mgal": 1.0, "ugal": 0.001, "gu": 0.1, "ms2": 1e5, "nms2": 1e-4, "gal": 1000.0}
 GRADIENT = {"mgalm": 1.0, "ugalm": 0.001, "ugalcm": 0.1, "e": 1e-4}
-SPEED = {"kn": 1852 / 3600, "ms": 1.0, "kmh": 1 / 3.6}
+SPEED = {"kn": KNOT, "ms": 1.0, "kmh": 1 / 3.6}
 PRESSURE = {"hpa": 1.0, "kpa": 10.0, "mmhg": 1.333224, "inhg": 33.8639}
 
 _SPELLINGS = {

@@ -56,7 +56,8 @@ def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[l
     for separator in ("\t", ";", ",", "|", ALIGNED, SPACES):
         rows = list(islice(_split(name, text[:400_000], separator, strict=False), _SEARCHED_ROWS))
         top, row = best(rows)
-        widths, spaced = [len(cells) for _, cells in rows[row:]], separator in (ALIGNED, SPACES)
+        widths = [len(cells) for _, cells in rows[row:]]
+        spaced = separator in (ALIGNED, SPACES)
         fitting = sum(1 < width <= widths[0] for width in widths) > 0.5 * len(widths)
         top *= separator != ALIGNED or len(set(widths)) == 1
         # Spaces also split headings of two words into two, so a real separator that fits the rows comes first.
@@ -74,7 +75,8 @@ def _split(name: str, text: str, separator: str, strict: bool) -> Iterator[tuple
                 wide = separator == ALIGNED
                 yield number, re.split(r"\s{2,}", line) if wide else [a or b for a, b in _WORD.findall(line)]
         return
-    reader, number = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    number = 1
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]

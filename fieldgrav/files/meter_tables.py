@@ -38,7 +38,9 @@ def read_meter_table(name: str, data: bytes, meter: str, options: ReadOptions) -
     width = max(len([cell for cell in cells if cell]) for _, cells in rows[layout.header :][:3])
     table = Table(replace(layout, rows=rows), _FIELDS, options, None if named else list(_FIELDS[:width]))
     table.require("counter")
-    counter, value, factor = table.numbers("counter", 0, 1e5), table.numbers("value"), table.numbers("factor", 0, 100)
+    counter = table.numbers("counter", 0, 1e5)
+    value = table.numbers("value")
+    factor = table.numbers("factor", 0, 100)
     table.filled("counter", counter)
     if len(back := np.flatnonzero(np.diff(counter) <= 0)):
         raise table.refuse(back[0] + 1, "counter", "the counter does not rise. Sort the rows, and remove doubles")

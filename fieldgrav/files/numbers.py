@@ -81,7 +81,8 @@ def parse_angle(cell: str, letters: str) -> float:
     if not (found := _ANGLE.fullmatch(text[:60])):
         raise ValueError(f"{cell[:40]!r} is not an angle. Write it as 47.5 or 47°30'00\"{letters[0]}")
     before, sign, *parts, after = found.groups()
-    parts, letter = [part for part in parts if part], (before or after or "").upper()
+    parts = [part for part in parts if part]
+    letter = (before or after or "").upper()
     if (before and after) or letter not in letters or (sign == "-" and letter == letters[0]):
         raise ValueError(f"{cell!r} needs one sign, or one of {letters[0]} and {letters[1]}. Are two columns swapped?")
     if any("." in part for part in parts[:-1]) or any(float(part) > 60 for part in parts[1:]):

@@ -41,7 +41,8 @@ def read_place(table: Table, planar: bool = False) -> Columns:
     elif "easting" in table and "northing" in table and "latitude" not in table and not planar:
         raise DataError(f"{table.name} has projected coordinates. Name their system with --crs, as in --crs EPSG:32634")
     else:
-        latitude, longitude = table.angles("latitude", "NS", 90), wrap(table.angles("longitude", "EW", 360))
+        latitude = table.angles("latitude", "NS", 90)
+        longitude = wrap(table.angles("longitude", "EW", 360))
         if ("latitude" in table) != ("longitude" in table):
             table.require("latitude", "longitude")
     above_sea, ellipsoidal = (table.numbers(field, -12000, 20000, LENGTH) for field in ("height", "ellipsoidal_height"))

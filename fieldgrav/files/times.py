@@ -130,7 +130,9 @@ def parse_date(cell: str, order: str | None) -> float:
 def split_stamp(cell: str, unit: str = "") -> tuple[str, float | None, float | None]:
     """The date as text, the seconds of the day, and the zone's offset, each if present."""
     if found := _CLOCK.search(cell[:80]):
-        hour, minute, second = int(found[1]), int(found[2]), float((found[3] or "0").replace(",", "."))
+        hour = int(found[1])
+        minute = int(found[2])
+        second = float((found[3] or "0").replace(",", "."))
         if minute > 59 or second >= 61 or hour > (12 if found[4] else 24) or (hour == 24 and minute):
             raise ValueError(f"there is no time {cell!r}. Correct the cell")
         hour = hour % 12 + 12 * (found[4].lower() == "p") if found[4] else hour

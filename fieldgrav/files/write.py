@@ -61,7 +61,8 @@ def _cells(column: pd.Series, digits: int | None) -> list[str]:
         return [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
     if column.dtype.kind != "f":
         return list(map(str, column.astype(object).where(column.notna(), "").tolist()))
-    form, values = "z.10g" if digits is None else f"z.{digits}f", column.to_numpy(float)
+    form = "z.10g" if digits is None else f"z.{digits}f"
+    values = column.to_numpy(float)
     cells, known = np.full(len(values), "", object), ~np.isnan(values)
     cells[known] = [format(value, form) for value in values[known].tolist()]
     return cells.tolist()

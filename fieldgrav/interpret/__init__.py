@@ -7,7 +7,11 @@ dimensions northing and easting in metres. `figure` names a .png, .pdf or .svg f
 from fieldgrav.files.grids import read_grid, write_grid
 from fieldgrav.interpret._bodies import excess_mass, fit, forward, half_width
 from fieldgrav.interpret._density import density, rocks
-from fieldgrav.interpret._grids import derivative, faults, filter, grid, profile, residual
+from fieldgrav.interpret._faults import faults
+from fieldgrav.interpret._filters import derivative, filter
+from fieldgrav.interpret._grids import grid
+from fieldgrav.interpret._profiles import profile
+from fieldgrav.interpret._residual import residual
 
 __all__ = [
     "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width", "profile",

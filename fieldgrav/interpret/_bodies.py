@@ -29,10 +29,8 @@ def fit(
     **options: Any,
 ) -> pd.DataFrame:
     """Fit a body and a regional. Depth counts from the stations' mean height; `contrast` gives the size."""
-    (name, unit), degree = (
-        _STRENGTH[one_of("the body", body, _STRENGTH)],
-        _DEGREES[one_of("the regional", regional, _DEGREES)],
-    )
+    name, unit = _STRENGTH[one_of("the body", body, _STRENGTH)]
+    degree = _DEGREES[one_of("the regional", regional, _DEGREES)]
     if gives_grid(source):
         raster = Raster.of(grid := as_grid(source, options.get("crs")))
         every = int(np.sqrt(raster.values.size / 40_000)) + 1
@@ -40,7 +38,8 @@ def fit(
         table = pd.DataFrame(
             {"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()}
         ).dropna()
-        table, crs = table.assign(height_m=np.nan, sd=np.nan), grid.attrs.get("crs")
+        table = table.assign(height_m=np.nan, sd=np.nan)
+        crs = grid.attrs.get("crs")
     else:
         table = as_stations(source, value, options)
         crs = table.attrs["crs"]
@@ -139,7 +138,8 @@ def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast
 def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = None) -> pd.DataFrame:
     """Gauss's theorem on a residual grid. With the source's `depth`, what falls outside the grid is made up."""
     raster = Raster.of(as_grid(grid, crs))
-    seen, share = np.nansum(raster.values) * raster.dx * raster.dy / (2 * np.pi * G * MGAL), np.nan
+    seen = np.nansum(raster.values) * raster.dx * raster.dy / (2 * np.pi * G * MGAL)
+    share = np.nan
     if depth is not None:
         i, j = np.unravel_index(np.nanargmax(np.abs(raster.values)), raster.values.shape)
         unit = bodies.gravity(

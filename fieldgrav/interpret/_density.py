@@ -10,8 +10,8 @@ from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.arrays import Array, Columns, take
 from fieldgrav.errors import DataError, warn
 from fieldgrav.geodesy import FREE_AIR, SLAB
-from fieldgrav.interpret._grids import stations_along
 from fieldgrav.interpret._inputs import as_stations
+from fieldgrav.interpret._profiles import stations_along
 from fieldgrav.interpretation import density as methods
 from fieldgrav.reduction.source import Source
 

@@ -88,17 +88,3 @@ def with_degrees(table: pd.DataFrame, crs: Any) -> pd.DataFrame:
     if crs:
         table["latitude"], table["longitude"] = to_degrees(crs, table.easting.to_numpy(), table.northing.to_numpy())
     return table
-
-
-def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array] | None:
-    """Stations to mark on a map of the grid."""
-    if stations is None:
-        return None
-    found = station_anomalies(stations, split_options({"crs": grid.attrs.get("crs")})[0], {"dem": ""}, progress(), ())[
-        0
-    ]
-    table = with_metres(
-        pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}),
-        grid.attrs.get("crs"),
-    )
-    return table.easting.to_numpy(), table.northing.to_numpy()

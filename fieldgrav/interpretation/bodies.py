@@ -36,13 +36,13 @@ def gradients(body: str, east: Array, north: Array, depth: float, strength: floa
         x, y, apart = north, east, np.sqrt(east**2 + north**2 + depth**2)
         size = 1e9 * G * strength / apart**3
         if body == "sphere":
-            tilt, bend, vertical = (
-                -3 * size * depth / apart**2,
-                3 * size / apart**2,
-                size * (3 * depth**2 / apart**2 - 1),
-            )
+            tilt = -3 * size * depth / apart**2
+            bend = 3 * size / apart**2
+            vertical = size * (3 * depth**2 / apart**2 - 1)
         else:
-            tilt, bend, vertical = -size, size * (2 * apart + depth) / (apart + depth) ** 2, size * depth
+            tilt = -size
+            bend = size * (2 * apart + depth) / (apart + depth) ** 2
+            vertical = size * depth
     return {
         "wzx_e": tilt * x,
         "wzy_e": tilt * y,
@@ -89,7 +89,8 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
 
     middle = complex(east.mean(), north.mean())
     _, spread, axes = np.linalg.svd(np.column_stack([east - middle.real, north - middle.imag]), full_matrices=False)
-    turn, on_line = complex(*axes[0]), len(spread) < 2 or spread[1] < 0.02 * spread[0]
+    turn = complex(*axes[0])
+    on_line = len(spread) < 2 or spread[1] < 0.02 * spread[0]
     place = (east + 1j * north - middle) / turn
     unit = float(np.ptp(place.real)) or 1.0
     x, y = place.real / unit, place.imag / unit
@@ -149,20 +150,16 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
     )
     depth, model = unit * np.exp(p[2]), observed - left * sd
     regional = model - strength * shape(best)
-    values, spreads = (
-        {"depth": depth, "strength": strength},
-        {"depth": depth * errors[2], "strength": abs(strength) * errors[3]},
-    )
+    values = {"depth": depth, "strength": strength}
+    spreads = {"depth": depth * errors[2], "strength": abs(strength) * errors[3]}
     if body == "step":
         toward = turn * np.exp(1j * p[1])
         centre = middle + unit * p[0] * toward
         values |= {"strength": abs(strength), "strike": -np.angle(toward * np.sign(strength), deg=True) % 360}
         spreads |= {"strike": np.degrees(errors[1]), "place": unit * errors[0]}
     else:
-        centre, spreads["place"] = (
-            middle + unit * turn * complex(p[0], p[1]),
-            unit * np.sqrt(np.nansum(errors[:2] ** 2)),
-        )
+        centre = middle + unit * turn * complex(p[0], p[1])
+        spreads["place"] = unit * np.sqrt(np.nansum(errors[:2] ** 2))
     return Fitted(
         values | {"east": centre.real, "north": centre.imag},
         spreads,

@@ -94,7 +94,8 @@ def pairs(
 def most_frequent(values: Array) -> float:
     """Steiner's most frequent value: a mean with Cauchy weights, whose width (the dihesion) is iterated too."""
     values = values[:: len(values) // 200_000 + 1]
-    middle, width2 = float(np.median(values)), 0.75 * float(np.ptp(values)) ** 2
+    middle = float(np.median(values))
+    width2 = 0.75 * float(np.ptp(values)) ** 2
     for _ in range(200):
         if width2 < 1e-6:
             break

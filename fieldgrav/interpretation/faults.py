@@ -15,7 +15,8 @@ from fieldgrav.errors import DataError
 from fieldgrav.interpretation.raster import Raster, filled
 
 _STEP_PER_DEPTH = 1.3
-_ACROSS, _ALONG = np.linspace(-3.9, 3.9, 21), np.linspace(-1.5, 1.5, 7)[:, None]
+_ACROSS = np.linspace(-3.9, 3.9, 21)
+_ALONG = np.linspace(-1.5, 1.5, 7)[:, None]
 """The refit's points, in depths."""
 _REGIONAL = np.linalg.qr(np.vander(_ACROSS, 2))[0]
 _MOST_PER_DEPTH = 3000
@@ -24,8 +25,10 @@ _MOST_PER_DEPTH = 3000
 def find_faults(
     raster: Raster, shallowest: float | None, deepest: float | None, least: float, progress: Progress
 ) -> Columns:
-    cell, extent = max(raster.dx, raster.dy), min(np.ptp(raster.east), np.ptp(raster.north))
-    shallowest, deepest = shallowest or cell / _STEP_PER_DEPTH, deepest or extent / 8
+    cell = max(raster.dx, raster.dy)
+    extent = min(np.ptp(raster.east), np.ptp(raster.north))
+    shallowest = shallowest or cell / _STEP_PER_DEPTH
+    deepest = deepest or extent / 8
     if shallowest > extent:
         raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
     deepest = min(deepest, extent)
@@ -48,7 +51,8 @@ def find_faults(
 
 class _Surface:
     def __init__(self, raster: Raster, values: Array) -> None:
-        self._raster, self._spline = raster, ndimage.spline_filter(values, mode="nearest")
+        self._raster = raster
+        self._spline = ndimage.spline_filter(values, mode="nearest")
         self._known = np.isfinite(raster.values).astype(np.int8)
 
     def at(self, place: Array) -> tuple[Array, Array]:
@@ -92,12 +96,11 @@ def _detrended(profiles: Array) -> Array:
 
 def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float) -> Columns:
     """Gauss-Newton in the template's own frame, where the derivatives are the same for every match."""
-    bell, template = (
-        np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), (len(_ALONG), len(_ACROSS))),
-        np.arctan(_ACROSS) / np.pi + 0 * _ALONG,
-    )
+    bell = np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), (len(_ALONG), len(_ACROSS)))
+    template = np.arctan(_ACROSS) / np.pi + 0 * _ALONG
     design = np.array([_detrended(term).ravel() for term in (template, -bell, bell * _ALONG, -bell * _ACROSS)]).T
-    inverse, depth = np.linalg.pinv(design), np.full(len(place), start_depth)
+    inverse = np.linalg.pinv(design)
+    depth = np.full(len(place), start_depth)
     for _ in range(8):
         values, known = surface.at(
             place[:, None, None] + (depth * np.exp(1j * uphill))[:, None, None] * (_ACROSS + 1j * _ALONG)
@@ -105,7 +108,9 @@ def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float
         observed = _detrended(values).reshape(len(place), len(design))
         amplitude, *moves = inverse @ observed.T
         shift, turn, growth = np.clip(moves / np.where(amplitude, amplitude, np.inf), -0.4, 0.4)
-        place, uphill, depth = place + shift * depth * np.exp(1j * uphill), uphill + turn, depth * np.exp(growth)
+        place = place + shift * depth * np.exp(1j * uphill)
+        uphill = uphill + turn
+        depth = depth * np.exp(growth)
     misfit = observed - amplitude[:, None] * design[:, 0]
     signal = np.abs(misfit + amplitude[:, None] * template.ravel()).sum(axis=1)
     error = (
@@ -134,7 +139,8 @@ def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float
 def _thinned(found: Columns, cell: float) -> Columns:
     """Matches from several starting depths meet at one place; the best of them stays."""
     found = take(found, np.argsort(found["depth_sd_m"] / found["depth_m"]))
-    points, kept = np.column_stack([found["easting"], found["northing"]]), np.ones(len(found["depth_m"]), bool)
+    points = np.column_stack([found["easting"], found["northing"]])
+    kept = np.ones(len(found["depth_m"]), bool)
     near = KDTree(points).query_ball_point(points, np.maximum(found["depth_m"] / 2, cell)) if len(kept) else []
     for row, others in enumerate(near):
         if kept[row]:
@@ -144,8 +150,11 @@ def _thinned(found: Columns, cell: float) -> Columns:
 
 def _undisturbed(found: Columns) -> Columns:
     """Where another boundary crosses, the fit is bent and far worse than elsewhere on its own line: leave it out."""
-    place, depth, rms = found["easting"] + 1j * found["northing"], found["depth_m"], found["rms_mgal"]
-    uphill, kept = 1j * np.exp(-1j * np.radians(found["dense_side_deg"])), np.ones(len(place), bool)
+    place = found["easting"] + 1j * found["northing"]
+    depth = found["depth_m"]
+    rms = found["rms_mgal"]
+    uphill = 1j * np.exp(-1j * np.radians(found["dense_side_deg"]))
+    kept = np.ones(len(place), bool)
     for best in range(len(rms)):
         local = (place - place[best]) / uphill[best] / depth[best]
         on_line = (np.abs(local.real) < 1) & (np.abs(local.imag) < 15) & ((uphill / uphill[best]).real > 0.85)

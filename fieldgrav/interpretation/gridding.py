@@ -39,7 +39,8 @@ def grid_stations(
             f"a spacing of {spacing:g} m makes {nodes:.3g} nodes; the limit is {MAX_NODES:,}. Give a larger --spacing"
         )
     axes = [np.arange(first, last + 1) * spacing for first, last in ends]
-    middle, size = np.array([east.mean(), north.mean()]), max(np.ptp(east), np.ptp(north))
+    middle = np.array([east.mean(), north.mean()])
+    size = max(np.ptp(east), np.ptp(north))
     points = np.column_stack([east, north]) - middle
     max_distance = max_distance or max(_usual_gap(points), spacing)
     if min(map(len, axes)) < 4:
@@ -57,7 +58,8 @@ def grid_stations(
         warnings.simplefilter("ignore")
         damping, error = _cross_validated(x, y, z, method, progress)
         model = _gridder(method, damping).fit((x, y), z)
-        result, tree = np.full((len(axes[1]), len(axes[0])), np.nan), KDTree(points)
+        result = np.full((len(axes[1]), len(axes[0])), np.nan)
+        tree = KDTree(points)
         for rows in np.array_split(np.arange(len(result)), min(len(result), result.size // 50_000 + 1)):
             u, v = np.meshgrid(axes[0] - middle[0], axes[1][rows] - middle[1])
             near = np.isfinite(tree.query(np.stack([u, v], axis=-1), distance_upper_bound=max_distance)[0])

@@ -48,7 +48,8 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
     """Per square metre; blank where a ring leaves the grid, or a tenth of the weight falls on blanks."""
     points, weights = SECOND_DERIVATIVE[method]
     kernel = _kernel(raster, np.append(points, 0), np.append(weights, -weights.sum()), radius)
-    size, blank = np.abs(kernel) / np.abs(kernel).sum(), np.isnan(raster.values)
+    size = np.abs(kernel) / np.abs(kernel).sum()
+    blank = np.isnan(raster.values)
     beside_blank = fftconvolve(np.ones(blank.shape), size, "same") < 1 - 1e-9
     if beside_blank.all():
         raise DataError(f"rings of radius {radius:g} m leave the grid at every node. Give a smaller --radius")
@@ -59,7 +60,8 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
 
 def _kernel(raster: Raster, points: Array, weights: Array, radius: float) -> Array:
     """Points between nodes are interpolated through six nodes each way; bilinear would spoil the sums."""
-    x, y = points.real * radius / raster.dx, points.imag * radius / raster.dy
+    x = points.real * radius / raster.dx
+    y = points.imag * radius / raster.dy
     if np.abs(x).max() >= len(raster.east) or np.abs(y).max() >= len(raster.north):
         raise DataError(f"rings of radius {radius:g} m do not fit in the grid. Give a smaller --radius")
     half_x, half_y, nodes = int(np.abs(x).max()) + 4, int(np.abs(y).max()) + 4, np.arange(-2, 4)

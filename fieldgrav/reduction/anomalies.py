@@ -4,13 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Progress, first_known, no_progress, take
+from fieldgrav.arrays import Array, Columns, Progress, no_progress
 from fieldgrav.corrections.bouguer import reduction_terms
-from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.errors import some
-from fieldgrav.geodesy import CAP_RADIUS, FREE_AIR, SEA_WATER, SLAB
+from fieldgrav.geodesy import FREE_AIR, SEA_WATER, SLAB
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.places import located
+from fieldgrav.reduction.terrain_terms import add_terrain
 from fieldgrav.survey.settings import Settings
 
 ANOMALIES = ("free_air_anomaly_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal", "isostatic_anomaly_mgal")
@@ -21,7 +19,9 @@ def add_anomalies(
     stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress
 ) -> list[Finding]:
     gravity, height, kind = stations["gravity_mgal"], stations["height_m"], stations["kind"]
-    on_layer, below, depth = (kind == "water") | (kind == "ice"), kind == "underground", stations["depth_m"]
+    on_layer = (kind == "water") | (kind == "ice")
+    below = kind == "underground"
+    depth = stations["depth_m"]
     terms = reduction_terms(
         stations["latitude"],
         height,
@@ -75,106 +75,19 @@ def is_absolute(gravity: Array) -> bool:
     return bool((gravity > 9e5).any())
 
 
-def anomaly_origins(stations: Columns) -> dict[str, float]:
-    """What to subtract from each anomaly when gravity is not absolute: its value at the first station."""
-    if is_absolute(stations["gravity_mgal"]):
-        return {}
-    known = {name: stations[name][np.isfinite(stations[name])] for name in ANOMALIES if name in stations}
-    return {name: float(values[0]) for name, values in known.items() if len(values)}
+def make_relative(stations: Columns, earlier: dict[str, float]) -> dict[str, float]:
+    """Unless gravity is absolute, count each anomaly from its `earlier` origin or the first station. Returns those."""
+    origins = {}
+    if not is_absolute(stations["gravity_mgal"]):
+        known = {name: stations[name][np.isfinite(stations[name])] for name in ANOMALIES if name in stations}
+        origins = {name: float(values[0]) for name, values in known.items() if len(values)}
+    origins |= {name: origin for name, origin in earlier.items() if name in stations}
+    for name, origin in origins.items():
+        stations[name] = stations[name] - origin
+    return origins
 
 
 def add_remark(stations: Columns, rows: Array, reason: str | Array) -> None:
     remark = stations.setdefault("remark", np.full(len(rows), "", object))
     own = reason if isinstance(reason, str) else reason[rows]
     remark[rows] = np.where(remark[rows] == "", "", remark[rows] + "; ") + own
-
-
-def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress) -> list[Finding]:
-    """From the DEM outside the crew's inner ring; without a DEM, from the table or else that ring alone."""
-    count, notes = len(stations["station"]), []
-    ring, ring_radius = np.full((2, count), np.nan)
-    for row in np.flatnonzero(stations["inner_zones"] != ""):
-        ring[row], ring_radius[row] = inner_ring(stations["inner_zones"][row])
-    given = stations["terrain_mgal"] * settings.density / (settings.terrain_density or settings.density)
-    blank = np.full(count, np.nan)
-    found: Columns = {
-        "terrain_mgal": first_known(given, ring * settings.density),
-        "terrain_inner_mgal": ring * settings.density,
-        "terrain_radius_m": np.where(np.isnan(given), ring_radius, np.nan),
-        "terrain_note": np.full(count, "", object),
-        **{name: blank.copy() for name in ("dem_height_m", "isostatic_mgal")},
-    }
-    if settings.dem:
-        from fieldgrav.reduction.terrain import terrain_model
-
-        model = terrain_model(settings, tuple(located(path, folder, "dem") for path in settings.dem))
-        on_land = (stations["kind"] == "") | (stations["kind"] == "land")
-        rows = on_land & np.isfinite(stations["latitude"] + stations["height_m"])
-        wanted = {name: stations[name] for name in ("latitude", "longitude", "height_m")}
-        sums = model.corrections(
-            take(wanted | {"inner_m": np.fmax(ring_radius, settings.inner)}, rows), settings, progress
-        )
-        sums["terrain_mgal"] = (sums.pop("per_density") + np.nan_to_num(ring[rows])) * settings.density + sums.pop(
-            "water_mgal"
-        )
-        for name, values in sums.items():
-            found[name][rows] = values
-        found["terrain_note"][~on_land & np.isnan(given)] = "the DEM serves land stations only"
-        notes = _terrain_notes(stations["station"], found, settings)
-    elif settings.isostasy:
-        notes.append(Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem"))
-    elif np.isfinite(given).any() and settings.terrain_density is None and settings.density != Settings.density:
-        notes.append(
-            Finding(
-                "note",
-                "terrain density",
-                "the table's terrain corrections are used as they stand",
-                "If they were made for another density, give it with --terrain-density",
-            )
-        )
-    stations |= found
-    return notes
-
-
-def _terrain_notes(names: Array, found: Columns, settings: Settings) -> list[Finding]:
-    notes, radius = [], np.fmax.reduce(found["terrain_radius_m"], initial=0)
-    if settings.radius is None and radius:
-        why = "the standard radius" if radius == CAP_RADIUS else "which the DEM gives all stations"
-        notes.append(
-            Finding(
-                "note",
-                "terrain radius",
-                f"terrain is summed to a radius of {radius:.0f} m, {why}",
-                "Change it with --radius",
-            )
-        )
-    if settings.isostasy and 0 < radius < 100_000:
-        notes.append(
-            Finding(
-                "warning",
-                "isostasy",
-                f"roots are summed to only {radius / 1000:.0f} km, which misses much of their effect",
-                "Add a regional DEM that reaches 167 km",
-            )
-        )
-    for words, remedy in (
-        (("reaches", "outside"), "Add DEM tiles, or give a smaller --radius"),
-        (("void",), "Fill the void from another DEM"),
-        ((" m above", " m below"), "Check the station's position, its height and the height datum"),
-    ):
-        if rows := [
-            row
-            for row in np.flatnonzero(found["terrain_note"] != "")
-            if any(w in found["terrain_note"][row] for w in words)
-        ]:
-            others = f" (likewise {some(names[rows[1:]])})" if rows[1:] else ""
-            notes.append(
-                Finding(
-                    "warning",
-                    "terrain",
-                    f"at {names[rows[0]]}: {found['terrain_note'][rows[0]]}{others}",
-                    remedy,
-                    names[rows[0]],
-                )
-            )
-    return notes

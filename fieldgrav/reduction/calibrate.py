@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, changes, codes, first_known, previous
+from fieldgrav.arrays import Array, Columns, codes, first_known, spans
 from fieldgrav.corrections.calibration import CounterTable, screw_error
 from fieldgrav.files.times import parse_moment
-from fieldgrav.reduction.findings import Finding
 from fieldgrav.survey.state import State
 from fieldgrav_drivers.registry import DRIVERS
 
@@ -41,7 +39,8 @@ def calibrate(readings: Columns, state: State) -> None:
     kind = readings["kind"].copy()
     for span in spans(readings["meter"]):
         own = {name: column[span] for name, column in readings.items()}
-        meter, found = own["meter"][0], list(periods(state.meters.get(own["meter"][0], {})))
+        meter = own["meter"][0]
+        found = list(periods(state.meters.get(own["meter"][0], {})))
         converts = any(items.get("table") or items.get("constant") for _, _, items in found)
         if converts or _DIAL_METER.search(meter):
             own["is_dial"] |= own["unit"] == "either"
@@ -83,39 +82,9 @@ def _convert(own: Columns, rows: Array, items: dict[str, Any]) -> None:
     own["instrument_height"][rows] -= items.get("sensor_depth", 0.0)
 
 
-def mark_dial_slips(readings: Columns) -> list[Finding]:
-    """A meter with feedback knows its dial only as the operator entered it.
-
-    If the entry changes while the feedback at a station stays as it was, the dial was not turned: the
-    entry was corrected, and that is a tare.
-    """
-    notes, dial, feedback = [], readings["dial"], readings["feedback"]
-    for row in np.flatnonzero((np.abs(dial - previous(dial)) > 5) & ~changes(readings["meter"])).tolist():
-        near = np.arange(max(row - 200, 0), min(row + 200, len(dial)))
-        near = near[
-            (readings["meter"][near] == readings["meter"][row])
-            & (np.abs(readings["time"][near] - readings["time"][row]) < 3 * 3600)
-        ]
-        before, after = (
-            near[(near < row) & (dial[near] == dial[row - 1])],
-            near[(near >= row) & (dial[near] == dial[row])],
-        )
-        same = (readings["station"][before, None] == readings["station"][after]) & (
-            np.abs(feedback[before, None] - feedback[after]) < 1
-        )
-        if same.any():
-            readings["tare"][row] = True
-            cause = (
-                f"the dial entry of {readings['meter'][row]} changes from {dial[row - 1]:g} to "
-                f"{dial[row]:g} and the feedback does not"
-            )
-            notes.append(
-                Finding(
-                    "warning",
-                    "dial",
-                    f"{cause}, so the entry was wrong; the step is taken as a tare",
-                    "Check the field notes",
-                    *(readings[name][row] for name in ("station", "meter", "time")),
-                )
-            )
-    return notes
+def table_faults(rows: list[list[float | None]]) -> list[str]:
+    table = CounterTable.checked(rows)
+    empty = [row for row, fault in table.faults.items() if fault == "is empty"]
+    runs = [part for part in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1) if len(part)]
+    found = [f"rows {table.counter[run[0]]:g} to {table.counter[run[-1]]:g} are empty" for run in runs]
+    return found + [f"row {table.counter[row]:g} {fault}" for row, fault in table.faults.items() if fault != "is empty"]

@@ -33,7 +33,8 @@ def changes_between(
     if reference is not None:
         if not (held := (both.station == reference).to_numpy()).any():
             raise DataError(f"the reference {reference!r} is not in both campaigns. Choose from {some(both.station)}")
-        change, sd = change - change[held], np.where(held, 0, np.hypot(sd, sd[held]))
+        change = change - change[held]
+        sd = np.where(held, 0, np.hypot(sd, sd[held]))
     ratio = change / np.where(sd > 0, sd, np.nan)
     chance = special.erfc(np.abs(ratio) / np.sqrt(2))
     return pd.DataFrame(

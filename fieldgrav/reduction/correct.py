@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, first_known
+from fieldgrav.arrays import Array, Columns, first_known, spans
 from fieldgrav.corrections.environment import pole_tide, pressure_correction
 from fieldgrav.corrections.loading import ocean_loading
 from fieldgrav.corrections.longman import longman_tide
@@ -29,7 +28,8 @@ _LOADING_RANGE = 100_000.0
 def correct(readings: Columns, places: Columns, settings: Settings) -> list[Finding]:
     """Add each correction and their sum. One that cannot be had is empty, left out of the sum, and reported."""
     notes: list[Finding] = []
-    index, nothing = readings["index"], np.full(len(readings["index"]), np.nan)
+    index = readings["index"]
+    nothing = np.full(len(readings["index"]), np.nan)
     readings["middle"] = time = readings["time"] + readings["duration"] / 2
     readings["at_latitude"], readings["at_longitude"] = latitude, longitude = _tide_place(readings, places, settings)
     height = places["height_m"][index]
@@ -38,7 +38,8 @@ def correct(readings: Columns, places: Columns, settings: Settings) -> list[Find
     readings["pole_tide_mgal"] = pole_tide(time, latitude, longitude) if settings.pole_tide else nothing
     readings["pressure_mgal"] = pressure_correction(readings["pressure"], height) if settings.pressure else nothing
     above = readings["instrument_height"] = first_known(readings["instrument_height"], settings.instrument_height)
-    gradient, square = first_known(places["gradient_mgal_m"], FREE_AIR), np.nan_to_num(places["gradient2_mgal_m2"])
+    gradient = first_known(places["gradient_mgal_m"], FREE_AIR)
+    square = np.nan_to_num(places["gradient2_mgal_m2"])
     readings["instrument_height_mgal"] = above * (gradient[index] + square[index] * above)
     added = sum(np.nan_to_num(readings[name]) for name in ADDED)
     readings["corrected_mgal"] = readings["reading_mgal"] - np.nan_to_num(readings["meter_tide_mgal"]) + added
@@ -113,7 +114,8 @@ def _tide_place(readings: Columns, places: Columns, settings: Settings) -> tuple
 
 def _tides(readings: Columns, height: Array, settings: Settings) -> None:
     applied = first_known(readings["tide_applied"], float(settings.meter_tide_applied is not False)) == 1
-    placed, listed = np.isfinite(readings["at_latitude"]), readings["meter_tide"].copy()
+    placed = np.isfinite(readings["at_latitude"])
+    listed = readings["meter_tide"].copy()
 
     def at(rows: Array) -> list[Array]:
         return [readings[name][rows] for name in ("middle", "at_latitude", "at_longitude")] + [height[rows]]
@@ -132,8 +134,10 @@ def _loading(readings: Columns, places: Columns, blq: str) -> Array:
     sites, index = read_blq(blq), readings["index"]
     some_row = np.zeros(len(places["station"]), int)
     some_row[index] = np.arange(len(index))
-    latitude, longitude = readings["at_latitude"][some_row], readings["at_longitude"][some_row]
-    choice, nearest = np.full(len(some_row), -1), np.full(len(some_row), _LOADING_RANGE)
+    latitude = readings["at_latitude"][some_row]
+    longitude = readings["at_longitude"][some_row]
+    choice = np.full(len(some_row), -1)
+    nearest = np.full(len(some_row), _LOADING_RANGE)
     for number, (name, site) in enumerate(sites.items()):
         away = distance(latitude, longitude, site.latitude, site.longitude)
         away[np.isnan(away) & (len(sites) == 1)] = 0

@@ -1,5 +1,7 @@
 """A finding: something wrong or worth knowing, with what to do about it."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,3 +22,8 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.finding}. {self.remedy}" if self.remedy else self.finding
+
+
+def tally(severities: Iterable[str]) -> str:
+    """As in `1 error, 2 warnings`."""
+    return ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in Counter(severities).items())

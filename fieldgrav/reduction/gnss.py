@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, changes, take, where
+from fieldgrav.arrays import Array, Columns, changes, spans, take, where
+from fieldgrav.corrections.eotvos import eotvos_correction
 from fieldgrav.geodesy import distance, east_north, wrap
+from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav_drivers.nmea import QUALITY
 
 _BEST_FIRST = sorted(QUALITY, key=lambda code: QUALITY[code][1])
@@ -16,7 +17,7 @@ _SLOWEST = 0.3
 """m/s. Anything slower cannot be told from a receiver's wander."""
 
 
-def fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iterator[tuple[slice, Columns]]:
+def _fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iterator[tuple[slice, Columns]]:
     """A meter's fixes are those logged under its name, or without a name into the same crew's survey."""
     if not len(fixes["time"]) or not len(readings["time"]):
         return
@@ -25,7 +26,8 @@ def fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Itera
     # A source's fixes all bear one name, so the first of each stretch speaks for it.
     starts = np.flatnonzero(changes(fixes["source"]))
     source, meter = fixes["source"][starts], fixes["meter"][starts]
-    lengths, unnamed = np.diff(starts, append=len(fixes["time"])), meter == ""
+    lengths = np.diff(starts, append=len(fixes["time"]))
+    unnamed = meter == ""
     for span in spans(readings["meter"]):
         authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
         crew = np.isin(source, sources["id"][np.isin(sources["author"], authors)])
@@ -34,7 +36,7 @@ def fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Itera
             yield span, where(fixes, np.repeat(own, lengths))
 
 
-def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
+def _setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
     """For each set-up with fixes, the mean of those of the best quality."""
     first = np.flatnonzero(changes(readings["setup"][span]))
     end = np.maximum.reduceat((readings["time"] + readings["duration"])[span], first)
@@ -47,7 +49,8 @@ def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
         if not (chosen := fixes["quality"] == code).any():
             continue
         own = where({name: fixes[name] for name in ("time", *names)}, chosen)
-        low, high = np.searchsorted(own["time"], start - margin), np.searchsorted(own["time"], end + margin, "right")
+        low = np.searchsorted(own["time"], start - margin)
+        high = np.searchsorted(own["time"], end + margin, "right")
         rows = np.flatnonzero((high > low) & np.isnan(found["quality"]))
         if np.ptp(own["longitude"]) > 180:
             own["longitude"] = np.unwrap(own["longitude"], period=360)
@@ -64,19 +67,23 @@ def setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
     return take(found, np.isfinite(found["quality"]))
 
 
-def motion(readings: Columns, span: slice, fixes: Columns) -> Iterator[tuple[int, float, float, float, float]]:
+def _motion(readings: Columns, span: slice, fixes: Columns) -> Iterator[tuple[int, float, float, float, float]]:
     """Row, east and north velocity, latitude and longitude of each reading taken under way.
 
     A straight line must explain nearly all the scatter of the fixes, which jitter never does.
     """
     middle = (readings["time"] + readings["duration"] / 2)[span]
-    half, time = np.maximum(readings["duration"][span] / 2, _MARGIN), fixes["time"]
-    low, high = np.searchsorted(time, middle - half), np.searchsorted(time, middle + half, "right") - 1
+    half = np.maximum(readings["duration"][span] / 2, _MARGIN)
+    time = fixes["time"]
+    low = np.searchsorted(time, middle - half)
+    high = np.searchsorted(time, middle + half, "right") - 1
     rows = np.flatnonzero(high > low)
     moved = distance(*(fixes[name][ends[rows]] for ends in (low, high) for name in ("latitude", "longitude")))
     for row in rows[moved > np.maximum(_SLOWEST * (time[high[rows]] - time[low[rows]]), 1)]:
         own = slice(low[row], high[row] + 1)
-        latitude, longitude, t = fixes["latitude"][own], fixes["longitude"][own], time[own] - time[own].mean()
+        latitude = fixes["latitude"][own]
+        longitude = fixes["longitude"][own]
+        t = time[own] - time[own].mean()
         origin = latitude[len(t) // 2], longitude[len(t) // 2]
         path = np.array(east_north(latitude, longitude, *origin))
         path -= path.mean(axis=1, keepdims=True)
@@ -103,3 +110,17 @@ def _window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]
     mean = np.add.reduceat(offset, bounds)[::2] / count
     squares = np.add.reduceat(np.square(offset, out=offset), bounds)[::2] / count
     return origin + mean, np.sqrt(np.maximum(squares - mean**2, 0))
+
+
+def use_fixes(readings: Columns, snapshot: Snapshot) -> Columns | None:
+    """Add eotvos_mgal and moving to the readings, and return the set-ups' mean positions."""
+    readings["eotvos_mgal"], readings["moving"] = np.zeros(len(readings["key"])), np.zeros(len(readings["key"]), bool)
+    parts = []
+    for span, fixes in _fixes_by_meter(readings, snapshot.tables["fixes"], snapshot.tables["sources"]):
+        parts.append(_setup_means(readings, span, fixes))
+        for row, east, north, latitude, longitude in _motion(readings, span, fixes):
+            height = np.nan_to_num(np.interp(readings["time"][row], fixes["time"], fixes["altitude"]))
+            readings["eotvos_mgal"][row] = eotvos_correction(latitude, east, north, height)
+            readings["moving"][row] = True
+            readings["latitude"][row], readings["longitude"][row] = latitude, longitude
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None

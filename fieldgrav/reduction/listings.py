@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldgrav.reduction.calibrate import periods
-from fieldgrav.reduction.checks.meters import table_faults
+from fieldgrav.reduction.calibrate import periods, table_faults
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.places import NUMBERS, entered_places, settle_heights
 from fieldgrav.reduction.tables import frame

@@ -8,9 +8,10 @@ import numpy as np
 
 from fieldgrav.arrays import take, where
 from fieldgrav.errors import DataError
-from fieldgrav.reduction.edited import EditIndex
-from fieldgrav.reduction.pipeline import Earlier, Reduction, reduce_snapshot
-from fieldgrav.reduction.verdict import verdict
+from fieldgrav.reduction.edit_index import EditIndex
+from fieldgrav.reduction.haste import NotReady, only_if_ready
+from fieldgrav.reduction.pipeline import reduce_snapshot
+from fieldgrav.reduction.result import Earlier, Reduction
 from fieldgrav.survey.backups import back_up
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
@@ -46,7 +47,8 @@ class LiveReduction:
 
         A logger gives its own `sources` and `meter`, so that it does not follow another logger's readings.
         """
-        before, self.snapshot = self.snapshot, self.snapshot.updated(self._survey)
+        before = self.snapshot
+        self.snapshot = self.snapshot.updated(self._survey)
         new = {name for name, table in self.snapshot.tables.items() if table is not before.tables[name]}
         if self.snapshot.state is not before.state:
             new.add("edits")
@@ -61,7 +63,8 @@ class LiveReduction:
         return new
 
     def _newest(self, own: Collection[str] | None, meter: str | None) -> int:
-        readings, sources = self.snapshot.tables["readings"], self.snapshot.tables["sources"]
+        readings = self.snapshot.tables["readings"]
+        sources = self.snapshot.tables["sources"]
         ids = readings["id"]
         if own is not None and len(ids):
             others = sources["id"][(sources["kind"] != "file") & ~np.isin(sources["uid"], list(own))]
@@ -79,10 +82,9 @@ class LiveReduction:
         if len(snapshot.tables["readings"]["id"]) > WHOLE_UP_TO:
             if self._index.edits is not snapshot.state.edits:
                 self._index = EditIndex(snapshot.state.edits)
-            snapshot, earlier = _around(snapshot, self.newest, self._index), self._earlier
+            snapshot = _around(snapshot, self.newest, self._index)
+            earlier = self._earlier
         if settings.dem and self.whole and self.whole.settings.dem and not self.terrain_trouble:
-            from fieldgrav.reduction.terrain import NotReady, only_if_ready
-
             radius = np.fmax.reduce(self.whole.stations["terrain_radius_m"], initial=0) if earlier else None
             try:
                 with only_if_ready(radius or None):
@@ -130,7 +132,8 @@ class LiveReduction:
 def _around(snapshot: Snapshot, newest: int, index: EditIndex) -> Snapshot:
     """With only that meter's readings nearest in time to the newest, and their fixes and edits."""
     readings, fixes = snapshot.tables["readings"], snapshot.tables["fixes"]
-    time, last = readings["time"], np.searchsorted(readings["id"], newest) if newest else -1
+    time = readings["time"]
+    last = np.searchsorted(readings["id"], newest) if newest else -1
     rows = np.flatnonzero(np.abs(time - time[last]) < 5 * 86400)
     rows = rows[readings["meter"][rows] == readings["meter"][last]]
     rows = np.sort(rows[np.argsort(np.abs(time[rows] - time[last]), kind="stable")[:_LATEST]])
@@ -141,14 +144,3 @@ def _around(snapshot: Snapshot, newest: int, index: EditIndex) -> Snapshot:
 
 def _without_dem(settings: Settings) -> Settings:
     return replace(settings, dem=(), isostasy=False) if settings.dem else settings
-
-
-def reading_facts(result: Reduction, row: int) -> dict[str, Any]:
-    """What the screen shows of one reading."""
-    readings, judged = result.readings, verdict(result, row)
-    facts = {"station": readings["station"][row], "verdict": judged.word, "cause": judged.cause}
-    for name in ("reading_mgal", "meter_tide_mgal", "tide_mgal", "eotvos_mgal", "corrected_mgal"):
-        facts[name] = round(float(readings[name][row]), 6)
-    for name in ("gravity_mgal", "gravity_sd_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal"):
-        facts[name] = round(float(result.stations[name][readings["index"][row]]), 6)
-    return facts | {"provisional": bool(result.stations["provisional"][readings["index"][row]])}

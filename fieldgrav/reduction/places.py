@@ -53,7 +53,8 @@ def add_measured_places(places: Columns, readings: Columns, setups: Columns | No
         places["fix_count"][station] = np.bincount(station, setups["count"])[station]
     if (placed := np.isfinite(readings["latitude"])).any():
         own = {name: readings[name][placed] for name in ("latitude", "longitude", "altitude")}
-        sd, label = np.full(count, _METER_HEIGHT_SD), np.full(count, "meter", object)
+        sd = np.full(count, _METER_HEIGHT_SD)
+        label = np.full(count, "meter", object)
         _fill(places, readings["index"][placed], own, own["altitude"], sd, "sea", label)
 
 
@@ -64,11 +65,9 @@ def _fill(places: Columns, station: Array, seen: Columns, height: Array, sd: Arr
     latitude = group_mean(station, seen["latitude"], count)
     longitude = wrap(origin + group_mean(station, wrap(seen["longitude"] - origin[station]), count))
     new = np.isnan(places["latitude"]) & np.isfinite(latitude)
-    places["latitude"][new], places["longitude"][new], places["position_source"][new] = (
-        latitude[new],
-        longitude[new],
-        label[new],
-    )
+    places["latitude"][new] = latitude[new]
+    places["longitude"][new] = longitude[new]
+    places["position_source"][new] = label[new]
     height = group_mean(station, height, count)
     new = np.isnan(places["height_m"]) & np.isfinite(height)
     places["height_m"][new], places["height_sd_m"][new], places["height_datum"][new] = height[new], sd[new], datum

@@ -16,7 +16,7 @@ from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav.files.table import Table
 from fieldgrav.files.write import csv_text
-from fieldgrav.reduction.anomalies import add_anomalies, add_remark, anomaly_origins
+from fieldgrav.reduction.anomalies import add_anomalies, add_remark, make_relative
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.places import entered_places, settle_heights
@@ -43,11 +43,7 @@ def station_anomalies(
         settings = snapshot.state.settings.changed(overrides)
         if len(snapshot.tables["readings"]["id"]):
             result = reduce_snapshot(snapshot, settings, progress)
-            return (
-                result.stations | {"gravity_datum": np.full(len(result.stations["station"]), result.datum, object)},
-                settings,
-                result.notes,
-            )
+            return result.stations, settings, result.notes
         stations, folder = unread_stations(snapshot), snapshot.folder
         if not len(stations["station"]):
             raise DataError(f"{source} has no readings and no stations. Add them with `import` or `stations`")
@@ -57,9 +53,7 @@ def station_anomalies(
     settle_heights(stations, settings, folder)
     add_remark(stations, np.isnan(stations["gravity_mgal"]), "no gravity")
     notes = add_anomalies(stations, settings, folder, progress)
-    for name, origin in (origins := anomaly_origins(stations)).items():
-        stations[name] = stations[name] - origin
-    if origins:
+    if make_relative(stations, {}):
         notes.append(
             Finding("note", "relative", "gravity is not absolute, so anomalies are relative to the first station", "")
         )

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fieldgrav.adjustment import statistics
 from fieldgrav.arrays import Array, Columns, changes, take
+from fieldgrav.reduction.closure import loop_figures
 from fieldgrav.reduction.correct import ADDED
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction
-from fieldgrav.reduction.verdict import loop_figures
+from fieldgrav.reduction.result import Reduction
 
 PLACE = ("station", "latitude", "longitude", "height_m")
 TERMS = (
@@ -80,9 +80,8 @@ def anomaly_table(stations: Columns, extra: Sequence[str] = ()) -> pd.DataFrame:
 
 
 def station_table(result: Reduction) -> pd.DataFrame:
-    stations = result.stations | {"gravity_datum": np.full(len(result.stations["station"]), result.datum, object)}
     extra = ("position_source", "time", "visits", "readings", "base", "provisional", "gravity_datum", "relative_mgal")
-    return anomaly_table(stations, extra)
+    return anomaly_table(result.stations, extra)
 
 
 def reading_table(result: Reduction) -> pd.DataFrame:
@@ -123,7 +122,8 @@ def loop_table(result: Reduction) -> pd.DataFrame:
     if not result.network:
         return pd.DataFrame(columns=_LOOPS)
     visits, a, b, figures = result.visits, result.loops["first"], result.loops["last"], loop_figures(result)
-    names, offset = result.stations["station"][visits["station"]], result.network.visits["offset"]
+    names = result.stations["station"][visits["station"]]
+    offset = result.network.visits["offset"]
     values = (
         np.arange(len(a)) + 1,
         result.meters[visits["meter"][a]],
@@ -167,7 +167,9 @@ def meter_table(result: Reduction) -> pd.DataFrame:
 def residual_table(result: Reduction) -> pd.DataFrame:
     if not result.network:
         return pd.DataFrame(columns=_RESIDUALS)
-    visits, fitted, tau = result.visits, result.network.visits, statistics.tau(result.network)
+    visits = result.visits
+    fitted = result.network.visits
+    tau = statistics.tau(result.network)
     values = (
         result.stations["station"][visits["station"]],
         result.readings["time"][visits["row"]],
@@ -180,7 +182,7 @@ def residual_table(result: Reduction) -> pd.DataFrame:
         fitted["sd"],
         fitted["redundancy"].round(6),
         tau.round(3),
-        np.abs(tau) > statistics.tau_limit(result.network, result.settings.significance),
+        statistics.fails_tau(result.network, result.settings.significance),
         fitted["weight"].round(6),
     )
     return frame(dict(zip(_RESIDUALS, values, strict=True)))

@@ -1,8 +1,6 @@
 """Terrain corrections from a set of DEMs. Each serves a ring around the station, the finest innermost."""
 
-import contextlib
 import math
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +14,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.files.dem import Mosaic, open_mosaics
 from fieldgrav.geodesy import CAP_RADIUS, SLAB
 from fieldgrav.reduction.ground import Ground
+from fieldgrav.reduction.haste import alone, shared_radius, unless_hurried
 from fieldgrav.survey.settings import Settings
 
 _MOST_CELLS = 3000
@@ -24,40 +23,6 @@ _GROUP_CELLS, _SPARE_CELLS = 4000, 250
 _VOID_LIMIT = 0.05
 """mGal. Where voids could hide more than this, no correction is given."""
 _SUMS = ("rock", "water", "doubt", "void", "ground", "cell")
-
-
-class NotReady(Exception):
-    """The answer needs a DEM to be read or code to be compiled, and the caller cannot wait."""
-
-
-_hurried = threading.local()
-_busy = threading.RLock()
-
-
-@contextlib.contextmanager
-def only_if_ready(radius: float | None) -> Iterator[None]:
-    """Within this, a sum is done at once or not at all. `radius` is that of a larger set of stations."""
-    _hurried.on, _hurried.radius = True, radius
-    try:
-        yield
-    finally:
-        _hurried.on, _hurried.radius = False, None
-
-
-@contextlib.contextmanager
-def _alone() -> Iterator[None]:
-    """One thread at a time moves the windows. Looking up what has been summed needs no turn."""
-    if not _busy.acquire(blocking=not getattr(_hurried, "on", False)):
-        raise NotReady
-    try:
-        yield
-    finally:
-        _busy.release()
-
-
-def _unless_hurried() -> None:
-    if getattr(_hurried, "on", False):
-        raise NotReady
 
 
 @dataclass
@@ -102,8 +67,8 @@ class TerrainModel:
         new = np.array([key not in self._sums for key in keys], bool) & ~short
         if new.any():
             if not self.summed:
-                _unless_hurried()
-            with _alone():
+                unless_hurried()
+            with alone():
                 sums = self._sum(places, np.where(new[:, None], np.minimum(rings, radius), 0), progress)
             self._sums.update({keys[row]: sums[row] for row in np.flatnonzero(new)})
             self.summed += int(new.sum())
@@ -131,7 +96,7 @@ class TerrainModel:
             "terrain_note": np.array([text.rstrip("; ") for text in note], object),
         }
         if settings.isostasy:
-            with _alone():
+            with alone():
                 found["isostatic_mgal"] = self._isostasy(places, rings, radius, settings) * usable
         return found
 
@@ -153,10 +118,10 @@ class TerrainModel:
         """For each station the radius out to which each layer serves it, and the radius for all."""
         keys = list(zip(places["latitude"].tolist(), places["longitude"].tolist(), strict=True))
         if new := [key for key in dict.fromkeys(keys) if key not in self._reaches]:
-            with _alone():
+            with alone():
                 self._reaches.update(zip(new, self._new_rings(*np.array(new).T, progress=progress), strict=True))
         rings = np.reshape([self._reaches[key] for key in keys], (-1, len(self._layers) + 1))
-        radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=getattr(_hurried, "radius", None) or self._limit))
+        radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=shared_radius() or self._limit))
         if self.settings.radius or radius == self._limit:
             return rings, self._limit
         unit = 10 ** (math.floor(math.log10(radius)) - 1)
@@ -167,7 +132,8 @@ class TerrainModel:
         more: dict[int, Array] = {}
         for number, layer in enumerate(self._layers):
             progress("Reading the DEM", number, len(self._layers))
-            enough, own = min(self._limit, _MOST_CELLS * layer.cell), np.zeros(len(latitude))
+            enough = min(self._limit, _MOST_CELLS * layer.cell)
+            own = np.zeros(len(latitude))
             wanted = np.flatnonzero((rings[:, number] < enough) & more.get(id(layer.mosaic), True))
             for ground, rows in self._windows(layer, latitude[wanted], longitude[wanted]):
                 own[wanted[rows]] = ground.reach(latitude[wanted[rows]], longitude[wanted[rows]], enough)
@@ -194,8 +160,9 @@ class TerrainModel:
             box = np.array([i.min() - down, i.max() + down, j.min() - across, j.max() + across])
             outward = np.array([-1, 1, -1, 1])
             if layer.ground is None or ((box - layer.box) * outward > 0).any():
-                _unless_hurried()
-                layer.ground, layer.box = None, tuple(box + outward * _SPARE_CELLS * layer.factor)
+                unless_hurried()
+                layer.ground = None
+                layer.box = tuple(box + outward * _SPARE_CELLS * layer.factor)
                 covered = layer.mosaic.covered(*layer.box)
                 assert covered
                 layer.ground = Ground(layer.mosaic, layer.factor, covered, self.settings)
@@ -203,7 +170,8 @@ class TerrainModel:
 
     def _parts(self, places: Columns, rings: Array) -> Iterator[tuple[Ground, Array, effects.Sites]]:
         for number, layer in enumerate(self._layers):
-            inner, outer = np.maximum(rings[:, number], places["inner_m"]), rings[:, number + 1]
+            inner = np.maximum(rings[:, number], places["inner_m"])
+            outer = rings[:, number + 1]
             wanted = np.flatnonzero(outer > inner)
             for ground, rows in self._windows(layer, places["latitude"][wanted], places["longitude"][wanted]):
                 rows = wanted[rows]
@@ -213,11 +181,9 @@ class TerrainModel:
     def _sum(self, places: Columns, rings: Array, progress: Progress) -> Array:
         sums = np.tile([0, 0, 0, np.inf, np.nan, np.nan], (len(rings), 1))
         rock, water, doubt, void, height, cell = sums.T
-        how, done, total = (
-            (self.settings.surface == "smooth", self.settings.accuracy),
-            0,
-            int((np.diff(rings) > 0).sum()),
-        )
+        how = (self.settings.surface == "smooth", self.settings.accuracy)
+        done = 0
+        total = int((np.diff(rings) > 0).sum())
 
         def advance(count: int) -> None:
             nonlocal done
@@ -228,7 +194,8 @@ class TerrainModel:
             rock[rows] += own
             for density, surface in ground.waters:
                 water[rows] += density * (effects.terrain_effect(surface, sites, *how) - own)
-            first, top = np.isnan(cell[rows]), ground.waters[-1][1] if ground.waters else ground.rock
+            first = np.isnan(cell[rows])
+            top = ground.waters[-1][1] if ground.waters else ground.rock
             height[rows[first]] = kernel.heights_at(top.heights, sites.column[first], sites.row[first])
             cell[rows[first]] = ground.mosaic.cell * ground.factor
             away = ground.void_distance(places["latitude"][rows], places["longitude"][rows], sites.outer.max())
@@ -262,7 +229,7 @@ def terrain_model(settings: Settings, paths: tuple[str, ...]) -> TerrainModel:
     own = replace(Settings(), **{name: getattr(settings, name) for name in names})
     key = own, paths, tuple((s.st_size, s.st_mtime_ns) for s in (Path(p).stat() for p in paths if Path(p).exists()))
     if not (model := _latest.get(key)):
-        _unless_hurried()
+        unless_hurried()
         _latest.clear()
         model = _latest[key] = TerrainModel(own, paths)
     return model

@@ -50,10 +50,8 @@ def solve_stations(
         rows = np.flatnonzero((index == number) & ~beams["rejected"])
         solution, remark = _solve(take(beams, rows), settings)
         if len(solution.residual):
-            beams["residual"][rows], beams["misfit"][rows] = (
-                solution.residual,
-                np.isin(np.arange(len(rows)), solution.misfit),
-            )
+            beams["residual"][rows] = solution.residual
+            beams["misfit"][rows] = np.isin(np.arange(len(rows)), solution.misfit)
         solutions.append(solution)
         remarks.append(remark)
     values, sd = (np.reshape([getattr(s, name) for s in solutions], (-1, 4)) for name in ("values", "sd"))
@@ -98,11 +96,9 @@ def add_field(result: Balances, ties: Columns | None) -> None:
     field = integrate(east, north, own["wzx_anomaly_e"], own["wzy_anomaly_e"], known, sd)
     worst = np.zeros(len(rows))
     np.maximum.at(worst, field.sides.ravel(), np.repeat(np.abs(field.misclosure), 2))
-    stations["delta_g_mgal"][rows], stations["delta_g_sd_mgal"][rows], stations["misclosure_mgal"][rows] = (
-        field.gravity,
-        field.sd,
-        worst,
-    )
+    stations["delta_g_mgal"][rows] = field.gravity
+    stations["delta_g_sd_mgal"][rows] = field.sd
+    stations["misclosure_mgal"][rows] = worst
     a, b = field.sides.T
     result.sides = {
         "from_station": own["station"][a],
@@ -124,7 +120,8 @@ def _tied(
             away = np.hypot(x - east[row], y - north[row])
             away = np.where((ties["station"] == name) & ~(away > 100), 0, np.nan_to_num(away, nan=np.inf))
             if away[nearest := int(np.argmin(away))] < 10:
-                known[row], sd[row] = ties["value"][nearest], np.nan_to_num(ties["sd"][nearest], nan=0.01)
+                known[row] = ties["value"][nearest]
+                sd[row] = np.nan_to_num(ties["sd"][nearest], nan=0.01)
     return known, sd
 
 

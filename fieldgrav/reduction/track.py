@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldgrav.adjustment import lines
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, changes, first_known, take
+from fieldgrav.arrays import Array, Columns, changes, first_known, spans, take
 from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.corrections.eotvos import eotvos_correction, velocity
 from fieldgrav.corrections.tide import earth_tide

@@ -24,7 +24,9 @@ def draw_grid(axes: Any, grid: Any, stations: Points = None, limit: float | None
     """Colours and contours. A field that swings about 0 gets a diverging scale."""
     raster = Raster.of(grid)
     every = max(raster.values.shape) // 700 + 1
-    values, east, north = raster.values[::every, ::every], raster.east[::every], raster.north[::every]
+    values = raster.values[::every, ::every]
+    east = raster.east[::every]
+    north = raster.north[::every]
     low, high = np.nanpercentile(raster.values, [0.2, 99.8])
     signed = limit is not None or any(
         word in grid.attrs.get("long_name", "").lower() for word in ("residual", "derivative", "high")
@@ -75,7 +77,8 @@ def fault_map(grid: Any, faults: pd.DataFrame, path: Any, stations: Points = Non
         axes = made.subplots()
         draw_grid(axes, grid, stations, grey=True)
         if len(faults):
-            place, toward = faults.easting + 1j * faults.northing, 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
+            place = faults.easting + 1j * faults.northing
+            toward = 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
             size = (
                 np.ptp(axes.get_xlim())
                 / 70
@@ -148,7 +151,8 @@ def torsion_map(table: pd.DataFrame, path: Any) -> None:
             "color": ACCENT,
         }
         for place, (name, own) in enumerate((("curvature", bars), ("gradient", {"color": ALARM}))):
-            size, angle = table[f"{name}_anomaly_e"], np.radians(table[f"{name}_anomaly_azimuth_deg"])
+            size = table[f"{name}_anomaly_e"]
+            angle = np.radians(table[f"{name}_anomaly_azimuth_deg"])
             drawn = axes.quiver(east, north, size * np.sin(angle), size * np.cos(angle), **style, **own)
             axes.quiverkey(
                 drawn, 0.6 - 0.4 * place, 1.02, key := round_number(largest), f"{name}, {key:g} E", labelpos="E"

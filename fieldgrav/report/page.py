@@ -16,8 +16,9 @@ from fieldgrav.files.times import iso
 from fieldgrav.files.write import as_text, replacing
 from fieldgrav.reduction import listings, tables
 from fieldgrav.reduction.checks import all_findings
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.findings import tally
 from fieldgrav.reduction.places import located
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.report import survey_figures as figures
 from fieldgrav.version import __version__
 
@@ -31,8 +32,11 @@ _FACTS = {
 
 
 def write_page(result: Reduction, name: str, path: str | Path) -> None:
-    stations, readings, snapshot = tables.station_table(result), result.readings, result.snapshot
-    findings, residuals = tables.finding_table(all_findings(result)), tables.residual_table(result)
+    stations = tables.station_table(result)
+    readings = result.readings
+    snapshot = result.snapshot
+    findings = tables.finding_table(all_findings(result))
+    residuals = tables.residual_table(result)
     rejected = tables.reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
     facts = stations.assign(remark=np.where(stations.provisional, "provisional; ", "") + stations.remark)
     facts["remark"] = facts.remark.str.rstrip("; ")
@@ -70,11 +74,7 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
                 for key, value in listings.facts(result.settings, stations).items()
                 if key != "software"
             },
-            "Findings": ", ".join(
-                f"{count} {kind}{'s' * (count > 1)}"
-                for kind, count in findings.severity.value_counts(sort=False).items()
-            )
-            or "none",
+            "Findings": tally(findings.severity) or "none",
         },
         pictures=pictures,
         most_loops=figures.MOST_LOOPS,
@@ -119,7 +119,8 @@ def _table(frame: pd.DataFrame, most: int = _MOST_ROWS, titles: dict[str, str] |
 
 
 def _inputs(result: Reduction) -> pd.DataFrame:
-    inputs, settings = listings.sources(result.snapshot).drop(columns="author"), result.settings
+    inputs = listings.sources(result.snapshot).drop(columns="author")
+    settings = result.settings
     for setting, path in [("dem", path) for path in settings.dem] + [("geoid", settings.geoid)] * isinstance(
         settings.geoid, str
     ):

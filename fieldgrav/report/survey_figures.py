@@ -10,9 +10,10 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 
 from fieldgrav.adjustment.loops import TESTABLE
-from fieldgrav.adjustment.statistics import tau, tau_limit
+from fieldgrav.adjustment.statistics import fails_tau
 from fieldgrav.projection import with_metres
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.closure import drift_curve
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.report.charts import profile_chart
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations
@@ -68,14 +69,9 @@ def drift(result: Reduction, path: Any) -> None:
     with figure(path, 7.5, 0.5 + 1.7 * rows + (columns == 1)) as made:
         panels = made.subplots(rows, columns, squeeze=False).ravel()
         for axes, loop in zip(panels, shown, strict=False):
-            own = slice(first[loop], last[loop] + 1)
-            hours, curve = (
-                (visits["time"][own] - visits["time"][own][0]) / 3600,
-                1000 * (fitted["drift"][own] - fitted["drift"][own][0]),
-            )
-            checked = (fitted["redundancy"][own] > TESTABLE) | visits["knot"][own]
+            own = np.arange(first[loop], last[loop] + 1)
+            hours, curve, seen, checked = drift_curve(result, own)
             axes.plot(hours, curve, color=INK, linewidth=1, linestyle="-" if result.loops["closed"][loop] else ":")
-            seen = curve + 1000 * fitted["residual"][own]
             axes.errorbar(
                 hours[checked],
                 seen[checked],
@@ -95,8 +91,9 @@ def drift(result: Reduction, path: Any) -> None:
 def residuals(result: Reduction, path: Any) -> None:
     assert result.network
     fitted = result.network.visits
-    checked, values = fitted["redundancy"] > TESTABLE, 1000 * fitted["residual"]
-    failed = np.abs(tau(result.network)) > tau_limit(result.network, result.settings.significance)
+    checked = fitted["redundancy"] > TESTABLE
+    values = 1000 * fitted["residual"]
+    failed = fails_tau(result.network, result.settings.significance)
     with figure(path, 7.5, 2.8) as made:
         series, histogram = made.subplots(1, 2, sharey=True, width_ratios=(4, 1))
         number = np.argsort(np.argsort(result.visits["time"])) + 1

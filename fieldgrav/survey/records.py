@@ -1,16 +1,13 @@
-"""Writing raw bytes and records to a survey, each once, and reading them back as columns."""
+"""Writing raw bytes and records to a survey, each once."""
 
 import hashlib
 import json
 import time
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
-import numpy as np
-
-from fieldgrav.arrays import Columns, Progress, no_progress, take
 from fieldgrav.survey.schema import TABLES
 from fieldgrav.survey.store import Survey
 from fieldgrav.version import __version__
@@ -18,7 +15,7 @@ from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record
 
 TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
 _SWITCHES = ("tide_applied", "reset", "zone_assumed")
-_TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
+TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
 
 
 def add_source(survey: Survey, uid: str, kind: str, name: str, driver: str, options: Mapping[str, Any]) -> int:
@@ -62,7 +59,7 @@ def add_records(survey: Survey, source: int, records: Sequence[Record], meter: s
     with survey.transaction() as db:
         new: list[Record] = [*_add_readings(survey, source, [r for r in records if type(r) is Reading])]
         records = [record for record in records if type(record) is not Reading]
-        for kind, table in _TABLE_OF.items():
+        for kind, table in TABLE_OF.items():
             names = [name for name in TABLES[table] if name in kind.__slots__]  # type: ignore[attr-defined]
             values = attrgetter(*names)
             whose = (meter or "",) if kind is Fix else ()
@@ -124,48 +121,6 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
                 f"INSERT INTO readings ({', '.join(bound)}) VALUES ({marks})", zip(*bound.values(), strict=True)
             )
     return new
-
-
-def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_progress) -> Columns:
-    """The rows whose id is above `after`. Unknown numbers are NaN, and unknown text is empty."""
-    with survey.transaction(write=False) as db:
-        total = (db.execute(f"SELECT max(id) FROM {table}").fetchone()[0] or 0) - after
-        cursor = db.execute(f"SELECT {', '.join(TABLES[table])} FROM {table} WHERE id > ? ORDER BY id", (after,))
-        parts = [as_columns(table, [])]
-        texts: dict[str | None, str] = {None: ""}
-        while rows := cursor.fetchmany(20_000):
-            parts.append(as_columns(table, rows, texts))
-            progress("Loading", min(20_000 * (len(parts) - 1), total), total)
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in TABLES[table]}
-
-
-def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] | None = None) -> Columns:
-    shared = ({None: ""} if texts is None else texts).setdefault
-    columns: Iterable[Sequence[Any]] = zip(*rows, strict=True) if rows else [()] * len(TABLES[table])
-    return {
-        name: np.array(list(map(shared, values, values)), object)
-        if kind is str
-        else np.full(len(values), np.nan)
-        if values and values[0] is None and values.count(None) == len(values)
-        else np.array(values, np.int64 if name in ("id", "source", "key") else float)
-        for (name, kind), values in zip(TABLES[table].items(), columns, strict=True)
-    }
-
-
-def unstored(kind: type, records: Sequence[Record]) -> Columns:
-    """Records from a file, in the columns that `load` would give."""
-    table = _TABLE_OF[kind]
-    chosen = [record for record in records if type(record) is kind]
-    plain = {"id": 0, "source": 0, "key": 0, "meter": ""}
-    return as_columns(table, [[getattr(r, name, plain.get(name)) for name in TABLES[table]] for r in chosen])
-
-
-def without_superseded(readings: Columns) -> Columns:
-    """Leave out each reading of an unknown instrument that has since arrived again with its serial number."""
-    doubtful = readings["serial"] == ""
-    if not doubtful.any():
-        return readings
-    return take(readings, ~(doubtful & np.isin(readings["key"], readings["key"][~doubtful])))
 
 
 def last_header(survey: Survey, kind: str) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fieldgrav.arrays import Columns, Progress, no_progress
-from fieldgrav.survey import journal, records
+from fieldgrav.survey import columns, journal
 from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.state import State, extended
 from fieldgrav.survey.store import Survey
@@ -17,7 +17,7 @@ _RECORDS = ("readings", "fixes", "samples", "beam_readings", "set_aside", "sourc
 @dataclass(frozen=True)
 class Snapshot:
     folder: Path = Path()
-    tables: dict[str, Columns] = field(default_factory=lambda: {t: records.as_columns(t, []) for t in _RECORDS})
+    tables: dict[str, Columns] = field(default_factory=lambda: {t: columns.as_columns(t, []) for t in _RECORDS})
     edits: list[journal.Edit] = field(default_factory=list)
     state: State = field(default_factory=State)
     generation: int = 0
@@ -33,7 +33,7 @@ class Snapshot:
             latest = survey.rows("SELECT " + ", ".join(f"(SELECT max(id) FROM {name})" for name in _RECORDS))[0]
             for name, last in zip(_RECORDS, latest, strict=True):
                 if (last or 0) > (known := int(tables[name]["id"][-1]) if len(tables[name]["id"]) else 0):
-                    tables[name] = self._extended(name, records.load(survey, name, known, progress))
+                    tables[name] = self._extended(name, columns.load(survey, name, known, progress))
             added = journal.read(survey, self.edits[-1].id if self.edits else 0)
             state = extended(self.state, self.edits, added) if added else self.state
         edits = self.edits + added if added else self.edits

@@ -47,7 +47,8 @@ class FieldApp(App[None]):
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         super().__init__()
-        self.session, self.caption = Session(survey, logger, self.post_news), caption
+        self.session = Session(survey, logger, self.post_news)
+        self.caption = caption
         self._should_stop, self._news_waits = should_stop, False
         self._switch_interval = sys.getswitchinterval()
         for theme in _THEMES:

@@ -11,6 +11,7 @@ from textual.app import ComposeResult
 from textual.screen import Screen
 
 from fieldgrav.errors import DataError, plain
+from fieldgrav.tui.entries import POSITION, position_entry
 from fieldgrav.tui.status import status_line
 from fieldgrav.tui.widgets import Label, Lines
 
@@ -98,8 +99,12 @@ class BaseScreen(Screen[None]):
     def ask(self, question: str, answer: Callable[[str], None], text: str = "") -> None:
         self._prompt, self._message = _Prompt(question, text, answer), ""
 
+    def ask_position(self, station: str) -> None:
+        self.ask(f"{station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
+
     def tell(self, message: str) -> None:
-        self._message, self._message_until = message, time.monotonic() + 3 + len(message) / 20
+        self._message = message
+        self._message_until = time.monotonic() + 3 + len(message) / 20
         self._show_footer()
 
     def on_paste(self, event: events.Paste) -> None:

@@ -9,11 +9,12 @@ from textual.containers import Horizontal, Vertical
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import DataError
 from fieldgrav.reduction.edited import anchor, selection
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.verdict import verdict
 from fieldgrav.tui import entries, panels
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
-from fieldgrav.tui.widgets import Banner, Lines, Plot, Rows, pairs
+from fieldgrav.tui.plots import Plot, field_plots
+from fieldgrav.tui.widgets import Banner, Lines, Rows, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
 
 _NEXT = "Name the station of the readings to come"
@@ -148,7 +149,7 @@ class FieldScreen(BaseScreen):
     async def _draw_plots(self) -> None:
         self._plot_timer = None
         if result := self._result:
-            for name, content in panels.field_plots(result, self._row(result)).items():
+            for name, content in field_plots(result, self._row(result)).items():
                 if (plot := self.query_one(f"#{name}", Plot)).display:
                     await plot.show(*content)
 
@@ -218,10 +219,8 @@ class FieldScreen(BaseScreen):
         self._chosen, dial = None, logger.keyboard.driver != "typed"
         if not self._result and not self._awaited():
             return self.do_next(lambda: self.do_enter(start))
-        station, last = (
-            self._station(),
-            {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {},
-        )
+        station = self._station()
+        last = {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {}
         stated = self.app.session.settings.meter_tide_applied
         tide = bool(last.get("has_meter_tide", logger.setup.driver == "cg5") if stated is None else stated)
 
@@ -239,11 +238,7 @@ class FieldScreen(BaseScreen):
         self.ask(f"{what} at {station}", save, start)
 
     def do_position(self) -> None:
-        station = self._station()
-        self.ask(
-            f"{station}: {entries.POSITION}",
-            lambda text: self.record("stations", entries.position_entry(station, text)),
-        )
+        self.ask_position(self._station())
 
     def do_height(self) -> None:
         select, station = self._setup(), self._station()
@@ -261,7 +256,8 @@ class FieldScreen(BaseScreen):
 
     def do_reject(self) -> None:
         result, row = self._in_view()
-        action, judged = "restore" if result.readings["rejected"][row] else "reject", verdict(result, row)
+        action = "restore" if result.readings["rejected"][row] else "reject"
+        judged = verdict(result, row)
         entry = {
             "select": selection(result.readings, [row]),
             "what": f"{action} {result.readings['value'][row]:.10g} at {result.readings['station'][row]}",

@@ -35,8 +35,8 @@ class FinishScreen(BaseScreen):
     def _finish(self) -> None:
         session = self._session
         try:
-            from fieldgrav.api.results import record_finish
             from fieldgrav.files.write import write_table
+            from fieldgrav.reduction.finishing import record_finish
 
             with warnings.catch_warnings(action="ignore"):
                 stations, still_open = record_finish(session.survey, session.live.thorough())
@@ -46,7 +46,8 @@ class FinishScreen(BaseScreen):
                 f"Recorded {len(stations)} stations, and wrote {path.name}. "
                 + (f"Still open ({len(still_open)}):" if still_open else "Nothing is open.")
             ]
-            self._stations, self._text = stations, "\n".join(lines + [f"- {text}" for text in still_open[:5]])
+            self._stations = stations
+            self._text = "\n".join(lines + [f"- {text}" for text in still_open[:5]])
         except Exception as error:  # Logging goes on whatever happens here.
             self._text = f"The survey could not be finished: {error}"
         self._news()

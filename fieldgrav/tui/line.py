@@ -14,8 +14,10 @@ from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.track import line_samples, reduce_track, still_readings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.tui.base import BaseScreen
+from fieldgrav.tui.plots import Plot
 from fieldgrav.tui.session import Session
-from fieldgrav.tui.widgets import Banner, Lines, Plot, number, pairs
+from fieldgrav.tui.widgets import Banner, Lines, number, pairs
+from fieldgrav_drivers.records import KNOT
 
 _WINDOW = 1800
 """Samples in view."""
@@ -73,7 +75,7 @@ class LineScreen(BaseScreen):
         course = [
             ("Time", iso(now["time"])),
             ("Position", f"{number(now['latitude'], '.5f')} {number(now['longitude'], '.5f')}"),
-            ("Speed", f"{number(now['speed_m_s'] * 3600 / 1852, '.1f')} kn"),
+            ("Speed", f"{number(now['speed_m_s'] / KNOT, '.1f')} kn"),
             ("Course", f"{number(now['course_deg'], '.0f')}°"),
             ("Height", f"{number(now['height_m'], '.1f')} m"),
         ]
@@ -96,10 +98,8 @@ class LineScreen(BaseScreen):
     async def _draw(self) -> None:
         self._plot_timer = None
         if isinstance(track := self.app.session.result, dict):
-            minutes, values = (
-                (track["time"] - track["time"][-1])[::5] / 60,
-                np.where(track["gap"] | track["turn"], np.nan, track["free_air_anomaly_mgal"])[::5],
-            )
+            minutes = (track["time"] - track["time"][-1])[::5] / 60
+            values = np.where(track["gap"] | track["turn"], np.nan, track["free_air_anomaly_mgal"])[::5]
             parts = np.split(np.arange(len(values)), np.flatnonzero(np.isnan(values)))
             lines = [(minutes[part], values[part]) for part in parts if len(part) > 2]
             await self.query_one(Plot).show("Free-air anomaly in mGal by minute; turns and gaps left out", lines, [])

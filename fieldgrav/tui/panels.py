@@ -1,14 +1,12 @@
-"""The field screen's words and plots, from a reduction and the reading in view."""
-
-from typing import Any
+"""The field screen's words, from a reduction and the reading in view."""
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.files.times import iso
-from fieldgrav.geodesy import FREE_AIR, SLAB, east_north
-from fieldgrav.reduction.pipeline import Reduction
-from fieldgrav.reduction.verdict import loop_figures, tilt
+from fieldgrav.geodesy import FREE_AIR, SLAB
+from fieldgrav.reduction.closure import loop_figures
+from fieldgrav.reduction.limits import tilt
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.widgets import number
 
 Pairs = list[tuple[str, str]]
@@ -37,7 +35,7 @@ def _span(seconds: float) -> str:
     return f"{minutes // 60} h {minutes % 60:02} min" if minutes < 2880 else f"{minutes // 1440} days"
 
 
-def _visit(result: Reduction, row: int) -> int:
+def visit_of(result: Reduction, row: int) -> int:
     """The reading's occupation, or for a rejected one the last before it."""
     return int(result.readings["visit"][: row + 1].max(initial=-1))
 
@@ -50,7 +48,7 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
         ("Station", readings["station"][row]),
         ("Reading", f"{row - here[0] + 1} of {len(here)} here, {readings['meter'][row]}"),
     ]
-    if not result.network or (visit := _visit(result, row)) < 0:
+    if not result.network or (visit := visit_of(result, row)) < 0:
         return found
     run = np.flatnonzero(visits["run"][: visit + 1] == visits["run"][visit])
     ends = run[visits["knot"][run] | result.stations["base"][visits["station"][run]]]
@@ -58,7 +56,8 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
     left = readings["time"][readings["visit"] == base].max()
     # The laptop's clock counts only while it agrees with the meter's.
     moment = now if now and 0 <= now - readings["time"][row] < result.settings.run_gap * 3600 else readings["time"][row]
-    due, figures = left + result.settings.loop_hours * 3600, loop_figures(result)
+    due = left + result.settings.loop_hours * 3600
+    figures = loop_figures(result)
     closed = np.flatnonzero(
         result.loops["closed"]
         & (result.loops["last"] <= visit)
@@ -82,8 +81,11 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
 
 
 def gravity_panel(result: Reduction, row: int) -> tuple[str, Pairs]:
-    r, s, station = result.readings, result.stations, result.readings["index"][row]
-    visit, fitted = r["visit"][row], result.network.visits if result.network else {}
+    r = result.readings
+    s = result.stations
+    station = result.readings["index"][row]
+    visit = r["visit"][row]
+    fitted = result.network.visits if result.network else {}
     others = sum(
         np.nan_to_num(r[f"{name}_mgal"][row]) for name in ("calibration", "ocean_loading", "pole_tide", "pressure")
     )
@@ -130,50 +132,6 @@ def anomaly_panel(result: Reduction, row: int, dem_set: bool) -> Pairs:
         ("Bouguer anomaly", lacking if np.isnan(s["bouguer_anomaly_mgal"]) else f"{s['bouguer_anomaly_mgal']:+z.3f}"),
         ("Complete Bouguer", number(s["complete_bouguer_anomaly_mgal"], "+z.3f")),
     ]
-
-
-def drift_plot(result: Reduction, visit: int) -> tuple[Any, ...]:
-    if not result.network or visit < 0:
-        return "Drift", [], []
-    visits, fitted = result.visits, result.network.visits
-    run = np.flatnonzero(visits["run"] == visits["run"][visit])[-500:]
-    hours, drift = (visits["time"][run] - visits["time"][run[0]]) / 3600, 1000 * fitted["drift"][run]
-    seen, checked = drift + 1000 * fitted["residual"][run], (fitted["redundancy"][run] > TESTABLE) | visits["knot"][run]
-    return (
-        "Drift in µGal by hour; o is a repeat",
-        [(hours, drift)],
-        [(hours[checked], seen[checked], "o"), (hours[run == visit], seen[run == visit], "X")],
-    )
-
-
-def field_plots(result: Reduction, row: int) -> dict[str, tuple[Any, ...]]:
-    s, station = result.stations, result.readings["index"][row]
-    shown = np.arange(max(station - 60, 0), min(station + 60, len(s["station"])))
-    here, anomaly = shown == station, s["bouguer_anomaly_mgal"][shown]
-    east = north = np.full(len(shown), np.nan)
-    if (placed := np.isfinite(s["latitude"][shown])).any():
-        east, north = east_north(
-            s["latitude"][shown],
-            s["longitude"][shown],
-            s["latitude"][shown][placed][0],
-            s["longitude"][shown][placed][0],
-        )
-    title, values = (
-        ("Bouguer anomaly", anomaly)
-        if np.isfinite(anomaly).sum() > 1
-        else ("Gravity less the first", s["relative_mgal"][shown])
-    )
-    base = s["base"][shown]
-    marks = [(east, north, "o"), (east[base], north[base], "B"), (east[here], north[here], "X")]
-    return {
-        "drift": drift_plot(result, _visit(result, row)),
-        "profile": (
-            f"{title} in mGal, station by station",
-            [(shown + 1.0, values)],
-            [(shown[here] + 1.0, values[here], "X")],
-        ),
-        "map": ("Map in metres; B base, X here" if placed.any() else "Map: no positions yet", [], marks, True),
-    }
 
 
 def tilt_text(result: Reduction, row: int) -> str:

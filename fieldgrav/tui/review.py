@@ -13,13 +13,13 @@ from fieldgrav.arrays import changes
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.checks import all_findings
+from fieldgrav.reduction.closure import loop_figures
 from fieldgrav.reduction.edited import selection
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.tables import statistics_table
-from fieldgrav.reduction.verdict import loop_figures
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
-from fieldgrav.tui.panels import drift_plot
-from fieldgrav.tui.widgets import Label, Plot, Rows, number
+from fieldgrav.tui.plots import Plot, drift_plot
+from fieldgrav.tui.widgets import Label, Rows, number
 
 _MOST = 500
 
@@ -138,7 +138,8 @@ def _residuals(result: Reduction) -> tuple[str, list[_Item]]:
         size = np.abs(fitted["residual"]) / fitted["sd"] / np.sqrt(np.maximum(fitted["redundancy"], TESTABLE))
         off = result.network.disagreement(result.visits["sd"])[0]
         for visit in np.argsort(-size.round(6), kind="stable")[:_MOST].tolist():
-            row, station = result.visits["row"][visit], result.visits["station"][visit]
+            row = result.visits["row"][visit]
+            station = result.visits["station"][visit]
             line = (
                 f"{start(row)} {fitted['residual'][visit]:+z9.4f} "
                 f"{fitted['redundancy'][visit]:7.2f} {number(tau[visit], '+z.1f'):>5}"

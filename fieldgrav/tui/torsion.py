@@ -82,10 +82,8 @@ class TorsionScreen(BaseScreen):
             if len(rows)
             else {}
         )
-        remark, step = (
-            own.get("remark", "").removesuffix(UNPLACED).rstrip("; "),
-            f"Turn to {azimuth:g}°; settling: {timer}.",
-        )
+        remark = own.get("remark", "").removesuffix(UNPLACED).rstrip("; ")
+        step = f"Turn to {azimuth:g}°; settling: {timer}."
         if beams["misfit"][rows].any() or "not fit" in remark:
             self.query_one(Banner).show("repeat", remark, step)
         elif own and not remark:
@@ -182,7 +180,8 @@ class TorsionScreen(BaseScreen):
         count = 2 if session.settings.balance == "double" else 1
 
         def save(text: str) -> None:
-            values, now = entries.numbers(text, count, count + 1), stamp(session.now())
+            values = entries.numbers(text, count, count + 1)
+            now = stamp(session.now())
             warmth = entries.numbers(text.split()[-1], 1, 1, 80)[0] if len(values) > count else None
             session.type_lines(
                 b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count))
@@ -193,11 +192,7 @@ class TorsionScreen(BaseScreen):
         self.ask(f"{station} at {azimuth:g}°: {'beam 1, beam 2' if count == 2 else 'reading'} [and °C]", save, start)
 
     def do_position(self) -> None:
-        station = self._station()
-        self.ask(
-            f"{station}: {entries.POSITION}",
-            lambda text: self.record("stations", entries.position_entry(station, text)),
-        )
+        self.ask_position(self._station())
 
     def do_reject(self) -> None:
         result, station, rows = self._state()

@@ -5,19 +5,17 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-import numpy as np
 from rich.cells import set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import Container, Horizontal
+from textual.containers import Horizontal
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
-from fieldgrav.arrays import Array
 from fieldgrav.errors import plain
 
 _LETTERS = {
@@ -62,7 +60,8 @@ class Lines(Widget):
             self.border_title = title
 
     def show(self, text: str | list[tuple[str, str]]) -> None:
-        before, self.lines = self.lines, [(line, "") for line in text.split("\n")] if isinstance(text, str) else text
+        before = self.lines
+        self.lines = [(line, "") for line in text.split("\n")] if isinstance(text, str) else text
         if changed := [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]:
             self.refresh(Region(0, changed[0], self.size.width, changed[-1] - changed[0] + 1))
 
@@ -127,56 +126,6 @@ class Rows(Lines):
     def on_resize(self) -> None:
         if self._table:
             self.fill(*self._table)
-
-
-class Plot(Container):
-    """A titled plot. The plotting widget is made when it is first seen."""
-
-    def __init__(self, id: str) -> None:
-        super().__init__(id=id)
-        self._plot: Any = None
-
-    async def show(
-        self,
-        title: str,
-        lines: Sequence[tuple[Array, Array]],
-        marks: Sequence[tuple[Array, Array, str]],
-        equal: bool = False,
-    ) -> None:
-        from textual_plot import HiResMode, PlotWidget
-
-        self.border_title = Text(plain(title))
-        if self._plot is None:
-            self._plot = PlotWidget(allow_pan_and_zoom=False)
-            self._plot.can_focus = False
-            await self.mount(self._plot)
-            self._plot.margin_top, self._plot.margin_bottom, self._plot.margin_left = 0, 1, 9
-        self._plot.clear()
-        theme = self.app.current_theme
-        limits = []
-        for axis in (0, 1):
-            values = np.concatenate(
-                [[], *(series[axis][np.isfinite(series[0] + series[1])] for series in (*lines, *marks))]
-            )
-            limits.append(
-                ((values.min() + values.max()) / 2, max(np.ptp(values), 1e-3) * 0.56) if len(values) else (0.0, 1.0)
-            )
-        (x, half_x), (y, half_y) = limits
-        if equal:
-            shape = max(self.size.width - 11, 1) / max(2 * (self.size.height - 3), 1)
-            half_x, half_y = max(half_x, half_y * shape), max(half_y, half_x / shape)
-        self._plot.set_xlimits(x - half_x, x + half_x)
-        self._plot.set_ylimits(y - half_y, y + half_y)
-        least = 2 * half_y / max((self.size.height - 3) / 2, 2)
-        step = min(s for s in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if s >= least)
-        ticks = np.arange(np.ceil((y - half_y) / step), (y + half_y) / step) * step + 0.0
-        self._plot.set_yticks(ticks.tolist() if len(ticks) > 1 else None)
-        for xs, ys in lines:
-            if (known := np.isfinite(xs + ys)).sum() > 1:
-                self._plot.plot(xs[known], ys[known], str(theme.primary), HiResMode.BRAILLE)
-        for xs, ys, marker in marks:
-            if (known := np.isfinite(xs + ys)).any():
-                self._plot.scatter(xs[known], ys[known], marker, f"bold {theme.foreground}")
 
 
 def number(value: float, form: str = ".3f") -> str:

@@ -59,7 +59,8 @@ def simulate(world: World, visits: list[Visit], random: np.random.Generator, tar
         level += tare * (number >= len(visits) // 2)
         # A foot of the tripod sinks; the crew levels the meter and starts again.
         for count, sunk in enumerate([True] * 3 * (visit.trouble == "blunder") + [False] * 3):
-            time, windy = visit.time + 30 + 75 * count + 60 * (count > 2), visit.trouble == "noise"
+            time = visit.time + 30 + 75 * count + 60 * (count > 2)
+            windy = visit.trouble == "noise"
             tilt = random.normal(0, 3, 2) + np.array([95 + 20 * count, -40]) * sunk
             hours = (time - start) / 3600
             value = level + _DRIFT * hours - 0.0004 * hours**2 + 0.005 * math.exp(-(count % 3) * 1.2)

@@ -89,8 +89,10 @@ def simulate(flying: bool, random: np.random.Generator, world: World | None = No
     )
     eastward = velocity[:, 1] * np.cos(lam) - velocity[:, 0] * np.sin(lam)
     northward = np.sum(velocity * np.cross(up, np.column_stack([-np.sin(lam), np.cos(lam), 0 * lam])), axis=1)
-    knots, course = np.hypot(eastward, northward) * 3600 / 1852, np.degrees(np.arctan2(eastward, northward)) % 360
-    script, anomaly = Script("at1m", "AT1M", world), world.anomaly(east, north, height)
+    knots = np.hypot(eastward, northward) * 3600 / 1852
+    course = np.degrees(np.arctan2(eastward, northward)) % 360
+    script = Script("at1m", "AT1M", world)
+    anomaly = world.anomaly(east, north, height)
     for n in seconds:
         stamp = f"{datetime.fromtimestamp(time[n], UTC):%Y,%m,%d,%H,%M,%S}.00"
         row = f"{reading[n]:.4f},{reading[n]:.4f},0,0,0,60.0,1,0,0,35.0,0,0,0,0,"

@@ -62,10 +62,8 @@ def crew_day(spacing: float = 160.0, start: float = START, stay: float = 300.0) 
 def station_truth(world: World, visits: list[Visit]) -> list[dict[str, Any]]:
     rows = {}
     for visit in visits:
-        (latitude, longitude), height = (
-            world.place(visit.east, visit.north),
-            float(world.ground(visit.east, visit.north)),
-        )
+        latitude, longitude = world.place(visit.east, visit.north)
+        height = float(world.ground(visit.east, visit.north))
         rows[visit.station] = {
             "station": visit.station,
             "latitude": round(float(latitude), 9),

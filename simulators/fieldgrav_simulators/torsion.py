@@ -18,7 +18,8 @@ def deflection(world: World, east: float, north: float, azimuth: float) -> float
     """In scale divisions, for the lower mass pointing to `azimuth`."""
     phi, torque = math.radians(world.latitude), 0.0
     for reach, drop in ((_ARM, _DROP), (-_ARM, 0.0)):
-        x, y = reach * math.cos(math.radians(azimuth)), reach * math.sin(math.radians(azimuth))
+        x = reach * math.cos(math.radians(azimuth))
+        y = reach * math.sin(math.radians(azimuth))
         to_east, to_north, _ = world.pull(east + y, north + x, world.ground(east, north) + _TOP - drop)
         # The normal field and the regional slope change evenly across the instrument.
         to_north += (8.14e-9 * math.sin(2 * phi) + 1e-8 * world.regional[1]) * drop
@@ -41,7 +42,8 @@ def simulate(world: World, visits: list[Visit], random: np.random.Generator, tar
             time, azimuth = time + _WAIT, 120 * (setting % 3)
             rest = np.array([deflection(world, visit.east, visit.north, azimuth + turn) for turn in (0, 180)])
             swing = (before - rest) * math.exp(-_WAIT / 260) * math.cos(_WAIT / 190)
-            readings, before = zeros + rest + swing + creep * setting * _WAIT / 3600 + random.normal(0, 0.03, 2), rest
+            readings = zeros + rest + swing + creep * setting * _WAIT / 3600 + random.normal(0, 0.03, 2)
+            before = rest
             readings[0] += 5 * (visit.trouble == "blunder" and setting == 4)
             for beam, reading in enumerate(readings, 1):
                 stamp = f"{datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%S}Z"

@@ -68,7 +68,8 @@ class World:
         days = np.asarray(time) / 86400
         phi, lam = math.radians(self.latitude), math.radians(self.longitude)
         up = np.array([math.cos(phi) * math.cos(lam), math.cos(phi) * math.sin(lam), math.sin(phi)])
-        here, ephemeris = erfa.gd2gc(2, lam, phi, self.level), (2440587.5, days + 69.2 / 86400)
+        here = erfa.gd2gc(2, lam, phi, self.level)
+        ephemeris = (2440587.5, days + 69.2 / 86400)
         turn, total = erfa.c2t00b(*ephemeris, 2440587.5, days, 0, 0), 0.0
         for mass, body in ((4.9028e12, erfa.moon98(*ephemeris)["p"]), (1.32712e20, -erfa.epv00(*ephemeris)[0]["p"])):
             body = erfa.rxp(turn, body) * erfa.DAU

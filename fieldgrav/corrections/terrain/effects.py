@@ -31,10 +31,8 @@ class Sites:
     def packed(self) -> Array:
         """As the kernel takes them, turned so that x runs along the grid's rows."""
         turn = np.arctan2(self.north[:, :1], self.east[:, :1])
-        x, y = (
-            self.east * np.cos(turn) + self.north * np.sin(turn),
-            self.north * np.cos(turn) - self.east * np.sin(turn),
-        )
+        x = self.east * np.cos(turn) + self.north * np.sin(turn)
+        y = self.north * np.cos(turn) - self.east * np.sin(turn)
         return np.ascontiguousarray(np.column_stack([self.column, self.row, self.height, self.inner, self.outer, x, y]))
 
 
@@ -68,7 +66,8 @@ def gradient_effect(heights: Array, sites: Sites, beam_height: float, smooth: bo
         steps = int(span * 48) + 1
         r = first * np.exp((np.arange(steps)[:, None] + 0.5) * span / steps)
         wanted = np.array([(r * np.sin(azimuth)).ravel(), (r * np.cos(azimuth)).ravel()])
-        linear, square = np.array([east[:2], north[:2]]), np.array([east[2:], north[2:]])
+        linear = np.array([east[:2], north[:2]])
+        square = np.array([east[2:], north[2:]])
         u, v = np.linalg.solve(linear, wanted)
         u, v = np.linalg.solve(linear, wanted - square @ [u * u, u * v, v * v])
         column, row = sites.column[n] + u, sites.row[n] + v

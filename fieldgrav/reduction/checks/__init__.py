@@ -2,7 +2,7 @@
 
 from fieldgrav.reduction.checks import meters, network, records, stations
 from fieldgrav.reduction.findings import SEVERITIES, Finding
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.result import Reduction
 
 
 def all_findings(result: Reduction) -> list[Finding]:

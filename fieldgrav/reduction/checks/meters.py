@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, Columns, first_known, take
-from fieldgrav.corrections.calibration import CounterTable
+from fieldgrav.arrays import Array, Columns, first_known, spans, take
 from fieldgrav.corrections.longman import longman_tide
 from fieldgrav.errors import some
 from fieldgrav.geodesy import distance
+from fieldgrav.reduction.calibrate import table_faults
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.result import Reduction
 
 _TIDE_FITS = 0.005
 """mGal. Real meters' tides are recomputed to within 0.004."""
@@ -36,7 +35,8 @@ _NEEDED = (
 
 
 def check(result: Reduction) -> Iterator[Finding]:
-    readings, calibrated = {name: result.readings[name] for name in _NEEDED}, result.snapshot.state.meters
+    readings = {name: result.readings[name] for name in _NEEDED}
+    calibrated = result.snapshot.state.meters
     names = set()
     for span in spans(readings["meter"]):
         own, meter = take(readings, span), readings["meter"][span.start]
@@ -80,14 +80,6 @@ def check(result: Reduction) -> Iterator[Finding]:
                 )
 
 
-def table_faults(rows: list[list[float | None]]) -> list[str]:
-    table = CounterTable.checked(rows)
-    empty = [row for row, fault in table.faults.items() if fault == "is empty"]
-    runs = [part for part in np.split(empty, np.flatnonzero(np.diff(empty) > 1) + 1) if len(part)]
-    found = [f"rows {table.counter[run[0]]:g} to {table.counter[run[-1]]:g} are empty" for run in runs]
-    return found + [f"row {table.counter[row]:g} {fault}" for row, fault in table.faults.items() if fault != "is empty"]
-
-
 def _tide(own: Columns, meter: str) -> Iterator[Finding]:
     own = take(own, np.isfinite(own["meter_tide"] + own["at_latitude"]) & ~own["rejected"])
     away = distance(own["tide_latitude"], own["tide_longitude"], own["at_latitude"], own["at_longitude"])
@@ -119,10 +111,8 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
             f"up to {misfit[rows].max():.3f} mGal"
         )
         if not own["meter_tide"][own["source"] == source].any():
-            cause, remedy = (
-                "the meter's tide is 0 throughout",
-                "If the readings hold no tide at all, as made-up data may, use --tide none",
-            )
+            cause = "the meter's tide is 0 throughout"
+            remedy = "If the readings hold no tide at all, as made-up data may, use --tide none"
         else:
             few = rows[:: len(rows) // 200 + 1]
             remedy = _explain(own["middle"][few], place[0][few], place[1][few], own["meter_tide"][few])

@@ -8,10 +8,11 @@ from fieldgrav.adjustment import statistics
 from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.errors import quoted, some
 from fieldgrav.reduction.checks.records import choose
+from fieldgrav.reduction.closure import loop_figures
 from fieldgrav.reduction.edited import selection
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction
-from fieldgrav.reduction.verdict import limit, loop_figures
+from fieldgrav.reduction.limits import limit
+from fieldgrav.reduction.result import Reduction
 
 
 def check(result: Reduction) -> Iterator[Finding]:
@@ -36,10 +37,13 @@ def _at(result: Reduction, visit: int) -> tuple[str, str, float]:
 def _suspects(result: Reduction) -> Iterator[Finding]:
     assert result.network
     readings, visits = result.readings, result.visits
-    most, taus = limit(result, "repeat_limit")[visits["row"]], statistics.tau(result.network)
+    most = limit(result, "repeat_limit")[visits["row"]]
+    taus = statistics.tau(result.network)
     for suspect in statistics.suspects(result.network, visits, most, result.settings.significance):
-        row, (station, _, _) = visits["row"][suspect.visit], _at(result, suspect.visit)
-        rows, size = np.flatnonzero(readings["visit"] == suspect.visit), f"{suspect.size:+.3f} ± {suspect.sd:.3f} mGal"
+        row = visits["row"][suspect.visit]
+        station, _, _ = _at(result, suspect.visit)
+        rows = np.flatnonzero(readings["visit"] == suspect.visit)
+        size = f"{suspect.size:+.3f} ± {suspect.sd:.3f} mGal"
         entry = {"select": selection(readings, rows)}
         if suspect.kind == "tare":
             action = "tare"
@@ -56,7 +60,8 @@ def _suspects(result: Reduction) -> Iterator[Finding]:
             )
             entry["to"] = other
         else:
-            action, cause = "reject", f"this occupation disagrees with the other visits by {size}"
+            action = "reject"
+            cause = f"this occupation disagrees with the other visits by {size}"
             cause += f" (τ = {taus[suspect.visit]:.1f})" if np.isfinite(taus[suspect.visit]) else ""
         if action == "reject" and result.stations["visits"][visits["station"][suspect.visit]] == 2:
             cause += "; with only two visits either could be the wrong one, and a third would tell"

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.adjustment.loops import spans
-from fieldgrav.arrays import Array, changes, previous
+from fieldgrav.arrays import Array, changes, previous, spans
 from fieldgrav.errors import quoted, some
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.edited import selection
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction
-from fieldgrav.reduction.verdict import limit, slip, tilt
+from fieldgrav.reduction.limits import limit, tilt
+from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.slips import slip
 from fieldgrav.survey.snapshot import Snapshot
 
 
@@ -58,7 +58,8 @@ def _steps(result: Reduction) -> Iterator[Finding]:
     """Set-ups that ended before the meter settled, or that hold a reading far from the others."""
     readings = result.readings
     used = np.flatnonzero(~readings["rejected"] & ~readings["moving"])
-    setup, settle = readings["setup"][used], limit(result, "settle_limit")[used] + 1e-9
+    setup = readings["setup"][used]
+    settle = limit(result, "settle_limit")[used] + 1e-9
     value = readings["corrected_mgal"][used]
     step = np.abs(np.where(changes(setup), np.nan, value - previous(value)))
     far = 3 * settle
@@ -99,7 +100,8 @@ def _twins(result: Reduction) -> Iterator[Finding]:
 
 
 def set_aside(snapshot: Snapshot) -> Iterator[Finding]:
-    aside, sources = snapshot.tables["set_aside"], snapshot.tables["sources"]
+    aside = snapshot.tables["set_aside"]
+    sources = snapshot.tables["sources"]
     names = dict(zip(sources["id"].tolist(), sources["name"], strict=True))
     for source in np.unique(aside["source"]).tolist():
         rows = np.flatnonzero(aside["source"] == source)

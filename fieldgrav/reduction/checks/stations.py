@@ -8,9 +8,9 @@ from fieldgrav.arrays import Array, changes, codes, group_mean
 from fieldgrav.errors import some
 from fieldgrav.geodesy import FREE_AIR, SLAB, distance
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.pipeline import Reduction
+from fieldgrav.reduction.limits import limit
 from fieldgrav.reduction.places import MOVED
-from fieldgrav.reduction.verdict import limit
+from fieldgrav.reduction.result import Reduction
 
 
 def check(result: Reduction) -> Iterator[Finding]:
@@ -48,7 +48,8 @@ def two_places(result: Reduction) -> Iterator[Finding]:
     """Set-ups that lie far from the station whose name they bear."""
     readings, stations = result.readings, result.stations
     first = np.flatnonzero(changes(readings["setup"]) & ~readings["moving"] & ~readings["rejected"])
-    latitude, longitude = readings["latitude"].copy(), readings["longitude"].copy()
+    latitude = readings["latitude"].copy()
+    longitude = readings["longitude"].copy()
     if setups := result.setups:
         latitude[setups["row"]], longitude[setups["row"]] = setups["latitude"], setups["longitude"]
     index = readings["index"][first]
@@ -80,7 +81,8 @@ def identity(result: Reduction) -> Iterator[Finding]:
     if len(set(readings["line"][rows])) < 2:
         return
     # Compared within a meter's day, where drift is small beside the differences between stations.
-    meter, day = codes(readings["meter"][rows])[0], (readings["time"][rows] - readings["time"].min()) // (3 * 86400)
+    meter = codes(readings["meter"][rows])[0]
+    day = (readings["time"][rows] - readings["time"].min()) // (3 * 86400)
     number, numbers = codes(readings["number"][rows])
     group = np.unique((meter * 1e5 + day) * len(numbers) + number, return_inverse=True)[1]
     count = int(group.max()) + 1

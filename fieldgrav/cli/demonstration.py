@@ -1,0 +1,113 @@
+"""The demo: a simulated crew's day, through a real port, the real driver and the screen."""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+from fieldgrav.acquisition.logger import Logger, Setup
+from fieldgrav.cli import running
+from fieldgrav.reduction.edited import beam_selection, selection
+from fieldgrav.reduction.limits import tilt
+from fieldgrav.reduction.pipeline import reduce_snapshot
+from fieldgrav.reduction.slips import slip
+from fieldgrav.reduction.torsion import solve_stations
+from fieldgrav.survey import journal
+from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.transport import PortSettings
+from fieldgrav_simulators import catalogue
+from fieldgrav_simulators.player import Player
+from fieldgrav_simulators.script import Script
+
+_SPEEDS = {"torsion": 3000.0, "ship": 40.0, "aircraft": 40.0}
+
+
+def run_demo(
+    folder: str, kind: str, headless: bool, speed: float | None, seed: int, tare: float, **faults: Any
+) -> Path:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    names = (
+        Path(folder) / ("demo.sqlite" if number == 1 else f"demo-{number}.sqlite") for number in itertools.count(1)
+    )
+    path = next(name for name in names if not name.exists())
+    script = catalogue.simulate(kind, seed, tare)
+    speed = speed or (1e9 if headless else _SPEEDS.get(kind, 100.0))
+    player = Player(script, speed, gnss=bool(script.sent("gnss")), seed=seed, **faults)
+    ports = {name: PortSettings(port.name) for name, port in player.ports.items()}
+    with Survey(path, create=True) as survey:
+        _prepare(survey, script)
+        logger = Logger(
+            survey, Setup(script.driver, ports["meter"], ports.get("gnss"), script.meter, clock=lambda: player.time)
+        )
+        crew = _Crew(survey)
+        player.on_pause = (lambda: None) if headless else crew.reject_blunders
+        player.start()
+        try:
+            if headless:
+                with running.logging_to_disk(logger):
+                    while not player.finished.wait(0.1) or not logger.quiet_for(0.5):
+                        pass
+                crew.reject_blunders()
+            else:
+                running.on_screen(survey, logger, caption="SIMULATED")
+        finally:
+            player.stop()
+    return path
+
+
+def _prepare(survey: Survey, script: Script) -> None:
+    """What a crew enters before it sets out."""
+    if script.settings:
+        journal.restate(survey, "settings", {"": script.settings}, "the demo's settings")
+    if script.calibration:
+        items = {f"|{name}": value for name, value in script.calibration.items()}
+        journal.restate(survey, "meters", {script.meter: items}, f"calibrate {script.meter}")
+    if "station" in (base := script.truth[0]):
+        value = {"gravity": base["gravity_mgal"], "sd": 0.005}
+        journal.restate(survey, "bases", {base["station"]: {"typed": value}}, f"base {base['station']}")
+    if script.driver == "torsion":
+        places = {
+            row["station"]: {name: row[name] for name in ("latitude", "longitude", "height_m")} for row in script.truth
+        }
+        journal.restate(survey, "stations", places, "the demo's stations")
+
+
+class _Crew:
+    """The simulated observer heeds the screen about tilts and slips, and leaves the rest to the user."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._snapshot = survey, Snapshot()
+        self._judged: set[int] = set()
+
+    def reject_blunders(self) -> None:
+        while self._reject_one():
+            pass
+
+    def _reject_one(self) -> bool:
+        snapshot = self._snapshot = self._snapshot.updated(self._survey)
+        settings, found = snapshot.state.settings, None
+        if len(snapshot.tables["beam_readings"]["id"]):
+            beams = solve_stations(snapshot, settings).beams
+            for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged if beams["misfit"].sum() == 1 else ():
+                found = (
+                    key,
+                    beam_selection([key]),
+                    beams["station"][beams["key"] == key][0],
+                    "does not fit",
+                )
+        else:
+            result = reduce_snapshot(snapshot, settings)
+            readings = result.readings
+            for row, key in enumerate(readings["key"].tolist()):
+                if key not in self._judged and (
+                    why := "tilt" if tilt(readings)[row] > settings.tilt_limit else slip(result, row)
+                ):
+                    found = key, {"select": selection(readings, [row])}, readings["station"][row], why
+                    break
+        if found:
+            key, entry, station, why = found
+            self._judged.add(key)
+            journal.append(
+                self._survey, "reject", entry | {"what": f"reject a reading at {station}"}, f"simulated crew: {why}"
+            )
+        return bool(found)

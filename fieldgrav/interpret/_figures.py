@@ -1,0 +1,35 @@
+"""Maps of results, with stations marked on them."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import xarray as xr
+
+from fieldgrav.api.common import PathLike, progress
+from fieldgrav.arrays import Array
+from fieldgrav.files.options import split_options
+from fieldgrav.projection import with_metres
+from fieldgrav.reduction.source import Source, station_anomalies
+
+
+def draw_grids(
+    grids: Sequence[xr.DataArray], figure: PathLike | None, stations: Source | None, same_scale: bool = False
+) -> None:
+    if figure:
+        from fieldgrav.report.maps import grid_maps
+
+        grid_maps(grids, figure, points_of(stations, grids[0]), same_scale)
+
+
+def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array] | None:
+    """Stations to mark on a map of the grid."""
+    if stations is None:
+        return None
+    found = station_anomalies(stations, split_options({"crs": grid.attrs.get("crs")})[0], {"dem": ""}, progress(), ())[
+        0
+    ]
+    table = with_metres(
+        pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}),
+        grid.attrs.get("crs"),
+    )
+    return table.easting.to_numpy(), table.northing.to_numpy()

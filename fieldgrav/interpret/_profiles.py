@@ -1,0 +1,85 @@
+"""Values along a line."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fieldgrav.api.common import PathLike
+from fieldgrav.errors import DataError
+from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, line_corners, with_degrees
+from fieldgrav.interpretation import gridding
+from fieldgrav.interpretation.raster import Raster
+from fieldgrav.reduction.source import Source
+
+
+def profile(
+    source: Source | Grid,
+    line: Sequence[Sequence[float]] = (),
+    *,
+    width: float | None = None,
+    value: str | None = None,
+    figure: PathLike | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """A grid's values along a line, or the stations within `width` of it. Without a line, along the stations."""
+    if gives_grid(source):
+        own = as_grid(source, options.get("crs"))
+        raster = Raster.of(own)
+        facts = {"title": own.attrs.get("long_name", ""), "units": own.attrs.get("units", "mGal")}
+        corners = line_corners(line, own.attrs.get("crs"))
+        reached = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+        along = np.append(np.arange(0, reached[-1], max(min(raster.dx, raster.dy), reached[-1] / 1e6)), reached[-1])
+        place = np.interp(along, reached, corners)
+        table = pd.DataFrame(
+            {
+                "distance_m": along,
+                "easting": place.real,
+                "northing": place.imag,
+                "value": gridding.along_line(raster, place.real, place.imag),
+            }
+        )
+        table = with_degrees(table, own.attrs.get("crs"))
+    else:
+        table = as_stations(source, value, options)
+        facts, table = table.attrs, stations_along(table, line, width)
+        table = table[
+            [
+                "station",
+                "distance_m",
+                "offset_m",
+                "easting",
+                "northing",
+                "latitude",
+                "longitude",
+                "height_m",
+                "value",
+                "sd",
+            ]
+        ]
+    if not table.value.count():
+        raise DataError(
+            "the line misses the data. Give its points as LATITUDE,LONGITUDE or EASTING,NORTHING, or a larger --width"
+        )
+    if figure:
+        from fieldgrav.report.charts import profile_chart
+
+        profile_chart(table.distance_m, table.value, table.get("sd"), facts["title"], figure, facts["units"])
+    unit = facts["units"].lower().replace("/", "_").replace("²", "2")
+    return table.rename(columns={"value": f"value_{unit}", "sd": f"sd_{unit}"})
+
+
+def stations_along(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> pd.DataFrame:
+    place = (table.easting + 1j * table.northing).to_numpy()
+    if len(line):
+        corners = line_corners(line, table.attrs["crs"])
+        width = width or gridding.station_spacing(place.real, place.imag) / 2
+    else:
+        axis = np.exp(0.5j * np.angle(np.sum((place - place.mean()) ** 2)))
+        along = ((place - place.mean()) / axis).real
+        corners = place.mean() + axis * np.array([along.min(), along.max()])[:: 1 if along[0] <= along[-1] else -1]
+    distance, offset = gridding.onto_line(place.real, place.imag, corners)
+    return table.assign(distance_m=distance, offset_m=offset)[offset <= (width or np.inf)].sort_values(
+        "distance_m", ignore_index=True
+    )

@@ -1,0 +1,87 @@
+"""Regional and residual, on a grid or at stations."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fieldgrav.api.common import PathLike, checked, one_of
+from fieldgrav.errors import DataError, warn
+from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid
+from fieldgrav.interpretation import gridding, separation
+from fieldgrav.interpretation.raster import Raster
+from fieldgrav.reduction.source import Source
+
+_REGIONALS = ("rings", "griffin", "smoothing", "profile", "vajk", "polynomial", "upward")
+
+
+def residual(
+    source: Grid | Source,
+    method: str = "rings",
+    *,
+    radius: float | None = None,
+    degree: int = 1,
+    value: str | None = None,
+    figure: PathLike | None = None,
+    stations: Source | None = None,
+    **options: Any,
+) -> Any:
+    """Regional and residual: for a grid a Dataset of the two, and for stations a table.
+
+    `radius` is the rings' r, Griffin's radius, the smoothing's σ, or the height of continuation.
+    """
+    one_of("the method", method, _REGIONALS)
+    radius = None if radius is None else checked("the radius", radius, 0.001)
+    degree = int(checked("the degree", degree, 0, 8))
+    if not gives_grid(source):
+        return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
+    raster = Raster.of(own := as_grid(source, options.get("crs")))
+    spacing = max(own.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
+    radius = radius or spacing * (1 if method == "rings" else 5**0.5 if method == "griffin" else 5)
+    regional = separation.regional_grid(raster, method, radius, degree)
+    how = method + (
+        f" of degree {degree}"
+        if method == "polynomial"
+        else ""
+        if method in ("profile", "vajk")
+        else f", {radius:.4g} m"
+    )
+    parts = {
+        "regional": raster.like(regional, f"Regional ({how})"),
+        "residual": raster.like(raster.values - regional, f"Residual ({how})"),
+    }
+    draw_grids(list(parts.values()), figure, stations)
+    return xr.Dataset(parts)
+
+
+def _residual_at_stations(
+    table: pd.DataFrame, method: str, radius: float | None, degree: int, figure: PathLike | None
+) -> pd.DataFrame:
+    one_of("at stations, the method", method, ("rings", "griffin", "polynomial", "vajk"))
+    unit = table.attrs["units"].lower()
+    if method == "vajk" and unit != "e":
+        raise DataError(
+            "at stations, Vajk's mean is for gradients. Give --value wzx_anomaly_e or wzy_anomaly_e, or a grid"
+        )
+    east, north, values = (table[name].to_numpy() for name in ("easting", "northing", "value"))
+    regional = separation.regional_at_stations(
+        east, north, values, method, radius or gridding.station_spacing(east, north), degree
+    )
+    if np.isnan(regional).any():
+        warn(f"the rings of {np.isnan(regional).sum()} stations leave the survey, so those have no regional")
+    result = table[["station", "latitude", "longitude", "easting", "northing"]].assign(
+        **{f"value_{unit}": values, f"regional_{unit}": regional, f"residual_{unit}": values - regional}
+    )
+    if figure and np.isfinite(regional).any():
+        from fieldgrav.report.maps import station_map
+
+        station_map(
+            result.dropna(subset=f"residual_{unit}"),
+            f"residual_{unit}",
+            f"Residual ({method})",
+            figure,
+            table.attrs["units"],
+        )
+    return result

@@ -1,0 +1,39 @@
+"""Recording a survey's results as they stand, with what is still open."""
+
+import pandas as pd
+
+from fieldgrav.files.write import csv_text
+from fieldgrav.reduction import listings, tables
+from fieldgrav.reduction.checks import all_findings
+from fieldgrav.reduction.result import Reduction
+from fieldgrav.survey import journal
+from fieldgrav.survey.settings import FIELDS
+from fieldgrav.survey.store import Survey
+
+_STILL_OPEN = (
+    "open loop",
+    "no height",
+    "no position",
+    "not tied",
+    "not converted",
+    "conflict",
+    "terrain",
+    "tilt",
+    "scatter",
+    "spike",
+)
+
+
+def record_finish(store: Survey, result: Reduction) -> tuple[pd.DataFrame, list[str]]:
+    stations = tables.station_table(result)
+    stations.attrs = listings.facts(result.settings, stations)
+    still_open = [f.finding for f in all_findings(result) if f.kind in _STILL_OPEN or f.severity == "error"]
+    text = "".join(csv_text(stations))
+    entry = {
+        "what": f"finish with {len(stations)} stations and {len(still_open)} open points",
+        "settings": {key: result.settings.text(key) for key in FIELDS},
+        "open": still_open,
+        "stations_csv": text,
+    }
+    journal.append(store, "finish", entry)
+    return stations, still_open
