@@ -1,7 +1,6 @@
-"""Grids in and out: GeoTIFF, netCDF, Surfer and ESRI ASCII, each with its coordinate system."""
+"""Reading grids, and bringing them to metres."""
 
 import contextlib
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +13,9 @@ from rasterio.transform import Affine
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, warn
 from fieldgrav.files.rasters import crs_of, open_raster, read_values, text_grid_encoding
-from fieldgrav.files.write import replacing
 from fieldgrav.interpretation.raster import MAX_NODES, Raster, make_grid
 from fieldgrav.projection import coordinate_system, metric_system
 
-SUFFIXES = (".tif", ".tiff", ".nc", ".grd", ".asc")
-_SURFER_BLANK = 1.70141e38
 _STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSBB", b"DSRB")
 
 
@@ -71,84 +67,6 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
         station_spacing_m=spacing,
     )
     return grid.sortby(["northing", "easting"])
-
-
-def write_grid(grid: xr.DataArray, path: str | Path) -> None:
-    suffix, raster = Path(path).suffix.lower(), Raster.of(grid)
-    if suffix not in SUFFIXES:
-        raise DataError(
-            f"{path}: the extension names no grid format. Use one of {' '.join(SUFFIXES)}, or .png for a map"
-        )
-    system = coordinate_system(grid.attrs["crs"]) if grid.attrs.get("crs") else None
-    facts = {
-        name: value for name, value in grid.attrs.items() if name != "crs" and isinstance(value, str | int | float)
-    }
-    with replacing(path) as partial:
-        if suffix == ".nc":
-            _write_netcdf(raster, partial, system, facts)
-        elif suffix == ".grd":
-            ranges = [
-                f"{a:.12g} {b:.12g}"
-                for a, b in (
-                    raster.east[[0, -1]],
-                    raster.north[[0, -1]],
-                    (np.nanmin(raster.values), np.nanmax(raster.values)),
-                )
-            ]
-            header = "\n".join(["DSAA", f"{len(raster.east)} {len(raster.north)}", *ranges])
-            np.savetxt(partial, np.nan_to_num(raster.values, nan=_SURFER_BLANK), "%.11g", header=header, comments="")
-        elif suffix == ".asc":
-            size = (
-                f"cellsize {raster.dx:.12g}"
-                if np.isclose(raster.dx, raster.dy)
-                else f"dx {raster.dx:.12g}\ndy {raster.dy:.12g}"
-            )
-            header = (
-                f"ncols {len(raster.east)}\nnrows {len(raster.north)}\nxllcenter "
-                f"{raster.east[0]:.12g}\nyllcenter {raster.north[0]:.12g}"
-            )
-            np.savetxt(
-                partial,
-                np.nan_to_num(raster.values[::-1], nan=-99999),
-                "%.11g",
-                header=f"{header}\n{size}\nNODATA_value -99999",
-                comments="",
-            )
-        else:
-            corner = Affine(
-                raster.dx, 0, raster.east[0] - raster.dx / 2, 0, -raster.dy, raster.north[-1] + raster.dy / 2
-            )
-            shape = {"width": len(raster.east), "height": len(raster.north), "count": 1, "dtype": "float64"}
-            with rasterio.open(
-                partial, "w", "GTiff", **shape, crs=system and system.to_wkt(), transform=corner, nodata=np.nan
-            ) as out:
-                out.write(raster.values[::-1], 1)
-                out.update_tags(**facts)
-    if suffix in (".grd", ".asc") and system:
-        # These formats have no room for it. GDAL reads the second file, and most other programs the first.
-        with replacing(Path(path).with_suffix(".prj")) as partial:
-            partial.write_text(system.to_wkt("WKT1_ESRI"), "utf-8")
-        with replacing(f"{path}.aux.xml") as partial:
-            from xml.sax.saxutils import escape
-
-            items = "".join(f'<MDI key="{name}">{escape(str(value))}</MDI>' for name, value in facts.items())
-            partial.write_text(
-                f"<PAMDataset><SRS>{escape(system.to_wkt())}</SRS><Metadata>{items}</Metadata></PAMDataset>", "utf-8"
-            )
-
-
-def _write_netcdf(raster: Raster, path: Path, system: Any, facts: dict[str, Any]) -> None:
-    axes = {
-        name: (name, values, {"units": "m", "axis": letter.upper(), "standard_name": f"projection_{letter}_coordinate"})
-        for name, letter, values in (("northing", "y", raster.north), ("easting", "x", raster.east))
-    }
-    data = xr.Dataset({"z": (("northing", "easting"), raster.values, facts)}, axes, {"Conventions": "CF-1.8"})
-    if system:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            data.coords["crs"] = ((), np.int32(0), system.to_cf() | {"spatial_ref": system.to_wkt()})
-        data["z"].attrs["grid_mapping"] = "crs"
-    data.to_netcdf(path, engine="scipy", encoding={name: {"_FillValue": None} for name in axes})
 
 
 def _plain_netcdf(path: str | Path, driver: str) -> tuple[Array, Affine]:

@@ -31,18 +31,7 @@ def fit(
     """Fit a body and a regional. Depth counts from the stations' mean height; `contrast` gives the size."""
     name, unit = _STRENGTH[one_of("the body", body, _STRENGTH)]
     degree = _DEGREES[one_of("the regional", regional, _DEGREES)]
-    if gives_grid(source):
-        raster = Raster.of(grid := as_grid(source, options.get("crs")))
-        every = int(np.sqrt(raster.values.size / 40_000)) + 1
-        east, north = (part.ravel() for part in np.meshgrid(raster.east[::every], raster.north[::every]))
-        table = pd.DataFrame(
-            {"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()}
-        ).dropna()
-        table = table.assign(height_m=np.nan, sd=np.nan)
-        crs = grid.attrs.get("crs")
-    else:
-        table = as_stations(source, value, options)
-        crs = table.attrs["crs"]
+    table, crs = _points(source, value, options)
     east, north, observed = (table[column].to_numpy() for column in ("easting", "northing", "value"))
     sd = (
         table.sd.clip(lower=table.sd.median() / 2).to_numpy()
@@ -92,6 +81,18 @@ def fit(
 
         fit_chart(result.iloc[0], offset, observed - found.regional, found.model - found.regional, figure)
     return result
+
+
+def _points(source: Source | Grid, value: str | None, options: dict[str, Any]) -> tuple[pd.DataFrame, Any]:
+    """Stations, or up to about 40,000 of a grid's nodes; and their coordinate system."""
+    if not gives_grid(source):
+        table = as_stations(source, value, options)
+        return table, table.attrs["crs"]
+    raster = Raster.of(grid := as_grid(source, options.get("crs")))
+    every = int(np.sqrt(raster.values.size / 40_000)) + 1
+    east, north = (part.ravel() for part in np.meshgrid(raster.east[::every], raster.north[::every]))
+    table = pd.DataFrame({"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()})
+    return table.dropna().assign(height_m=np.nan, sd=np.nan), grid.attrs.get("crs")
 
 
 def forward(

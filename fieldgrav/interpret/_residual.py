@@ -41,13 +41,8 @@ def residual(
     spacing = max(own.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
     radius = radius or spacing * (1 if method == "rings" else 5**0.5 if method == "griffin" else 5)
     regional = separation.regional_grid(raster, method, radius, degree)
-    how = method + (
-        f" of degree {degree}"
-        if method == "polynomial"
-        else ""
-        if method in ("profile", "vajk")
-        else f", {radius:.4g} m"
-    )
+    sizes = {"polynomial": f" of degree {degree}", "profile": "", "vajk": ""}
+    how = method + sizes.get(method, f", {radius:.4g} m")
     parts = {
         "regional": raster.like(regional, f"Regional ({how})"),
         "residual": raster.like(raster.values - regional, f"Residual ({how})"),

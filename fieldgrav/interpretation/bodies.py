@@ -121,18 +121,12 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
         own = unexplained(shape(guess))
         return data - own * (own @ data) / (own @ own + 1e-300)
 
-    if body == "step":
-        spots = [
-            (offset, angle)
-            for offset in np.linspace(-0.4, 0.4, 9)
-            for angle in np.arange(1 if on_line else 8) * np.pi / 8
-        ]
-    else:
-        spots = [(x[row], y[row]) for row in (np.argmax(data * sd), np.argmin(data * sd))] + [(0.0, 0.0)]
-    starts = sorted(
-        (np.array([*spot, np.log(depth)])[free] for spot in spots for depth in (0.02, 0.08, 0.3)),
-        key=lambda s: np.sum(misfit(s) ** 2),
-    )
+    starts = [
+        np.array([*spot, np.log(depth)])[free]
+        for spot in _spots(body, x, y, data * sd, on_line)
+        for depth in (0.02, 0.08, 0.3)
+    ]
+    starts.sort(key=lambda start: np.sum(misfit(start) ** 2))
     bounds = np.array([[-3, -9, -9], [3, 9, 2]])[:, free]
     scale = np.linalg.norm(data) or 1.0
     best = min(
@@ -167,3 +161,11 @@ def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd:
         regional,
         float(np.sqrt(np.mean((left * sd) ** 2))),
     )
+
+
+def _spots(body: str, x: Array, y: Array, anomaly: Array, on_line: bool) -> list[tuple[float, float]]:
+    """Where to start the search: a step's offsets and angles, or the extremes and the middle."""
+    if body == "step":
+        angles = np.arange(1 if on_line else 8) * np.pi / 8
+        return [(offset, angle) for offset in np.linspace(-0.4, 0.4, 9) for angle in angles]
+    return [(x[row], y[row]) for row in (np.argmax(anomaly), np.argmin(anomaly))] + [(0.0, 0.0)]

@@ -27,7 +27,6 @@ _LOADING_RANGE = 100_000.0
 
 def correct(readings: Columns, places: Columns, settings: Settings) -> list[Finding]:
     """Add each correction and their sum. One that cannot be had is empty, left out of the sum, and reported."""
-    notes: list[Finding] = []
     index = readings["index"]
     nothing = np.full(len(readings["index"]), np.nan)
     readings["middle"] = time = readings["time"] + readings["duration"] / 2
@@ -43,6 +42,11 @@ def correct(readings: Columns, places: Columns, settings: Settings) -> list[Find
     readings["instrument_height_mgal"] = above * (gradient[index] + square[index] * above)
     added = sum(np.nan_to_num(readings[name]) for name in ADDED)
     readings["corrected_mgal"] = readings["reading_mgal"] - np.nan_to_num(readings["meter_tide_mgal"]) + added
+    return _what_is_lacking(readings, height, settings)
+
+
+def _what_is_lacking(readings: Columns, height: Array, settings: Settings) -> list[Finding]:
+    notes: list[Finding] = []
 
     def note(rows: Array, severity: str, kind: str, cause: str, remedy: str) -> None:
         if (rows := rows & ~readings["rejected"]).any():
@@ -50,7 +54,7 @@ def correct(readings: Columns, places: Columns, settings: Settings) -> list[Find
             notes.append(Finding(severity, kind, f"{rows.sum()} readings (at {where}) {cause}", remedy))
 
     place = "Load positions with `stations`, or `set latitude=... longitude=...`"
-    unplaced = np.isnan(latitude) & (settings.tide in ("astropy", "longman"))
+    unplaced = np.isnan(readings["at_latitude"]) & (settings.tide in ("astropy", "longman"))
     lacking = np.isnan(readings["tide_mgal"]) & ~readings["has_meter_tide"]
     note(unplaced & ~readings["has_meter_tide"], "error", "no tide", "have no position, so no tide correction", place)
     note(

@@ -202,15 +202,9 @@ def statistics_table(result: Reduction) -> pd.DataFrame:
         return pd.DataFrame(columns=names)
     level, factor = result.settings.significance, network.variance_factor
     low, high = statistics.chi_square_limits(network.freedom, level) if np.isfinite(factor) else (np.nan, np.nan)
-    outcome = (
-        "no redundancy"
-        if np.isnan(factor)
-        else "too high"
-        if factor > high
-        else "too low"
-        if factor < low
-        else "passed"
-    )
+    outcome = "no redundancy"
+    if np.isfinite(factor):
+        outcome = "too high" if factor > high else "too low" if factor < low else "passed"
     tau = statistics.tau_limit(network, level)
     values = (
         len(result.visits["run"]),

@@ -95,19 +95,7 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
     }
     still = track["reading_mgal"].copy()
     for span in spans(stretch):
-        t = time[span]
-        if settings.lag:
-            track["reading_mgal"][span] = np.interp(t + settings.lag, t, track["reading_mgal"][span], np.nan, np.nan)
-        if flying:
-            track["vertical_acceleration_mgal"][span] = -MGAL * lines.vertical_acceleration(t, height[span])
-        summed = np.isfinite(sum(track[name][span] for name in _FILTERED[:6]))
-        for name in _FILTERED:
-            # Terms that cancel must pass through the very same window.
-            own = track[name][span]
-            own[:] = first_known(lines.smooth(t, np.where(summed | ~summed.any(), own, np.nan), length), own)
-        track["turn"][span] = lines.turning(t, track["east"][span], track["north"][span], length)
-        edge = t[summed] if summed.any() else t
-        track["gap"][span] = (t - edge[0] <= length / 2) | (edge[-1] - t <= length / 2)
+        _filter_stretch(take(track, span), time[span], length, settings.lag, bool(flying))
     if settings.tide != "none" and (placed := np.isfinite(track["latitude"]) & (samples["kind"] != "m77t")).any():
         track["tide_mgal"][placed] = earth_tide(time[placed], track["latitude"][placed], track["longitude"][placed])
     track["tie_mgal"] = _tie(time, still, track["tide_mgal"], ties)
@@ -131,6 +119,22 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
         "file_free_air_anomaly_mgal": samples["file_free_air"],
         "stretch": stretch,
     }
+
+
+def _filter_stretch(own: Columns, time: Array, length: float, lag: float, flying: bool) -> None:
+    """In place, on views of the track's columns."""
+    if lag:
+        own["reading_mgal"][:] = np.interp(time + lag, time, own["reading_mgal"], np.nan, np.nan)
+    if flying:
+        own["vertical_acceleration_mgal"][:] = -MGAL * lines.vertical_acceleration(time, own["height_m"])
+    summed = np.isfinite(sum(own[name] for name in _FILTERED[:6]))
+    for name in _FILTERED:
+        # Terms that cancel must pass through the very same window.
+        smoothed = lines.smooth(time, np.where(summed | ~summed.any(), own[name], np.nan), length)
+        own[name][:] = first_known(smoothed, own[name])
+    own["turn"][:] = lines.turning(time, own["east"], own["north"], length)
+    edge = time[summed] if summed.any() else time
+    own["gap"][:] = (time - edge[0] <= length / 2) | (edge[-1] - time <= length / 2)
 
 
 def crossovers(track: Columns) -> Columns:

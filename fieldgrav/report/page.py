@@ -40,18 +40,8 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
     rejected = tables.reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
     facts = stations.assign(remark=np.where(stations.provisional, "provisional; ", "") + stations.remark)
     facts["remark"] = facts.remark.str.rstrip("; ")
-    pictures = {}
-    if result.network:
-        pictures = {
-            "ties": figures.embedded(figures.ties, result, stations),
-            "anomaly": figures.embedded(figures.anomaly, stations),
-        }
-        if len(result.loops["first"]):
-            pictures["drift"] = figures.embedded(figures.drift, result)
-        if (residuals.redundancy > TESTABLE).any():
-            pictures["residuals"] = figures.embedded(figures.residuals, result)
-        residuals = residuals[residuals.redundancy > TESTABLE]
-        residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
+    residuals = residuals[residuals.redundancy > TESTABLE]
+    residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
     period = (
         f"{iso(readings['time'].min())} to {iso(readings['time'].max())}" if len(readings["time"]) else "no readings"
     )
@@ -76,7 +66,7 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
             },
             "Findings": tally(findings.severity) or "none",
         },
-        pictures=pictures,
+        pictures=_pictures(result, stations),
         most_loops=figures.MOST_LOOPS,
         findings=as_text(findings.head(_MOST_ROWS)).to_dict("records"),
         more_findings=max(len(findings) - _MOST_ROWS, 0),
@@ -93,6 +83,20 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
     )
     with replacing(path) as partial:
         partial.write_text(page, "utf-8", errors="replace")
+
+
+def _pictures(result: Reduction, stations: pd.DataFrame) -> dict[str, str]:
+    if not result.network:
+        return {}
+    pictures = {
+        "ties": figures.embedded(figures.ties, result, stations),
+        "anomaly": figures.embedded(figures.anomaly, stations),
+    }
+    if len(result.loops["first"]):
+        pictures["drift"] = figures.embedded(figures.drift, result)
+    if (result.network.visits["redundancy"] > TESTABLE).any():
+        pictures["residuals"] = figures.embedded(figures.residuals, result)
+    return pictures
 
 
 def _table(frame: pd.DataFrame, most: int = _MOST_ROWS, titles: dict[str, str] | None = None) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import Columns, Progress, no_progress, take
+from fieldgrav.arrays import Array, Columns, Progress, no_progress, take
 from fieldgrav.survey.records import TABLE_OF
 from fieldgrav.survey.schema import TABLES
 from fieldgrav.survey.store import Survey
@@ -28,13 +28,16 @@ def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_pro
 def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] | None = None) -> Columns:
     shared = ({None: ""} if texts is None else texts).setdefault
     columns: Iterable[Sequence[Any]] = zip(*rows, strict=True) if rows else [()] * len(TABLES[table])
+
+    def column(name: str, kind: type, values: Sequence[Any]) -> Array:
+        if kind is str:
+            return np.array(list(map(shared, values, values)), object)
+        if values and values[0] is None and values.count(None) == len(values):
+            return np.full(len(values), np.nan)  # Far quicker than converting each None.
+        return np.array(values, np.int64 if name in ("id", "source", "key") else float)
+
     return {
-        name: np.array(list(map(shared, values, values)), object)
-        if kind is str
-        else np.full(len(values), np.nan)
-        if values and values[0] is None and values.count(None) == len(values)
-        else np.array(values, np.int64 if name in ("id", "source", "key") else float)
-        for (name, kind), values in zip(TABLES[table].items(), columns, strict=True)
+        name: column(name, kind, values) for (name, kind), values in zip(TABLES[table].items(), columns, strict=True)
     }
 
 

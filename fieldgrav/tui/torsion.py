@@ -1,10 +1,13 @@
 """The torsion balance's screen, which guides the cycle of azimuths."""
 
+from typing import Any
+
 import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from fieldgrav.adjustment.balance import PARTS
+from fieldgrav.arrays import Columns, take
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.edited import beam_selection
@@ -15,6 +18,7 @@ from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, Rows, number, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
 
+_HEADING = "UTC      beam azimuth   reading    °C residual"
 _CYCLES = {"double": (0, 120, 240), "single": (0, 72, 144, 216, 288), "variometer": (0, 60, 120)}
 
 
@@ -57,88 +61,48 @@ class TorsionScreen(BaseScreen):
         result, _, rows = self._state()
         cycle = _CYCLES[self.app.session.settings.balance]
         good = result.beams["azimuth"][rows[~result.beams["rejected"][rows]]] if result else []
-        return (
-            self._azimuth
-            if self._azimuth is not None
-            else (good[-1] + cycle[1]) % (cycle[1] * len(cycle))
-            if len(good)
-            else 0.0
-        )
+        if self._azimuth is not None:
+            return self._azimuth
+        return (good[-1] + cycle[1]) % (cycle[1] * len(cycle)) if len(good) else 0.0
 
     def tick(self) -> None:
         super().tick()
         self.redraw()
 
     def redraw(self) -> None:
-        (result, station, rows), settings = self._state(), self.app.session.settings
+        session, (result, station, rows) = self.app.session, self._state()
         if not result or not station:
             return self.query_one(Banner).show("ready", "no station yet", "Press s to name the station.")
-        beams, width, azimuth = result.beams, self.size.width // 2 - 4, self._next_azimuth()
-        since = np.fmax(self._turned, np.fmax.reduce(beams["time"][rows], initial=0))
-        left = max(since + settings.settle_minutes * 60 - self.app.session.now(), 0)
+        beams, azimuth = take(result.beams, rows), self._next_azimuth()
+        since = np.fmax(self._turned, np.fmax.reduce(beams["time"], initial=0))
+        left = max(since + session.settings.settle_minutes * 60 - session.now(), 0)
         timer = f"{int(left) // 60}:{int(left) % 60:02} left" if left else "done"
-        own = (
-            {name: column[result.stations["station"] == station][0] for name, column in result.stations.items()}
-            if len(rows)
-            else {}
-        )
+        solved = take(result.stations, result.stations["station"] == station)
+        own = {name: column[0] for name, column in solved.items()} if len(rows) else {}
         remark = own.get("remark", "").removesuffix(UNPLACED).rstrip("; ")
         step = f"Turn to {azimuth:g}°; settling: {timer}."
-        if beams["misfit"][rows].any() or "not fit" in remark:
+        if beams["misfit"].any() or "not fit" in remark:
             self.query_one(Banner).show("repeat", remark, step)
         elif own and not remark:
-            self.query_one(Banner).show(
-                "accept",
-                "solved" + ("; a repeat would give its errors" if np.isnan(own["rms_div"]) else ""),
-                f"Move on, or repeat. {step}",
-            )
+            cause = "solved; a repeat would give its errors" if np.isnan(own["rms_div"]) else "solved"
+            self.query_one(Banner).show("accept", cause, f"Move on, or repeat. {step}")
         else:
             self.query_one(Banner).show("wait" if left else "ready", remark or f"first azimuth at {station}", step)
         cycle = [
             ("Station", station),
-            ("Balance", settings.balance),
+            ("Balance", session.settings.balance),
             ("Next azimuth", f"{azimuth:g}°"),
             ("Settling", timer),
-            ("Declination", f"{settings.declination:+g}°"),
+            ("Declination", f"{session.settings.declination:+g}°"),
             ("Zero drift", number(own.get("zero_drift_div_h", np.nan), "+.2f") + " div/h"),
             ("Misfit", number(own.get("rms_div", np.nan), ".2f") + " div"),
         ]
-        values = [
-            (
-                label,
-                " ".join(
-                    f"{number(own[part + tag], form):>7}"
-                    for tag, form in (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))
-                ),
-            )
-            for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True)
-            if own
-        ]
-        values += [
-            (
-                name.capitalize(),
-                f"{number(own[f'{name}_e'], '.1f')} toward {number(own[f'{name}_azimuth_deg'], '.0f')}°",
-            )
-            for name in ("gradient", "curvature")
-            if own
-        ]
+        width = self.size.width // 2 - 4
         self.panel("cycle").show(pairs(cycle, width))
-        self.panel("values").show(pairs(values, width))
-
-        def line(n: int) -> tuple[str, str]:
-            b = {name: column[rows[n]] for name, column in beams.items()}
-            flag = "REJECTED" if b["rejected"] else "DOES NOT FIT" * bool(b["misfit"])
-            clock = iso(b["time"])[11:19] if b["time"] == b["time"] else ""
-            return (
-                f"{clock:8} {b['beam']:4.0f} {b['azimuth']:7g} {b['value']:9.2f} "
-                f"{number(b['temperature'], '.1f'):>5} {number(b['residual'], '+z.2f'):>8}  {flag}",
-                "",
-            )
-
+        self.panel("values").show(pairs(_values(own) if own else [], width))
         self._back = max(min(self._back, len(rows) - 1), 0)
-        self.query_one(Rows).fill(
-            "UTC      beam azimuth   reading    °C residual", len(rows), line, max(len(rows) - 1 - self._back, 0)
-        )
+        cursor = max(len(rows) - 1 - self._back, 0)
+        self.query_one(Rows).fill(_HEADING, len(rows), lambda row: (_beam_line(beams, row), ""), cursor)
 
     def move(self, rows: int) -> None:
         self._back -= rows
@@ -201,3 +165,24 @@ class TorsionScreen(BaseScreen):
         row = rows[len(rows) - 1 - self._back]
         action = "restore" if result.beams["rejected"][row] else "reject"
         self.record(action, beam_selection([result.beams["key"][row]]) | {"what": f"{action} a reading at {station}"})
+
+
+def _values(station: dict[str, Any]) -> list[tuple[str, str]]:
+    found = []
+    for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True):
+        forms = (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))
+        found.append((label, " ".join(f"{number(station[part + tag], form):>7}" for tag, form in forms)))
+    for name in ("gradient", "curvature"):
+        size, azimuth = number(station[f"{name}_e"], ".1f"), number(station[f"{name}_azimuth_deg"], ".0f")
+        found.append((name.capitalize(), f"{size} toward {azimuth}°"))
+    return found
+
+
+def _beam_line(beams: Columns, row: int) -> str:
+    own = {name: column[row] for name, column in beams.items()}
+    flag = "REJECTED" if own["rejected"] else "DOES NOT FIT" * bool(own["misfit"])
+    clock = iso(own["time"])[11:19] if np.isfinite(own["time"]) else ""
+    return (
+        f"{clock:8} {own['beam']:4.0f} {own['azimuth']:7g} {own['value']:9.2f} "
+        f"{number(own['temperature'], '.1f'):>5} {number(own['residual'], '+z.2f'):>8}  {flag}"
+    )
