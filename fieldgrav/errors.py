@@ -35,3 +35,10 @@ def quoted(word: object) -> str:
 def plain(text: str) -> str:
     """Without the control characters that would command a terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def counted(count: int, noun: str, verb: str = "") -> str:
+    """As in `1 station lies` and `2 stations lie`. The verb is given in the plural."""
+    if count == 1 and verb:
+        verb = {"are": "is", "have": "has", "do": "does"}.get(verb, f"{verb}s")
+    return f"{count} {noun}{'' if count == 1 else 's'} {verb}".rstrip()

@@ -4,6 +4,7 @@ The tests run a short campaign. The full one is `python tests/campaign.py 200`.
 """
 
 import contextlib
+import os
 import random
 import shutil
 import sqlite3
@@ -37,6 +38,7 @@ if job == "migration":
     fieldgrav.merge(survey)
 else:
     (fieldgrav.import_files if job == "import" else fieldgrav.merge)(survey, other)
+print(flush=True)
 """
 
 
@@ -53,14 +55,28 @@ def sound(path):
     return len(table)
 
 
+def fill_disk(process, full):
+    """By a limit on the size of its files, which only Linux can change from outside."""
+    if sys.platform == "linux":
+        import resource
+
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (60_000 if full else -1, -1))
+
+
 def kill_logging(folder, dice):
+    """At random the cable also comes out in mid-line, the line is noisy, and the disk is full for a time."""
     script, survey = catalogue.simulate("cg5"), folder / "log.sqlite"
-    player, total = Player(script, 15_000), script.sent("meter").count(b"2025/05/13")
+    faults = {"drop": dice.random() < 0.5, "garble": dice.choice((0, 0.05)), "seed": dice.randrange(1000)}
+    player, total = Player(script, 15_000, **faults), script.sent("meter").count(b"2025/05/13")
     player.start()
     try:
         with Logging(survey, player.ports["meter"].name) as log:
             until(lambda: "listening" in log.said())
-            time.sleep(dice.uniform(0.3, 1.9))
+            time.sleep(0.3)
+            for _ in range(3):
+                time.sleep(dice.uniform(0, 0.7))
+                fill_disk(log.process, dice.random() < 0.25)
+            time.sleep(dice.uniform(0, 0.2))
             log.process.kill()
         shown = {(line["time"], line["reading_mgal"]) for line in log.shown()}
         stored = sound(survey)
@@ -85,7 +101,7 @@ def kill_job(job, folder, dice, seconds):
         child.stdout.readline()
         began = time.monotonic()
         if seconds is None:
-            assert child.wait() == 0
+            assert child.stdout.readline()
             return time.monotonic() - began
         time.sleep(dice.uniform(0, seconds))
         child.kill()
@@ -123,9 +139,8 @@ def campaign(root, kills, seed=0):
         if number < 0:
             seconds[job] = kill_job(job, folder, dice, None)
         else:
-            outcomes[
-                job, kill_logging(folder, dice) if job == "logging" else kill_job(job, folder, dice, seconds[job] * 0.7)
-            ] += 1
+            outcome = kill_logging(folder, dice) if job == "logging" else kill_job(job, folder, dice, seconds[job])
+            outcomes[job, outcome] += 1
         shutil.rmtree(folder)
     return outcomes
 
@@ -133,5 +148,6 @@ def campaign(root, kills, seed=0):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
+        os.environ["TMPDIR"] = scratch
         for (job, outcome), count in sorted(campaign(Path(scratch), int(sys.argv[1])).items()):
             print(f"{job}: {count} {outcome}")

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import pandas as pd
 import pytest
 
 import fieldgrav
+from fieldgrav import cli
 from helpers import COMMAND, book, places
 
 NAMES = ["=1+1", "<script>document.title='run'</script>", "007", "$\\frac{$ Győr & co"]
@@ -128,3 +130,19 @@ def test_the_demo_needs_nothing_posix():
         "sys.argv[1:] = ['demo', 'd', '--headless', '--instrument', 'torsion']; main()"
     )
     assert len(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.splitlines()) == 27
+
+
+def test_the_remedies_in_a_terminal_can_be_pasted_and_spare_the_sound_readings(run, monkeypatch, capsys):
+    run("simulate", "cg5", "--save", ".")
+    run("import", "day 1.sqlite", "meter.txt")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    cli.fieldgrav(["check", "day 1.sqlite"], standalone_mode=False)
+    for line in capsys.readouterr().out.splitlines():
+        if line.startswith("    fieldgrav edit"):
+            run(*shlex.split(line)[1:])
+    assert fieldgrav.readings("day 1.sqlite").query("rejected").id.tolist() == [13, 14, 15, 58, 59, 60]
+
+
+def test_a_base_that_has_lost_a_digit_is_questioned(run):
+    assert "Check its digits" in run("base", "s.sqlite", "A", 98079.261).stderr
+    assert "Check its digits" not in run("base", "s.sqlite", "A", 980791.261).stderr

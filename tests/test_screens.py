@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import functools
+import os
+import random
 import time
 from pathlib import Path
 
@@ -295,3 +297,36 @@ async def test_an_old_verdict_does_not_stand_for_a_reading_that_is_not_saved():
         with Survey("s.sqlite") as other, other.transaction():
             await crew.hears(events[4], "NOT SAVED", "WAIT: 1 reading not saved")
         await crew.sees("Station 101", "WAIT: reading 1 of 2")
+
+
+@in_loop
+async def test_a_reading_typed_before_its_station_is_not_taken_for_the_name():
+    async with screen("typed") as crew:
+        await crew.type("2345.1\n")
+        await crew.sees("Station of the reading 2345.1")
+        await crew.type("A\n")
+        await crew.sees("Station A")
+    assert fieldgrav.readings("s.sqlite")[["station", "reading_mgal"]].values.tolist() == [["A", 2345.1]]
+
+
+@pytest.mark.parametrize("kind", ["cg5", "worden", "torsion", "ship"])
+@in_loop
+async def test_random_keys_and_sizes_never_stop_the_screen_or_lose_a_reading(kind):
+    """`FUZZ_ROUNDS` makes it longer, as it does for the parsers."""
+    rounds = int(os.environ.get("FUZZ_ROUNDS", 40))
+    dice, script = random.Random(rounds), catalogue.simulate(kind)
+    lines = script.sent("meter").splitlines(keepends=True)
+    texts = ["A", "100", "0", "-1", "512.3", "512.3 21", "47.2 19.4 140", "90 180 0", "B 1", "1e9", "[/x]", "名", ""]
+    if script.calibration:
+        fieldgrav.set_meter("s.sqlite", script.meter, **script.calibration)
+    async with screen(script.driver, "unopened", meter=script.meter) as crew:
+        for step in range(rounds):
+            crew.logger.receive(crew.logger.meter, "data", b"".join(lines[3 * step : 3 * step + 3]))
+            keys = "".join(dice.choices("saephnrructzvvwfldgb?5↑↑\x1b\x1b", k=dice.randrange(1, 4)))
+            await crew.type(keys + dice.choice(["\x1b", dice.choice(texts) + "\n"]))
+            if dice.random() < 0.1:
+                await crew.pilot.resize_terminal(*dice.choice([(80, 24), (140, 45), (30, 8), (4, 2)]))
+            assert crew.app.is_running
+            assert "Readings are saved, but" not in "".join(crew.app.session.troubles())
+        stored = crew.logger.survey.rows("SELECT data FROM raw JOIN sources s ON s.id = source WHERE s.kind = 'port'")
+    assert b"".join(data for (data,) in stored).startswith(b"".join(lines[: 3 * rounds]).rstrip()[:-40])

@@ -1,5 +1,6 @@
 """Faults that show only while logging: a wrong baud rate, and clocks that jump or disagree."""
 
+import sys
 import time
 
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record, Remark
@@ -80,8 +81,9 @@ class ClockWatch:
 
 def _elapsed() -> float:
     """Steady seconds that go on while the lid is closed, as `time.monotonic` does on Windows alone."""
-    clock = getattr(time, "CLOCK_BOOTTIME", getattr(time, "CLOCK_MONOTONIC", None))
-    return time.monotonic() if clock is None else time.clock_gettime(clock)
+    if sys.platform == "win32":
+        return time.monotonic()
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 def _differs(whose: str, seconds: float) -> str:

@@ -57,6 +57,8 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
     value = {"gravity": checked("gravity in mGal", gravity, -1e6, 1e6), "sd": checked("the SD", sd, 0, 100)}
     if not (station := str(station).strip()):
         raise DataError("the base has no name. Give the station as it is spelled in `readings`")
+    if abs(value["gravity"]) > 2e4 and not 9.75e5 < value["gravity"] < 9.84e5:
+        warn(f"{value['gravity']:.10g} mGal is not the Earth's gravity, which is about 980000. Check its digits")
     with Survey(survey, create=True) as store:
         journal.restate(store, "bases", {station: {"typed": value}}, f"base {station} = {value['gravity']:.4f}")
         read = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.api.common import PathLike, progress
-from fieldgrav.errors import warn
+from fieldgrav.errors import counted, warn
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav.survey import columns
@@ -28,7 +28,7 @@ def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> Snapshot:
             own = [record for batch in parsed.batches for record in batch]
             if damaged := [record for record in own if isinstance(record, Damaged)]:
                 warn(
-                    f"{path}: {len(damaged)} lines were skipped; the first is line "
+                    f"{path}: {counted(len(damaged), 'line', 'are')} skipped; the first is line "
                     f"{damaged[0].line}: {damaged[0].cause}"
                 )
             snapshot.state.stations |= parsed.stations

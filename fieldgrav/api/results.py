@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.api.common import PathLike, one_of, progress, reduced, tell
-from fieldgrav.errors import DataError, some, warn
+from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.options import split_options
 from fieldgrav.files.write import write_table
 from fieldgrav.reduction import listings, tables
@@ -36,9 +36,12 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Any) -> pd.Data
     _require_readings(result, survey)
     tell(result.notes)
     if errors := [f.kind for f in all_findings(result) if f.severity == "error" and f not in result.notes]:
-        warn(f"{len(errors)} findings need attention ({some(dict.fromkeys(errors))}). See `fieldgrav check`")
+        warn(
+            f"{counted(len(errors), 'finding', 'need')} attention "
+            f"({some(dict.fromkeys(errors))}). See `fieldgrav check`"
+        )
     if provisional := int(result.stations["provisional"].sum()):
-        warn(f"{provisional} stations lie in an open loop, and are provisional")
+        warn(f"{counted(provisional, 'station', 'are')} provisional, in an open loop")
     table = tables.SHOWN[show](result)
     table.attrs = listings.facts(result.settings, table) if show == "stations" else {}
     return table

@@ -8,7 +8,7 @@ import fieldgrav
 from fieldgrav.cli import options
 from fieldgrav.cli.options import given
 from fieldgrav.cli.output import progress_bar, say, show_table
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, counted
 from fieldgrav.survey.settings import key_of, parse_setting
 
 
@@ -45,8 +45,8 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
             say(f"Error: {error}")
             continue
         facts = [
-            f"{done.rows} rows, {done.new} new",
-            f"{done.stations} stations" * bool(done.stations),
+            f"{counted(done.rows, 'row')}, {done.new} new",
+            counted(done.stations, "station") * bool(done.stations),
             done.meters and f"meter {done.meters}",
         ]
         say(f"{path}: {done.format}; {'; '.join(filter(None, facts))}")
@@ -65,12 +65,12 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
 @options.placed_table
 @options.output
 def stations(survey: str, file: str | None, output: str | None, **reading: Any) -> None:
-    """Load or list positions, heights, gradients and terrain corrections.
+    """Load or list positions, heights, gradients and terrain values.
 
     Example: fieldgrav stations day1.sqlite levelling.csv --crs EPSG:32634
     """
     if file:
-        say(f"Loaded {fieldgrav.load_stations(survey, file, **given(reading))} stations from {file}")
+        say(f"Loaded {counted(fieldgrav.load_stations(survey, file, **given(reading)), 'station')} from {file}")
     if output or not file:
         show_table(_listing(survey, "stations"), output)
 
@@ -94,7 +94,7 @@ def base(survey: str, station: str | None, gravity: float | None, sd: float, fil
     Example: fieldgrav base day1.sqlite 100 980812.345 --sd 0.008
     """
     if file:
-        say(f"Loaded {fieldgrav.load_bases(survey, file, **given(reading))} bases from {file}")
+        say(f"Loaded {counted(fieldgrav.load_bases(survey, file, **given(reading)), 'base')} from {file}")
     elif station is None:
         show_table(_listing(survey, "bases"))
     elif gravity is None:

@@ -1,6 +1,7 @@
 """Commands for the field, and for practising without a meter."""
 
 import os
+import shutil
 import sys
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 
 from fieldgrav.cli import options, results
 from fieldgrav.cli.output import say, show_table
+from fieldgrav.errors import quoted
 
 _SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
 _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same day.")
@@ -60,7 +62,8 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
         click.get_current_context().invoke(
             command, **{"survey" if command is results.reduce else "source": str(survey)}
         )
-    say(f"The survey is {survey}. Try `fieldgrav {command.name} {survey}`")
+    program = "fieldgrav" if shutil.which("fieldgrav") else f"{quoted(sys.executable)} -m fieldgrav"
+    say(f"The survey is {survey}. Try:\n  {program} {command.name} {quoted(survey)}")
 
 
 @click.command()
@@ -128,7 +131,8 @@ def log(
 
     loggable = [name for name, found in DRIVERS.items() if found.screen]
     if driver not in loggable and (driver or port or gnss or headless):
-        raise click.UsageError(f"give --driver one of {', '.join(loggable)}")
+        files_only = f"{driver} is read from files, with `fieldgrav import`. To log, " if driver in DRIVERS else ""
+        raise click.UsageError(f"{files_only}give --driver one of {', '.join(loggable)}")
     if headless and not port:
         raise click.UsageError("--headless needs a --port to listen to")
     try:

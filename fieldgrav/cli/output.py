@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fieldgrav.errors import DataWarning, plain
+from fieldgrav.errors import DataWarning, counted, plain
 
 _SPELLED = {"χ": "chi", "τ": "tau", "Δ": "d", "σ": "sigma", "±": "+/-", "µ": "u", "×": "x", "°": " deg", "–": "-"}
 _MOST_ROWS = 2000
@@ -55,7 +55,7 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
 
     if path and path != "-":
         write_table(frame, path, {key: value for key, value in frame.attrs.items() if key not in ("crs", "title")})
-        return say(f"Wrote {len(frame)} rows to {path}")
+        return say(f"Wrote {counted(len(frame), 'row')} to {path}")
     if not sys.stdout.isatty() or path:
         for part in csv_text(frame):
             sys.stdout.buffer.write(part.encode(errors="replace"))
@@ -84,7 +84,10 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
     )
     print("\n".join("  ".join(row).rstrip() for row in zip(*lines, strict=True)))
     if len(frame) > _MOST_ROWS or len(columns) < frame.notna().any().sum() - 1:
-        say(f"The whole table ({len(frame)} rows, {len(frame.columns)} columns) goes to a pipe, or to a file with -o.")
+        say(
+            f"The whole table ({counted(len(frame), 'row')}, {len(frame.columns)} columns) "
+            "goes to a pipe, or to a file with -o."
+        )
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Commands that give results."""
 
+import re
 import shutil
 import sys
 import textwrap
@@ -11,7 +12,7 @@ import fieldgrav
 from fieldgrav.cli import options
 from fieldgrav.cli.options import REDUCTION, ManyDems, given
 from fieldgrav.cli.output import progress_bar, say, show_table
-from fieldgrav.errors import plain
+from fieldgrav.errors import plain, quoted
 from fieldgrav.reduction.findings import tally
 
 _STATIONS = (
@@ -94,6 +95,28 @@ def reduce(survey: str, show: str, output: str | None, **settings: Any) -> None:
     show_table(_call("reduce", survey, show, **settings), output, brief.get(show, ()))
 
 
+def _print_finding(row: Any, survey: str) -> None:
+    """A remedy's command gets the survey's name and a line of its own, so that it can be pasted."""
+    place = [
+        row.station and f"station {row.station}",
+        row.meter,
+        row.time == row.time and f"{row.time:%Y-%m-%dT%H:%M:%SZ}",
+    ]
+    colour = {"error": "red", "warning": "yellow"}.get(row.severity)
+    click.echo(
+        click.style(f"{row.severity.upper()} {row.kind}", colour, bold=True)
+        + "  "
+        + plain(", ".join(filter(None, place)))
+    )
+    ending = re.search("`(fieldgrav [^`]*SURVEY[^`]*)`$", row.remedy)
+    remedy = row.remedy[: ending.start()] if ending else row.remedy
+    width = max(shutil.get_terminal_size().columns - 3, 20)
+    for text in filter(None, (row.finding, remedy)):
+        click.echo(textwrap.indent(textwrap.fill(plain(text), width, break_on_hyphens=False), "  "))
+    if ending:
+        click.echo(plain(f"    {ending[1].replace('SURVEY', quoted(survey), 1)}"))
+
+
 @click.command(cls=ManyDems)
 @click.argument("survey")
 @click.option("--strict", is_flag=True, help="Exit with 1 if there is an error or a warning.")
@@ -109,23 +132,7 @@ def check(survey: str, strict: bool, output: str | None, **settings: Any) -> Non
         show_table(findings, output)
     else:
         for row in findings.itertuples():
-            where = [
-                row.station and f"station {row.station}",
-                row.meter,
-                row.time == row.time and f"{row.time:%Y-%m-%dT%H:%M:%SZ}",
-            ]
-            colour = {"error": "red", "warning": "yellow"}.get(row.severity)
-            click.echo(
-                click.style(f"{row.severity.upper()} {row.kind}", colour, bold=True)
-                + "  "
-                + plain(", ".join(filter(None, where)))
-            )
-            for text in filter(None, (row.finding, row.remedy)):
-                click.echo(
-                    textwrap.indent(
-                        textwrap.fill(plain(text), shutil.get_terminal_size().columns - 3, break_on_hyphens=False), "  "
-                    )
-                )
+            _print_finding(row, survey)
     say(tally(findings.severity) or "No findings")
     if strict and (findings.severity != "note").any():
         raise click.exceptions.Exit(1)

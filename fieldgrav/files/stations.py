@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.arrays import Array, Columns, first_known
-from fieldgrav.errors import DataError, warn
+from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.files.headers import GRADIENT, GRAVITY, LENGTH
 from fieldgrav.files.layout import find_layout
 from fieldgrav.files.options import ReadOptions
@@ -113,7 +113,10 @@ def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
             moved.add(name)
         found[name] = own | found.get(name, {})
     if moved:
-        warn(f"{table.name}: {len(moved)} stations are listed again with slightly other values; the first row is used")
+        warn(
+            f"{table.name}: {counted(len(moved), 'station', 'are')} listed again with slightly "
+            "other values; the first row is used"
+        )
     return found
 
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from fieldgrav.errors import DataError, warn
+from fieldgrav.errors import DataError, counted, warn
 
 Facts = Mapping[str, Any]
 _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
@@ -97,7 +97,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = Non
     if suffix in (".geojson", ".kml", ".gmt") and not {"latitude", "longitude"} <= set(frame):
         raise DataError(f"{path}: this table has no latitude and longitude to put on a map. Write .csv or .xlsx")
     if suffix in (".kml", ".gmt") and (unplaced := frame["latitude"].isna()).any():
-        warn(f"{path}: {unplaced.sum()} rows have no position and are left out")
+        warn(f"{path}: {counted(unplaced.sum(), 'row', 'are')} left out, for want of a position")
         frame = frame[~unplaced]
     notes = {"units": "each column's name ends in its unit; mgal is mGal and e is eotvos"}
     if "latitude" in frame:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, progress, tell
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, some, warn
+from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.grids import is_grid, read_grid
 from fieldgrav.files.options import split_options
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
@@ -61,7 +61,10 @@ def as_stations(source: Source, value: str | None, options: dict[str, Any]) -> p
     table["value"] = table[column]
     table["sd"] = table.bouguer_anomaly_sd_mgal if column in ANOMALIES[1:] else np.nan
     if (lacking := table[["value", "easting"]].isna().any(axis=1)).any():
-        warn(f"{lacking.sum()} stations lack a position or a value, and are left out: {some(table.station[lacking])}")
+        warn(
+            f"{counted(lacking.sum(), 'station', 'are')} left out, with no position or "
+            f"value: {some(table.station[lacking])}"
+        )
     if lacking.all():
         raise DataError("no station has both a position and a value. Load positions and heights with `stations`")
     title = (

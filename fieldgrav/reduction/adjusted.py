@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldgrav.adjustment.loops import find_loops, occupy
 from fieldgrav.arrays import Array, Columns, codes, take
-from fieldgrav.errors import some
+from fieldgrav.errors import counted, some
 from fieldgrav.reduction.anomalies import add_remark
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.result import Earlier, Reduction
@@ -110,7 +110,8 @@ def _explain_datum(result: Reduction, network: "Network", earlier: Earlier | Non
     add_remark(stations, untied, "not tied to a base")
     if untied.any():
         text = (
-            f"{untied.sum()} stations are not tied to a base, and get no gravity: {some(stations['station'][untied])}"
+            f"{counted(untied.sum(), 'station', 'are')} not tied to a base, so without gravity: "
+            f"{some(stations['station'][untied])}"
         )
         result.notes.append(
             Finding(

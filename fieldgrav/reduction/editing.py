@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.arrays import Array, Columns
-from fieldgrav.errors import DataError, some, warn
+from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.times import parse_moment
 from fieldgrav.reduction.edited import beam_selection, edited_readings, selection
 from fieldgrav.survey import journal
@@ -50,7 +50,7 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
             warn(
                 f"there is a station {entry['to']} already, and the two are now one. `edit SURVEY undo` takes that back"
             )
-    which = "before a reading" if action == "tare" else f"{len(rows)} reading{'s' * (len(rows) != 1)}"
+    which = "before a reading" if action == "tare" else counted(len(rows), "reading")
     entry["what"] = f"{action} {which} at {some(dict.fromkeys(readings['station'][rows]), 3)}"
     entry["what"] += "" if value is None else f": {value}"
     journal.append(survey, action, entry, reason)
@@ -116,6 +116,6 @@ def _edit_beams(
         raise DataError("a torsion balance's readings can be rejected, restored or renamed, and no more")
     beams = edited_beams(snapshot)
     rows = _chosen(beams | {"setup": np.arange(len(beams["key"]))}, choice, action)
-    what = f"{action} {len(rows)} beam readings at {some(dict.fromkeys(beams['station'][rows]), 3)}"
+    what = f"{action} {counted(len(rows), 'beam reading')} at {some(dict.fromkeys(beams['station'][rows]), 3)}"
     journal.append(survey, action, entry | beam_selection(beams["key"][rows]) | {"what": what}, reason)
     return what

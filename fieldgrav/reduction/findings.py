@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from fieldgrav.errors import counted
+
 SEVERITIES = ("error", "warning", "note")
 
 
@@ -26,4 +28,4 @@ class Finding:
 
 def tally(severities: Iterable[str]) -> str:
     """As in `1 error, 2 warnings`."""
-    return ", ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in Counter(severities).items())
+    return ", ".join(counted(count, kind) for kind, count in Counter(severities).items())

@@ -16,3 +16,8 @@ def limit(result: Reduction, name: str) -> Array:
 
 def tilt(readings: Columns) -> Array:
     return np.fmax(np.abs(readings["tilt_x"]), np.abs(readings["tilt_y"]))
+
+
+def over_limits(result: Reduction) -> Array:
+    """Whether each reading is too tilted or too noisy."""
+    return (tilt(result.readings) > result.settings.tilt_limit) | (result.readings["sd"] > result.settings.sd_limit)

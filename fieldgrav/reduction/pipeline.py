@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldgrav.arrays import Progress, codes, no_progress
-from fieldgrav.errors import some
+from fieldgrav.errors import counted, some
 from fieldgrav.reduction.adjusted import adjust_stations
 from fieldgrav.reduction.anomalies import add_anomalies, make_relative
 from fieldgrav.reduction.calibrate import calibrate
@@ -40,8 +40,9 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
     lost = (readings["unconverted"] != "") & ~readings["rejected"]
     for reason in dict.fromkeys(readings["unconverted"][lost]):
         rows = np.flatnonzero(lost & (readings["unconverted"] == reason))
+        where = some(dict.fromkeys(readings["station"][rows]), 4)
         text = (
-            f"{len(rows)} readings (at {some(dict.fromkeys(readings['station'][rows]), 4)}) are not converted: {reason}"
+            f"{counted(len(rows), 'reading')} (at {where}) {'is' if len(rows) == 1 else 'are'} not converted: {reason}"
         )
         remedy = "Give or mend the calibration with `fieldgrav meter SURVEY NAME --table FILE` or `--constant X`"
         notes.append(Finding("error", "not converted", text, remedy, meter=readings["meter"][rows[0]]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldgrav.reduction.closure import loop_figures
-from fieldgrav.reduction.limits import limit, tilt
+from fieldgrav.reduction.limits import limit, over_limits, tilt
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.slips import slip
 
@@ -44,12 +44,12 @@ def verdict(result: Reduction, row: int) -> Verdict:
     if readings["sd"][row] > settings.sd_limit:
         cause = f"scatter {readings['sd'][row]:.3f} mGal is over {settings.sd_limit:g}"
         return Verdict("repeat", cause, "Reject it, shield the meter and read again.")
-    poor = (tilt(readings) > settings.tilt_limit) | (readings["sd"] > settings.sd_limit)
+    poor = over_limits(result)
     bad = int(poor[before].sum())
     before = [r for r in before if not poor[r]]
     step = readings["corrected_mgal"][row] - readings["corrected_mgal"][before[-1]] if before else 0.0
     if abs(step) > limit(result, "settle_limit")[row] + 1e-9 and not readings["moving"][row]:
-        return Verdict("wait", f"not yet settled: {step:+.3f} mGal since the last reading", "Take another reading.")
+        return Verdict("wait", f"not yet settled: {step:+z.3f} mGal since the last reading", "Take another reading.")
     if not bad and (found_verdict := _against_other_visits(result, row)):
         return found_verdict
     if len(before) + 1 < settings.min_readings:
@@ -60,7 +60,7 @@ def verdict(result: Reduction, row: int) -> Verdict:
         return Verdict(
             "accept", f"this one is good; {bad} earlier here were not", "Reject those: pick each with the arrow keys."
         )
-    return Verdict("accept", f"steady: {step:+.3f} mGal since the last reading" if before else "within all limits")
+    return Verdict("accept", f"steady: {step:+z.3f} mGal since the last reading" if before else "within all limits")
 
 
 def _against_other_visits(result: Reduction, row: int) -> Verdict | None:

@@ -39,7 +39,7 @@ class Survey:
         if self.path.is_dir():
             raise DataError(f"{path} is a folder. Give a survey file, such as {self.path / 'survey.sqlite'}")
         if not self.path.exists() and not (create and self.path.parent.is_dir()):
-            remedy = "Make its folder first" if create else "Check the name; `import` and `log` start a survey"
+            remedy = "Make its folder first" if create else "Check the name; `import` and `log --driver` start a survey"
             raise DataError(f"there is no survey {path}. {remedy}")
         self._created = not self.path.exists()
         self.author = hashlib.sha256(os.fsencode(f"{platform.node()} {self.path.resolve()}")).hexdigest()[:12]

@@ -1,5 +1,6 @@
 """The field screen: is this reading good, where am I in the loop, and what did I measure."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, counted
 from fieldgrav.reduction.edited import anchor, selection
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.verdict import verdict
@@ -16,6 +17,7 @@ from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.plots import Plot, field_plots
 from fieldgrav.tui.widgets import Banner, Lines, Rows, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
+from fieldgrav_drivers.registry import DRIVERS
 
 _NEXT = "Name the station of the readings to come"
 _RENAME = "Name the set-up in view"
@@ -110,7 +112,7 @@ class FieldScreen(BaseScreen):
         """The large word, its cause, and advice. An old verdict never stands for a reading that is not saved."""
         session, result, awaited = self.app.session, self._result, self._awaited()
         if session.logger and (count := session.logger.unsaved_readings):
-            cause = f"{count} reading{'s' * (count > 1)} not saved, and not judged"
+            cause = f"{counted(count, 'reading')} not saved, and not judged"
             return "wait", cause, "Do not quit. They appear when the disk takes them."
         if not session.result:
             return "ready", "opening the survey", ""
@@ -118,7 +120,10 @@ class FieldScreen(BaseScreen):
             return "ready", f"at {awaited}", "Type the reading." if self._by_hand else "Take a reading."
         if not result:
             how = "Take a reading or start the dump. e types one in."
-            how = "Press s to name the station, then type the reading." if self._by_hand else how
+            if self._by_hand:
+                how = "Press s to name the station, then type the reading."
+                if session.logger and DRIVERS[session.logger.setup.driver].screen == "field":
+                    how += " To listen to the meter, start with --port."
             return "ready", "no readings yet", how if session.logger else ""
         judged = verdict(result, row := self._row(result))
         if judged.word == "repeat" and self._rang != self._newest():
@@ -182,7 +187,7 @@ class FieldScreen(BaseScreen):
         result, row = self._in_view()
         return {"setup": anchor(result.readings, row)}
 
-    def do_next(self, then: Any = None) -> None:
+    def do_next(self, then: Callable[[], None] | None = None) -> None:
         def name(text: str) -> None:
             self._next, self._chosen = (text, self._newest()), None
             if not self._by_hand:
@@ -214,28 +219,41 @@ class FieldScreen(BaseScreen):
         self.do_enter(character)
 
     def do_enter(self, start: str = "") -> None:
-        if not (logger := self.app.session.logger):
+        session = self.app.session
+        if not (logger := session.logger):
             raise DataError("This is review only. To enter readings, start `log` with --driver")
-        self._chosen, dial = None, logger.keyboard.driver != "typed"
-        if not self._result and not self._awaited():
-            return self.do_next(lambda: self.do_enter(start))
-        station = self._station()
-        last = {k: v[self._row(self._result)] for k, v in self._result.readings.items()} if self._result else {}
-        stated = self.app.session.settings.meter_tide_applied
+        self._chosen = None
+        station = self._station() if self._result or self._awaited() else None
+        if not station and not start:
+            return self.do_next(self.do_enter)
+        last = (
+            {name: column[self._row(self._result)] for name, column in self._result.readings.items()}
+            if self._result
+            else {}
+        )
+        dial, stated = logger.keyboard.driver != "typed", session.settings.meter_tide_applied
         tide = bool(last.get("has_meter_tide", logger.setup.driver == "cg5") if stated is None else stated)
 
-        def save(text: str) -> None:
+        def accept(text: str) -> None:
             value, *warmth = entries.numbers(text, 1, 1 + dial)
             rest: list[Any] = [warmth[0] if warmth else None, logger.feedback] if dial else [int(tide)]
-            line = compose("DIAL" if dial else "MGAL", station, stamp(self.app.session.now()), value, *rest)
-            self.app.session.type_lines(b"RESET\n" * self._reset + line, logger.setup.meter or last.get("meter"))
-            self._reset = False
-            self.redraw()
+            moment = stamp(session.now())
+
+            def save(name: str) -> None:
+                line = compose("DIAL" if dial else "MGAL", name, moment, value, *rest)
+                session.type_lines(b"RESET\n" * self._reset + line, logger.setup.meter or last.get("meter"))
+                self._reset = False
+                self.redraw()
+
+            if station:
+                save(station)
+            else:
+                self.ask(f"Station of the reading {value:.10g}", save)
 
         what = (
             "Dial reading [and °C]" if dial else f"Reading in mGal, the meter's tide {'included' if tide else 'off'},"
         )
-        self.ask(f"{what} at {station}", save, start)
+        self.ask(f"{what} at {station}" if station else what.rstrip(","), accept, start)
 
     def do_position(self) -> None:
         self.ask_position(self._station())

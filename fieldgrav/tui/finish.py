@@ -8,6 +8,7 @@ import numpy as np
 from rich.text import Text
 from textual.app import ComposeResult
 
+from fieldgrav.errors import counted
 from fieldgrav.geodesy import centre, east_north
 from fieldgrav.tui.base import COMMON, BaseScreen, Key
 from fieldgrav.tui.widgets import Label
@@ -43,7 +44,7 @@ class FinishScreen(BaseScreen):
                 path = session.survey.path.with_name(f"{session.survey.path.stem}-stations.csv")
                 write_table(stations, path)
             lines = [
-                f"Recorded {len(stations)} stations, and wrote {path.name}. "
+                f"Recorded {counted(len(stations), 'station')}, and wrote {path.name}. "
                 + (f"Still open ({len(still_open)}):" if still_open else "Nothing is open.")
             ]
             self._stations = stations

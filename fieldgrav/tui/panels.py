@@ -73,10 +73,10 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
         ("Be back by", f"{iso(due)[11:16]}Z, " + (f"in {_span(due - moment)}" if due > moment else "OVERDUE")),
         (
             "Drift so far",
-            f"{result.network.visits['drift'][visit]:+.3f} mGal" if len(closed) or rate == rate else "not known yet",
+            f"{result.network.visits['drift'][visit]:+z.3f} mGal" if len(closed) or rate == rate else "not known yet",
         ),
-        ("Drift rate", f"{rate:+.3f} mGal/h" if rate == rate else "-"),
-        ("Last misclosure", f"{figures['misclosure'][closed[-1]]:+.3f} mGal" if len(closed) else "-"),
+        ("Drift rate", f"{rate:+z.3f} mGal/h" if rate == rate else "-"),
+        ("Last misclosure", f"{figures['misclosure'][closed[-1]]:+z.3f} mGal" if len(closed) else "-"),
     ]
 
 
@@ -94,11 +94,11 @@ def gravity_panel(result: Reduction, row: int) -> tuple[str, Pairs]:
         ("Meter's tide out", number(-r["meter_tide_mgal"][row], "+z.3f")),
         (
             "Tide",
-            number(r["tide_mgal"][row], "+.3f")
+            number(r["tide_mgal"][row], "+z.3f")
             if r["tide_mgal"][row] == r["tide_mgal"][row]
             else "needs a position: p",
         ),
-        (f"Sensor {r['instrument_height'][row]:.2f} m up", number(r["instrument_height_mgal"][row], "+.3f")),
+        (f"Sensor {r['instrument_height'][row]:.2f} m up", number(r["instrument_height_mgal"][row], "+z.3f")),
         ("Eötvös, other", f"{r['eotvos_mgal'][row]:+z.3f} {others:+z.3f}"),
         ("Drift", number(-fitted["drift"][visit], "+z.3f") if visit >= 0 else "-"),
         ("Gravity", f"{number(s['gravity_mgal'][station])} ±{number(s['gravity_sd_mgal'][station])}"),
@@ -120,11 +120,11 @@ def anomaly_panel(result: Reduction, row: int, dem_set: bool) -> Pairs:
     return [
         ("Height", f"{s['height_m']:.2f} m (±{cost:.3f} mGal)" if cost == cost else "-"),
         ("Normal gravity", number(s["normal_gravity_mgal"])),
-        ("Free air, air", f"{number(s['free_air_mgal'], '+.3f')} {number(s['atmosphere_mgal'], '+.3f')}"),
-        ("Slab, curvature", f"{number(s['slab_mgal'], '+.3f')} {number(s['curvature_mgal'], '+.3f')}"),
+        ("Free air, air", f"{number(s['free_air_mgal'], '+z.3f')} {number(s['atmosphere_mgal'], '+z.3f')}"),
+        ("Slab, curvature", f"{number(s['slab_mgal'], '+z.3f')} {number(s['curvature_mgal'], '+z.3f')}"),
         (
             "Terrain",
-            number(s["terrain_mgal"], "+.3f") + " CHECK" * bool(s["terrain_note"])
+            number(s["terrain_mgal"], "+z.3f") + " CHECK" * bool(s["terrain_note"])
             if s["terrain_mgal"] == s["terrain_mgal"]
             else no_terrain,
         ),

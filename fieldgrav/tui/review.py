@@ -10,7 +10,7 @@ from textual.containers import Horizontal
 from fieldgrav.adjustment import statistics
 from fieldgrav.adjustment.loops import TESTABLE
 from fieldgrav.arrays import changes
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, counted
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.checks import all_findings
 from fieldgrav.reduction.closure import loop_figures
@@ -122,7 +122,7 @@ def _largest_change(before: Reduction, after: Reduction) -> str:
         return ""
     worst = int(np.argmax(np.abs(moved)))
     return (
-        f"The last change moved {count} stations; most of all "
+        f"The last change moved {counted(count, 'station')}; most of all "
         f"{after.stations['station'][worst]}, by {moved[worst]:+.4f} mGal"
     )
 

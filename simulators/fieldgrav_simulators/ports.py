@@ -60,12 +60,16 @@ class SocketPort:
 class TerminalPort:
     """Its name is a link, which is pointed at a new pseudo-terminal after each unplugging."""
 
+    _master: int
+
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="fieldgrav-port-")
         self.name = str(Path(self._folder.name) / "tty")
         self._plug_in()
 
     def _plug_in(self) -> None:
+        if sys.platform != "linux":
+            raise OSError("only Linux tells whether a pseudo-terminal has a listener")
         import tty
 
         self._master, other = os.openpty()
@@ -75,6 +79,8 @@ class TerminalPort:
         os.close(other)
 
     def connected(self) -> bool:
+        if sys.platform != "linux":
+            return False
         poll = select.poll()
         poll.register(self._master, select.POLLHUP)
         return not poll.poll(0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Columns, first_known, spans, take
 from fieldgrav.corrections.longman import longman_tide
-from fieldgrav.errors import some
+from fieldgrav.errors import counted, some
 from fieldgrav.geodesy import distance
 from fieldgrav.reduction.calibrate import table_faults
 from fieldgrav.reduction.findings import Finding
@@ -86,7 +86,7 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
     if (stale := away > _STALE).any():
         row = int(np.argmax(stale))
         cause = (
-            f"{stale.sum()} readings have a stale position for the meter's tide, up to "
+            f"{counted(stale.sum(), 'reading', 'have')} a stale position for the meter's tide, up to "
             f"{np.nanmax(away) / 1000:.0f} km from the station"
         )
         yield Finding(
@@ -107,7 +107,7 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
     for source in np.unique(own["source"][misfit > _TIDE_FITS]):
         rows = np.flatnonzero((misfit > _TIDE_FITS) & (own["source"] == source))
         cause = (
-            f"the meter's tide does not fit its stated time and place in {len(rows)} readings, by "
+            f"the meter's tide does not fit its stated time and place in {counted(len(rows), 'reading')}, by "
             f"up to {misfit[rows].max():.3f} mGal"
         )
         if not own["meter_tide"][own["source"] == source].any():

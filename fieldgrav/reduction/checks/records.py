@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldgrav.arrays import Array, changes, previous, spans
-from fieldgrav.errors import quoted, some
+from fieldgrav.errors import counted, quoted, some
 from fieldgrav.files.times import iso
 from fieldgrav.reduction.edited import selection
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.limits import limit, tilt
+from fieldgrav.reduction.limits import limit, over_limits, tilt
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.slips import slip
 from fieldgrav.survey.snapshot import Snapshot
@@ -37,7 +37,7 @@ def _to_reject(result: Reduction, rows: Array, severity: str, kind: str, cause: 
     readings = result.readings
     which = " ".join(f"--id {n}" for n in readings["id"][rows]) if len(rows) < 7 else choose(result, rows[0])
     station, meter, time = (readings[name][rows[0]] for name in ("station", "meter", "time"))
-    entry = {"select": selection(readings, rows), "what": f"reject {len(rows)} readings at {station}"}
+    entry = {"select": selection(readings, rows), "what": f"reject {counted(len(rows), 'reading')} at {station}"}
     remedy = f"Read again, and `fieldgrav edit SURVEY reject {which}`"
     return Finding(severity, kind, cause, remedy, station, meter, time, ("reject", entry))
 
@@ -50,14 +50,18 @@ def _limits(result: Reduction) -> Iterator[Finding]:
     ):
         over = np.flatnonzero((values > most) & ~readings["rejected"])
         for rows in (over[span] for span in spans(readings["setup"][over])):
-            cause = f"{kind} of up to {values[rows].max():g}{unit} in {len(rows)} readings; the limit is {most:g}{unit}"
+            cause = (
+                f"{kind} of up to {values[rows].max():g}{unit} in "
+                f"{counted(len(rows), 'reading')}; the limit is {most:g}{unit}"
+            )
             yield _to_reject(result, rows, "warning", kind, cause)
 
 
 def _steps(result: Reduction) -> Iterator[Finding]:
     """Set-ups that ended before the meter settled, or that hold a reading far from the others."""
     readings = result.readings
-    used = np.flatnonzero(~readings["rejected"] & ~readings["moving"])
+    # A tilted or noisy reading has its own finding, and must not put its sound neighbours in doubt.
+    used = np.flatnonzero(~readings["rejected"] & ~readings["moving"] & ~over_limits(result))
     setup = readings["setup"][used]
     settle = limit(result, "settle_limit")[used] + 1e-9
     value = readings["corrected_mgal"][used]

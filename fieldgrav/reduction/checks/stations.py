@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fieldgrav.arrays import Array, changes, codes, group_mean
-from fieldgrav.errors import some
+from fieldgrav.errors import counted, some
 from fieldgrav.geodesy import FREE_AIR, SLAB, distance
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.limits import limit
@@ -17,13 +17,13 @@ def check(result: Reduction) -> Iterator[Finding]:
     stations, names = result.stations, result.stations["station"]
     for column, what in (("latitude", "position"), ("height_m", "height")):
         if (missing := np.isnan(stations[column])).any():
-            cause = f"{missing.sum()} stations have no {what}, so no anomaly: {some(names[missing])}"
+            cause = f"{counted(missing.sum(), 'station', 'have')} no {what}, so no anomaly: {some(names[missing])}"
             yield Finding("warning", f"no {what}", cause, "Load a table with `fieldgrav stations SURVEY FILE`")
     if (rough := stations["height_sd_m"] > max(0.3, result.settings.height_sd)).any():
         worst = np.nanmax(stations["height_sd_m"])
         cost = worst * (FREE_AIR - SLAB * result.settings.density)
         cause = (
-            f"{rough.sum()} heights are uncertain by up to {worst:.1f} m, which costs {cost:.2f} mGal "
+            f"{counted(rough.sum(), 'height', 'are')} uncertain by up to {worst:.1f} m, which costs {cost:.2f} mGal "
             f"of Bouguer anomaly: {some(names[rough])}"
         )
         yield Finding(
