@@ -13,9 +13,11 @@ import pytest
 
 import fieldgrav
 from fieldgrav.acquisition.logger import Logger, Setup
+from fieldgrav.cli.running import on_screen
 from fieldgrav.reduction import live
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.app import FieldApp
+from fieldgrav.tui.field import FieldScreen
 from fieldgrav.tui.widgets import Banner
 from fieldgrav_drivers.transport import PortSettings
 from fieldgrav_simulators import catalogue
@@ -330,3 +332,34 @@ async def test_random_keys_and_sizes_never_stop_the_screen_or_lose_a_reading(kin
             assert "Readings are saved, but" not in "".join(crew.app.session.troubles())
         stored = crew.logger.survey.rows("SELECT data FROM raw JOIN sources s ON s.id = source WHERE s.kind = 'port'")
     assert b"".join(data for (data,) in stored).startswith(b"".join(lines[: 3 * rounds]).rstrip()[:-40])
+
+
+def test_logging_goes_on_through_a_screen_that_fails(play, monkeypatch):
+    redraw, faults, said = FieldScreen.redraw, [ZeroDivisionError()], []
+
+    def failing_once(self):
+        session = self.app.session
+        if session.newest and faults:
+            raise faults.pop()
+        redraw(self)
+        if session.newest == 105:
+            said.extend(session.troubles())
+            self.app.exit()
+
+    monkeypatch.setattr(FieldScreen, "redraw", failing_once)
+    monkeypatch.setattr(FieldApp, "run", functools.partialmethod(FieldApp.run, headless=True))
+    with Survey("s.sqlite", create=True) as survey:
+        on_screen(survey, Logger(survey, Setup("cg5", PortSettings(play(speed=10_000)))))
+    assert "was started again" in said[0]
+    assert len(fieldgrav.readings("s.sqlite")) == 105
+
+
+@in_loop
+async def test_leaving_the_review_before_its_plot_is_there():
+    book([("A", 1), ("B", 2), ("A", 1)])
+    async with screen(size=(140, 45)) as crew:
+        await crew.sees("Station A")
+        for _ in range(5):
+            await crew.type("wv\x1b")
+        await crew.sees("Station A")
+        assert crew.app.is_running

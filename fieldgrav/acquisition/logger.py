@@ -71,7 +71,7 @@ class Logger:
         except StorageError as error:
             self.outbox.trouble = str(error)
         for path in unmerged_rescues(self.survey):
-            self._notice(f"data that could not be saved last time wait in {path}. Add them with `fieldgrav merge`")
+            self.notice(f"data that could not be saved last time wait in {path}. Add them with `fieldgrav merge`")
         if self._clocks:
             self._alert(self._clocks.hear([], self.setup.clock(), singly=False))
         for link in self._links:
@@ -108,6 +108,11 @@ class Logger:
         notices = [text for text, until in list(self._notices.items()) if time.monotonic() < until]
         return [text for text in (storage, *links, *list(self._alerts.values()), *notices) if text]
 
+    def notice(self, text: str) -> None:
+        """Add to the troubles for a minute."""
+        self._notices[text] = time.monotonic() + _NOTICE
+        self.on_change()
+
     def quiet_for(self, seconds: float) -> bool:
         active = any(channel.active for channel in self._ports)
         return time.monotonic() - max(self.last_heard, self.fix_heard) > seconds and not active
@@ -141,7 +146,7 @@ class Logger:
             if new:
                 self.on_saved(new)
             if generation != self.survey.generation:
-                self._notice(
+                self.notice(
                     f"{self.survey.path} was moved, deleted or replaced, and has been written again. "
                     "Quit before you move it"
                 )
@@ -171,10 +176,6 @@ class Logger:
                 self.outbox.alerts.append(text)
             if bool(text) != bool(before):
                 self.on_change()
-
-    def _notice(self, text: str) -> None:
-        self._notices[text] = time.monotonic() + _NOTICE
-        self.on_change()
 
     def _link(self, channel: Channel, port: PortSettings) -> SerialLink:
         def on_data(data: bytes) -> None:

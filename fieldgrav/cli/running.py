@@ -10,6 +10,9 @@ from fieldgrav.acquisition.logger import Logger
 from fieldgrav.errors import DataError, quoted
 from fieldgrav.survey.store import Survey
 
+_STARTS = 4
+"""How often a screen that fails is started, before the port is given up."""
+
 
 @contextlib.contextmanager
 def stop_requests() -> Iterator[list[int]]:
@@ -41,15 +44,20 @@ def on_screen(survey: Survey, logger: Logger | None, light: bool = False, captio
     with logging_to_disk(logger) if logger else contextlib.nullcontext(), stop_requests() as asked:
         from fieldgrav.tui.app import FieldApp
 
-        app = FieldApp(survey, logger, light, caption, lambda: bool(asked))
         done = threading.Event()
         threading.Thread(target=_watch_terminal, args=(asked, done, survey, logger), daemon=True).start()
         try:
-            app.run()
+            for _ in range(_STARTS):
+                app = FieldApp(survey, logger, light, caption, lambda: bool(asked))
+                app.run()
+                if not (app.return_code and logger) or asked:
+                    break
+                light = app.theme == "sunlight"
+                logger.notice("the screen failed, and was started again. Logging went on meanwhile")
         finally:
             done.set()
     if app.return_code:
-        raise DataError("the screen failed. Every reading shown is saved: start `log` again")
+        raise DataError("the screen failed. Every reading shown is saved: start `log` again, if need be --headless")
 
 
 def _watch_terminal(asked: list[int], done: threading.Event, survey: Survey, logger: Logger | None) -> None:

@@ -29,14 +29,15 @@ class Plot(Container):
         marks: Sequence[tuple[Array, Array, str]],
         equal: bool = False,
     ) -> None:
-        from textual_plot import HiResMode, PlotWidget
+        from fieldgrav.tui.plot_canvas import BRAILLE, PlotCanvas
 
         self.border_title = Text(plain(title))
         if self._plot is None:
-            self._plot = PlotWidget(allow_pan_and_zoom=False)
-            self._plot.can_focus = False
+            self._plot = PlotCanvas()
             await self.mount(self._plot)
             self._plot.margin_top, self._plot.margin_bottom, self._plot.margin_left = 0, 1, 9
+        if not self._plot.children:
+            return
         self._plot.clear()
         theme = self.app.current_theme
         limits = []
@@ -59,7 +60,7 @@ class Plot(Container):
         self._plot.set_yticks(ticks.tolist() if len(ticks) > 1 else None)
         for xs, ys in lines:
             if (known := np.isfinite(xs + ys)).sum() > 1:
-                self._plot.plot(xs[known], ys[known], str(theme.primary), HiResMode.BRAILLE)
+                self._plot.plot(xs[known], ys[known], str(theme.primary), BRAILLE)
         for xs, ys, marker in marks:
             if (known := np.isfinite(xs + ys)).any():
                 self._plot.scatter(xs[known], ys[known], marker, f"bold {theme.foreground}")
