@@ -110,7 +110,7 @@ class Survey:
                 raise StorageError(f"{self.path}: its folder is gone. Plug the disk in, or put the folder back")
             if self._log and self._log == _identity(self._beside("-wal")):
                 # The lost file's log would ruin any other.
-                self._beside("-wal").unlink()
+                self._beside("-wal").unlink(missing_ok=True)
                 self._beside("-shm").unlink(missing_ok=True)
             with Survey(self.path, create=True) as fresh:
                 yield fresh
