@@ -160,11 +160,16 @@ def test_a_fault_in_a_driver_loses_no_bytes_and_rebuild_recovers_the_readings(lo
 
 
 def test_a_value_that_sqlite_cannot_hold_does_not_block_what_follows(logger):
-    gga = "GPGGA,060001,4712.0000,N,01924.0000,E,4,99999999999999999999,0.8,140.5,M,43.5,M,,"
-    logger.receive(logger.gnss, "data", gnss.sentences(START, 47, 19, 100) + checked_line(gga, "$"))
+    logger.type_line(b"MGAL,A,2025-05-14T08:00:00Z,1,0\n", meter="\udcff")
     logger.receive(logger.meter, "data", DUMP)
     assert (logger.unsaved, sound("s.sqlite")) == (0, READINGS)
     assert "damaged" in kinds()
+
+
+def test_a_fix_with_an_absurd_count_of_satellites(logger):
+    gga = "GPGGA,060001,4712.0000,N,01924.0000,E,4,99999999999999999999,0.8,140.5,M,43.5,M,,"
+    logger.receive(logger.gnss, "data", gnss.sentences(START, 47, 19, 100) + checked_line(gga, "$"))
+    assert logger.survey.rows("SELECT satellites FROM fixes") == [(14,), (None,)]
 
 
 def test_a_long_stream_with_no_pause_keeps_its_datum(monkeypatch, logger, capsys):

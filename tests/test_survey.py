@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fieldgrav
-from fieldgrav.survey import schema
+from fieldgrav.survey import columns, schema
 from fieldgrav.survey.store import Survey
 from helpers import START, book, gravity, kinds, places, stamp, write
 
@@ -219,3 +219,15 @@ def test_a_book_imported_without_its_meters_name_is_not_passed_as_mgal(run):
     assert "edit SURVEY meter W --meter book" in run("reduce", "s.sqlite").stderr
     run("edit", "s.sqlite", "meter", "W", "--meter", "book")
     assert fieldgrav.readings("s.sqlite").reading_mgal[0] == 40
+
+
+def test_loading_in_batches_sees_a_value_that_differs_only_late(monkeypatch):
+    monkeypatch.setattr(columns, "_BATCH", 300)
+    rows = [f"A,{stamp(START + n)},{n},{'wind' * (n == 290)},{'0.2' * (n in (299, 300, 899))}" for n in range(1000)]
+    fieldgrav.import_files(
+        "s.sqlite", write("b.csv", "\n".join(["station,time,reading,note,instrument height", *rows]))
+    )
+    table = fieldgrav.readings("s.sqlite")
+    assert table.reading_mgal.tolist() == list(range(1000))
+    assert table.query("note != ''").index.tolist() == [290]
+    assert table.query("instrument_height_m > 0").index.tolist() == [299, 300, 899]

@@ -56,7 +56,7 @@ class NmeaParser(LineParser):
             self._undated.append(
                 Fix(
                     seconds, *_position(message), _value(message.alt), _value(message.sep), message.quality,
-                    message.numSV if isinstance(message.numSV, int) else None, _value(message.HDOP),
+                    message.numSV if message.numSV in range(1000) else None, _value(message.HDOP),
                 )
             )  # fmt: skip
             if self._near is None and self.context.live and len(self._undated) > 2:

@@ -33,6 +33,8 @@ class _Main(click.Group):
                 return super().invoke(ctx)
             except DataError as error:
                 raise click.ClickException(plain(str(error))) from None
+            except UnicodeEncodeError as error:
+                raise click.UsageError(f"{error.object[:60]!a} is not valid text. Type it again") from None
             except MemoryError:
                 raise click.ClickException(
                     "there is not enough memory. Close other programs, or work on a part"

@@ -139,6 +139,8 @@ def log(
         link = PortSettings(port, baud or DRIVERS[driver].baud, framing.upper()) if port and driver else None
     except ValueError as error:
         raise click.UsageError(str(error)) from None
+    if meter and not meter.isprintable():
+        raise click.UsageError(f"the meter's name {meter!a} is not printable text. Type it again")
     with Survey(survey, create=bool(driver)) as store:
         logger = None
         if driver:
