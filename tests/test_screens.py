@@ -36,7 +36,7 @@ class Operator:
 
     def text(self):
         drawn = [strip.text for strip in self.app.screen._compositor.render_strips()]
-        return "\n".join(drawn + [text for why in self.app.screen.query("#why") for text, _ in why.lines])
+        return "\n".join(drawn + [text[27:] for banner in self.app.screen.query(Banner) for text, _ in banner.lines])
 
     async def type(self, keys):
         from textual.events import Key

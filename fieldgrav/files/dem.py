@@ -16,6 +16,9 @@ from fieldgrav.files.rasters import crs_of, open_raster, read_values
 from fieldgrav.geodesy import east_north, wrap
 from fieldgrav.projection import transformer
 
+_U, _V = 4.0 * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
+_QUADRATIC = np.linalg.pinv(np.array([_U, _V, _U * _U, _U * _V, _V * _V]))
+"""Fits values at those offsets, in columns and rows."""
 _FEET = ("ft", "feet", "foot", "us survey foot", "us-ft")
 
 
@@ -67,12 +70,9 @@ class Mosaic:
 
     def local_maps(self, column: Array, row: Array) -> tuple[Array, Array]:
         """Metres east and north of each place, as quadratics in the column and row offsets."""
-        step = 4.0
-        u, v = step * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
-        latitude, longitude = self.degrees(column[:, None] + u, row[:, None] + v)
-        fit = np.linalg.pinv(np.array([u, v, u * u, u * v, v * v]))
+        latitude, longitude = self.degrees(column[:, None] + _U, row[:, None] + _V)
         east, north = east_north(latitude, longitude, latitude[:, :1], longitude[:, :1])
-        return east @ fit, north @ fit
+        return east @ _QUADRATIC, north @ _QUADRATIC
 
     def covered(self, top: float, bottom: float, left: float, right: float) -> tuple[int, int, int, int] | None:
         """The part of a window that tiles reach into."""

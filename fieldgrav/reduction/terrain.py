@@ -1,9 +1,9 @@
 """Terrain corrections from a set of DEMs. Each serves a ring around the station, the finest innermost."""
 
 import math
+import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -225,11 +225,10 @@ _latest: dict[object, TerrainModel] = {}
 
 def terrain_model(settings: Settings, paths: tuple[str, ...]) -> TerrainModel:
     """The model for these files and options, kept while neither changes."""
-    names = ("radius", "surface", "accuracy", "sea", "lake", "dem_crs")
-    own = replace(Settings(), **{name: getattr(settings, name) for name in names})
-    key = own, paths, tuple((s.st_size, s.st_mtime_ns) for s in (Path(p).stat() for p in paths if Path(p).exists()))
+    own = {name: getattr(settings, name) for name in ("radius", "surface", "accuracy", "sea", "lake", "dem_crs")}
+    key = *own.values(), paths, *((status.st_size, status.st_mtime_ns) for status in map(os.stat, paths))
     if not (model := _latest.get(key)):
         unless_hurried()
         _latest.clear()
-        model = _latest[key] = TerrainModel(own, paths)
+        model = _latest[key] = TerrainModel(Settings(**own), paths)
     return model

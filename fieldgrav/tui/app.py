@@ -57,7 +57,7 @@ class FieldApp(App[None]):
 
     async def on_mount(self) -> None:
         await self.push_screen(self._first_screen())
-        self.session.start()
+        self.call_after_refresh(self.session.start)
         self.set_interval(1, self._tick)
         # A full collection among the libraries' objects would hold up a reading.
         gc.freeze()

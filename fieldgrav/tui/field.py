@@ -92,7 +92,7 @@ class FieldScreen(BaseScreen):
         wide, result = self.has_class("wide"), self._result
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
-        self.query_one(Banner).show(*self._headline())
+        self.query_one(Banner).say(*self._headline())
         if not result:
             return
         row = self._row(result)

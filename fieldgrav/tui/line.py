@@ -61,17 +61,17 @@ class LineScreen(BaseScreen):
 
     def redraw(self) -> None:
         if not isinstance(track := self.app.session.result, dict):
-            return self.query_one(Banner).show("ready", track or "opening the survey")
+            return self.query_one(Banner).say("ready", track or "opening the survey")
         sound = np.flatnonzero(~track["gap"])
         now = {name: column[-1] for name, column in track.items()}
         done = {name: column[sound[-1] if len(sound) else -1] for name, column in track.items()}
         behind = f"Values are those of {now['time'] - done['time']:.0f} s ago: the filter needs both sides."
         if not len(sound) or now["stretch"] != done["stretch"]:
-            self.query_one(Banner).show("wait", "the filter is filling after a start or a gap")
+            self.query_one(Banner).say("wait", "the filter is filling after a start or a gap")
         elif done["turn"]:
-            self.query_one(Banner).show("wait", "turning", behind)
+            self.query_one(Banner).say("wait", "turning", behind)
         else:
-            self.query_one(Banner).show("accept", "on line" if done["speed_m_s"] > 0.3 else "at rest", behind)
+            self.query_one(Banner).say("accept", "on line" if done["speed_m_s"] > 0.3 else "at rest", behind)
         course = [
             ("Time", iso(now["time"])),
             ("Position", f"{number(now['latitude'], '.5f')} {number(now['longitude'], '.5f')}"),

@@ -72,7 +72,7 @@ class TorsionScreen(BaseScreen):
     def redraw(self) -> None:
         session, (result, station, rows) = self.app.session, self._state()
         if not result or not station:
-            return self.query_one(Banner).show("ready", "no station yet", "Press s to name the station.")
+            return self.query_one(Banner).say("ready", "no station yet", "Press s to name the station.")
         beams, azimuth = take(result.beams, rows), self._next_azimuth()
         since = np.fmax(self._turned, np.fmax.reduce(beams["time"], initial=0))
         left = max(since + session.settings.settle_minutes * 60 - session.now(), 0)
@@ -82,12 +82,12 @@ class TorsionScreen(BaseScreen):
         remark = own.get("remark", "").removesuffix(UNPLACED).rstrip("; ")
         step = f"Turn to {azimuth:g}°; settling: {timer}."
         if beams["misfit"].any() or "not fit" in remark:
-            self.query_one(Banner).show("repeat", remark, step)
+            self.query_one(Banner).say("repeat", remark, step)
         elif own and not remark:
             cause = "solved; a repeat would give its errors" if np.isnan(own["rms_div"]) else "solved"
-            self.query_one(Banner).show("accept", cause, f"Move on, or repeat. {step}")
+            self.query_one(Banner).say("accept", cause, f"Move on, or repeat. {step}")
         else:
-            self.query_one(Banner).show("wait" if left else "ready", remark or f"first azimuth at {station}", step)
+            self.query_one(Banner).say("wait" if left else "ready", remark or f"first azimuth at {station}", step)
         cycle = [
             ("Station", station),
             ("Balance", session.settings.balance),

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -9,8 +10,6 @@ from rich.cells import set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import Horizontal
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -31,7 +30,8 @@ _LETTERS = {
     "W": "10001 10001 10101 10101 01010",
     "Y": "101 101 010 010 010",
 }
-_COLOURS = {"accept": ("#00661f", "#ffffff"), "wait": ("#ffd400", "#000000"), "repeat": ("#c00000", "#ffffff")}
+_COLOURS = {"accept": "#ffffff on #00661f", "wait": "#000000 on #ffd400", "repeat": "#ffffff on #c00000"}
+_WORD_WIDTH = 26
 
 
 class Label(Static):
@@ -75,35 +75,26 @@ class Lines(Widget):
         return Strip([Segment(shown, self._ink + Style.parse(style or "none"))])
 
 
-class Banner(Horizontal):
-    """One large word, on its colour, with the cause beside it."""
+class Banner(Lines):
+    """One large word, on its colour, with the cause beside it. Colours in the style sheet would be slow to change."""
 
     word = ""
 
-    def compose(self) -> ComposeResult:
-        yield Lines("big")
-        yield Lines("why")
-
-    def show(self, word: str, cause: str, advice: str = "") -> None:
-        if word != self.word:
-            rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()[:6]) for row in range(5)]
-            rows = ["0" * len(rows[0]), *rows]
-            big = (
-                "".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True))
-                for n in (0, 2, 4)
-            )
-            self.query_one("#big", Lines).show("\n".join(big))
-            self.word = word
-            self.styles.background, self.styles.color = _COLOURS.get(word, (None, None))
-            for part in self.children:
-                part.notify_style_update()
-                part.refresh()
-        why = self.query_one("#why", Lines)
+    def say(self, word: str, cause: str, advice: str = "") -> None:
+        self.word = word
+        width, colours = max(self.screen.size.width - _WORD_WIDTH - 2, 20), _COLOURS.get(word, "")
         parts = [(f"{word.upper()}: {cause}", "bold"), *((part, "") for part in advice.split("\n"))]
-        lines = [
-            (line, style) for text, style in parts for line in textwrap.wrap(text, max(self.screen.size.width - 28, 20))
-        ]
-        why.show(lines)
+        beside = [(line, weight) for text, weight in parts for line in textwrap.wrap(text, width)] + [("", "")] * 4
+        rows = zip([*_large(word), ""], beside, strict=False)
+        self.show([(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows])
+
+
+@cache
+def _large(word: str) -> list[str]:
+    """Three lines of half blocks."""
+    rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()[:6]) for row in range(5)]
+    rows = ["0" * len(rows[0]), *rows]
+    return ["".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True)) for n in (0, 2, 4)]
 
 
 class Rows(Lines):
