@@ -1,5 +1,6 @@
 """Timing, peak memory, and the tests' made-up data."""
 
+import os
 import resource
 import sys
 import time
@@ -18,6 +19,11 @@ def timed(work, repeats=1):
         result = work()
         times.append(time.perf_counter() - start)
     return sorted(times)[repeats // 2], result
+
+
+def stolen_seconds():
+    """For how long the host has kept this virtual machine's cores waiting."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def peak_gb(who=resource.RUSAGE_SELF):

@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 
 import fieldgrav
-from common import cg5_dump, timed
+from common import cg5_dump, stolen_seconds, timed
 from fieldgrav.reduction.edited import anchor
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.snapshot import Snapshot
@@ -87,6 +87,7 @@ def measure(rows, count, columns, lines):
         watch(terminal, 30, b"link OK")
         listening = time.perf_counter() - start
         watch(terminal, 5 + count / 10_000)
+        stolen = stolen_seconds()
         for row in rows:
             port.write(row[:-2])
             watch(terminal, random.uniform(0.3, 2.5))
@@ -97,6 +98,7 @@ def measure(rows, count, columns, lines):
             seen = watch(terminal, 30, f">{(int(clock[:2]) - 2) % 24:02}".encode() + clock[2:])
             delays.append(time.perf_counter() - start)
             assert b"preparing" not in seen, "the reading was shown without its terrain correction"
+        stolen = stolen_seconds() - stolen
         watch(terminal, 8)
         before = cpu_seconds(process)
         watch(terminal, 20)
@@ -104,7 +106,7 @@ def measure(rows, count, columns, lines):
     middle, high, worst = np.percentile(delays, [50, 95, 100]) * 1000
     print(
         f"{count:,} readings, {columns}×{lines}: listening in {listening:.2f} s; median {middle:.0f} ms, "
-        f"95th percentile {high:.0f} ms, worst {worst:.0f} ms; idle {idle:.1%}",
+        f"95th percentile {high:.0f} ms, worst {worst:.0f} ms; idle {idle:.1%}; the host took {stolen:.1f} s",
         flush=True,
     )
 

@@ -27,7 +27,11 @@ _STILL_OPEN = (
 def record_finish(store: Survey, result: Reduction) -> tuple[pd.DataFrame, list[str]]:
     stations = tables.station_table(result)
     stations.attrs = listings.facts(result.settings, stations)
-    still_open = [f.finding for f in all_findings(result) if f.kind in _STILL_OPEN or f.severity == "error"]
+    still_open = [
+        f"{found.finding} (at {found.station})" if found.station else found.finding
+        for found in all_findings(result)
+        if found.kind in _STILL_OPEN or found.severity == "error"
+    ]
     text = "".join(csv_text(stations))
     entry = {
         "what": f"finish with {len(stations)} stations and {len(still_open)} open points",
