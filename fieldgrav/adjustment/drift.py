@@ -13,8 +13,8 @@ _SHORTEST_LOOP = 0.2
 
 @dataclass(frozen=True)
 class DriftTerms:
-    design: sparse.csr_array
-    rates: sparse.csr_array
+    design: sparse.coo_array
+    rates: sparse.coo_array
     """Each row gives one drift rate in mGal/h from the parameters."""
     visit: Array
     """For each rate, the first occupation that it concerns."""
@@ -30,10 +30,10 @@ class _Rows:
         for part, item in zip(self._parts, (rows, columns + 0 * rows, values), strict=True):
             part.append(item)
 
-    def matrix(self, height: int, width: int) -> sparse.csr_array:
+    def matrix(self, height: int, width: int) -> sparse.coo_array:
         rows, columns, values = map(np.concatenate, self._parts)
         kept = values != 0
-        return sparse.csr_array((values[kept], (rows[kept], columns[kept])), shape=(height, width))
+        return sparse.coo_array((values[kept], (rows[kept], columns[kept])), shape=(height, width))
 
 
 def drift_terms(visits: Columns, model: str, degree: int) -> DriftTerms:

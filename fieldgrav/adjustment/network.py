@@ -80,7 +80,9 @@ class _Problem:
     def _set_datum(self, known: Array, known_sd: Array) -> None:
         """Each group of connected stations needs a value; one without a base borrows 0 for its first."""
         station, size = self.visits["station"], self.count + self.levels
-        links = sparse.csr_array((np.ones(self.size), (station, self.count + self.visits["level"])), (size, size))
+        # Occupations come in order of level, so each level's row of links is there already.
+        starts = np.append(np.zeros(self.count, int), np.searchsorted(self.visits["level"], np.arange(self.levels + 1)))
+        links = sparse.csr_array((np.ones(self.size), station.copy(), starts), (size, size))
         self.group = connected_components(links, directed=False)[1][: self.count]
         self.visited = np.bincount(station, minlength=self.count) > 0
         self.bases = np.flatnonzero(np.isfinite(known) & self.visited)
@@ -100,7 +102,7 @@ class _Problem:
     def _build(self, gravity: Array | None) -> None:
         """With `gravity`, add a column for the relative change of each free scale."""
         level, meter, rows = self.visits["level"], self.visits["meter"], np.arange(self.size)
-        drift, rates = self.drift.design.tocoo(), self.drift.rates.tocoo()
+        drift, rates = self.drift.design, self.drift.rates
         after = self.size + len(self.datum)
         parts = [
             (rows, level, np.ones(self.size)),
@@ -118,7 +120,7 @@ class _Problem:
             parts.append((rows[chosen], width + (np.cumsum(self.free_scale) - 1)[meter[chosen]], lever[chosen]))
             parts.append((height + np.arange(free), width + np.arange(free), np.ones(free)))
         row, column, value = map(np.concatenate, zip(*parts, strict=True))
-        design = sparse.csr_array((value, (row, column)), shape=(height + free, width + free))
+        design = sparse.coo_array((value, (row, column)), shape=(height + free, width + free))
         station = np.concatenate([self.visits["station"], self.datum, np.full(height + free - after, -1)])
         self.system = System(station, self.count, design)
         self.rate_rows, self.first_scale = slice(after, height), width
@@ -181,7 +183,8 @@ class _Problem:
             gravity = gravity - mean @ gravity
             variance = variance - 2 * covariance + mean @ covariance
         sd = np.sqrt(np.maximum(variance, 0))
-        drift = self.drift.design @ fit.parameters[self.levels : self.first_scale]
+        terms = self.drift.design
+        drift = np.bincount(terms.row, terms.data * fit.parameters[self.levels + terms.col], self.size).astype(float)
         start = np.flatnonzero(changes(visits["run"]))[visits["run"]]
         offset = visits["value"] * self.scale[visits["meter"]] - fit.residual[rows] - gravity[visits["station"]]
         scale_sd = np.full(self.meters, np.nan)

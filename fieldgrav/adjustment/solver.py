@@ -18,7 +18,7 @@ SMALL = 150_000
 class System:
     """The shape of a problem. `station` is -1 in rows that hold none."""
 
-    def __init__(self, station: Array, count: int, design: sparse.csr_array) -> None:
+    def __init__(self, station: Array, count: int, design: Matrix) -> None:
         self.station, self.count, self.parameters = station, count, design.shape[1]
         self.hubs = np.flatnonzero(np.bincount(station[station >= 0], minlength=count) > _HUB_VISITS)
         column = np.full(count + 1, -1)

@@ -5,7 +5,7 @@ differentiated along the ellipsoid's normal. No table is read, so nothing ages o
 UT1 is taken as UTC, which costs at most 0.01 µGal.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import erfa
 import numpy as np
@@ -65,17 +65,26 @@ def _bodies(time: Array) -> list[Array]:
     node = np.floor(position)
     t = position - node
     nodes, index = np.unique(node[:, None] + np.arange(-1, 3), return_inverse=True)
-    scattered = len(nodes) > max(len(time), 8)
-    days = (position if scattered else nodes) * _NODE_SECONDS / 86400
+    if len(nodes) > max(len(time), 8):
+        return _ephemeris(position)
+    at_nodes = _remembered(tuple(nodes.tolist())) if len(nodes) < 100 else _ephemeris(nodes)
+    a, b, c = t + 1, t - 1, t - 2
+    weights = np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6], axis=1)
+    return [np.einsum("nk,nki->ni", weights, body[index.reshape(-1, 4)]) for body in at_nodes]
+
+
+def _ephemeris(nodes: Array) -> list[Array]:
+    days = nodes * _NODE_SECONDS / 86400
     turn = erfa.ufunc.c2i00b(_UNIX_JD, days)
     moon = erfa.ufunc.moon98(_UNIX_JD, days)["p"]
     sun = -erfa.ufunc.epv00(_UNIX_JD, days)[0]["p"]
-    a, b, c = t + 1, t - 1, t - 2
-    weights = np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6], axis=1)
-    at_nodes = (np.einsum("nij,nj->ni", turn, body) * erfa.DAU for body in (moon, sun))
-    if scattered:
-        return list(at_nodes)
-    return [np.einsum("nk,nki->ni", weights, body[index.reshape(-1, 4)]) for body in at_nodes]
+    return [np.einsum("nij,nj->ni", turn, body) * erfa.DAU for body in (moon, sun)]
+
+
+@lru_cache(maxsize=4)
+def _remembered(nodes: tuple[float, ...]) -> list[Array]:
+    """The field screen asks for the same few nodes at each reading."""
+    return _ephemeris(np.array(nodes))
 
 
 def _terrestrial_less_utc(time: Array) -> Array:

@@ -29,9 +29,10 @@ def _fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iter
     lengths = np.diff(starts, append=len(fixes["time"]))
     unnamed = meter == ""
     for span in spans(readings["meter"]):
-        authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
-        crew = np.isin(source, sources["id"][np.isin(sources["author"], authors)])
-        own = (meter == readings["meter"][span.start]) | (unnamed & crew)
+        own = meter == readings["meter"][span.start]
+        if unnamed.any() and len(starts) > 1:
+            authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
+            own |= unnamed & np.isin(source, sources["id"][np.isin(sources["author"], authors)])
         if (own := own if own.any() else unnamed).any():
             yield span, where(fixes, np.repeat(own, lengths))
 
