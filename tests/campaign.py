@@ -1,5 +1,7 @@
 """Kills fieldgrav at random moments of logging, import, merge and migration, and checks what is left.
 
+On Linux it also deletes a survey that is being logged while the disk is full, once for every twenty kills.
+
 The tests run a short campaign. The full one is `python tests/campaign.py 200`.
 """
 
@@ -19,11 +21,12 @@ from pathlib import Path
 import fieldgrav
 from fieldgrav_simulators import catalogue, cg5
 from fieldgrav_simulators.player import Player
-from fieldgrav_simulators.script import START
+from fieldgrav_simulators.script import START, Event, Script
 from fieldgrav_simulators.world import World
 from helpers import Logging, until
 
 ROWS = 6000
+LOGGED = 600
 _CHILD = """
 import sys
 import fieldgrav.api.entry, fieldgrav.api.records, fieldgrav.api.results, sqlite_utils
@@ -55,12 +58,46 @@ def sound(path):
     return len(table)
 
 
-def fill_disk(process, full):
-    """By a limit on the size of its files, which only Linux can change from outside."""
+def leave_room(process, size):
+    """A disk on which no file may outgrow `size`, or with -1 a free one. Only Linux can change that from outside."""
     if sys.platform == "linux":
         import resource
 
-        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (60_000 if full else -1, -1))
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (size, -1))
+
+
+def dump(count):
+    """A CG-5's header, and so many rows."""
+    rows = [
+        cg5.row(n // 3 % 40, START + 86400 + 75 * n, 4850 + n % 977 / 1000, 0.02, (1, 2), 0.01) for n in range(count)
+    ]
+    return cg5.header(World(), START) + b"".join(rows)
+
+
+def delete_on_full_disk(folder, dice):
+    """The open survey is deleted while the disk is full, and room comes back a little at a time."""
+    survey = folder / "log.sqlite"
+    player = Player(Script("cg5", "", World(), [Event(START, "meter", dump(LOGGED))]), 1e9)
+    player.start()
+    try:
+        with Logging(survey, player.ports["meter"].name) as log:
+            until(lambda: len(log.shown()) == LOGGED)
+            leave_room(log.process, 4096)
+            for path in folder.glob(dice.choice(("log.sqlite", "log.sqlite*"))):
+                if path.is_file():
+                    path.unlink()
+            until(lambda: "NOT SAVED" in log.said())
+            # No room for an empty survey; room for that and not for the readings, twice; and room for all.
+            for room in (dice.randrange(5_000, 60_000), dice.randrange(90_000, 140_000), 150_000):
+                leave_room(log.process, room)
+                time.sleep(1.3)
+                assert "written again" not in log.said()
+            leave_room(log.process, -1)
+            until(lambda: "written again" in log.said())
+        assert (log.process.returncode, sound(survey)) == (0, LOGGED)
+        return "whole"
+    finally:
+        player.stop()
 
 
 def kill_logging(folder, dice):
@@ -75,7 +112,7 @@ def kill_logging(folder, dice):
             time.sleep(0.3)
             for _ in range(3):
                 time.sleep(dice.uniform(0, 0.7))
-                fill_disk(log.process, dice.random() < 0.25)
+                leave_room(log.process, 60_000 if dice.random() < 0.25 else -1)
             time.sleep(dice.uniform(0, 0.2))
             log.process.kill()
         shown = {(line["time"], line["reading_mgal"]) for line in log.shown()}
@@ -126,10 +163,7 @@ def kill_job(job, folder, dice, seconds):
 
 def campaign(root, kills, seed=0):
     dice, outcomes, seconds = random.Random(seed), Counter(), {}
-    rows = (
-        cg5.row(n // 3 % 40, START + 86400 + 75 * n, 4850 + n % 977 / 1000, 0.02, (1, 2), 0.01) for n in range(ROWS)
-    )
-    (root / "dump.txt").write_bytes(cg5.header(World(), START) + b"".join(rows))
+    (root / "dump.txt").write_bytes(dump(ROWS))
     (root / "day.txt").write_bytes(catalogue.simulate("cg5").sent("meter"))
     fieldgrav.import_files(root / "other.sqlite", root / "dump.txt")
     fieldgrav.import_files(root / "start.sqlite", root / "day.txt")
@@ -142,6 +176,9 @@ def campaign(root, kills, seed=0):
             outcome = kill_logging(folder, dice) if job == "logging" else kill_job(job, folder, dice, seconds[job])
             outcomes[job, outcome] += 1
         shutil.rmtree(folder)
+    for number in range(0, kills, 20) if sys.platform == "linux" else ():
+        (folder := root / f"deleted-{number}").mkdir()
+        outcomes["deleted on a full disk", delete_on_full_disk(folder, dice)] += 1
     return outcomes
 
 

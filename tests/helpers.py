@@ -1,6 +1,7 @@
 """Made-up surveys and grids whose truth is known, and ways to run the real program."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -19,6 +20,7 @@ from fieldgrav.projection import to_degrees
 
 REFERENCE = Path(__file__).parent / "reference"
 COMMAND = [sys.executable, "-m", "fieldgrav"]
+OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {}
 START = 1_715_932_800
 G = 6.6743e-11
 LOCAL = "+proj=tmerc +lat_0=47 +lon_0=19 +datum=WGS84"
@@ -126,6 +128,19 @@ def until(condition, seconds=60):
         time.sleep(0.01)
 
 
+def ask_to_end(process):
+    """On Windows `terminate` is a hard kill. Ctrl+Break is the request there, for a process in its `OWN_GROUP`."""
+    process.send_signal(signal.CTRL_BREAK_EVENT if sys.platform == "win32" else signal.SIGTERM)
+
+
+def as_ordinary_user():
+    """A `preexec_fn` after which even root must respect a file's mode."""
+    import ctypes
+
+    drop_capability, override_modes = 24, 1
+    ctypes.CDLL(None).prctl(drop_capability, override_modes, 0, 0, 0)
+
+
 class Logging:
     """`fieldgrav log --headless` in a process of its own, its output in files."""
 
@@ -133,14 +148,17 @@ class Logging:
         self._out, self._err = Path(survey).with_name(f"{name}.out"), Path(survey).with_name(f"{name}.err")
         words = [*COMMAND, "log", str(survey), "--driver", driver, "--port", port, "--headless", *more]
         with self._out.open("wb") as out, self._err.open("wb") as err:
-            self.process = subprocess.Popen(words, stdout=out, stderr=err, **options)
+            self.process = subprocess.Popen(words, stdout=out, stderr=err, **OWN_GROUP, **options)
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        self.process.terminate()
-        self.process.wait(60)
+        try:
+            ask_to_end(self.process)
+            self.process.wait(60)
+        finally:
+            self.process.kill()
 
     def said(self):
         return self._err.read_text("utf-8", "replace")

@@ -11,22 +11,28 @@ from types import SimpleNamespace
 import pytest
 
 import fieldgrav
-from campaign import ask, campaign, sound
+from campaign import ask, campaign, dump, sound
 from fieldgrav.acquisition import outbox
 from fieldgrav.acquisition.logger import Logger, Setup
+from fieldgrav.acquisition.rescue import unmerged_rescues
 from fieldgrav.cli.running import logging_to_disk
+from fieldgrav.survey import connections, journal, store
 from fieldgrav.survey.backups import back_up
 from fieldgrav.survey.store import Survey
+from fieldgrav.tui.session import Session
 from fieldgrav_simulators import catalogue
-from helpers import Logging, book, gravity, until, write
+from helpers import COMMAND, Logging, as_ordinary_user, book, gravity, until, write
 
 DAY = catalogue.simulate("cg5")
 DUMP, READINGS = DAY.sent("meter"), 105
-linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and files")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on a process")
+unlocked = pytest.mark.skipif(sys.platform == "win32", reason="Windows lets nobody move or delete an open survey")
 
 
 def test_a_short_campaign_of_kills(tmp_path):
-    assert sum(campaign(tmp_path, 4).values()) == 4
+    outcomes = campaign(tmp_path, 4)
+    assert outcomes.pop(("deleted on a full disk", "whole"), 0) == (sys.platform == "linux")
+    assert sum(outcomes.values()) == 4
 
 
 @linux
@@ -59,11 +65,11 @@ def test_a_read_only_file_shows_nothing_until_it_is_saved(logger, read_only):
     assert (shown, logger.unsaved) == ([], len(DUMP))
     assert "NOT SAVED" in logger.troubles()[0]
     assert "read-only" in logger.troubles()[0]
-    assert sound(logger.outbox.rescue) == READINGS
+    assert sound(logger.outbox.rescue.path) == READINGS
     read_only()
     until(lambda: logger.retry() or shown)
     assert (len(shown), logger.troubles()) == (READINGS, [])
-    assert not logger.outbox.rescue.exists()
+    assert not logger.outbox.rescue.path.exists()
 
 
 def test_what_was_never_saved_is_offered_at_the_next_start_and_merges_whole(logger, read_only):
@@ -83,13 +89,13 @@ def test_what_was_never_saved_is_offered_at_the_next_start_and_merges_whole(logg
             return again.troubles()
 
     assert len(offered()) == 2
-    fieldgrav.merge("s.sqlite", typed.outbox.rescue, logger.outbox.rescue)
+    fieldgrav.merge("s.sqlite", typed.outbox.rescue.path, logger.outbox.rescue.path)
     assert fieldgrav.readings("s.sqlite").meter.value_counts().to_dict() == {"CG5-40999": READINGS, "G-1": 1}
     assert offered() == []
-    assert not logger.outbox.rescue.exists()
+    assert not logger.outbox.rescue.path.exists()
 
 
-@linux
+@unlocked
 @pytest.mark.parametrize("fate", ["deleted", "renamed", "replaced"])
 def test_a_survey_that_is_taken_away_while_logging_is_written_again(play, fate):
     book([("A", 1)], "other.sqlite")
@@ -143,9 +149,128 @@ def test_a_survey_whose_readings_are_damaged_is_rebuilt(run):
     assert gravity("again.sqlite").equals(before)
 
 
-def test_the_file_alone_soon_holds_what_was_logged(logger, monkeypatch):
+def test_the_file_alone_soon_holds_what_was_logged_and_edited(logger, monkeypatch):
     monkeypatch.setattr(outbox, "_CHECKPOINT", -1)
     logger.receive(logger.meter, "data", DUMP)
     logger.retry()
+    journal.restate(logger.survey, "settings", {"": {"density": 2000.0}}, "density")
+    logger.retry()
     subprocess.run([sys.executable, "-c", "import shutil; shutil.copy('s.sqlite', 'copy.sqlite')"], check=True)
     assert sound("copy.sqlite") == READINGS
+    assert set(fieldgrav.reduce("copy.sqlite").density_kg_m3) == {2000}
+
+
+def limit_pages(monkeypatch, pages):
+    """From now on, every survey that is opened beside s.sqlite finds the disk full at that size."""
+
+    def cramped(path, create=False):
+        db = connections.connect(path, create)
+        if path.name == "s.sqlite":
+            db.execute(f"PRAGMA max_page_count = {pages}")
+        return db
+
+    monkeypatch.setattr(store, "connect", cramped)
+
+
+@unlocked
+@pytest.mark.parametrize("successor", ["none", "empty file", "another survey"])
+def test_the_only_copy_is_kept_until_a_new_one_holds_it_all(logger, monkeypatch, successor):
+    logger.receive(logger.meter, "data", dump(600))
+    os.remove("s.sqlite")
+    if successor == "empty file":
+        Path("s.sqlite").touch()
+    elif successor == "another survey":
+        os.replace(book([("A", 1)], "other.sqlite"), "s.sqlite")
+    for pages in (1, 10, 25, 35):
+        limit_pages(monkeypatch, pages)
+        logger.retry(at_once=True)
+        assert "NOT SAVED" in logger.troubles()[0]
+        assert logger.at_risk
+    assert sound(logger.outbox.rescue.path) == 600
+    limit_pages(monkeypatch, 10_000)
+    logger.retry(at_once=True)
+    assert not logger.at_risk
+    assert sound("s.sqlite") == 600 + (successor == "another survey")
+
+
+@unlocked
+def test_quitting_while_a_deleted_survey_cannot_be_written_names_a_whole_copy(logger, monkeypatch):
+    typed = Logger(logger.survey, Setup("typed"))
+    logger.receive(logger.meter, "data", DUMP)
+    fieldgrav.set_base("s.sqlite", "100", 980000)
+    limit_pages(monkeypatch, 10)
+    gone = "is gone, and its data were NOT SAVED"
+    with pytest.raises(fieldgrav.DataError, match=gone) as said, logging_to_disk(typed):
+        os.remove("s.sqlite")
+    assert str(typed.outbox.rescue.path) in str(said.value)
+    assert gravity(typed.outbox.rescue.path).gravity_mgal["100"] == 980000
+    assert sound(typed.outbox.rescue.path) == READINGS
+
+
+@unlocked
+@pytest.mark.parametrize("same", [True, False])
+def test_a_dead_connection_is_given_up_only_for_the_same_survey(logger, same):
+    """As when the disk is unplugged, and either it or another comes back."""
+    logger.receive(logger.meter, "data", DUMP[:5000])
+    shutil.copy(back_up(Path("s.sqlite"), "early"), "early.sqlite")
+    logger.receive(logger.meter, "data", DUMP[5000:])
+    os.replace(back_up(Path("s.sqlite"), "late") if same else "early.sqlite", "s.sqlite")
+    logger.survey._db.close()
+    logger.retry(at_once=True)
+    assert ("NOT SAVED" in logger.troubles()[0]) != same
+
+
+@unlocked
+def test_a_survey_deleted_just_as_it_is_opened_again_is_not_let_go(logger):
+    logger.receive(logger.meter, "data", DUMP)
+    os.remove("s.sqlite")
+    with pytest.raises(fieldgrav.DataError):
+        logger.survey.reconnect()
+    logger.retry()
+    assert sound("s.sqlite") == READINGS
+
+
+@unlocked
+def test_an_edit_to_a_survey_that_is_gone_is_refused():
+    with Survey(book([("A", 1)])) as survey:
+        os.remove("s.sqlite")
+        with pytest.raises(fieldgrav.DataError, match=r"Not done: s\.sqlite was moved or deleted"):
+            Session(survey, None, lambda: None).record("note", {"what": "note"})
+
+
+def test_a_rescue_survey_that_cannot_be_read_is_named_and_kept(logger):
+    logger.outbox.rescue.path.write_bytes(b"damaged beyond recognition" * 10)
+    assert unmerged_rescues(logger.survey) == [logger.outbox.rescue.path]
+
+
+@pytest.mark.parametrize("left", ["closed", "marked as logging", "with its -wal"])
+def test_a_survey_on_read_only_media_is_read_whole_and_left_as_it_is(logger, left):
+    logger.receive(logger.meter, "data", DUMP)
+    if left == "closed":
+        logger.survey.close()
+    elif left == "marked as logging":
+        logger.survey.checkpoint()
+    code = "import shutil, sys; [shutil.copy(name, 'card') for name in sys.argv[1:]]"
+    Path("card").mkdir()
+    subprocess.run([sys.executable, "-c", code, "s.sqlite", *["s.sqlite-wal"] * (left == "with its -wal")], check=True)
+    before = {path: path.read_bytes() for path in Path("card").iterdir()}
+    for path in (*before, Path("card")):
+        path.chmod(0o555)
+
+    def on_card(*words):
+        user = as_ordinary_user if sys.platform == "linux" else None
+        return subprocess.run([*COMMAND, *words], capture_output=True, text=True, preexec_fn=user)
+
+    assert on_card("merge", "all.sqlite", "card/s.sqlite").returncode == 0
+    assert sound("all.sqlite") == READINGS
+    assert "read-only" in on_card("set", "card/s.sqlite", "density=2").stderr
+    assert {path: path.read_bytes() for path in before} == before
+
+
+@linux
+def test_output_that_finds_no_room_does_not_end_the_logging(play):
+    words = [*COMMAND, "log", "s.sqlite", "--driver", "cg5", "--port", play(), "--headless", "--until-idle", "2"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert "standard output is full" in done.stderr
+    assert sound("s.sqlite") == READINGS

@@ -16,8 +16,10 @@ from campaign import sound
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.cli import headless
 from fieldgrav.reduction import live
+from fieldgrav.survey import records
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.cg5 import CG5Parser
+from fieldgrav_drivers.records import Damaged, Reading
 from fieldgrav_simulators import catalogue, gnss
 from fieldgrav_simulators.script import START, checked_line
 from helpers import COMMAND, Logging, gravity, kinds, until
@@ -164,6 +166,16 @@ def test_a_value_that_sqlite_cannot_hold_does_not_block_what_follows(logger):
     logger.receive(logger.meter, "data", DUMP)
     assert (logger.unsaved, sound("s.sqlite")) == (0, READINGS)
     assert "damaged" in kinds()
+
+
+def test_a_record_that_sqlite_cannot_hold_takes_no_neighbour_with_it(logger):
+    good, bad = (Reading("typed", meter, "A", START + n, 1.0, START + n) for n, meter in enumerate(("M", "\udcff")))
+    source = records.add_source(logger.survey, "uid", "port", "COM3", "typed", {})
+    assert [type(record) for record in records.add_received(logger.survey, source, [bad, good], None)] == [
+        Damaged,
+        Reading,
+    ]
+    assert sound("s.sqlite") == 1
 
 
 def test_a_fix_with_an_absurd_count_of_satellites(logger):

@@ -124,8 +124,8 @@ def test_help_imports_nothing_heavy():
 def test_the_demo_needs_nothing_posix():
     code = (
         "import os, sys\n"
-        "del os.openpty\n"
-        "import select, signal; del signal.SIGHUP\n"
+        "vars(os).pop('openpty', None)\n"
+        "import signal; vars(signal).pop('SIGHUP', None)\n"
         "from fieldgrav.cli import main\n"
         "sys.argv[1:] = ['demo', 'd', '--headless', '--instrument', 'torsion']; main()"
     )

@@ -3,13 +3,16 @@
 import re
 
 from fieldgrav_drivers.driver import Driver
-from fieldgrav_drivers.lines import BadLine, LineParser, number
+from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, number
 from fieldgrav_drivers.records import Record, Sample
 
 _PREFIX = re.compile(r"\$[A-Za-z0-9]{5},?|[^\d\s,.+-][^,.+-],?")
 
 
 class AliodParser(LineParser):
+    def is_whole(self, line: str) -> bool:
+        return ends_in_checksum(line)
+
     def take(self, line: str) -> list[Record]:
         if not (prefix := _PREFIX.match(line)):
             raise BadLine("the line's prefix is missing")

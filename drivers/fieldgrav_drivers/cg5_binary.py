@@ -16,6 +16,10 @@ from fieldgrav_drivers.records import Reading
 FILE, SURVEY, PARAMETERS, LINE, READING = 0x1008, 0x1004, 0x4800, 0x1002, 0x0800
 NEEDED = {FILE: 92, SURVEY: 148, PARAMETERS: 78, LINE: 8, READING: 62}
 """How many bytes of each record hold what is read from it."""
+_TIDE_OPTION, _TERRAIN_OPTION = 0b0001, 0b1000
+"""Bits in the order in which the text dump lists the options. No file with terrain on was at hand."""
+_MOST_TERRAIN = 1000.0
+"""mGal. Anything larger is stale bytes."""
 
 START = re.compile(rb"(?=\x10[\x08\x04\x02]|[\x48\x08]\x00|[\x08\x04\x02]\x10|\x00[\x48\x08])")
 
@@ -69,7 +73,9 @@ class BinaryRecords:
             self.header.gmt_diff = None if any(data[120:132]) else 0.0
         elif kind == PARAMETERS:
             clock(68)
-            self.header.tide_applied = bool(int(field("H", 76)[0]) & 1)
+            options = int(field("H", 76)[0])
+            self.header.tide_applied = bool(options & _TIDE_OPTION)
+            self.header.terrain_applied = bool(options & _TERRAIN_OPTION)
         elif kind == READING:
             station, line, _, _, gravity, sd = field("6f", 4)
             tilt_x, tilt_y, temperature, tide, duration = field("4hH", 28)
@@ -84,6 +90,9 @@ class BinaryRecords:
                 sd=round(sd, 3), tilt_x=tilt_x / 10, tilt_y=tilt_y / 10, temperature=temperature / 100,
                 meter_tide=tide / 1000,
             )  # fmt: skip
+            (terrain,) = field("f", 40)
+            if abs(terrain) < _MOST_TERRAIN:
+                self.header.take_out_terrain(reading, round(terrain, 4))
             return self.header.stamp(reading, self.context)
         return None
 

@@ -19,6 +19,7 @@ class Header:
     latitude: float | None = None
     longitude: float | None = None
     tide_applied: bool | None = None
+    terrain_applied: bool | None = None
     date: float | None = None
     doubted: bool = False
     """Part of the header was lost, so that some of these values may be left from an earlier one."""
@@ -41,9 +42,17 @@ class Header:
         elif label == "date":
             self.date = day_start(text.replace(" ", ""))
         elif label == "tide correction":
-            if text.upper() not in ("YES", "NO"):
-                raise BadLine("the tide option is neither YES nor NO")
-            self.tide_applied = text.upper() == "YES"
+            self.tide_applied = _option(text, "tide")
+        elif label.startswith("terrain corr"):
+            self.terrain_applied = _option(text, "terrain")
+
+    def take_out_terrain(self, reading: Reading, terrain: float) -> None:
+        """With the option on GRAV holds TERRAIN, in mGal. That is no gravity, and ours would come on top of it.
+
+        A value in TERRAIN is taken to show that the option was on, unless the header says that it was not.
+        """
+        if terrain and self.terrain_applied is not False:
+            reading.amend(-terrain, "the meter's terrain correction was taken out")
 
     def stamp(self, reading: Reading, context: Context) -> Reading:
         """Complete a reading whose `clock` is set: meter, UTC, tide option and tide position."""
@@ -64,6 +73,12 @@ class Header:
         if not (self.doubted or reading.zone_assumed):
             reading.serial = self.serial or ""
         return reading
+
+
+def _option(text: str, name: str) -> bool:
+    if text.upper() not in ("YES", "NO"):
+        raise BadLine(f"the {name} option is neither YES nor NO")
+    return text.upper() == "YES"
 
 
 def _signed(text: str, letters: str, limit: float) -> float:

@@ -17,12 +17,13 @@ from fieldgrav_drivers.records import Reading, Record, Remark
 _ROW = re.compile(
     r"\s*()(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)(\s+-?\d{1,5}\.\d{3})\s+(\d+\.\d{3})"
     r"\s+(-?\d+\.\d)\s+(-?\d+\.\d)\s+(-?\d+\.\d\d)\s+(-?0\.\d{3})\s+(\d{1,4})\s+(\d{1,4})"
-    r"\s+(\d\d:\d\d:\d\d)\s+(\d+\.\d{5})\s+-?\d+\.\d{3,4}(?:\s+(\d{4}/[ \d]\d/[ \d]\d))?\s*",
+    r"\s+(\d\d:\d\d:\d\d)\s+(\d+\.\d{5})\s+(-?\d+\.\d{3,4})(?:\s+(\d{4}/[ \d]\d/[ \d]\d))?\s*",
     re.ASCII,
 )
-_CELL = r"(-?\d{1,12}(?:\.\d*)?(?:[eE]-\d\d?)?)\t"
+_NUMBER = r"(-?\d{1,12}(?:\.\d*)?(?:[eE]-\d\d?)?)"
+_CELL = rf"{_NUMBER}\t"
 _SHEET_ROW = re.compile(
-    rf"\t*(?:([^\t]+)\t)??{_CELL * 11}(\d\d?:\d\d:\d\d)\t{_CELL}[-\d.eE]+(?:\t(\d{{4}}[-/]\d\d?[-/]\d\d?))?\t*",
+    rf"\t*(?:([^\t]+)\t)??{_CELL * 11}(\d\d?:\d\d:\d\d)\t{_CELL}{_NUMBER}(?:\t(\d{{4}}[-/]\d\d?[-/]\d\d?))?\t*",
     re.ASCII,
 )
 _LINE_ROW = re.compile(r"Line\s+-?[\d.]+\s*+[NSEW]?\s*")
@@ -55,6 +56,13 @@ class TextParser(LineParser):
         self._days: dict[int, float] = {}
         self._in_header = False
 
+    def is_whole(self, line: str) -> bool:
+        """DATE has a fixed width. Without it a row ends in TERRAIN, which has four decimals at most."""
+        if not (match := _ROW.fullmatch(line)):
+            return False
+        *_, decimal, terrain, day = match.groups()
+        return bool(day) or (float(decimal) <= _DATED_FROM and len(terrain.partition(".")[2]) == 4)
+
     def take(self, line: str) -> list[Record]:
         if match := (_SHEET_ROW if self.context.respelled else _ROW).fullmatch(line):
             self._in_header = False
@@ -86,17 +94,19 @@ class TextParser(LineParser):
             return []
         if not label.isascii() or not label.isprintable():
             raise BadLine("a header line holds bytes that are not printable")
-        records = self.pause()
+        records = self.release()
         if label == "cg-5 survey":
-            kept = self.header.tide_applied if self._in_header or not self.header.doubted else None
-            self.header, self._days = Header(tide_applied=kept), {}
+            # The options may have come first.
+            options = self.header if self._in_header or not self.header.doubted else Header()
+            self.header = Header(tide_applied=options.tide_applied, terrain_applied=options.terrain_applied)
+            self._days = {}
             self._notes = Notes()
         self._in_header = True
         self.header.set(label, value)
         return records
 
     def _row(self, name: str | None, first: str, second: str, *fields: str) -> list[Record]:
-        altitude, gravity, sd, tilt_x, tilt_y, temperature, tide, duration, _, time, decimal, day = fields
+        altitude, gravity, sd, tilt_x, tilt_y, temperature, tide, duration, _, time, decimal, terrain, day = fields
         value, seconds = float(gravity), seconds_of_day(time)
         clock = seconds + (day_start(day) if day else 0)
         if not day and float(decimal) > _DATED_FROM:
@@ -118,11 +128,12 @@ class TextParser(LineParser):
             self._place(reading, float(first), float(second), float(altitude))
         reading.station = name or reading.station
         self._notes.apply(reading, named=bool(name) or layout == "number")
+        self.header.take_out_terrain(reading, float(terrain))
         header = replace(self.header, doubted=True) if self.maybe_cut else self.header
         if day and (header.gmt_diff is not None or self.context.to_utc or self.context.live):
             return [header.stamp(reading, self.context)]
         day_number = None if day else int(float(decimal))
-        records = self.pause() if day_number != self._held_day else []
+        records = self.release() if day_number != self._held_day else []
         self._held_day = day_number
         self._held.append((reading, header))
         return records
@@ -159,7 +170,7 @@ class TextParser(LineParser):
         if followed and not self._followed_rule:
             raise BadLine("TIME and DATE disagree with DEC.TIME+DATE")
 
-    def pause(self) -> list[Record]:
+    def release(self) -> list[Record]:
         held, self._held = self._held, []
         if not held:
             return []

@@ -1,5 +1,6 @@
 """Scintrex CG-6 exports: tab-separated, with named columns and UTC times."""
 
+import math
 import re
 from itertools import pairwise
 
@@ -14,16 +15,19 @@ from fieldgrav_drivers.lines import (
     scintrex_name,
     seconds_of_day,
 )
-from fieldgrav_drivers.records import Reading, Record, Remark
+from fieldgrav_drivers.records import UNCORRECTED, Reading, Record, Remark
 
 _ROW = re.compile(rb"(?>.{0,100}?\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s).*\s[01]{5}(\s|$)")
 _NEEDED = ("Station", "Date", "Time", "CorrGrav", "TideCorr", "Corrections")
+_GRAVITY = 980_000.0
+"""mGal. Near enough anywhere, for the effect of a tilt."""
 
 
 class CG6Parser(LineParser):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._serial = ""
+        self._temperature_coefficient: float | None = None
         self._columns: list[str] = []
 
     def take(self, line: str) -> list[Record]:
@@ -37,6 +41,8 @@ class CG6Parser(LineParser):
         if line.startswith("/"):
             if match := re.search(r"Serial Number:\s*0*(\d+)", line):
                 self._serial = match[1]
+            if match := re.search(r"Temperature Coefficient.*:\s*(\S+)", line):
+                self._temperature_coefficient = number(match[1], "the temperature coefficient", -10, 10)
             return []
         if line.startswith("#"):
             return [Remark("commented out with #, and not read")]
@@ -52,19 +58,42 @@ class CG6Parser(LineParser):
 
         time = day_start(row["Date"]) + seconds_of_day(row["Time"])
         located = bool(value("LatGPS") or value("LonGPS"))
-        return [
-            Reading(
-                "cg6", meter_name(self.context, self._serial), row["Station"], time,
-                number(row["CorrGrav"], "CorrGrav", -2e4, 2e4), time, self._serial,
-                line=scintrex_name(row.get("Line", "")) or None, duration=value("MeasurDur") or 0.0,
-                sd=value("StdDev"), tilt_x=value("X"), tilt_y=value("Y"), temperature=value("SensorTemp"),
-                meter_tide=number(row["TideCorr"], "TideCorr", -0.5, 0.5), tide_applied=switches[3] == "1",
-                tide_latitude=value("LatUser", 90), tide_longitude=value("LonUser", 360),
-                latitude=value("LatGPS", 90) if located else None,
-                longitude=value("LonGPS", 360) if located else None,
-                altitude=value("ElevGPS") if located else None, instrument_height=value("InstrHeight", 100),
-            )
-        ]  # fmt: skip
+        reading = Reading(
+            "cg6", meter_name(self.context, self._serial), row["Station"], time,
+            number(row["CorrGrav"], "CorrGrav", -2e4, 2e4), time, self._serial,
+            line=scintrex_name(row.get("Line", "")) or None, duration=value("MeasurDur") or 0.0,
+            sd=value("StdDev"), tilt_x=value("X"), tilt_y=value("Y"), temperature=value("SensorTemp"),
+            meter_tide=number(row["TideCorr"], "TideCorr", -0.5, 0.5), tide_applied=switches[3] == "1",
+            tide_latitude=value("LatUser", 90), tide_longitude=value("LonUser", 360),
+            latitude=value("LatGPS", 90) if located else None,
+            longitude=value("LonGPS", 360) if located else None,
+            altitude=value("ElevGPS") if located else None, instrument_height=value("InstrHeight", 100),
+        )  # fmt: skip
+        _, temperature_on, _, _, tilt_on = (switch == "1" for switch in switches)
+        if not temperature_on:
+            supply(reading, "temperature", value("TempCorr"), self._temperature_coefficient)
+        if not tilt_on:
+            supply(reading, "tilt", value("TiltCorr"))
+        return [reading]
+
+
+def supply(reading: Reading, correction: str, listed: float | None, coefficient: float | None = None) -> None:
+    """Add a `temperature` or `tilt` correction that was switched off, or else note that the reading lacks it.
+
+    The meter's own figure comes first. Where it lists none, the temperature term is -coefficient (mGal/mK)
+    × SensorTemp, and the tilt term g (1 - cos X cos Y). Those come within 2 µGal of a real file's figures.
+    """
+    if not listed:
+        listed = None
+        if correction == "temperature" and coefficient is not None and reading.temperature is not None:
+            listed = round(-coefficient * reading.temperature, 4)
+        elif correction == "tilt" and reading.tilt_x is not None and reading.tilt_y is not None:
+            level = math.cos(math.radians(reading.tilt_x / 3600)) * math.cos(math.radians(reading.tilt_y / 3600))
+            listed = round(_GRAVITY * (1 - level), 4)
+    if listed is None:
+        reading.annotate(f"{UNCORRECTED} {correction} correction")
+    else:
+        reading.amend(listed, f"the meter's {correction} correction was off, and was added")
 
 
 def meter_name(context: Context, serial: str) -> str:

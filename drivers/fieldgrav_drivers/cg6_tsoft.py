@@ -2,9 +2,9 @@
 
 import re
 
-from fieldgrav_drivers.cg6 import meter_name
+from fieldgrav_drivers.cg6 import meter_name, supply
 from fieldgrav_drivers.driver import Context, Driver
-from fieldgrav_drivers.lines import BadLine, LineParser, number, scintrex_name, six_field_time
+from fieldgrav_drivers.lines import BadLine, LineParser, number, optional, scintrex_name, six_field_time
 from fieldgrav_drivers.records import Reading, Record
 
 _TIME = ["Year", "Month", "DayOfMonth", "Hour", "Minute", "Second"]
@@ -44,20 +44,24 @@ class TsoftParser(LineParser):
         serial = scintrex_name(self._header.get("Meter", "")[:20])
         located = bool(value("GPSFixQuality"))
         height = value("InstHeight", 1e4)
-        return [
-            Reading(
-                "cg6", meter_name(self.context, serial), self._header.get("Station", ""), time,
-                number(row["CorrGravity"], "CorrGravity", -2e4, 2e4), time, serial,
-                line=scintrex_name(self._header.get("Line", "")[:20]) or None, duration=1.0,
-                tilt_x=value("XLevel"), tilt_y=value("YLevel"), temperature=value("SensorTemp"),
-                meter_tide=sum(part for part, on in parts if on or not applied), tide_applied=applied,
-                tide_latitude=value("Latitude", 90), tide_longitude=value("Longitude", 360),
-                latitude=value("GPSLat", 90) if located else None,
-                longitude=value("GPSLong", 360) if located else None,
-                altitude=value("GPSOrthHgt") if located else None,
-                instrument_height=None if height is None else height / 100,
-            )
-        ]  # fmt: skip
+        reading = Reading(
+            "cg6", meter_name(self.context, serial), self._header.get("Station", ""), time,
+            number(row["CorrGravity"], "CorrGravity", -2e4, 2e4), time, serial,
+            line=scintrex_name(self._header.get("Line", "")[:20]) or None, duration=1.0,
+            tilt_x=value("XLevel"), tilt_y=value("YLevel"), temperature=value("SensorTemp"),
+            meter_tide=sum(part for part, on in parts if on or not applied), tide_applied=applied,
+            tide_latitude=value("Latitude", 90), tide_longitude=value("Longitude", 360),
+            latitude=value("GPSLat", 90) if located else None,
+            longitude=value("GPSLong", 360) if located else None,
+            altitude=value("GPSOrthHgt") if located else None,
+            instrument_height=None if height is None else height / 100,
+        )  # fmt: skip
+        if not enabled("Temperature"):
+            stated = self._header.get("Temperature Correction Coefficient (mGals/mK)", "")
+            supply(reading, "temperature", value("TempCorr"), optional(stated, "the temperature coefficient", -10, 10))
+        if not enabled("Level"):
+            supply(reading, "tilt", value("LevelCorr"))
+        return [reading]
 
 
 DRIVER = Driver(

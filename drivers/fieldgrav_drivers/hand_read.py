@@ -15,7 +15,7 @@ import io
 from datetime import UTC, datetime
 
 from fieldgrav_drivers.driver import Context, Driver
-from fieldgrav_drivers.lines import BadLine, LineParser, number, optional, without_checksum
+from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, number, optional, without_checksum
 from fieldgrav_drivers.records import Reading, Record
 
 
@@ -58,6 +58,9 @@ class HandParser(LineParser):
         super().__init__(context)
         self._kind = kind
         self._reset = False
+
+    def is_whole(self, line: str) -> bool:
+        return ends_in_checksum(line)
 
     def take(self, line: str) -> list[Record]:
         tag, station, time, value, extra, feedback = split(line, 6)

@@ -33,9 +33,19 @@ class LineParser:
         self._rest = b""
         self._after_cr = False
         self._overlong = False
+        self._end_owed = False
+        """The last line was taken before its end came."""
 
     def take(self, line: str) -> list[Record]:
         raise NotImplementedError
+
+    def is_whole(self, line: str) -> bool:
+        """Whether the format proves that a line is complete although its end has not come."""
+        return False
+
+    def release(self) -> list[Record]:
+        """Give up the records that were held back for more evidence."""
+        return []
 
     def feed(self, data: bytes) -> list[Record]:
         if not data:
@@ -44,6 +54,9 @@ class LineParser:
         if after_cr and data.startswith(b"\n"):
             data = data[1:]
         *lines, self._rest = (self._rest + data).replace(b"\r\n", b"\n").replace(b"\r", b"\n").split(b"\n")
+        if self._end_owed and lines[:1] == [b""]:
+            del lines[0]
+        self._end_owed = False
         records: list[Record] = []
         for line in lines:
             records += self._line(line)
@@ -52,18 +65,23 @@ class LineParser:
         return records
 
     def pause(self) -> list[Record]:
-        return []
+        """A CG-5 ends its dump without a line end, so a quiet link is all that marks the end of its last row."""
+        records: list[Record] = []
+        if self._rest and not self._overlong and self.is_whole(self._rest.decode("latin-1")):
+            rest, self._rest, self._end_owed = self._rest, b"", True
+            records = self._line(rest)
+        return records + self.release()
 
     def interrupt(self) -> list[Record]:
-        rest, self._rest, self._overlong, self.maybe_cut = self._rest, b"", False, True
         records = self.pause()
+        rest, self._rest, self._overlong, self.maybe_cut = self._rest, b"", False, True
         if rest.strip():
             self.number += 1
             records.append(Damaged(self.number, printable(rest), "the line was cut short"))
         return records
 
     def close(self) -> list[Record]:
-        return self.feed(b"\n") + self.pause() if self._rest else self.pause()
+        return (self.feed(b"\n") if self._rest else []) + self.release()
 
     def _line(self, raw: bytes) -> list[Record]:
         self.number += 1
@@ -145,6 +163,10 @@ def scintrex_name(text: str) -> str:
     fraction = fraction.rstrip("0")
     sign = "-" if whole.startswith("-") and (fraction or int(whole)) else ""
     return f"{sign}{abs(int(whole))}" + (f".{fraction}" if fraction else "")
+
+
+def ends_in_checksum(line: str) -> bool:
+    return bool(re.search(r"\*[0-9A-Fa-f]{2}\s*$", line))
 
 
 def without_checksum(line: str) -> str:

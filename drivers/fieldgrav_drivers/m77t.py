@@ -2,13 +2,29 @@
 
 from fieldgrav_drivers.driver import Context, Driver
 from fieldgrav_drivers.lines import BadLine, LineParser, midnight, number, optional
-from fieldgrav_drivers.records import Record, Sample
+from fieldgrav_drivers.records import Record, Remark, Sample
+
+_COLUMNS = (
+    "SURVEY_ID", "TIMEZONE", "DATE", "TIME", "LAT", "LON", "POS_TYPE", "NAV_QUALCO", "BAT_TTIME", "CORR_DEPTH",
+    "BAT_CPCO", "BAT_TYPCO", "BAT_QUALCO", "MAG_TOT", "MAG_TOT2", "MAG_RES", "MAG_RESSEN", "MAG_DICORR", "MAG_SDEPTH",
+    "MAG_QUALCO", "GRA_OBS", "EOTVOS", "FREEAIR", "GRA_QUALCO", "LINEID", "POINTID",
+)  # fmt: skip
+"""The format's own order, for a file that leaves out the heading row."""
+_JUDGED = {
+    "NAV_QUALCO": ("position", ("latitude", "longitude")),
+    "BAT_QUALCO": ("depth", ("depth",)),
+    "GRA_QUALCO": ("gravity", ("value", "file_free_air")),
+}
+"""What each quality code is about, and the items of a sample that fall with it."""
+_POOR = 3
+_UNUSABLE = {4: "bad", 5: "suspect by its contributor", 6: "suspect by the data centre"}
+"""1 is good and 2 fair; an empty code says nothing."""
 
 
 class M77tParser(LineParser):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._columns: list[str] = []
+        self._columns = list(_COLUMNS)
 
     def take(self, line: str) -> list[Record]:
         cells = [cell.strip() for cell in line.rstrip().split("\t")]
@@ -28,13 +44,21 @@ class M77tParser(LineParser):
             raise BadLine("TIME has more than 59 minutes")
         time = midnight(day // 10000, day // 100 % 100, day % 100) + round(minute * 60, 3)
         time += (hour + (value("TIMEZONE", 24) or 0)) * 3600
-        return [
-            Sample(
-                "m77t", self.context.meter or cells[0], time, value("GRA_OBS"), value("LAT", 90), value("LON", 360),
-                depth=value("CORR_DEPTH"), line=row.get("LINEID") or None, eotvos_included=True,
-                file_eotvos=value("EOTVOS"), file_free_air=value("FREEAIR"),
-            )
-        ]  # fmt: skip
+        sample = Sample(
+            "m77t", self.context.meter or cells[0], time, value("GRA_OBS"), value("LAT", 90), value("LON", 360),
+            depth=value("CORR_DEPTH"), line=row.get("LINEID") or None, eotvos_included=True,
+            file_eotvos=value("EOTVOS"), file_free_air=value("FREEAIR"),
+        )  # fmt: skip
+        records: list[Record] = [sample]
+        for column, (what, items) in _JUDGED.items():
+            code = int(value(column, 9) or 0)
+            if code in _UNUSABLE:
+                for item in items:
+                    setattr(sample, item, None)
+                records.append(Remark(f"{what} is marked {_UNUSABLE[code]} ({column} {code}), and is left out"))
+            elif code == _POOR:
+                records.append(Remark(f"{what} is marked poor ({column} {code}), and is used"))
+        return records
 
 
 DRIVER = Driver("m77t", "MGD77T cruise", M77tParser, lambda head: b"SURVEY_ID\t" in head[:200] and b"\tLAT\t" in head)

@@ -1,11 +1,13 @@
-"""NMEA 0183 positions. GGA gives the fix; RMC, ZDA or a logger's time stamp gives its date."""
+"""NMEA 0183 positions. GGA or GNS gives the fix, or failing both RMC. RMC, ZDA or a logger's stamp gives its date."""
 
+import math
 import re
 from datetime import date, time
 from typing import Any
 
 from fieldgrav_drivers.driver import Context, Driver, FormatError
-from fieldgrav_drivers.lines import BadLine, LineParser, midnight, without_checksum
+from fieldgrav_drivers.fix_dates import Calendar
+from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, midnight, without_checksum
 from fieldgrav_drivers.records import Fix, Record, Remark
 
 QUALITY = {
@@ -14,20 +16,46 @@ QUALITY = {
     3: ("PPS", 5.0),
     4: ("RTK fixed", 0.03),
     5: ("RTK float", 0.5),
+    9: ("SBAS", 2.0),
 }
-"""GGA's quality code: its name, and a typical error of the height in metres."""
+"""GGA's quality code: its name, and a typical error of the height in metres.
 
-_SENTENCE = re.compile(r"\$[A-Z]{2}(GGA|RMC|ZDA),")
+6 (estimated), 7 (typed in) and 8 (simulated) are no measurements.
+"""
+_QUALITY_OF_MODE = {"A": 1, "D": 2, "P": 3, "R": 4, "F": 5}
+"""The mode letters of GNS and RMC. E, M, S and N stand for GGA's 6, 7, 8 and 0."""
+_NEEDED = {
+    "GGA": ("time", "HDOP", "alt", "sep"),
+    "GNS": ("time", "posMode", "HDOP", "alt", "sep"),
+    "RMC": ("time", "date"),
+    "ZDA": ("time", "year"),
+}
+_SENTENCE = re.compile(rf"\$[A-Z]{{2}}({'|'.join(_NEEDED)}),")
 _LOGGER_STAMP = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[T ,](\d\d):(\d\d)")
+_HALF_DAY = 43200.0
+_PATIENCE = 2
+"""On a port, so many fixes wait for a sentence with a date before the laptop's clock gives it."""
+_RMC_ALONE = 2.0
+"""Seconds without GGA or GNS after which RMC's positions, which have no height, are used."""
+_FULL_FIX_LASTS = 30.0
+"""Seconds after a GGA or GNS in which RMC's positions are not needed."""
 
 
 class NmeaParser(LineParser):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._near: float | None = None
-        """A recent full time, which settles the date of a time of day."""
-        self._undated: list[Fix] = []
-        self._rmc_only = 0
+        self._calendar = Calendar()
+        self._laptop_ahead = 0.0
+        """On a port, the laptop's clock less the receiver's when the date was last known."""
+        self._last_full = math.nan
+        """The time of day of the latest GGA or GNS."""
+        self._last_fix = math.nan
+        """Likewise of the latest that held a fix."""
+        self._spare: list[Fix] = []
+        """From RMC, in case no GGA or GNS comes."""
+
+    def is_whole(self, line: str) -> bool:
+        return ends_in_checksum(line)
 
     def take(self, line: str) -> list[Record]:
         if not (found := _SENTENCE.search(line)):
@@ -39,47 +67,76 @@ class NmeaParser(LineParser):
             return []
         seconds: float = message.time.hour * 3600 + message.time.minute * 60 + message.time.second
         seconds += message.time.microsecond / 1e6
-        if found[1] == "ZDA" and all(isinstance(getattr(message, n), int) for n in ("year", "month", "day")):
-            self._near = midnight(message.year, message.month, message.day) + seconds
-        elif found[1] == "RMC" and message.status == "A" and isinstance(message.date, date):
-            self._near = midnight(message.date.year, message.date.month, message.date.day) + seconds
-            self._rmc_only += 1
-            if self._rmc_only > 2:
-                self._undated.append(Fix(seconds, *_position(message)))
-        elif found[1] == "GGA":
-            self._rmc_only = 0
-            if message.quality not in QUALITY:
-                return [Remark("GGA sentences without a fix")]
-            if self._near is None and (stamp := _LOGGER_STAMP.search(line[: found.start()])):
-                year, month, day, hour, minute = map(int, stamp.groups())
-                self._near = midnight(year, month, day) + hour * 3600 + minute * 60
-            self._undated.append(
-                Fix(
-                    seconds, *_position(message), _value(message.alt), _value(message.sep), message.quality,
-                    message.numSV if message.numSV in range(1000) else None, _value(message.HDOP),
-                )
-            )  # fmt: skip
-            if self._near is None and self.context.live and len(self._undated) > 2:
-                self._near = self.context.now
-        return self._dated(backwards=True)
+        if found[1] == "ZDA":
+            day = (message.year, message.month, message.day)
+            return self._set_date(midnight(*day) + seconds) if all(isinstance(part, int) for part in day) else []
+        if found[1] == "RMC":
+            return self._rmc(message, seconds)
+        return self._full_fix(message, seconds, line[: found.start()])
+
+    def interrupt(self) -> list[Record]:
+        return super().interrupt() + self._calendar.release(self._earliest())
 
     def close(self) -> list[Record]:
-        records = super().close()
-        if self._undated:
+        records = super().close() + self._spare
+        if self._calendar.waiting and self._calendar.known is None:
             if self.context.date is None:
                 raise FormatError("the log has no RMC or ZDA sentence, so no date. Give the first UTC day with --date")
-            self._near = self.context.date + self._undated[0].time
-        return records + self._dated(backwards=False)
+            self._calendar.known = self.context.date + self._calendar.waiting[0].time
+        return records + self._calendar.release()
 
-    def _dated(self, backwards: bool) -> list[Record]:
-        if self._near is None or not self._undated:
+    def _rmc(self, message: Any, seconds: float) -> list[Record]:
+        if message.status != "A" or not isinstance(message.date, date):
             return []
-        fixes, self._undated = self._undated, []
-        near = self._near
-        for fix in reversed(fixes) if backwards else fixes:
-            near = fix.time = round(fix.time + round((near - fix.time) / 86400) * 86400, 3)
-        self._near = fixes[-1].time
-        return list(fixes)
+        moment = midnight(message.date.year, message.date.month, message.date.day) + seconds
+        records = self._set_date(moment)
+        if (seconds - self._last_full) % 86400 < _FULL_FIX_LASTS:
+            return records
+        # Receivers older than version 2.3 of the standard send no mode.
+        quality = _QUALITY_OF_MODE.get(getattr(message, "posMode", "") or "A")
+        if quality is None:
+            return [*records, Remark("RMC sentences without a fix")]
+        if self._spare and moment - self._spare[-1].time > _FULL_FIX_LASTS:
+            records, self._spare = records + self._spare, []
+        self._spare.append(Fix(moment, *_position(message), quality=quality))
+        if moment - self._spare[0].time >= _RMC_ALONE:
+            records, self._spare = records + self._spare, []
+        return records
+
+    def _full_fix(self, message: Any, seconds: float, prefix: str) -> list[Record]:
+        self._last_full, self._spare = seconds, []
+        if seconds == self._last_fix:
+            return []  # The same epoch again, in the other sentence or for one constellation.
+        quality = message.quality if message.msgID == "GGA" else _best_mode(message.posMode)
+        if quality not in QUALITY:
+            return [Remark(f"{message.msgID} sentences without a fix")]
+        satellites = message.numSV if message.numSV in range(1000) else None
+        heights = _value(message.alt), _value(message.sep)
+        fix = Fix(seconds, *_position(message), *heights, quality, satellites, _value(message.HDOP))
+        self._last_fix = seconds
+        records = self._calendar.add(fix, self._earliest())
+        if self._calendar.waiting and (stamp := _LOGGER_STAMP.search(prefix)):
+            # The stamp may be in local time, so it settles the day and no more.
+            year, month, day, hour, minute = map(int, stamp.groups())
+            stamped = midnight(year, month, day) + hour * 3600 + minute * 60
+            records += self._set_date(seconds + round((stamped - seconds) / 86400) * 86400)
+        if self.context.live and len(self._calendar.waiting) > _PATIENCE:
+            records += self._calendar.release(self._earliest())
+        return records
+
+    def _set_date(self, moment: float) -> list[Record]:
+        self._laptop_ahead = self.context.now - moment
+        return self._calendar.set(moment)
+
+    def _earliest(self) -> float | None:
+        """On a port the laptop's clock shows how many days a gap lasted, even if it is set wrongly."""
+        return self.context.now - self._laptop_ahead - _HALF_DAY if self.context.live else None
+
+
+def _best_mode(modes: str) -> int | None:
+    """GNS has a letter for each constellation."""
+    codes = [_QUALITY_OF_MODE[letter] for letter in str(modes) if letter in _QUALITY_OF_MODE]
+    return min(codes, key=lambda code: QUALITY[code][1], default=None)
 
 
 def _parse(sentence: str) -> Any:
@@ -90,8 +147,7 @@ def _parse(sentence: str) -> Any:
     without_checksum(sentence[1:])
     try:
         message = NMEAReader.parse(sentence.encode() + b"\r\n")
-        names = {"GGA": ("time", "HDOP", "alt", "sep"), "RMC": ("time", "date"), "ZDA": ("time", "year")}
-        if all(hasattr(message, name) for name in names[sentence[3:6]]):
+        if all(hasattr(message, name) for name in _NEEDED[sentence[3:6]]):
             return message
     except Exception as error:  # The library's errors share no base class.
         raise BadLine(f"the sentence cannot be read: {error}") from None

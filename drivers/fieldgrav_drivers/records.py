@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 KNOT = 1852 / 3600
 """In m/s."""
+UNCORRECTED = "lacks the meter's"
+"""Starts the note on a reading from which one of the meter's own corrections is missing."""
 
 
 @dataclass(slots=True)
@@ -44,6 +46,17 @@ class Reading:
     """The dial was reset just before this reading."""
     zone_assumed: bool = False
     note: str | None = None
+    as_sent: float | None = None
+    """The meter's own figure, if `value` was amended. It identifies the reading, and is not stored."""
+
+    def amend(self, mgal: float, why: str) -> None:
+        """Add what brings the value to the usual form: corrected for tilt and temperature, and not for terrain."""
+        self.as_sent = self.value if self.as_sent is None else self.as_sent
+        self.value = round(self.value + mgal, 9)
+        self.annotate(f"{why} ({mgal:+.4f} mGal)")
+
+    def annotate(self, text: str) -> None:
+        self.note = f"{self.note}; {text}" if self.note else text
 
 
 @dataclass(slots=True)

@@ -5,11 +5,14 @@ TB,station,beam,azimuth,reading[,temperature °C[,time]][*hh]
 
 from fieldgrav_drivers.driver import Driver
 from fieldgrav_drivers.hand_read import split, time_of
-from fieldgrav_drivers.lines import BadLine, LineParser, number, optional
+from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, number, optional
 from fieldgrav_drivers.records import BeamReading, Record
 
 
 class TorsionParser(LineParser):
+    def is_whole(self, line: str) -> bool:
+        return ends_in_checksum(line)
+
     def take(self, line: str) -> list[Record]:
         tag, station, beam, azimuth, value, temperature, time = split(line, 7)
         if tag != "TB" or not station or beam not in ("1", "2"):

@@ -7,6 +7,8 @@ from typing import Any
 from fieldgrav.acquisition.formats import driver_context
 from fieldgrav.errors import DataError
 from fieldgrav.files.options import ReadOptions
+from fieldgrav.survey import records
+from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.driver import FormatError
 from fieldgrav_drivers.records import Damaged, Record
 from fieldgrav_drivers.registry import DRIVERS
@@ -39,8 +41,6 @@ class Channel:
         self.uid = uuid.uuid4().hex
         self.pieces = 0
         self.open, self.trouble = False, ""
-        self.active = False
-        """Bytes have arrived since the link was last quiet."""
         self._held, self._held_since = b"", 0.0
         self._context = driver_context(ReadOptions(meter=options.get("meter"), tz=options.get("tz")), live=True)
         self._context.resume = options.get("resume")
@@ -77,3 +77,12 @@ class Channel:
     @property
     def heard(self) -> bool:
         return bool(self.pieces or self._held)
+
+
+def store_piece(survey: Survey, piece: Piece) -> list[Record]:
+    """Store the bytes and their records, and return the records that are new."""
+    channel = piece.channel
+    kind = "typed" if channel.name == KEYBOARD else "port"
+    source = records.add_source(survey, channel.uid, kind, channel.name, channel.driver, channel.options)
+    records.add_raw(survey, source, piece.number, piece.received, piece.event, piece.data)
+    return records.add_received(survey, source, piece.records, channel.options["meter"])

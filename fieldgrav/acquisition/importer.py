@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import time
 from collections import Counter
 from dataclasses import asdict, dataclass, field
@@ -16,11 +17,14 @@ from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes, wide_encoding
 from fieldgrav.files.times import iso
 from fieldgrav.survey import journal, records
+from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import parse_setting
-from fieldgrav.survey.store import Survey, is_survey
-from fieldgrav_drivers.records import Damaged, KnownValue, Reading, Record, Remark
+from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.records import UNCORRECTED, Damaged, KnownValue, Reading, Record, Remark
 
 _PIECE = 4 << 20
+_AMENDMENT = re.compile(rf"(?:{UNCORRECTED}|the meter's) (?:terrain|temperature|tilt) correction[ ,\w]*\w")
+"""In a reading's note, what a driver did about one of the meter's own corrections."""
 
 
 @dataclass
@@ -45,6 +49,8 @@ class Summary:
                 self.remarks[record.text] += 1
             else:
                 data.append(record)
+                if type(record) is Reading and record.note:
+                    self.remarks.update(_AMENDMENT.findall(record.note))
         moments = [record.time for record in data if record.time is not None]
         self.rows += len(data)
         self.stations |= {getattr(record, "station", "") for record in data} - {""}

@@ -6,20 +6,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fieldgrav.acquisition.channel import KEYBOARD, Channel, Piece
-from fieldgrav.acquisition.outbox import Outbox, unmerged_rescues
+from fieldgrav.acquisition.outbox import Outbox
+from fieldgrav.acquisition.ports import Ports
+from fieldgrav.acquisition.rescue import unmerged_rescues
 from fieldgrav.acquisition.watch import ClockWatch, NoiseWatch
+from fieldgrav.errors import quoted
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.faults import StorageError
 from fieldgrav.survey.state import fold
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import Fix, Reading, Record, Sample
-from fieldgrav_drivers.transport import PortSettings, SerialLink
+from fieldgrav_drivers.transport import PortSettings
 
 _NOTICE = 60.0
 """Seconds for which something that has happened is shown."""
 _FEEDBACK_FRESH = 5.0
-_GNSS_GATHER = 0.05
-"""Seconds. Nobody waits for a fix, so a receiver's bytes are taken in larger helpings."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Logger:
         self.outbox = Outbox(survey)
         self.last_fix: Fix | None = None
         self.last_saved: float | None = None
-        self.last_heard = self.fix_heard = time.monotonic()
+        self.fix_heard = time.monotonic()
         self.earlier_readings = survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
         self.meter_name = setup.meter
         """As given, or else as the latest reading has it."""
@@ -52,7 +53,8 @@ class Logger:
         self._feedback: tuple[float | None, float] = (None, 0.0)
         self._alerts: dict[str, str] = {}
         self._notices: dict[str, float] = {}
-        self._lock = threading.RLock()
+        self._lock, self._stop_lock = threading.RLock(), threading.Lock()
+        self._stopped = False
         self._noise = NoiseWatch()
         self._clocks = None
         if setup.clock is time.time:
@@ -62,8 +64,7 @@ class Logger:
         self.meter = Channel(setup.port.port, setup.driver, options) if setup.port else None
         self.gnss = Channel(setup.gnss.port, "nmea", {"meter": setup.meter}) if setup.gnss else None
         pairs = ((self.meter, setup.port), (self.gnss, setup.gnss))
-        self._ports = {channel: port for channel, port in pairs if channel and port}
-        self._links = [self._link(channel, port) for channel, port in self._ports.items()]
+        self.ports = Ports({channel: port for channel, port in pairs if channel and port}, self, setup.clock)
 
     def start(self) -> None:
         try:
@@ -71,19 +72,28 @@ class Logger:
         except StorageError as error:
             self.outbox.trouble = str(error)
         for path in unmerged_rescues(self.survey):
-            self.notice(f"data that could not be saved last time wait in {path}. Add them with `fieldgrav merge`")
+            merge = f"fieldgrav merge {quoted(self.survey.path)} {quoted(path)}"
+            self.notice(f"data that could not be saved last time are waiting. Add them with `{merge}`")
         if self._clocks:
             self._alert(self._clocks.hear([], self.setup.clock(), singly=False))
-        for link in self._links:
-            link.start()
+        self.ports.start()
 
     def stop(self) -> None:
-        for link in self._links:
-            link.stop()
-        for channel in self._ports:
-            if channel.heard:
-                self.receive(channel, "lost")
-        self.retry(at_once=True)
+        """Store all that has been read. Any thread may call this, and more than once."""
+        with self._stop_lock:
+            if self._stopped:
+                return
+            self.ports.stop()
+            for channel in (self.meter, self.gnss):
+                if channel and channel.heard:
+                    self.take(channel, self.setup.clock(), "lost")
+            self.retry(at_once=True)
+            self._stopped = True
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether quitting now would lose anything: bytes that wait, or a survey whose file is gone."""
+        return bool(self.unsaved) or not self.survey.in_place()
 
     @property
     def unsaved(self) -> int:
@@ -104,18 +114,13 @@ class Logger:
     def troubles(self) -> list[str]:
         """What the operator must know now, the worst first."""
         storage = self.outbox.trouble and f"NOT SAVED: {self.outbox.trouble}. What arrives is kept until it can be"
-        links = [channel.trouble for channel in self._ports]
         notices = [text for text, until in list(self._notices.items()) if time.monotonic() < until]
-        return [text for text in (storage, *links, *list(self._alerts.values()), *notices) if text]
+        return [text for text in (storage, *self.ports.troubles(), *list(self._alerts.values()), *notices) if text]
 
     def notice(self, text: str) -> None:
         """Add to the troubles for a minute."""
         self._notices[text] = time.monotonic() + _NOTICE
         self.on_change()
-
-    def quiet_for(self, seconds: float) -> bool:
-        active = any(channel.active for channel in self._ports)
-        return time.monotonic() - max(self.last_heard, self.fix_heard) > seconds and not active
 
     def type_line(self, line: bytes, meter: str | None = None) -> list[Record]:
         """Store what the observer typed, in the keyboard driver's line format."""
@@ -124,14 +129,21 @@ class Logger:
         return self.receive(self.keyboard, "data", line)
 
     def receive(self, channel: Channel, event: str, data: bytes = b"") -> list[Record]:
+        """Take bytes that have come just now, store them, and return their records."""
         with self._lock:
-            if not (pieces := channel.take(self.setup.clock(), event, data)):
+            found = self.take(channel, self.setup.clock(), event, data)
+            self.retry()
+            return found
+
+    def take(self, channel: Channel, received: float, event: str, data: bytes = b"") -> list[Record]:
+        """Parse bytes and put them in the outbox, for the next `retry` to store."""
+        with self._lock:
+            if not (pieces := channel.take(received, event, data)):
                 return []
+            self.outbox.waiting += pieces
             self.sources |= {channel.uid}
             for piece in pieces:
                 self._watch(piece)
-            self.outbox.waiting += pieces
-            self.retry()
             if self.outbox.trouble:
                 self.on_change()
             return [record for piece in pieces for record in piece.records]
@@ -139,6 +151,8 @@ class Logger:
     def retry(self, at_once: bool = False) -> None:
         """Store whatever waits. After a failure the disk is left alone for a second, unless `at_once`."""
         with self._lock:
+            if self._stopped:
+                return
             trouble, generation = self.outbox.trouble, self.survey.generation
             new = self.outbox.flush(at_once)
             if any(not isinstance(record, Fix) for record in new):
@@ -162,8 +176,11 @@ class Logger:
                 self.last_fix, self.fix_heard = record, time.monotonic()
             elif isinstance(record, Sample):
                 self._feedback = record.value, time.monotonic() + _FEEDBACK_FRESH
-        if port := self._ports.get(channel):
-            self._alert({f"noise {channel.name}": self._noise.hear(port, piece.data, piece.records)})
+        if port := self.ports.settings_of(channel):
+            noise = self._noise.hear(port, piece.data, piece.records)
+            if noise and self.meter and self.gnss:
+                noise += ". Or the meter's and the receiver's cables are exchanged"
+            self._alert({f"noise {port.port}": noise})
         if self._clocks:
             self._clocks.in_use |= channel is self.keyboard
             self._alert(self._clocks.hear(piece.records, piece.received, singly=channel is self.meter))
@@ -176,27 +193,6 @@ class Logger:
                 self.outbox.alerts.append(text)
             if bool(text) != bool(before):
                 self.on_change()
-
-    def _link(self, channel: Channel, port: PortSettings) -> SerialLink:
-        def on_data(data: bytes) -> None:
-            if data and channel is self.meter:
-                self.last_heard = time.monotonic()
-            if data:
-                channel.active = True
-                self.receive(channel, "data", data)
-                return
-            if channel.active:
-                self.receive(channel, "quiet")
-                channel.active = False
-            self.retry()
-
-        def on_state(is_open: bool, trouble: str) -> None:
-            if channel.open and not is_open:
-                self.receive(channel, "lost")
-            channel.open, channel.trouble = is_open, trouble
-            self.on_change()
-
-        return SerialLink(port, on_data, on_state, _GNSS_GATHER if channel is self.gnss else 0.0)
 
 
 def _typed_driver(driver: str) -> str:

@@ -26,5 +26,5 @@ def rebuild(old: Survey, new: Survey, progress: Progress = no_progress) -> None:
                     channel = Channel(name, driver, options)
                     batches = (channel.parse(*event) for event in events)
             for batch in batches:
-                records.add_records(new, source, batch, options.get("meter"))
+                records.add_received(new, source, batch, options.get("meter"))
             progress("Rebuilding", done + 1, len(sources))

@@ -11,7 +11,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.files.options import split_options
 from fieldgrav.reduction import tables
 from fieldgrav.reduction import track as lines
-from fieldgrav.survey.store import is_survey
+from fieldgrav.survey.connections import is_survey
 
 _TRACK = (
     "time",

@@ -1,5 +1,6 @@
 """Taking files as a survey, for the commands that need none."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,9 +12,9 @@ from fieldgrav.errors import counted, warn
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav.survey import columns
+from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
-from fieldgrav.survey.store import is_survey
-from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Record, Sample
+from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Record, Remark, Sample
 
 
 def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> Snapshot:
@@ -31,6 +32,8 @@ def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> Snapshot:
                     f"{path}: {counted(len(damaged), 'line', 'are')} skipped; the first is line "
                     f"{damaged[0].line}: {damaged[0].cause}"
                 )
+            for text, times in Counter(record.text for record in own if isinstance(record, Remark)).items():
+                warn(f"{path}: {text}" if times == 1 else f"{path}, {times} rows: {text}")
             snapshot.state.stations |= parsed.stations
             found += own
     joined = {}

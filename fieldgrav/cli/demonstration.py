@@ -45,7 +45,7 @@ def run_demo(
         try:
             if headless:
                 with running.logging_to_disk(logger):
-                    while not player.finished.wait(0.1) or not logger.quiet_for(0.5):
+                    while not player.finished.wait(0.1) or logger.ports.silent_for() < 0.5:
                         pass
                 crew.reject_blunders()
             else:

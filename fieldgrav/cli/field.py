@@ -74,7 +74,7 @@ def ports() -> None:
     """
     import pandas as pd
 
-    from fieldgrav_drivers.transport import list_ports
+    from fieldgrav_drivers.adapters import list_ports
 
     if not (found := list_ports()):
         say("No serial port was found. Plug in the adapter, and check that its driver is installed")

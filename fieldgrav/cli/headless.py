@@ -8,7 +8,7 @@ import time
 from typing import Any
 
 from fieldgrav.acquisition.logger import Logger
-from fieldgrav.cli.output import say
+from fieldgrav.cli.output import NO_ROOM, say
 from fieldgrav.cli.running import logging_to_disk, stop_requests
 from fieldgrav.errors import DataError
 from fieldgrav.files.times import iso
@@ -42,7 +42,9 @@ def log_headless(logger: Logger, until_idle: float | None, wait: bool) -> None:
                 said = troubles
                 if not (listening or wait) and time.monotonic() - started > _PATIENCE:
                     raise DataError(f"{logger.meter.trouble}. To wait for it, give --wait")
-                if until_idle and time.monotonic() - logger.last_heard > until_idle:
+                if logger.ports.failed:
+                    raise DataError(logger.ports.failed)
+                if until_idle and logger.ports.silent_for(logger.meter) > until_idle:
                     break
                 printer.print_batch(0.25)
     finally:
@@ -79,13 +81,22 @@ class _Printer:
             if isinstance(record, Damaged):
                 say(f"Warning: line {record.line} was set aside: {record.cause}")
             elif not isinstance(record, Fix):
-                print(_json_line(record, facts), flush=True)
+                self._print(_json_line(record, facts))
         if keys:
             self._back_up()
         elif patience:
             with contextlib.suppress(Exception):  # The next reading meets the same failure, and says so.
                 self._catch_up()
         return not self._saved.empty()
+
+    def _print(self, line: str) -> None:
+        """Output that goes to a file on a full disk must not end the logging. A reader that has left does."""
+        try:
+            print(line, flush=True)
+        except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
+            self._logger.notice("standard output is full, so it lacks some readings that the survey has")
 
     def _quick(self) -> Reduction:
         self._live.load(self._logger.sources, self._logger.meter_name)

@@ -239,7 +239,7 @@ def density(source: str, adopt: bool, **values: Any) -> None:
 
     Example: fieldgrav interpret density stations.csv --dem srtm.tif --parts 2 --figure density.png
     """
-    from fieldgrav.survey.store import is_survey
+    from fieldgrav.survey.connections import is_survey
 
     if adopt and (values["histogram"] or not is_survey(source)):
         raise click.UsageError("--adopt needs a survey, and no --histogram")

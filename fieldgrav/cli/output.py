@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import errno
 import io
 import shutil
 import sys
@@ -15,6 +16,7 @@ from fieldgrav.errors import DataWarning, counted, plain
 
 _SPELLED = {"χ": "chi", "τ": "tau", "Δ": "d", "σ": "sigma", "±": "+/-", "µ": "u", "×": "x", "°": " deg", "–": "-"}
 _MOST_ROWS = 2000
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def prepare_streams() -> None:
@@ -34,7 +36,12 @@ def prepare_streams() -> None:
 
 
 def say(text: str) -> None:
-    print(plain(text), file=sys.stderr, flush=True)
+    """A message that finds no room, in a file on a full disk, must not end the work that it is about."""
+    try:
+        print(plain(text), file=sys.stderr, flush=True)
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
 
 
 def warning_shower() -> Callable[..., None]:

@@ -7,7 +7,9 @@ import threading
 from collections.abc import Iterator
 
 from fieldgrav.acquisition.logger import Logger
-from fieldgrav.errors import DataError, quoted
+from fieldgrav.cli.console import before_closing
+from fieldgrav.errors import DataError, quoted, warn
+from fieldgrav.survey.connections import beside
 from fieldgrav.survey.store import Survey
 
 _STARTS = 4
@@ -29,15 +31,37 @@ def stop_requests() -> Iterator[list[int]]:
 
 @contextlib.contextmanager
 def logging_to_disk(logger: Logger) -> Iterator[None]:
-    logger.start()
-    try:
-        yield
-    finally:
+    """Log within the block, and afterwards say what the survey's own file lacks."""
+    with before_closing(lambda: _put_away(logger.survey, logger)):
+        logger.start()
+        try:
+            yield
+        finally:
+            logger.stop()
+            if logger.at_risk:  # This matters more than whatever else ended the block.
+                raise DataError(_what_is_unsaved(logger))
+    logger.survey.checkpoint()
+    if logger.survey.behind:
+        warn(f"the newest data are still in {beside(logger.survey.path, '-wal')}. Keep that file with the survey")
+
+
+def _what_is_unsaved(logger: Logger) -> str:
+    survey, rescue = logger.survey, logger.outbox.rescue
+    what = f"{logger.unsaved} bytes were" if survey.in_place() else f"{survey.path} is gone, and its data were"
+    if rescue.complete:
+        remedy = f"They are kept: add them then with `fieldgrav merge {quoted(survey.path)} {quoted(rescue.path)}`"
+    elif survey.in_place():
+        remedy = "Send the dump again"
+    else:
+        remedy = f"Start from the moved file or the latest copy in {survey.path}.backups, and send the dump again"
+    return f"{what} NOT SAVED. {logger.outbox.trouble}. {remedy}"
+
+
+def _put_away(survey: Survey, logger: Logger | None) -> None:
+    """For a process that is about to be ended without unwinding."""
+    if logger:
         logger.stop()
-    if logger.unsaved:
-        merge = f"fieldgrav merge {quoted(logger.survey.path)} {quoted(logger.outbox.rescue)}"
-        remedy = f"They are kept: add them then with `{merge}`" if logger.outbox.rescued else "Send the dump again"
-        raise DataError(f"{logger.unsaved} bytes were NOT SAVED. {logger.outbox.trouble}. {remedy}")
+    survey.close()
 
 
 def on_screen(survey: Survey, logger: Logger | None, light: bool = False, caption: str = "") -> None:
@@ -67,7 +91,5 @@ def _watch_terminal(asked: list[int], done: threading.Event, survey: Survey, log
         if not all(map(os.isatty, streams)):
             asked.append(0)
         if asked and not done.wait(2):
-            if logger:
-                logger.stop()
-            survey.close()
+            _put_away(survey, logger)
             os._exit(1)

@@ -17,7 +17,7 @@ from fieldgrav.projection import from_degrees, to_degrees, with_metres
 from fieldgrav.reduction.anomalies import ANOMALIES
 from fieldgrav.reduction.source import Source, station_anomalies
 from fieldgrav.reduction.tables import best_anomaly
-from fieldgrav.survey.store import is_survey
+from fieldgrav.survey.connections import is_survey
 
 Grid = PathLike | xr.DataArray
 _TITLES = dict(

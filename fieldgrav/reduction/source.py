@@ -20,9 +20,9 @@ from fieldgrav.reduction.anomalies import add_anomalies, add_remark, make_relati
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.places import entered_places, settle_heights
+from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
-from fieldgrav.survey.store import is_survey
 
 Source: TypeAlias = str | Path | pd.DataFrame
 

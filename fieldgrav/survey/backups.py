@@ -7,6 +7,7 @@ import time
 import uuid
 from pathlib import Path
 
+from fieldgrav.survey.connections import connect
 from fieldgrav.survey.faults import StorageError, explained
 
 _KEPT = 10
@@ -44,7 +45,7 @@ def back_up(path: Path, label: str) -> Path:
 
 def _copy(path: Path, target: Path) -> None:
     with (
-        contextlib.closing(sqlite3.connect(path, timeout=30)) as db,
+        contextlib.closing(connect(path)) as db,
         contextlib.closing(sqlite3.connect(target)) as copy,
     ):
         db.backup(copy)

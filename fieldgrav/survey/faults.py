@@ -30,6 +30,11 @@ class StorageError(DataError):
     """The file could not be read or written just now. Nothing was half written."""
 
 
+def primary_code(error: BaseException | None) -> int:
+    """SQLite's result code without the detail in its upper bytes; 0 for any other error."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
 def damaged(path: Path) -> StorageError:
     return StorageError(f"{path}: {_DAMAGED}")
 
@@ -50,8 +55,7 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        cause = _OF_SQLITE.get(code, f"{str(error)[:100]}. Try a copy from its .backups folder")
+        cause = _OF_SQLITE.get(primary_code(error), f"{str(error)[:100]}. Try a copy from its .backups folder")
         raise StorageError(f"{path}: {cause}") from error
     except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged bytes.
         raise damaged(path) from error

@@ -33,13 +33,25 @@ def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> 
     return added
 
 
+def require_copied(target: Survey, other: Survey) -> None:
+    """Read `target` back: it must be sound, and have as many rows as `other` in every table."""
+    require_sound(target)
+    for table in TABLES:
+        count = f"SELECT count(*) FROM {table}"
+        if target.rows(count) < other.rows(count):
+            raise StorageError(f"{target.path} did not take all of the survey's {table}. Check its disk")
+
+
 def put_back(survey: Survey) -> None:
-    """Write what an open survey holds to its path again, after its file was moved, deleted or replaced."""
-    another = survey.path.exists()
+    """Write what an open survey holds to its path again, after its file was moved, deleted or replaced.
+
+    The open connection may be the only copy, and is given up only for a file that is shown to hold it all.
+    """
     with survey.successor() as fresh:
         try:
             copy_rows(fresh, survey)
+            require_copied(fresh, survey)
         except StorageError:
             # A disk that was plugged in again holds the same survey, and the old connection is dead.
-            if not another:
+            if not survey.is_continued_by(fresh):
                 raise

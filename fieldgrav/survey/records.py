@@ -50,7 +50,8 @@ def reading_key(reading: Reading) -> int:
     """The same for a reading in whatever form it arrives: its clock time, and a hash of its value."""
     station = reading.station if reading.kind in TYPED_KINDS else ""
     part = f"{reading.clock % 1:.3f}" if reading.clock % 1 else "0.000"
-    text = f"{part} {reading.value:.4f} {reading.repeat} {station}"
+    value = reading.value if reading.as_sent is None else reading.as_sent
+    text = f"{part} {value:.4f} {reading.repeat} {station}"
     return (int(reading.clock) << 28) + (zlib.crc32(text.encode()) >> 4)
 
 
@@ -73,6 +74,22 @@ def add_records(survey: Survey, source: int, records: Sequence[Record], meter: s
             [(source, record.line, record.text, record.cause) for record in damaged],
         )
         return new + list(damaged)
+
+
+def add_received(survey: Survey, source: int, records: Sequence[Record], meter: str | None) -> list[Record]:
+    """As `add_records`, for a port. A record that SQLite cannot hold is set aside, and blocks no other."""
+    with survey.transaction() as db:
+        db.execute("SAVEPOINT received")
+        try:
+            new = add_records(survey, source, records, meter)
+        except (OverflowError, UnicodeError) as error:
+            db.execute("ROLLBACK TO received")
+            if len(records) > 1:
+                new = [found for record in records for found in add_received(survey, source, [record], meter)]
+            else:
+                new = add_records(survey, source, [Damaged(0, "", f"a value cannot be stored ({error})")])
+        db.execute("RELEASE received")
+        return new
 
 
 def _key(record: Any) -> int:
@@ -108,7 +125,7 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
                 stored.append(reading)
     # Python's sqlite3 binds None and True far more slowly than numbers.
     columns: dict[str, list[Any]] = {"source": [source] * len(keys), "key": keys}
-    columns |= {name: list(map(attrgetter(name), stored)) for name in Reading.__slots__}
+    columns |= {name: list(map(attrgetter(name), stored)) for name in Reading.__slots__ if name in TABLES["readings"]}
     bound = {
         name: [-1 if value is None else +value for value in column] if name in _SWITCHES else column
         for name, column in columns.items()

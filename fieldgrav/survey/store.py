@@ -4,31 +4,34 @@ import contextlib
 import hashlib
 import os
 import platform
-import re
 import sqlite3
+import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from fieldgrav.errors import DataError
 from fieldgrav.survey import schema
 from fieldgrav.survey.backups import back_up
-from fieldgrav.survey.faults import StorageError, explained
+from fieldgrav.survey.connections import beside, connect, connect_to_copy, identity
+from fieldgrav.survey.faults import StorageError, explained, primary_code
+
+_NEEDS_WRITING = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
+"""What SQLite answers when it cannot make the files that it needs in order to read a log."""
 
 
-def is_survey(path: str | Path) -> bool:
-    """Whether a file is an SQLite database. Asks SQLite, since closing any other handle drops its locks."""
-    if not Path(path).is_file() or not Path(path).stat().st_size:
-        return False
-    # SQLite wants a Windows share's server in the path, not as the URI's host.
-    uri = re.sub(r"^file://(?!/)", "file:////", Path(path).absolute().as_uri())
-    try:
-        with contextlib.closing(sqlite3.connect(f"{uri}?immutable=1", uri=True)) as db:
-            db.execute("PRAGMA user_version")
-    except sqlite3.Error as error:
-        return error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CANTOPEN)
-    return True
+class Extent(NamedTuple):
+    """How far a survey has got. Rows are only ever added, so a later state of the same file has these too."""
+
+    raw: tuple[int, str, int] | None
+    """The id, source and number of the latest bytes."""
+    edit: tuple[int, str] | None
+    """The id and uid of the latest entry in the journal."""
+
+
+_LATEST_RAW = "SELECT raw.id, uid, number FROM raw JOIN sources ON sources.id = source"
+_LATEST_EDIT = "SELECT id, uid FROM edits"
 
 
 class Survey:
@@ -46,15 +49,20 @@ class Survey:
         """Stands for this copy of the survey, so that a merge can tell whose edit knew of whose."""
         self.generation = 0
         """Rises when another file takes this one's place, whose rows may have other ids."""
+        self.behind = False
+        """Whether something was written since the last checkpoint, so that only the -wal file may have it."""
         self._lock = threading.RLock()
-        with explained(self.path):
-            self._db = self._connect()
-            try:
-                self._prepare(create)
-            except BaseException:
-                self._db.close()
-                raise
-        self._file, self._log = _identity(self.path), _identity(self._beside("-wal"))
+        self._db: sqlite3.Connection
+        self._extent: Extent | None = None
+        self._copy: tempfile.TemporaryDirectory[str] | None = None
+        try:
+            with explained(self.path):
+                self._open(create)
+        except BaseException:
+            if self._created and self.path.is_file() and not self.path.stat().st_size:
+                self.path.unlink()
+            raise
+        self._file, self._log = identity(self.path), identity(beside(self.path, "-wal"))
 
     def __enter__(self) -> Self:
         return self
@@ -69,54 +77,82 @@ class Survey:
             self.path.unlink(missing_ok=True)
 
     def close(self) -> None:
-        """Leave one file, unless another program still has it open."""
+        """Leave one file, unless another program still has it open. What cannot be moved into it stays in the -wal."""
         with self._lock:
+            if self.behind:
+                self.checkpoint()
             with contextlib.suppress(sqlite3.Error):
                 if self.in_place():
                     self._db.execute("PRAGMA busy_timeout = 0")
                     self._db.execute("PRAGMA journal_mode = DELETE")
             self._db.close()
+            if self._copy:
+                self._copy.cleanup()
 
     def share(self) -> None:
         """For logging: let readers in, and never wait long for another writer."""
         with self._lock, explained(self.path):
             self._db.execute("PRAGMA busy_timeout = 1000")
+            self._extent = self._reached()
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA user_version")
-            self._log = _identity(self._beside("-wal"))
+            self._log = identity(beside(self.path, "-wal"))
 
     def checkpoint(self) -> None:
-        """Bring the file itself up to date with its -wal file, as far as readers and the disk allow."""
+        """Bring the file itself up to date with its -wal file. Readers or the disk may leave it `behind`."""
         with self._lock, contextlib.suppress(sqlite3.Error):
-            self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            busy, logged, moved = self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+            self.behind = bool(busy) or moved < logged
 
     def reconnect(self) -> None:
         """A connection that was opened on a read-only file stays read-only."""
         with self._lock, explained(self.path):
             fresh = self._connect()
+            if not self.in_place():
+                fresh.close()
+                raise StorageError(f"{self.path} was moved or deleted while it was open. Put it back")
             self._db.close()
             self._db = fresh
             self.share()
 
     def in_place(self) -> bool:
         """Outside Windows an open file can be moved or deleted, and SQLite writes on into it without a word."""
-        return _identity(self.path) == self._file
+        return identity(self.path) == self._file
+
+    def is_continued_by(self, other: "Survey") -> bool:
+        """Whether `other` is this same file met again, as on a replugged disk. This one need not be readable."""
+        if self._extent is None:
+            return False
+        raw, edit = self._extent
+        has_raw = raw is None or other.rows(f"{_LATEST_RAW} WHERE raw.id = ?", raw[:1]) == [raw]
+        has_edit = edit is None or other.rows(f"{_LATEST_EDIT} WHERE id = ?", edit[:1]) == [edit]
+        return has_raw and has_edit
 
     @contextlib.contextmanager
     def successor(self) -> Iterator["Survey"]:
-        """The survey that is now at this one's path, made if need be. After the block this one continues as that."""
+        """The survey that is now at this one's path, made if need be.
+
+        If the block ends well this one continues as that. Otherwise it keeps hold of the old file.
+        """
         with self._lock, explained(self.path):
             if not self.path.parent.is_dir():
                 raise StorageError(f"{self.path}: its folder is gone. Plug the disk in, or put the folder back")
-            if self._log and self._log == _identity(self._beside("-wal")):
-                # The lost file's log would ruin any other.
-                self._beside("-wal").unlink(missing_ok=True)
-                self._beside("-shm").unlink(missing_ok=True)
+            if self._log and self._log == identity(beside(self.path, "-wal")):
+                # The lost file's log would ruin any other. A file that was only moved gets what is in it first.
+                self.checkpoint()
+                beside(self.path, "-wal").unlink(missing_ok=True)
+                beside(self.path, "-shm").unlink(missing_ok=True)
             with Survey(self.path, create=True) as fresh:
                 yield fresh
-            self.reconnect()
-            self._file = _identity(self.path)
-            self.generation += 1
+            lost, self._file = self._file, fresh._file
+            before = self._db
+            try:
+                self.reconnect()
+            finally:
+                if self._db is before:
+                    self._file = lost
+                else:
+                    self.generation += 1
 
     def rows(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         with self._lock, explained(self.path):
@@ -132,20 +168,35 @@ class Survey:
             self._db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             try:
                 yield self._db
+                extent = self._reached() if write and self._extent else self._extent
                 self._db.execute("COMMIT")
+                self._extent = extent
+                self.behind |= write
             finally:
                 if self._db.in_transaction:
                     self._db.execute("ROLLBACK")
 
-    def _beside(self, suffix: str) -> Path:
-        path = self.path.resolve()
-        return path.with_name(path.name + suffix)
+    def _reached(self) -> Extent:
+        raw = self._db.execute(f"{_LATEST_RAW} ORDER BY raw.id DESC LIMIT 1").fetchone()
+        edit = self._db.execute(f"{_LATEST_EDIT} ORDER BY id DESC LIMIT 1").fetchone()
+        return Extent(raw, edit)
 
-    def _connect(self) -> sqlite3.Connection:
-        db = sqlite3.connect(self.path, timeout=30, isolation_level=None, check_same_thread=False)
-        for pragma in ("synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
-            db.execute(f"PRAGMA {pragma}")
-        return db
+    def _connect(self, create: bool = False) -> sqlite3.Connection:
+        return connect(self.path, create)
+
+    def _open(self, create: bool) -> None:
+        try:
+            self._db = self._connect(create)
+        except sqlite3.Error as error:
+            if self._created or primary_code(error) not in _NEEDS_WRITING:
+                raise
+            self._copy = tempfile.TemporaryDirectory(prefix="fieldgrav-")
+            self._db = connect_to_copy(self.path, Path(self._copy.name))
+        try:
+            self._prepare(create)
+        except BaseException:
+            self._db.close()
+            raise
 
     def _version(self) -> int:
         ((mark, version, tables),) = self.rows(
@@ -174,11 +225,3 @@ class Survey:
             for step in schema.MIGRATIONS[self._version() :]:
                 step(tools)
             db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino

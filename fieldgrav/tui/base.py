@@ -194,7 +194,7 @@ class BaseScreen(Screen[None]):
 
     def do_quit(self) -> None:
         logger = self.app.session.logger
-        if logger and logger.unsaved:
+        if logger and logger.at_risk:
             self.ask(
                 "Some data are NOT SAVED yet. Type yes to leave all the same",
                 lambda text: self.app.exit() if text.lower() == "yes" else None,

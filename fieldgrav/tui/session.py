@@ -82,6 +82,7 @@ class Session:
             return True
 
     def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
+        self._require_in_place()
         self._actions.append(journal.append(self.survey, kind, entry, reason))
         self.refresh()
 
@@ -96,6 +97,7 @@ class Session:
 
     def undo(self) -> str:
         """What was done on this screen comes first, whatever another logger did since; then earlier edits."""
+        self._require_in_place()
         self.refresh()
         standing = {
             edit.uid: edit
@@ -113,6 +115,14 @@ class Session:
         del self._actions[-1:]
         self.refresh()
         return undone
+
+    def _require_in_place(self) -> None:
+        """An edit to a file that is gone would be lost with it."""
+        if self.logger and not self.survey.in_place():
+            self.logger.retry(at_once=True)
+        if not self.survey.in_place():
+            remedy = "Wait until it has been written again" if self.logger else "Quit, and open it where it is now"
+            raise DataError(f"Not done: {self.survey.path.name} was moved or deleted. {remedy}")
 
     def _take_back(self, typed: list[Record]) -> None:
         """A typed reading cannot be removed, so it is rejected."""

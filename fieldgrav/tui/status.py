@@ -22,6 +22,8 @@ def status_line(session: Session, caption: str, width: int) -> str:
 def _link(logger: Logger) -> str:
     if not logger.meter:
         return "keyboard"
+    if logger.ports.failed:
+        return "LINK LOST"
     if logger.meter.open:
         return "link OK"
     return "LINK LOST" if logger.meter.heard else "NO LINK"

@@ -33,8 +33,9 @@ def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = 
 
 
 def replay(driver: str, data: bytes) -> Script:
-    """A file, at the pace of 9600 baud."""
-    data += b"\r\n" * (b"\0" not in data and not data.endswith((b"\n", b"\r")))
+    """A file, at the pace of 9600 baud. A CG-5's is sent as it is; another's last line is ended if it is not."""
+    if driver != "cg5" and not data.endswith((b"\n", b"\r")):
+        data += b"\r\n"
     return Script(
         driver,
         "",

@@ -13,12 +13,14 @@ from fieldgrav.reduction.limits import limit, over_limits, tilt
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.slips import slip
 from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav_drivers.records import UNCORRECTED
 
 
 def check(result: Reduction) -> Iterator[Finding]:
     yield from _limits(result)
     yield from _steps(result)
     yield from _twins(result)
+    yield from _uncorrected(result)
     yield from set_aside(result.snapshot)
     yield from conflicts(result.snapshot)
     for edit in result.snapshot.state.edits:
@@ -101,6 +103,23 @@ def _twins(result: Reduction) -> Iterator[Finding]:
             "Reject the wrong one with `fieldgrav edit SURVEY reject --id N`",
             *(readings[name][used[at]] for name in ("station", "meter", "time")),
         )
+
+
+def _uncorrected(result: Reduction) -> Iterator[Finding]:
+    """Readings taken with one of the meter's own corrections off, where its file does not let us supply it."""
+    readings = result.readings
+    noted = np.flatnonzero((readings["note"] != "") & ~readings["rejected"])
+    for correction in ("temperature", "tilt"):
+        rows = [row for row in noted if f"{UNCORRECTED} {correction}" in readings["note"][row]]
+        if rows:
+            yield Finding(
+                "warning",
+                "uncorrected",
+                f"the meter's {correction} correction was off for {counted(len(rows), 'reading')}, "
+                "and the file does not give its size",
+                "Switch it on in the meter, or export the file again with its header and all its columns",
+                *(readings[name][rows[0]] for name in ("station", "meter", "time")),
+            )
 
 
 def set_aside(snapshot: Snapshot) -> Iterator[Finding]:
