@@ -1,7 +1,9 @@
 """The one error and the one warning that fieldgrav gives its users, and helpers for their text."""
 
+import os
 import re
 import shlex
+import sys
 import warnings
 from collections.abc import Iterable
 
@@ -18,6 +20,18 @@ def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=3)
 
 
+def no_effect(why: str, **options: object) -> None:
+    """Warn that these options cannot change the result, if they were given. Their names are those of their flags."""
+    flags = ["--" + name.replace("_", "-") for name, value in options.items() if is_given(value)]
+    if flags:
+        warn(f"{', '.join(flags)} {'has' if len(flags) == 1 else 'have'} no effect here: {why}")
+
+
+def is_given(value: object) -> bool:
+    """None and an empty collection are how an option says that it was left out."""
+    return value is not None and not (isinstance(value, tuple | list | dict) and not value)
+
+
 def some(names: Iterable[object], most: int = 6) -> str:
     """A list of names for a message, cut short if it is long."""
     items = [text if len(text) <= 60 else f"{text[:57]}..." for text in map(str, names)]
@@ -25,11 +39,21 @@ def some(names: Iterable[object], most: int = 6) -> str:
 
 
 def quoted(word: object) -> str:
-    """For a command that is to be pasted. Windows's cmd knows double quotes only."""
+    """A word of a command that is to be pasted, quoted for the shell that fieldgrav was started from.
+
+    Double quotes serve in every shell, unless the text holds something that one of them expands there.
+    """
     text = str(word)
-    if re.fullmatch(r"[\w@+=:./-]+", text):
+    if re.fullmatch(r"\w[\w@+=:./-]*|[./][\w@+=:./-]*", text):
         return text
-    return shlex.quote(text) if re.search(r'["$`!]|\\\\|\\$', text) else f'"{text}"'
+    if sys.platform != "win32":
+        return shlex.quote(text) if re.search(r'["$`!]|\\\\|\\$', text) else f'"{text}"'
+    in_powershell = "PROMPT" not in os.environ  # cmd sets that variable.
+    if in_powershell and re.search('["$`]', text):
+        return "'" + text.replace("'", "''") + "'"
+    # Backslashes count double before a quote, and cmd expands %NAME% unless it is broken by quotes.
+    text = re.sub(r'(\\+)(?="|$)', r"\1\1", text).replace('"', '""')
+    return '"' + (text if in_powershell else text.replace("%", '"^%"')) + '"'
 
 
 def plain(text: str) -> str:

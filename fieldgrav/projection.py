@@ -1,14 +1,19 @@
 """Map projections, through pyproj and never through the network."""
 
+import contextlib
+import threading
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS, Transformer, network
 from pyproj.exceptions import ProjError
 
 from fieldgrav.arrays import Array, Values
 from fieldgrav.errors import DataError
 from fieldgrav.geodesy import centre, wrap
+
+_NETWORK_SWITCH = threading.RLock()
 
 
 def coordinate_system(name: Any) -> CRS:
@@ -32,17 +37,52 @@ def from_degrees(crs: Any, latitude: Values, longitude: Values) -> tuple[Array, 
     return _transform(4326, crs, longitude, latitude)
 
 
-def transformer(source: Any, target: Any) -> Transformer:
-    """With x before y, and longitude before latitude."""
-    try:
-        return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:
-        raise DataError("the coordinate system is not tied to the Earth. Export the file again in another") from None
+class Transformation:
+    """Between two systems, with x before y and longitude before latitude."""
+
+    def __init__(self, source: Any, target: Any) -> None:
+        with _offline():
+            self._transformer = Transformer.from_crs(source, target, always_xy=True)
+
+    def forward(self, x: Any, y: Any) -> Any:
+        with _offline():
+            return self._transformer.transform(x, y)
+
+    def inverse(self, x: Any, y: Any) -> Any:
+        with _offline():
+            return self._transformer.transform(x, y, direction="INVERSE")
+
+
+def pipeline(source: CRS, target: CRS, latitude: float, longitude: float) -> str:
+    """The steps by which PROJ goes from one system to the other near a place, in each system's own order of axes."""
+    with _offline():
+        point = Transformer.from_crs(4326, source).transform(latitude, longitude)
+        transformer = Transformer.from_crs(source, target)
+        transformer.transform(*point)
+        return transformer.get_last_used_operation().to_proj4()
+
+
+@contextlib.contextmanager
+def _offline() -> Iterator[None]:
+    """A program that calls us may have switched PROJ's network on. It is off meanwhile, and then as it was."""
+    with _NETWORK_SWITCH:
+        was_on = network.is_network_enabled()
+        if was_on:
+            network.set_network_enabled(False)
+        try:
+            yield
+        except ProjError:
+            raise DataError(
+                "the coordinate system is not tied to the Earth. Export the file again in another"
+            ) from None
+        finally:
+            if was_on:
+                network.set_network_enabled(True)
 
 
 def _transform(source: Any, target: Any, x: Values, y: Values) -> tuple[Array, Array]:
     x, y = np.broadcast_arrays(x, y)
-    result = transformer(source, target).transform(x.ravel().tolist(), y.ravel().tolist())
+    result = Transformation(source, target).forward(x.ravel().tolist(), y.ravel().tolist())
     return np.reshape(result[0], x.shape), np.reshape(result[1], x.shape)
 
 

@@ -62,6 +62,7 @@ class Header:
         if self.gmt_diff is not None:
             reading.time = reading.clock + self.gmt_diff * 3600
         elif context.to_utc:
+            context.asked.add("tz")
             reading.time = context.to_utc(reading.clock)
         elif context.live:
             reading.time, reading.zone_assumed = reading.clock, True

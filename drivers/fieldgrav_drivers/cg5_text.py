@@ -190,6 +190,7 @@ class TextParser(LineParser):
 
     def _find_day(self, readings: list[Reading], day_number: int, header: Header) -> float:
         """The date of rows that have none: by day count from the header's date, verified against TIDE."""
+        self.context.asked.add("date")
         if self._days:
             known = next(reversed(self._days))
             nominal = self._days[known] + (day_number - known) * 86400

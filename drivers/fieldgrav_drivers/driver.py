@@ -1,7 +1,7 @@
 """What a driver is, and what it may ask of its caller."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from fieldgrav_drivers.records import Record
@@ -29,6 +29,8 @@ class Context:
     """The rows passed through a spreadsheet: they are tab-separated and have lost trailing zeros."""
     resume: dict[str, str | float | bool | None] | None = None
     """The header last seen from this driver, for rows that arrive without one."""
+    asked: set[str] = field(default_factory=set)
+    """Holds `date` and `tz` once a parser has needed them, so that a user can be told of one that did nothing."""
 
 
 class Parser(Protocol):

@@ -82,6 +82,7 @@ class NmeaParser(LineParser):
         if self._calendar.waiting and self._calendar.known is None:
             if self.context.date is None:
                 raise FormatError("the log has no RMC or ZDA sentence, so no date. Give the first UTC day with --date")
+            self.context.asked.add("date")
             self._calendar.known = self.context.date + self._calendar.waiting[0].time
         return records + self._calendar.release()
 

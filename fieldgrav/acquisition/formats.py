@@ -7,8 +7,9 @@ from typing import Any
 
 from fieldgrav.acquisition.resaved import HEAD, respell
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.errors import DataError, some
+from fieldgrav.errors import DataError, quoted, some
 from fieldgrav.files import books, sheets, stations, times
+from fieldgrav.files.idle_options import idle_for_table
 from fieldgrav.files.options import ReadOptions
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.records import Record, Remark
@@ -25,6 +26,8 @@ class Parsed:
     batches: Iterator[list[Record]]
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Positions that a field book gives beside its readings; complete once the batches have been read."""
+    idle: dict[str, str] = field(default_factory=dict)
+    """The options that were given and did nothing, each with the reason; complete likewise."""
 
 
 def driver_context(options: ReadOptions, live: bool = False) -> Context:
@@ -55,8 +58,7 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
         if driver is None and (resaved := respell(name, data, options)):
             (driver, text), context.respelled = resaved, True
         if driver:
-            title = driver.title + " (saved again by a spreadsheet)" * context.respelled
-            return Parsed(driver.name, title, _driven(name, driver, context, text, progress))
+            return _driven(name, driver, context, text, options, progress)
     table = books.book_table(name, data, options)
     kind = books.kind_of(table)
     if (
@@ -65,7 +67,7 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
         and kind != "torsion"
         and ("latitude" in table or "easting" in table)
     ):
-        raise DataError(f"{name} has positions and no times. Load it with `fieldgrav stations SURVEY {name}`")
+        raise DataError(f"{name} has positions and no times. Load it with `fieldgrav stations SURVEY {quoted(name)}`")
 
     def batches() -> Iterator[list[Record]]:
         reader = {"book": books.book_readings, "torsion": books.beam_readings, "track": books.line_samples}[kind]
@@ -76,6 +78,7 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
             progress(f"Reading {name}", min(done := done + len(batch), len(table.rows)), len(table.rows))
         if kind != "track" and any(column in table for column in stations.PLACE):
             parsed.stations = stations.by_station(table, stations.read_stations(table))
+        parsed.idle = idle_for_table(table, kind)
         unused = [f"columns not used: {some(table.unused(), 12)}"] if table.unused() else []
         yield [Remark(text) for text in dict.fromkeys(table.remarks + unused)]
 
@@ -83,12 +86,35 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
     return parsed
 
 
-def _driven(name: str, driver: Driver, context: Context, data: bytes, progress: Progress) -> Iterator[list[Record]]:
-    parser = driver.parser(context)
-    try:
-        for start in range(0, len(data), _PIECE):
-            yield parser.feed(data[start : start + _PIECE])
-            progress(f"Reading {name}", min(start + _PIECE, len(data)), len(data))
-        yield parser.close()
-    except (FormatError, DataError) as error:
-        raise DataError(f"{name}: {error}") from None
+def _driven(
+    name: str, driver: Driver, context: Context, data: bytes, options: ReadOptions, progress: Progress
+) -> Parsed:
+    def batches() -> Iterator[list[Record]]:
+        parser = driver.parser(context)
+        try:
+            for start in range(0, len(data), _PIECE):
+                yield parser.feed(data[start : start + _PIECE])
+                progress(f"Reading {name}", min(start + _PIECE, len(data)), len(data))
+            yield parser.close()
+        except (FormatError, DataError) as error:
+            raise DataError(f"{name}: {error}") from None
+        why = f"{name} is in a format that settles this: {driver.title}"
+        parsed.idle = {option: why for option in options.given() if option not in _used_by(driver, context)}
+
+    title = f"{driver.title} (saved again by a spreadsheet)" if context.respelled else driver.title
+    parsed = Parsed(driver.name, title, batches())
+    return parsed
+
+
+def _used_by(driver: Driver, context: Context) -> set[str]:
+    """The options for reading that a driver's run had a use for."""
+    used = {"format", *context.asked}
+    if driver.name != "microg":
+        used.add("meter")
+    if "tz" in used:
+        used.add("dst")
+    if "date" in used:
+        used.add("date_order")
+    if context.respelled:
+        used |= {"sheet", "encoding", "date_order"}
+    return used

@@ -5,14 +5,15 @@ import json
 import re
 import time
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, quoted
 from fieldgrav.files.blq import read_blq
+from fieldgrav.files.idle_options import warn_of_idle
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes, wide_encoding
 from fieldgrav.files.times import iso
@@ -68,7 +69,7 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
     if is_survey(path):
         raise DataError(f"{path} is a survey. Join surveys with `fieldgrav merge`")
     name, data = str(path), read_bytes(path)
-    given = {key: value for key, value in asdict(options).items() if value not in (None, {})}
+    given = options.given()
     uid = hashlib.sha256(data).hexdigest() + ":" + hashlib.sha256(json.dumps(given).encode()).hexdigest()[:8]
     with survey.transaction():
         again = bool(survey.rows("SELECT 1 FROM sources WHERE uid = ?", [uid]))
@@ -78,6 +79,7 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
             summary.new = summary.rows * journal.restate(
                 survey, "settings", {"": {"blq": kept}}, f"load {Path(name).name}"
             )
+            warn_of_idle(dict.fromkeys(given, f"{name} holds ocean loading coefficients"))
             return summary
         parsed = parse(name, data, options, progress)
         source = records.add_source(survey, uid, "file", Path(name).name, parsed.format, given)
@@ -95,6 +97,7 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
             raise DataError(f"{name} looks like {parsed.title}, but nothing could be read: {why}. Export it again")
         if any(parsed.stations.values()) and not again:
             journal.restate(survey, "stations", parsed.stations, f"positions from {Path(name).name}")
+    warn_of_idle(parsed.idle)
     return summary
 
 
@@ -112,9 +115,12 @@ def _compare_with_stored(survey: Survey, batch: list[Record], summary: Summary) 
     if reading := next((record for record in batch if isinstance(record, Reading)), None):
         sql = "SELECT time, meter FROM readings WHERE key = ? AND ? IN (serial, '') ORDER BY serial DESC"
         for stored, meter in survey.rows(sql, [records.reading_key(reading), reading.serial])[:1]:
+            own = f"--meter {quoted(meter)}"
             if hours := (reading.time - stored) / 3600:
+                shift = f"fieldgrav edit SURVEY shift {hours:+g}h {own}"
                 summary.remarks[
-                    f"already stored with another zone, and unchanged: see `edit SURVEY shift {hours:+g}h`"
+                    f"already stored with another zone, and unchanged. To move that meter's times, `{shift}`"
                 ] = 1
             if meter != reading.meter and reading.serial:
-                summary.remarks[f"already stored as meter {meter}, and unchanged: see `edit SURVEY meter`"] = 1
+                rename = f"fieldgrav edit SURVEY meter {quoted(reading.meter)} {own}"
+                summary.remarks[f"already stored as meter {meter}, and unchanged. To rename it, `{rename}`"] = 1

@@ -1,12 +1,12 @@
 """Takahashi's recurrence: the elements of an inverse that lie on the pattern of its factor."""
 
-import numba
 import numpy as np
 
 from fieldgrav.arrays import Array
+from fieldgrav.compiling import compiled
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def selected_inverse(starts: Array, rows: Array, lower: Array, pivots: Array, split: int, tail: Array) -> Array:
     """For L D Lᵀ with L in sorted columns. `tail` is the inverse's block from column `split` on."""
     inverse = np.zeros(starts[split])

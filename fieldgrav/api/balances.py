@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.adjustment.balance import PARTS
-from fieldgrav.api.common import PathLike, checked, one_of, progress
+from fieldgrav.api import relevance
+from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.opening import as_snapshot
+from fieldgrav.api.sources import Request, request
 from fieldgrav.arrays import Columns, first_known
 from fieldgrav.corrections.bouguer import reduction_terms
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, no_effect
 from fieldgrav.files import stations as station_files
+from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.options import ReadOptions, split_options
 from fieldgrav.reduction import tables
 from fieldgrav.reduction import torsion as balances
-from fieldgrav.reduction.source import Source, open_table, station_anomalies
+from fieldgrav.reduction.source import Source, open_table
 from fieldgrav.survey.settings import Settings
 
 _TORSION = (
@@ -41,6 +44,12 @@ _TORSION = (
     "rms_div",
     "remark",
 )
+_SETTINGS = (
+    (relevance.TERRAIN - {"accuracy"})
+    | relevance.HEIGHTS
+    | relevance.FORMULAS
+    | {"latitude", "declination", "beam_height"}
+)
 
 
 def torsion(
@@ -60,10 +69,15 @@ def torsion(
     """
     one_of("show", show, ("stations", "readings", "sides"))
     reading, overrides = split_options(options)
-    snapshot = as_snapshot([source], reading)
+    snapshot, idle = as_snapshot([source], reading)
     if stations is not None:
-        table = open_table(stations, ReadOptions(crs=reading.crs))
-        snapshot.state.stations |= station_files.by_station(table, station_files.read_stations(table))
+        opened = open_table(stations, ReadOptions(crs=reading.crs, height_unit=reading.height_unit))
+        snapshot.state.stations |= station_files.by_station(opened, station_files.read_stations(opened))
+        used = opened.options.given().keys() - idle_for_table(opened, "stations").keys()
+        idle = {name: why for name, why in idle.items() if name not in used}
+    if tie is not None:
+        idle.pop("crs", None)
+    warn_of_idle(idle)
     settings = snapshot.state.settings.changed(overrides)
     constants = (
         tuple(checked("a constant", v, -1e3, 1e3) for v in np.ravel(c)) for c in (curvature_constant, gradient_constant)
@@ -71,6 +85,9 @@ def torsion(
     result = balances.solve_stations(snapshot, settings, *constants)
     balances.require_solved(result, str(source))
     if show == "readings":
+        why = "the readings and their residuals do not depend on that"
+        no_effect(why, stations=stations, tie=tie, figure=figure)
+        relevance.note_idle(overrides, settings, {"declination"}, why)
         names = {"reading": "value", "temperature_c": "temperature", "residual_div": "residual"}
         wanted = (
             "id",
@@ -87,7 +104,9 @@ def torsion(
         return tables.frame({name: result.beams[names.get(name, name)] for name in wanted})
     if tie is None and (len(snapshot.tables["readings"]["id"]) or snapshot.state.bases):
         tie = source
-    balances.add_field(result, None if tie is None else _ties(tie, reading, overrides))
+    ties = None if tie is None else request(tie, ReadOptions(crs=reading.crs), overrides, ())
+    _note_idle(overrides, settings, result.stations, ties)
+    balances.add_field(result, _tie_values(ties.found.columns) if ties else None)
     table = tables.frame({name: _with_gravity(result.stations, settings)[name] for name in _TORSION})
     if figure:
         from fieldgrav.projection import with_metres
@@ -99,8 +118,14 @@ def torsion(
     return table if show == "stations" else tables.frame(result.sides or {})
 
 
-def _ties(source: Source, options: ReadOptions, overrides: dict[str, Any]) -> Columns:
-    stations, _, _ = station_anomalies(source, ReadOptions(crs=options.crs), overrides, progress(), ())
+def _note_idle(overrides: dict[str, Any], settings: Settings, stations: Columns, ties: Request | None) -> None:
+    """Gravimeter stations that tie the gradients bring their own settings into play."""
+    own = _SETTINGS - relevance.lacking_in_stations(stations).keys()
+    of_ties = relevance.OF_COLUMN["complete_bouguer_anomaly_mgal"] - ties.lacking().keys() if ties else set()
+    relevance.note_idle(overrides, settings, own | of_ties, "neither these gradients nor their ties depend on that")
+
+
+def _tie_values(stations: Columns) -> Columns:
     value = first_known(
         stations["complete_bouguer_anomaly_mgal"],
         stations["bouguer_anomaly_mgal"],

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+from fieldgrav.api import relevance
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.options import split_options
@@ -40,6 +41,13 @@ def tell(findings: Iterable[Finding]) -> None:
 def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> Reduction:
     snapshot = read_snapshot(survey, progress())
     return reduce_snapshot(snapshot, snapshot.state.settings.changed(overrides), progress())
+
+
+def note_idle(result: Reduction, overrides: Mapping[str, Any], uses: frozenset[str], why: str) -> None:
+    """Warn of the overrides that cannot change what is given of this reduction, which `uses` these settings."""
+    lacking = relevance.lacking_in_stations(result.stations)
+    lacking |= relevance.lacking_in_survey(result.snapshot, result.settings)
+    relevance.note_idle(overrides, result.settings, uses, why, lacking)
 
 
 def checked(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

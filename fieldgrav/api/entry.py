@@ -11,9 +11,11 @@ from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files import stations as station_files
 from fieldgrav.files.blq import read_blq
+from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.meter_tables import read_meter_table
-from fieldgrav.files.sheets import read_bytes
-from fieldgrav.files.times import iso, parse_moment
+from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.sheets import is_workbook, read_bytes
+from fieldgrav.files.times import has_zone, iso, parse_moment
 from fieldgrav.reduction.calibrate import table_faults
 from fieldgrav.reduction.editing import Choice, edit_readings
 from fieldgrav.reduction.places import located
@@ -42,6 +44,9 @@ def load_stations(survey: PathLike, table: Source, **options: Any) -> int:
         inner_ring(items.get("inner_zones", ""))
         if "height_m" in items:
             items.update({"height_sd_m": None, "height_datum": None} | items)
+        if any(item in items for item in station_files.TERRAIN_ITEMS):
+            items.setdefault("terrain_density_kg_m3", None)
+    warn_of_idle(idle_for_table(opened, "stations"))
     with Survey(survey, create=True) as store:
         journal.restate(store, "stations", found, f"load {len(found)} stations from {Path(opened.name).name}")
     if opened.unused() or opened.remarks:
@@ -61,16 +66,30 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
         warn(f"{value['gravity']:.10g} mGal is not the Earth's gravity, which is about 980000. Check its digits")
     with Survey(survey, create=True) as store:
         journal.restate(store, "bases", {station: {"typed": value}}, f"base {station} = {value['gravity']:.4f}")
-        read = {
-            name for row in store.rows("SELECT DISTINCT station, line || '/' || station FROM readings") for name in row
-        }
-        if read and station not in read | {edit.value.get("to") for edit in journal.read(store)}:
-            warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
+        _warn_if_unread(store, station)
+
+
+def _warn_if_unread(store: Survey, station: str) -> None:
+    read = {name for row in store.rows("SELECT DISTINCT station, line || '/' || station FROM readings") for name in row}
+    now_called = station
+    for done in journal.in_force(journal.read(store)):
+        if done.kind == "rename":
+            old, new = done.value["select"].get("station"), done.value["to"]
+            read = (read - {old}) | {new}
+            now_called = new if old == now_called else now_called
+    if read and station not in read and now_called != station:
+        warn(f"{station} has been renamed {now_called}, so no reading has this base. Give the value under that name")
+    elif read and station not in read:
+        warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
 
 
 def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
     """Load known values from a table of station, gravity and SD, and return their number."""
-    rows = station_files.read_bases(str(table), read_bytes(table), read_options(options))
+    opened = station_files.base_table(str(table), read_bytes(table), read_options(options))
+    rows = station_files.read_bases(opened)
+    warn_of_idle(idle_for_table(opened, "stations"))
+    for remark in dict.fromkeys(opened.remarks):
+        warn(f"{table}: {remark}")
     if len(set(rows["station"])) < len(rows["station"]):
         raise DataError(f"{table} lists a station twice. Keep one value for each")
     values = zip(
@@ -140,6 +159,7 @@ def set_meter(
             "there is nothing to set. Give the meter's name, and --table, --constant, --scale or another item"
         )
     since = iso(parse_moment(start, reading.tz, "--from")) if start else ""
+    _note_idle_for_meter(reading, table, [moment for moment in (start, until) if moment])
     with Survey(survey, create=True) as store:
         what = f"calibrate {name}: {', '.join(key for key, value in own.items() if value is not False)}"
         journal.restate(store, "meters", {name: {f"{since}|{key}": value for key, value in own.items()}}, what)
@@ -151,6 +171,14 @@ def set_meter(
         ]
         if read and name not in read and not any(edit.value.get("to") == name for edit in journal.read(store)):
             warn(f"meter {name} has no readings yet; the survey's are by {some(read)}")
+
+
+def _note_idle_for_meter(reading: ReadOptions, table: PathLike | None, moments: list[str]) -> None:
+    used = set() if all(map(has_zone, moments)) else {"tz"}
+    if table:
+        used |= {"columns", "decimal", "sheet" if is_workbook(read_bytes(table)) else "encoding"}
+    why = "it is for a time with no zone, or for a calibration table of another form"
+    warn_of_idle({name: why for name in reading.given() if name not in used})
 
 
 def set_settings(survey: PathLike, **settings: Any) -> None:

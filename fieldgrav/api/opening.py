@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.api.common import PathLike, progress
-from fieldgrav.errors import counted, warn
+from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav.survey import columns
@@ -17,29 +17,44 @@ from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Record, Remark, Sample
 
 
-def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> Snapshot:
-    """A survey, or files taken as one."""
-    snapshot = read_snapshot(paths[0], progress()) if is_survey(paths[0]) else Snapshot()
+def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> tuple[Snapshot, dict[str, str]]:
+    """A survey or a file, and any logs of its navigation, taken as one survey.
+
+    Also returns the options that did nothing, each with the reason. Only the date applies to the logs.
+    """
+    snapshot, idle = Snapshot(), {}
     found: list[Record] = []
     for number, path in enumerate(paths):
-        if not is_survey(path):
-            parsed = parse(
-                str(path), read_bytes(path), ReadOptions(date=options.date) if number else options, progress()
-            )
-            own = [record for batch in parsed.batches for record in batch]
-            if damaged := [record for record in own if isinstance(record, Damaged)]:
-                warn(
-                    f"{path}: {counted(len(damaged), 'line', 'are')} skipped; the first is line "
-                    f"{damaged[0].line}: {damaged[0].cause}"
-                )
-            for text, times in Counter(record.text for record in own if isinstance(record, Remark)).items():
-                warn(f"{path}: {text}" if times == 1 else f"{path}, {times} rows: {text}")
-            snapshot.state.stations |= parsed.stations
-            found += own
+        if is_survey(path) and number:
+            raise DataError(f"{path} is a survey. Give an NMEA log with --nav, or merge the two surveys")
+        if is_survey(path):
+            snapshot = read_snapshot(path, progress())
+            idle = dict.fromkeys(options.given(), f"{path} is a survey, whose files have been read already")
+            continue
+        own_options = ReadOptions(date=options.date, date_order=options.date_order) if number else options
+        parsed = parse(str(path), read_bytes(path), own_options, progress())
+        own = [record for batch in parsed.batches for record in batch]
+        _tell_of(path, own)
+        if not number:
+            idle = parsed.idle
+        elif not any(isinstance(record, Fix) for record in own):
+            warn(f"--nav has no effect here: {path} holds no GNSS fix")
+        elif "date" not in parsed.idle:
+            idle = {name: why for name, why in idle.items() if name not in own_options.given()}
+        snapshot.state.stations |= parsed.stations
+        found += own
     joined = {}
     for name, kind in (("beam_readings", BeamReading), ("samples", Sample), ("fixes", Fix)):
         new = columns.unstored(kind, found) | {"id": np.arange(sum(type(record) is kind for record in found)) + 1}
         joined[name] = {
             column: np.concatenate([values, new[column]]) for column, values in snapshot.tables[name].items()
         }
-    return replace(snapshot, tables=snapshot.tables | joined)
+    return replace(snapshot, tables=snapshot.tables | joined), idle
+
+
+def _tell_of(path: PathLike, found: list[Record]) -> None:
+    if damaged := [record for record in found if isinstance(record, Damaged)]:
+        first = damaged[0]
+        warn(f"{path}: {counted(len(damaged), 'line', 'are')} skipped; the first is line {first.line}: {first.cause}")
+    for text, times in Counter(record.text for record in found if isinstance(record, Remark)).items():
+        warn(f"{path}: {text}" if times == 1 else f"{path}, {times} rows: {text}")

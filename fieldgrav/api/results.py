@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldgrav.api.common import PathLike, one_of, progress, reduced, tell
+from fieldgrav.api import relevance
+from fieldgrav.api.common import PathLike, note_idle, one_of, progress, reduced, tell
+from fieldgrav.api.sources import request
 from fieldgrav.errors import DataError, counted, some, warn
+from fieldgrav.files.idle_options import warn_of_idle
 from fieldgrav.files.options import split_options
 from fieldgrav.files.write import write_table
 from fieldgrav.reduction import listings, tables
@@ -16,7 +19,7 @@ from fieldgrav.reduction.compare import changes_between
 from fieldgrav.reduction.finishing import record_finish
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.reduction.source import Source, station_anomalies
+from fieldgrav.reduction.source import Source
 from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey
 
@@ -25,6 +28,7 @@ def readings(survey: PathLike, **settings: Any) -> pd.DataFrame:
     """Every reading in order of time, with each correction apart."""
     snapshot = read_snapshot(survey, progress())
     result = correct_readings(snapshot, snapshot.state.settings.changed(settings))
+    note_idle(result, settings, relevance.READINGS, "readings come before the adjustment and the anomalies")
     tell(result.notes)
     return tables.reading_table(result)
 
@@ -34,6 +38,9 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Any) -> pd.Data
     one_of("show", show, tables.SHOWN)
     result = reduced(survey, settings)
     _require_readings(result, survey)
+    uses = relevance.STATIONS if show == "stations" else relevance.GRAVITY
+    tested = {"significance"} if show in ("residuals", "statistics") else set()
+    note_idle(result, settings, uses | tested, f"the {show} do not depend on that")
     tell(result.notes)
     if errors := [f.kind for f in all_findings(result) if f.severity == "error" and f not in result.notes]:
         warn(
@@ -49,28 +56,30 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Any) -> pd.Data
 
 def check(survey: PathLike, **settings: Any) -> pd.DataFrame:
     """Quality findings, worst first, each with its remedy."""
-    return tables.finding_table(all_findings(reduced(survey, settings)))
+    result = reduced(survey, settings)
+    note_idle(result, settings, relevance.FINDINGS, "no finding depends on that")
+    return tables.finding_table(all_findings(result))
 
 
 def anomaly(source: Source, **options: Any) -> pd.DataFrame:
     """Anomalies of a survey or a station table. `options` are settings, and options for reading the table."""
-    stations, settings, notes = station_anomalies(
-        source, *split_options(options), progress(), ("latitude", "longitude", "height", "gravity")
-    )
-    tell(notes)
+    asked = request(source, *split_options(options), ("latitude", "longitude", "height", "gravity"))
+    asked.note_idle(relevance.STATIONS, "no anomaly depends on that")
+    stations = asked.found.columns
+    tell(asked.found.notes)
     table = tables.anomaly_table(stations, ["gravity_datum"] * ("gravity_datum" in stations))
-    table.attrs = listings.facts(settings, table)
+    table.attrs = listings.facts(asked.found.settings, table)
     return table
 
 
 def terrain(source: Source, **options: Any) -> pd.DataFrame:
     """Terrain corrections of a survey's or a table's stations, from the DEMs given as `dem`."""
-    stations, settings, notes = station_anomalies(
-        source, *split_options(options), progress(), ("latitude", "longitude", "height")
-    )
+    asked = request(source, *split_options(options), ("latitude", "longitude", "height"))
+    stations, settings = asked.found.columns, asked.found.settings
     if not settings.dem:
         raise DataError("there is no DEM. Give one with --dem")
-    tell(note for note in notes if note.kind.startswith(("terrain", "isostasy", "height")))
+    asked.note_idle(relevance.OF_COLUMN["terrain_mgal"] | relevance.ISOSTASY, "the terrain does not depend on that")
+    tell(note for note in asked.found.notes if note.kind.startswith(("terrain", "isostasy", "height")))
     extra = ("isostatic_mgal",) * settings.isostasy
     names = (
         *tables.PLACE,
@@ -89,15 +98,14 @@ def terrain(source: Source, **options: Any) -> pd.DataFrame:
 
 def compare(before: Source, after: Source, reference: str | None = None, **settings: Any) -> pd.DataFrame:
     """The change in gravity from one campaign to another, optionally relative to one station."""
-    found = [
-        station_anomalies(source, *split_options(settings), progress(), ("gravity",)) for source in (before, after)
-    ]
-    tell(note for _, _, notes in found for note in notes if note.severity == "error")
-    names = ("station", "latitude", "longitude", "gravity_mgal", "gravity_sd_mgal", "gravity_datum")
-    first, second = (
-        pd.DataFrame({name: stations[name] for name in names if name in stations}) for stations, _, _ in found
-    )
-    return changes_between(first, second, reference, found[0][1].significance)
+    first, second = (request(source, *split_options(settings), ("gravity",)) for source in (before, after))
+    warn_of_idle({name: why for name, why in first.idle_options.items() if name in second.idle_options})
+    lacking = {key: why for key, why in first.lacking().items() if key in second.lacking()}
+    uses = relevance.GRAVITY if first.found.reduction or second.found.reduction else frozenset()
+    why = "gravity as these sources give it does not depend on that"
+    relevance.note_idle(first.overrides, first.found.settings, uses | {"significance"}, why, lacking)
+    tell(note for asked in (first, second) for note in asked.found.notes if note.severity == "error")
+    return changes_between(first.found, second.found, reference)
 
 
 def export(survey: PathLike, path: PathLike, **settings: Any) -> None:
@@ -114,6 +122,8 @@ def write_report(survey: PathLike, path: PathLike, **settings: Any) -> None:
         raise DataError(f"{path}: the report is HTML. Give a name that ends in .html, and print it from a browser")
     result = reduced(survey, settings)
     _require_readings(result, survey)
+    uses = (relevance.STATIONS - relevance.ISOSTASY) | relevance.FINDINGS
+    note_idle(result, settings, uses, "the report does not depend on that")
     write_page(result, Path(survey).stem, path)
 
 

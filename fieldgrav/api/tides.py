@@ -9,9 +9,9 @@ from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.corrections.loading import ocean_loading
 from fieldgrav.corrections.longman import longman_tide
 from fieldgrav.corrections.tide import earth_tide
-from fieldgrav.errors import DataError, some
+from fieldgrav.errors import DataError, no_effect, some
 from fieldgrav.files.blq import read_blq
-from fieldgrav.files.times import parse_moment
+from fieldgrav.files.times import has_zone, parse_moment
 from fieldgrav.reduction import tables
 from fieldgrav.survey.settings import parse_setting
 
@@ -50,5 +50,9 @@ def tide(
         if (station := station or (next(iter(sites)) if len(sites) == 1 else None)) not in sites:
             raise DataError(f"{blq} has the sites {some(sites)}. Choose one with --station")
         loading = ocean_loading(time, sites[station].amplitudes, sites[station].lags)
+    else:
+        no_effect("it names a site in a BLQ file. Give that with --blq", station=station)
+    if all(has_zone(moment) for moment in (start, end)):
+        no_effect("the times state their own zone, and the table's are UTC", tz=tz)
     compute = earth_tide if one_of("the model", model, ("astropy", "longman")) == "astropy" else longman_tide
     return tables.frame({"time": time, "tide_mgal": compute(time, *place), "ocean_loading_mgal": loading})

@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -12,7 +13,7 @@ from fieldgrav.cli import entering, field, interpreting, output, results
 from fieldgrav.errors import DataError, DataWarning, plain
 from fieldgrav.version import __version__
 
-_SECTIONS = {
+_SECTIONS: dict[str, Sequence[click.Command]] = {
     "In the field": field.COMMANDS,
     "Filling a survey": entering.COMMANDS,
     "Results": [*results.COMMANDS, interpreting.interpret],
@@ -67,7 +68,6 @@ def main() -> None:
     output.prepare_streams()
     # Records hold no cycles, and looking for them takes a third of a large import's time.
     gc.set_threshold(200_000, 20, 20)
-    os.environ["PROJ_NETWORK"] = "OFF"
     if not os.environ.get("FIELDGRAV_DEBUG"):
         # GDAL's complaints about a damaged file reach Python as errors that cannot be raised.
         sys.unraisablehook = lambda _: None

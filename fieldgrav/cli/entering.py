@@ -6,9 +6,10 @@ import click
 
 import fieldgrav
 from fieldgrav.cli import options
+from fieldgrav.cli.command import Command, note_idle
 from fieldgrav.cli.options import given
 from fieldgrav.cli.output import progress_bar, say, show_table
-from fieldgrav.errors import DataError, counted
+from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.survey.settings import key_of, parse_setting
 
 
@@ -20,7 +21,7 @@ def _listing(survey: str, name: str) -> Any:
     return listings.settings(snapshot.state.settings) if name == "settings" else getattr(listings, name)(snapshot)
 
 
-@click.command("import")
+@click.command("import", cls=Command)
 @click.argument("survey")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @options.timed_table
@@ -59,7 +60,7 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
         raise click.exceptions.Exit(1)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("survey")
 @click.argument("file", required=False)
 @options.placed_table
@@ -71,11 +72,13 @@ def stations(survey: str, file: str | None, output: str | None, **reading: Any) 
     """
     if file:
         say(f"Loaded {counted(fieldgrav.load_stations(survey, file, **given(reading)), 'station')} from {file}")
+    else:
+        note_idle("there is no file to read", *reading)
     if output or not file:
         show_table(_listing(survey, "stations"), output)
 
 
-@click.command(context_settings=options.SIGNED)
+@click.command(context_settings=options.SIGNED, cls=Command)
 @click.argument("survey")
 @click.argument("station", required=False)
 @click.argument("gravity", type=float, required=False)
@@ -93,9 +96,15 @@ def base(survey: str, station: str | None, gravity: float | None, sd: float, fil
 
     Example: fieldgrav base day1.sqlite 100 980812.345 --sd 0.008
     """
+    if not file:
+        note_idle("there is no --file to read", *reading)
     if file:
+        note_idle("each base has the SD that the file gives it", "sd")
+        if station is not None:
+            warn(f"base {station} is not set, since --file was given. Set it with a command of its own")
         say(f"Loaded {counted(fieldgrav.load_bases(survey, file, **given(reading)), 'base')} from {file}")
     elif station is None:
+        note_idle("without a station and its gravity, the bases are only listed", "sd")
         show_table(_listing(survey, "bases"))
     elif gravity is None:
         raise click.UsageError("give the station's gravity in mGal too")
@@ -115,7 +124,7 @@ def _two_temperatures(values: tuple[str, ...]) -> dict[str, float]:
         raise click.UsageError("give --constant-at for two temperatures, as in 0F=0.40514 and 120F=0.40546") from None
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("survey")
 @click.argument("name", required=False)
 @click.option("--table", metavar="FILE", help="A LaCoste & Romberg table: counter, mGal, factor.")
@@ -149,6 +158,8 @@ def meter(survey: str, name: str | None, constant_at: tuple[str, ...], **items: 
 
     Example: fieldgrav meter day1.sqlite G-191 --table G-191.csv --scale 0.99933
     """
+    if constant_at:
+        note_idle("--constant-at gives the constant", "constant")
     items = given(items) | (_two_temperatures(constant_at) if constant_at else {})
     if items and not name:
         raise click.UsageError("give the meter's NAME")
@@ -159,7 +170,7 @@ def meter(survey: str, name: str | None, constant_at: tuple[str, ...], **items: 
     show_table(table[table.meter == name] if name else table)
 
 
-@click.command("set")
+@click.command("set", cls=Command)
 @click.argument("survey")
 @click.argument("pairs", nargs=-1, metavar="[KEY=VALUE]...")
 def set_(survey: str, pairs: tuple[str, ...]) -> None:
@@ -201,7 +212,7 @@ _EDITS = {
 }
 
 
-@click.command(context_settings=options.SIGNED)
+@click.command(context_settings=options.SIGNED, cls=Command)
 @click.argument("survey")
 @click.argument("action", type=click.Choice(list(_EDITS)), metavar="ACTION")
 @click.argument("values", nargs=-1, metavar="[VALUE]...")
@@ -235,17 +246,30 @@ def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> No
     if unknown := [value for value in values if value.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if action == "rename" and len(values) == 2:
+        if choice["station"] != values[0]:
+            note_idle(f"the station to rename is {values[0]}", "station")
         choice["station"], values = values[0], values[1:]
     if len(values) != min(_EDITS[action], 1) and not (action == "undo" and not values):
         raise click.UsageError(f"{action} takes {_EDITS[action]} values. Choose readings with --station, --at or --id")
     if action == "list":
+        note_idle("all edits are listed", *choice)
         return show_table(_listing(survey, "edits"))
     if action == "undo":
-        return say(f"Undone: {fieldgrav.undo(survey, click.INT(values[0]) if values else None)}")
+        return _undo(survey, click.INT(values[0]) if values else None, choice)
     say(f"Done: {fieldgrav.edit(survey, action, *values, **choice)}")
 
 
-@click.command()
+def _undo(survey: str, number: int | None, choice: dict[str, Any]) -> None:
+    from fieldgrav.survey import journal
+    from fieldgrav.survey.store import Survey
+
+    reason = choice.pop("reason")
+    note_idle("undo takes back the latest edit, or the one whose number is given", *choice)
+    with Survey(survey) as store:
+        say(f"Undone: {journal.describe(journal.undo(store, number, reason))}")
+
+
+@click.command(cls=Command)
 @click.argument("survey")
 @click.argument("others", nargs=-1, required=True, metavar="OTHER...")
 def merge(survey: str, others: tuple[str, ...]) -> None:
@@ -262,7 +286,7 @@ def merge(survey: str, others: tuple[str, ...]) -> None:
         )
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option("-o", "--output", required=True, metavar="SURVEY", help="The new survey.")
 def rebuild(survey: str, output: str) -> None:

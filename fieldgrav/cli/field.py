@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from fieldgrav.cli import options, results
+from fieldgrav.cli.command import Command, note_idle
 from fieldgrav.cli.output import say, show_table
-from fieldgrav.errors import quoted
+from fieldgrav.errors import quoted, warn
 
 _SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
 _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same day.")
@@ -30,6 +31,26 @@ _faults = options.stacked(
 )
 
 
+def _note_idle_tare(kind: str) -> None:
+    if kind not in ("cg5", "lcr", "worden"):
+        note_idle(f"the {kind} simulator makes no tare", "tare")
+
+
+def _note_idle_for_log(driver: str | None, port: str | None, gnss: str | None, headless: bool) -> None:
+    if not driver:
+        note_idle("without --driver the survey is only reviewed", "meter")
+    if not port:
+        note_idle("there is no --port", "baud", "framing", "tz")
+    elif driver != "cg5":
+        note_idle("only a CG-5 can send times with no zone", "tz")
+    if not gnss:
+        note_idle("there is no --gnss", "gnss_baud")
+    if headless:
+        note_idle("there is no screen", "light")
+    else:
+        note_idle("that goes with --headless. The screen waits for its port until you quit", "until_idle", "wait")
+
+
 def _prepare_screen() -> None:
     # Before those libraries load: draw without waiting for a frame, and wake no threads for small matrices.
     os.environ.setdefault("TEXTUAL_FPS", "250")
@@ -38,7 +59,7 @@ def _prepare_screen() -> None:
         raise click.UsageError("the screen needs a terminal. Without one, give --headless")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("folder", default="fieldgrav-demo", metavar="[DIR]")
 @click.option("--instrument", "--driver", "kind", type=click.Choice(_SIMULATED), default="cg5")
 @click.option("--headless", is_flag=True, help="Run the day at once, with no screen, and print the result.")
@@ -54,6 +75,7 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
     """
     if not headless:
         _prepare_screen()
+    _note_idle_tare(kind)
     from fieldgrav.cli.demonstration import run_demo
 
     survey = run_demo(folder, kind, headless, speed, **faults)
@@ -66,7 +88,7 @@ def demo(folder: str, kind: str, headless: bool, speed: float | None, **faults: 
     say(f"The survey is {survey}. Try:\n  {program} {command.name} {quoted(survey)}")
 
 
-@click.command()
+@click.command(cls=Command)
 def ports() -> None:
     """List the serial ports.
 
@@ -81,7 +103,7 @@ def ports() -> None:
     show_table(pd.DataFrame(found, columns=["port", "description", "hardware"]))
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option(
     "--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. With none, review only."
@@ -141,6 +163,7 @@ def log(
         raise click.UsageError(str(error)) from None
     if meter and not meter.isprintable():
         raise click.UsageError(f"the meter's name {meter!a} is not printable text. Type it again")
+    _note_idle_for_log(driver, port, gnss, headless)
     with Survey(survey, create=bool(driver)) as store:
         logger = None
         if driver:
@@ -162,7 +185,7 @@ def log(
             running.on_screen(store, logger, light)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("kind", type=click.Choice([*_SIMULATED, "aliod", "gnss"]))
 @click.option("--replay", metavar="FILE", help="Send this file instead of a simulated day.")
 @_seed
@@ -185,6 +208,16 @@ def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> 
     """
     from fieldgrav.cli import simulation
 
+    if save:
+        note_idle(
+            "--save writes a whole day's files, and plays nothing", "speed", "gnss", "garble", "drop", "as_socket"
+        )
+    elif values["gnss"] and (replay or kind in ("torsion", "aliod", "gnss")):
+        warn("--gnss only opens a port here, since no receiver goes with this")
+    if replay:
+        note_idle("the file is sent as it is", "tare", *([] if values["garble"] else ["seed"]))
+    else:
+        _note_idle_tare(kind)
     simulation.run_simulator(kind, replay, save, **values)
 
 

@@ -7,8 +7,10 @@ import click
 
 import fieldgrav
 from fieldgrav.cli import options
-from fieldgrav.cli.options import ManyDems, given
+from fieldgrav.cli.command import Command, guard_outputs
+from fieldgrav.cli.options import given
 from fieldgrav.cli.output import progress_bar, say, show_table
+from fieldgrav.errors import no_effect
 
 _LENGTH = click.FloatRange(0, min_open=True)
 _BODIES = click.Choice(["sphere", "cylinder", "step"])
@@ -40,6 +42,7 @@ _contrast = click.option("--contrast", type=float, metavar="KG_M3", help="Densit
 def _call(name: str, *arguments: Any, output: str | None = None, **values: Any) -> tuple[Any, str | None]:
     """The result, and the file that it should still be written to. An output that is a picture is the figure."""
     if output and Path(output).suffix.lower() in _PICTURES:
+        no_effect("-o names the figure already", figure=values.get("figure"))
         output, values["figure"] = None, output
     with progress_bar():
         result = getattr(fieldgrav.interpret, name)(*arguments, **given(values))
@@ -62,6 +65,13 @@ def _write(grid: Any, path: str | None) -> None:
         )
 
 
+def _write_all(grids: dict[str | None, Any]) -> None:
+    """Some of these names were made up here, and have not been checked yet."""
+    guard_outputs(click.get_current_context(), *filter(None, grids))
+    for path, grid in grids.items():
+        _write(grid, path)
+
+
 def _beside(path: str, tag: str) -> str:
     return str(Path(path).with_stem(f"{Path(path).stem}-{tag}"))
 
@@ -74,7 +84,10 @@ def interpret() -> None:
     """
 
 
-@interpret.command(cls=ManyDems)
+interpret.command_class = Command
+
+
+@interpret.command()
 @click.argument("source")
 @click.option("--spacing", type=_LENGTH, required=True, metavar="M")
 @_grid_output
@@ -101,7 +114,7 @@ def grid(source: str, **values: Any) -> None:
     _write(result, path)
 
 
-@interpret.command(cls=ManyDems)
+@interpret.command()
 @click.argument("source", metavar="SOURCE_OR_GRID")
 @_line
 @_value
@@ -116,7 +129,7 @@ def profile(source: str, **values: Any) -> None:
     show_table(*_call("profile", source, **values))
 
 
-@interpret.command(cls=ManyDems)
+@interpret.command()
 @click.argument("source", metavar="GRID_OR_SOURCE")
 @click.option(
     "--method",
@@ -133,24 +146,29 @@ def profile(source: str, **values: Any) -> None:
 )
 @click.option("--degree", type=click.IntRange(0, 8), help="Of the polynomial (default 1).")
 @click.option("-o", "--output", metavar="GRID", help="The residual; for stations, a table of both.")
-@click.option("--regional", metavar="GRID", help="The regional; by default beside the residual, as NAME-regional.")
+@click.option(
+    "--regional",
+    "regional_output",
+    metavar="GRID",
+    help="The regional; by default beside the residual, as NAME-regional.",
+)
 @_value
 @options.figure
 @_marks
 @options.settings(hidden=("reading", "network", "anomaly"))
 @options.placed_table
-def residual(source: str, size: float | None, regional: str | None, **values: Any) -> None:
+def residual(source: str, size: float | None, regional_output: str | None, **values: Any) -> None:
     """Separate regional and residual, on a grid or at stations.
 
     Example: fieldgrav interpret residual bouguer.tif --method rings --radius 160 -o residual.tif
     """
     result, path = _call("residual", source, radius=size, **values)
     if hasattr(result, "columns"):
+        no_effect("the table of stations has both parts", regional=regional_output)
         return show_table(result, path)
-    if not (values["output"] or values["figure"] or regional):
+    if not (values["output"] or values["figure"] or regional_output):
         raise click.UsageError("give -o GRID for the residual")
-    _write(result.residual, path)
-    _write(result.regional, regional or (path and _beside(path, "regional")))
+    _write_all({path: result.residual, regional_output or (path and _beside(path, "regional")): result.regional})
 
 
 @interpret.command()
@@ -188,8 +206,7 @@ def derivative(grid: str, **values: Any) -> None:
     result, path = _call("derivative", grid, **values)
     if values["method"] != "all":
         return _write(result, path)
-    for name in result:
-        _write(result[name], path and _beside(path, name))
+    _write_all({path and _beside(path, name): result[name] for name in result})
 
 
 @interpret.command("filter")
@@ -218,7 +235,7 @@ def filter_(grid: str, **values: Any) -> None:
     _write(*_call("filter", grid, **values))
 
 
-@interpret.command(cls=ManyDems)
+@interpret.command()
 @click.argument("source")
 @click.option("--method", type=click.Choice(["pairs", "parasnis", "nettleton"]), help="By default all three.")
 @click.option("--parts", type=click.IntRange(1, 20), metavar="N", help="Also for N × N sub-areas.")
@@ -277,7 +294,7 @@ def faults(grid: str, **values: Any) -> None:
     show_table(*_call("faults", grid, **values))
 
 
-@interpret.command(cls=ManyDems)
+@interpret.command()
 @click.argument("source", metavar="SOURCE_OR_GRID")
 @click.option("--body", type=_BODIES, default="sphere")
 @_contrast

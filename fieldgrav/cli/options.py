@@ -11,8 +11,8 @@ from fieldgrav.survey.settings import FIELDS, parse_setting
 
 Decorator = Callable[[Any], Any]
 REDUCTION = ("reading", "network", "check", "anomaly", "terrain")
-SIGNED = {"ignore_unknown_options": True}
-"""Lets an argument be a negative number."""
+SIGNED = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+"""Lets an argument start with a minus. `Command` still takes a bare -h as --help."""
 
 output = click.option("-o", "--output", metavar="FILE", help="Write to a file; its extension picks the format.")
 figure = click.option("--figure", metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.")
@@ -137,17 +137,3 @@ balance_constants = stacked(
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value not in (None, (), {})}
-
-
-class ManyDems(click.Command):
-    """Lets one --dem be followed by several files, as a shell's wildcard gives them."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        spread: list[str] = []
-        for word in args:
-            if spread[-2:-1] == ["--dem"] and word.lower().endswith(
-                (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
-            ):
-                spread.append("--dem")
-            spread.append(word)
-        return super().parse_args(ctx, spread)

@@ -10,7 +10,8 @@ import click
 
 import fieldgrav
 from fieldgrav.cli import options
-from fieldgrav.cli.options import REDUCTION, ManyDems, given
+from fieldgrav.cli.command import Command
+from fieldgrav.cli.options import REDUCTION, given
 from fieldgrav.cli.output import progress_bar, say, show_table
 from fieldgrav.errors import plain, quoted
 from fieldgrav.reduction.findings import tally
@@ -36,7 +37,7 @@ def _call(name: str, *arguments: Any, **values: Any) -> Any:
         return getattr(fieldgrav, name)(*arguments, **given(values))
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("survey")
 @options.output
 @options.settings("reading", hidden=REDUCTION[1:])
@@ -61,7 +62,7 @@ def readings(survey: str, output: str | None, **settings: Any) -> None:
     show_table(_call("readings", survey, **settings), output, brief)
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option(
     "--show",
@@ -74,7 +75,7 @@ def readings(survey: str, output: str | None, **settings: Any) -> None:
 def reduce(survey: str, show: str, output: str | None, **settings: Any) -> None:
     """Adjust the survey: station gravity and anomalies.
 
-    Example: fieldgrav reduce day1.sqlite --drift linear --density 2.4 -o stations.csv
+    Example: fieldgrav reduce day1.sqlite --drift linear --density 2.4 -o results.csv
     """
     brief = {
         "stations": _STATIONS,
@@ -108,7 +109,7 @@ def _print_finding(row: Any, survey: str) -> None:
         + "  "
         + plain(", ".join(filter(None, place)))
     )
-    ending = re.search("`(fieldgrav [^`]*SURVEY[^`]*)`$", row.remedy)
+    ending = re.search(r"`(fieldgrav \w+ SURVEY(?:'[^']*'|[^`])*)`$", row.remedy)
     remedy = row.remedy[: ending.start()] if ending else row.remedy
     width = max(shutil.get_terminal_size().columns - 3, 20)
     for text in filter(None, (row.finding, remedy)):
@@ -117,7 +118,7 @@ def _print_finding(row: Any, survey: str) -> None:
         click.echo(plain(f"    {ending[1].replace('SURVEY', quoted(survey), 1)}"))
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option("--strict", is_flag=True, help="Exit with 1 if there is an error or a warning.")
 @options.output
@@ -138,7 +139,7 @@ def check(survey: str, strict: bool, output: str | None, **settings: Any) -> Non
         raise click.exceptions.Exit(1)
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("source")
 @options.output
 @options.settings("anomaly", "terrain", hidden=_SURVEY_ONLY)
@@ -151,7 +152,7 @@ def anomaly(source: str, output: str | None, **values: Any) -> None:
     show_table(_call("anomaly", source, **values), output, _STATIONS)
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("source")
 @options.output
 @options.settings("terrain", "anomaly")
@@ -165,7 +166,7 @@ def terrain(source: str, output: str | None, **values: Any) -> None:
     show_table(_call("terrain", source, **values), output, brief)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--lat", "latitude", type=click.FloatRange(-90, 90), required=True, help="Degrees north.")
 @click.option("--lon", "longitude", type=click.FloatRange(-360, 360), required=True, help="Degrees east.")
 @click.option("--height", type=float, default=0.0, help="Metres.")
@@ -185,7 +186,7 @@ def tide(output: str | None, **values: Any) -> None:
     show_table(_call("tide", **values), output)
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("source", metavar="SURVEY_OR_FILE")
 @options.balance_constants
 @click.option("--stations", metavar="FILE", help="Positions, heights and terrain effects.")
@@ -215,7 +216,7 @@ def torsion(source: str, output: str | None, **values: Any) -> None:
     show_table(_call("torsion", source, **values), output, brief if values["show"] == "stations" else ())
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("source", metavar="SURVEY_OR_FILE")
 @click.option("--nav", multiple=True, metavar="FILE", help="NMEA log of the navigation.")
 @click.option("--show", type=click.Choice(["fixes", "crossovers"]), default="fixes", help="Which result.")
@@ -242,7 +243,7 @@ def track(source: str, output: str | None, **values: Any) -> None:
     show_table(_call("track", source, **values), output, brief if values["show"] == "fixes" else ())
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("before", metavar="A")
 @click.argument("after", metavar="B")
 @click.option("--reference", metavar="STATION", help="Take this station as unchanged.")
@@ -257,7 +258,7 @@ def compare(before: str, after: str, output: str | None, **values: Any) -> None:
     show_table(_call("compare", before, after, **values), output, brief)
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option("-o", "--output", required=True, metavar="FILE.html")
 @options.settings(hidden=REDUCTION)
@@ -270,7 +271,7 @@ def report(survey: str, output: str, **settings: Any) -> None:
     say(f"Wrote {output}")
 
 
-@click.command(cls=ManyDems)
+@click.command(cls=Command)
 @click.argument("survey")
 @click.option(
     "-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt."
@@ -285,13 +286,13 @@ def export(survey: str, output: str, **settings: Any) -> None:
     say(f"Wrote {output}")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("survey")
 @options.output
 def finish(survey: str, output: str | None) -> None:
     """Record settings and results, and list what is still open.
 
-    Example: fieldgrav finish day1.sqlite -o stations.csv
+    Example: fieldgrav finish day1.sqlite -o results.csv
     """
     show_table(_call("finish", survey), output, _STATIONS)
 

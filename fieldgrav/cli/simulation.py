@@ -1,22 +1,31 @@
 """Playing a simulated instrument through a port, or saving its day as files."""
 
 import csv
+import hashlib
+import io
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from fieldgrav.cli import running
 from fieldgrav.cli.output import say
+from fieldgrav.errors import DataError
+from fieldgrav.files.replacing import replacing, require_distinct
 from fieldgrav.files.sheets import read_bytes
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script
+
+_DIGESTS = ".fieldgrav-simulated"
 
 
 def run_simulator(
     kind: str, replay: str | None, save: str | None, tare: float, speed: float, seed: int, **faults: Any
 ) -> None:
     script = catalogue.replay(kind, read_bytes(replay)) if replay else catalogue.simulate(kind, seed, tare)
+    if save and replay:
+        require_distinct([Path(save) / "meter.txt"], [replay])
     if save:
         return _save(script, Path(save))
     player = Player(script, speed, seed=seed, **faults)
@@ -42,17 +51,39 @@ def run_simulator(
 
 
 def _save(script: Script, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for port, name in (("meter", "meter.txt"), ("gnss", "gnss.nmea")):
-        if data := script.sent(port):
-            (folder / name).write_bytes(data)
-    tables = {"truth.csv": [list(row) for row in script.truth[:1]] + [list(row.values()) for row in script.truth]}
+    files = {"meter.txt": script.sent("meter"), "gnss.nmea": script.sent("gnss")}
+    if script.truth:
+        files["truth.csv"] = _csv([list(script.truth[0]), *(row.values() for row in script.truth)])
     if "table" in script.calibration:
-        tables["table.csv"] = [["counter", "mgal", "factor"], *script.calibration["table"]]
-    for name, rows in tables.items():
-        with (folder / name).open("w", newline="") as file:
-            csv.writer(file).writerows(rows)
+        files["table.csv"] = _csv([["counter", "mgal", "factor"], *script.calibration["table"]])
+    _write_own({name: data for name, data in files.items() if data}, folder)
     known = {name: value for name, value in (script.calibration | script.settings).items() if name != "table"}
     say(
         f"Wrote {folder}. The meter is {script.meter}; " + ", ".join(f"{name}={value}" for name, value in known.items())
     )
+
+
+def _csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
+def _write_own(files: dict[str, bytes], folder: Path) -> None:
+    """A simulated dump looks like a real one, so only a list of digests can show which files may be replaced."""
+    listing = folder / _DIGESTS
+    ours = set(listing.read_text("ascii", "replace").split()) if listing.is_file() else set()
+    ours |= {_digest(data) for data in files.values()}
+    for name in files:
+        if (folder / name).exists() and _digest((folder / name).read_bytes()) not in ours:
+            raise DataError(
+                f"{folder / name} exists, and is not a simulated day as fieldgrav wrote it. Give another folder"
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, data in {_DIGESTS: "\n".join(sorted(ours)).encode(), **files}.items():
+        with replacing(folder / name, checked=False) as partial:
+            partial.write_bytes(data)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

@@ -42,7 +42,8 @@ def book_table(name: str, data: bytes, options: ReadOptions) -> Table:
 def kind_of(table: Table) -> str:
     if "azimuth" in table and "station" in table:
         return "torsion"
-    return "track" if "station" not in table and ("latitude" in table or "speed" in table) else "book"
+    moves = any(field in table for field in ("latitude", "easting", "speed"))
+    return "track" if moves and "station" not in table else "book"
 
 
 def book_readings(table: Table) -> Iterator[Reading]:

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyproj import Transformer
 from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.rasters import crs_of, open_raster, read_values
 from fieldgrav.geodesy import east_north, wrap
-from fieldgrav.projection import transformer
+from fieldgrav.projection import Transformation
 
 _U, _V = 4.0 * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
 _QUADRATIC = np.linalg.pinv(np.array([_U, _V, _U * _U, _U * _V, _V * _V]))
@@ -41,9 +40,9 @@ class Mosaic:
     tiles: list[Tile] = field(default_factory=list)
 
     @cached_property
-    def _projection(self) -> Transformer:
+    def _projection(self) -> Transformation:
         try:
-            return transformer(4326, self.crs)
+            return Transformation(4326, self.crs)
         except DataError as error:
             raise DataError(f"{self.tiles[0].path}: {error}") from None
 
@@ -54,7 +53,7 @@ class Mosaic:
         return float(np.hypot(east[0, :2], north[0, :2]).max())
 
     def pixels(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
-        x, y = map(np.array, self._projection.transform(longitude.tolist(), latitude.tolist()))
+        x, y = map(np.array, self._projection.forward(longitude.tolist(), latitude.tolist()))
         if self.crs.is_geographic:
             centre = self.transform.c + self.transform.a * self.middle[0]
             x = centre + wrap(x - centre)
@@ -65,7 +64,7 @@ class Mosaic:
     def degrees(self, column: Array, row: Array) -> tuple[Array, Array]:
         a, b, c, d, e, f = self.transform[:6]
         x, y = a * column + b * row + c, d * column + e * row + f
-        longitude, latitude = self._projection.transform(x, y, direction="INVERSE")
+        longitude, latitude = self._projection.inverse(x, y)
         return latitude, longitude
 
     def local_maps(self, column: Array, row: Array) -> tuple[Array, Array]:
@@ -115,7 +114,7 @@ def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
     mosaics: list[Mosaic] = []
     for path in paths:
         with open_raster(path) as dataset:
-            own = crs_of(dataset, crs, "--dem-crs")
+            own = crs_of(dataset, path, crs, "--dem-crs")
             transform = dataset.transform
             rows, columns = dataset.shape
         if own is None:

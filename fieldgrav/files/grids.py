@@ -28,21 +28,17 @@ def is_grid(path: str | Path) -> bool:
 
 def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
     """A grid in metres. One in degrees is projected, and says so."""
-    beside = Path(path).with_suffix(".prj")
     with open_raster(path, georeferenced=False) as dataset:
         if dataset.width * dataset.height > MAX_NODES:
             raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")
-        stated = crs or (
-            beside.read_text(errors="replace") if dataset.driver.startswith("GS") and beside.is_file() else None
-        )
         values = read_values(dataset)
         transform = dataset.transform
         tags = dataset.tags() | dataset.tags(1)
         if transform.is_identity:
             values, transform = _plain_netcdf(path, dataset.driver)
-            system = coordinate_system(stated) if stated else None
+            system = coordinate_system(crs) if crs else None
         else:
-            system = crs_of(dataset, stated, "--crs")
+            system = crs_of(dataset, path, crs, "--crs")
         units = dataset.units[0] or tags.get("units") or "mGal"
     values[~(np.abs(values) < 1e30)] = np.nan
     if system and (system.is_geographic or transform.b or transform.d):
@@ -87,7 +83,7 @@ def _plain_netcdf(path: str | Path, driver: str) -> tuple[Array, Affine]:
 
 
 def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Affine, Any]:
-    from fieldgrav.projection import from_degrees, to_degrees
+    from fieldgrav.projection import from_degrees, pipeline, to_degrees
 
     rows, columns = values.shape
     u, v = (part.ravel() for part in np.meshgrid(np.linspace(0, columns, 9), np.linspace(0, rows, 9)))
@@ -114,5 +110,7 @@ def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Af
         dst_nodata=np.nan,
         resampling=rasterio.warp.Resampling.cubic,
         tolerance=0,
+        # Left to itself GDAL would choose a datum shift, and might fetch its grid.
+        COORDINATE_OPERATION=pipeline(system, target, float(latitude.mean()), float(longitude[len(longitude) // 2])),
     )
     return result, corner, target

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,11 +12,14 @@ from fieldgrav.errors import DataError, some
 from fieldgrav.files import sheets
 from fieldgrav.files.options import ReadOptions
 from fieldgrav.files.sheets import Rows
+from fieldgrav.files.signatures import NAMES_NOTE, is_result_heading
 
 MAX_LINE = 100_000
 SPACES, ALIGNED, CELLS = " ", "  ", "cells"
 _SEARCHED_ROWS = 200
-_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\s)\]]*[)\]])?)')
+_NOTES = 5000
+"""Characters within which the notes at the head of our own files end."""
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^\s)\]]*[)\]](?!\S))?)')
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,16 @@ class Layout:
     header: int
     """The index in `rows` of the row that scored best."""
     score: int
+    literal: Container[int] = ()
+    """The lines whose first cell is text whatever it looks like, and never a comment or a rule."""
+    encoded_names: bool = False
+    """Names are percent-encoded, as in our own XYZ files."""
+    days_from_1904: bool = False
+    """A bare number in a date column counts from 1904, not 1900."""
 
 
-def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[list[str]], int]) -> Layout:
-    """Split the file in whichever way gives the first row with the best score."""
+def find_layout(name: str, data: bytes | Rows, options: ReadOptions, score: Callable[[list[str]], int]) -> Layout:
+    """Split the file in whichever way gives the first row with the best score. A DataFrame comes as its rows."""
 
     def best(rows: Rows) -> tuple[int, int]:
         scores = [score(cells[:500]) for _, cells in rows[:_SEARCHED_ROWS]]
@@ -40,14 +50,19 @@ def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[l
             row += 1
         return top, row
 
+    if not isinstance(data, bytes):
+        top, row = best(data)
+        return Layout(name, CELLS, data, row, top, literal=range(sys.maxsize))
     if sheets.is_workbook(data):
-        book = sheets.workbook(name, data, options.sheet)
+        book, from_1904 = sheets.workbook(name, data, options.sheet)
         scored = {title: best(rows) for title, rows in book.items()}
         top = max((found[0] for found in scored.values()), default=0)
         titles = [title for title in book if scored[title][0] == top]
         if len(titles) > 1 and top > 1:
             raise DataError(f"{name} has such a table on several sheets: {some(titles)}. Choose one with --sheet")
-        return Layout(name, CELLS, book[titles[0]] if titles else [], scored[titles[0]][1] if titles else 0, top)
+        rows, row = (book[titles[0]], scored[titles[0]][1]) if titles else ([], 0)
+        ours = bool(rows) and is_result_heading(rows[row][1])
+        return Layout(name, CELLS, rows, row, top, range(sys.maxsize if ours else 0), days_from_1904=from_1904)
     text = sheets.decode(name, data, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
     for number, line in enumerate(io.StringIO(text), 1):
         if len(line) > MAX_LINE:
@@ -65,7 +80,11 @@ def find_layout(name: str, data: bytes, options: ReadOptions, score: Callable[[l
     separator = max(found, key=found.__getitem__)
     rows = list(_split(name, text, separator, strict=found[separator][1] > 1))
     top, row = best(rows)
-    return Layout(name, separator, rows, row, top)
+    quoted: set[int] = set()
+    if rows and is_result_heading(rows[row][1]):
+        # We quote a name such as #base; somebody who comments out one of our rows does not.
+        quoted = {number for number, line in enumerate(io.StringIO(text), 1) if line.startswith('"')}
+    return Layout(name, separator, rows, row, top, quoted, encoded_names=NAMES_NOTE in text[:_NOTES])
 
 
 def _split(name: str, text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

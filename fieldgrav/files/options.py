@@ -1,10 +1,10 @@
 """What a user can say about a file that the file does not say itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, is_given
 
 CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
@@ -38,6 +38,10 @@ class ReadOptions:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise DataError(f"{name} cannot be {getattr(self, name)!r}. Give one of {', '.join(choices)}")
+
+    def given(self) -> dict[str, Any]:
+        """The options that were not left out."""
+        return {name: value for name, value in asdict(self).items() if is_given(value)}
 
 
 def split_options(given: Mapping[str, Any]) -> tuple[ReadOptions, dict[str, Any]]:

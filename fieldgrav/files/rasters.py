@@ -3,6 +3,7 @@
 import contextlib
 import re
 import shutil
+import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -12,11 +13,11 @@ from typing import Any
 import numpy as np
 import rasterio
 from rasterio.errors import RasterioError
-from rasterio.io import DatasetReader
+from rasterio.io import DatasetReader, MemoryFile
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.sheets import wide_encoding
+from fieldgrav.files.sheets import decode, wide_encoding
 from fieldgrav.projection import coordinate_system
 
 _DRIVERS = ["GTiff", "SRTMHGT", "AAIGrid", "netCDF", "GSAG", "GSBG", "GS7BG", "GTX", "EHdr", "USGSDEM", "DTED"]
@@ -31,10 +32,11 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
         with (
             warnings.catch_warnings(action="ignore"),
             rasterio.Env(GDAL_CACHEMAX=64, AAIGRID_DATATYPE="Float64"),
-            _as_plain_text(Path(path)) as readable,
+            _as_plain_text(Path(path)) as plain,
+            _nameable(plain) as readable,
         ):
             _check_classic_netcdf(path)
-            dataset = DatasetReader(readable.absolute(), driver=_DRIVERS)
+            dataset = DatasetReader(readable, driver=_DRIVERS)
             if not dataset.count:
                 inside = {name.rpartition(":")[2].lower(): name for name in dataset.subdatasets}
                 dataset.close()
@@ -52,18 +54,28 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
         ) from None
 
 
-def crs_of(dataset: Any, stated: str | None, option: str) -> Any:
-    """The file's own system, or the stated one. Tiny cells within the range of degrees are degrees."""
-    if dataset.crs or stated:
-        return coordinate_system(dataset.crs.to_wkt() if dataset.crs else stated)
+def crs_of(dataset: Any, path: str | Path, stated: str | None, option: str) -> Any:
+    """The file's own system, the stated one, or that of a .prj file. Tiny cells in the range of degrees are degrees."""
+    if dataset.crs:
+        own = coordinate_system(dataset.crs.to_wkt())
+        if stated and not own.equals(coordinate_system(stated), ignore_axis_order=True):
+            warn(f"{option} has no effect on {Path(path).name}, which names its own system: {own.name}")
+        return own
+    if stated:
+        return coordinate_system(stated)
+    # GDAL looks for that file beside some formats, and not beside Surfer's or a GeoTIFF.
+    for beside in filter(Path.is_file, (Path(path).with_suffix(".prj"), Path(path).with_suffix(".PRJ"))):
+        try:
+            return coordinate_system(decode(str(beside), beside.read_bytes()).strip())
+        except DataError:
+            raise DataError(f"{beside} holds no coordinate system that is known. Give {option}") from None
     left, bottom, right, top = dataset.bounds
     if max(abs(left), abs(right)) <= 361 and max(abs(bottom), abs(top)) <= 91:
         if dataset.driver == "netCDF" and any("degrees_" in text for text in dataset.tags().values()):
             return coordinate_system(4326)
         if max(dataset.res) < 0.05:
             warn(
-                f"{Path(dataset.name).name} names no coordinate system, and is taken as "
-                f"degrees on WGS84. If not, give {option}"
+                f"{Path(path).name} names no coordinate system, and is taken as degrees on WGS84. If not, give {option}"
             )
             return coordinate_system(4326)
     return None
@@ -98,6 +110,22 @@ def _as_plain_text(path: Path) -> Iterator[Path]:
         for beside in filter(Path.is_file, (path.with_suffix(".prj"), path.with_name(f"{path.name}.aux.xml"))):
             shutil.copy(beside, folder)
         yield copy
+
+
+@contextlib.contextmanager
+def _nameable(path: Path) -> Iterator[Path | str]:
+    """On Windows the netCDF library opens only paths that the code page can spell. Any other is read from memory."""
+    with path.open("rb") as file:
+        is_netcdf = file.read(4).startswith((b"CDF", b"\x89HDF"))
+    if not is_netcdf or _in_code_page(str(path.absolute())):
+        yield path.absolute()
+        return
+    with MemoryFile(path.read_bytes(), ext="nc") as memory:
+        yield memory.name
+
+
+def _in_code_page(text: str) -> bool:
+    return sys.platform != "win32" or text.encode("mbcs", "replace").decode("mbcs") == text
 
 
 def _check_classic_netcdf(path: str | Path) -> None:

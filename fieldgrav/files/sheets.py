@@ -17,6 +17,9 @@ MAX_FILE = 1 << 30
 MAX_CELLS = 50_000_000
 Rows = list[tuple[int, list[str]]]
 """Line number and cells."""
+_Sheet = tuple[str, Iterator[list[str]]]
+_FIRST_DATE = datetime(1904, 2, 1)
+"""A cell that holds only a time, if need be past midnight, is dated to the first days of 1900 or 1904."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -84,14 +87,18 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def workbook(name: str, data: bytes, wanted: str | None) -> dict[str, Rows]:
-    """The sheets, with cells as text: dates in ISO 8601, and numbers with a decimal point."""
+def workbook(name: str, data: bytes, wanted: str | None) -> tuple[dict[str, Rows], bool]:
+    """The sheets, and whether their days count from 1904, as those of old Macs do.
+
+    Cells are text: dates in ISO 8601, and numbers with a decimal point.
+    """
     sheets: dict[str, Rows] = {}
     cells = 0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            for title, rows in (_xlsx if data.startswith(b"PK") else _xls)(data):
+            found, from_1904 = (_xlsx if data.startswith(b"PK") else _xls)(data)
+            for title, rows in found:
                 sheets[title] = []
                 for number, row in enumerate(rows, 1):
                     if (cells := cells + len(row) + 1) > MAX_CELLS:
@@ -101,24 +108,29 @@ def workbook(name: str, data: bytes, wanted: str | None) -> dict[str, Rows]:
     except Exception as error:  # The spreadsheet libraries raise whatever a damaged file leads them to.
         raise DataError(f"{name} cannot be read as a workbook ({error}). Save it again as xlsx or CSV") from None
     if wanted is None:
-        return sheets
+        return sheets, from_1904
     for number, title in enumerate(sheets, 1):
         if wanted == title or (wanted == str(number) and wanted not in sheets):
-            return {title: sheets[title]}
+            return {title: sheets[title]}, from_1904
     raise DataError(f"{name} has no sheet {wanted!r}. Give --sheet one of {some(sheets)}")
 
 
-def _xlsx(data: bytes) -> Iterator[tuple[str, Iterator[list[str]]]]:
+def _xlsx(data: bytes) -> tuple[list[_Sheet], bool]:
     from openpyxl import load_workbook
 
     if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_FILE:
         raise ValueError(f"it unpacks to more than {MAX_FILE >> 20} MB")
-    for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def rows(sheet: Any) -> Iterator[list[str]]:
         sheet.reset_dimensions()
-        yield sheet.title, ([_text(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows())
+        for row in sheet.iter_rows():
+            yield [_text(cell.value, cell.number_format) for cell in row]
+
+    return [(sheet.title, rows(sheet)) for sheet in book.worksheets], book.epoch.year == 1904
 
 
-def _xls(data: bytes) -> Iterator[tuple[str, Iterator[list[str]]]]:
+def _xls(data: bytes) -> tuple[list[_Sheet], bool]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
@@ -132,15 +144,18 @@ def _xls(data: bytes) -> Iterator[tuple[str, Iterator[list[str]]]]:
         form = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return _text(cell.value, form and form.format_str)
 
-    for sheet in book.sheets():
-        yield sheet.name, ([text(cell) for cell in row] for row in sheet.get_rows())
+    def rows(sheet: Any) -> Iterator[list[str]]:
+        for row in sheet.get_rows():
+            yield [text(cell) for cell in row]
+
+    return [(sheet.name, rows(sheet)) for sheet in book.sheets()], book.datemode == 1
 
 
 def _text(value: Any, form: str | None) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime) and value.year <= 1900:
+    if isinstance(value, datetime) and value < _FIRST_DATE:
         value = value.time()
     if isinstance(value, datetime | time):
         return value.isoformat()

@@ -11,11 +11,14 @@ from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.files.headers import GRADIENT, GRAVITY, LENGTH
 from fieldgrav.files.layout import find_layout
 from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.sheets import Rows
 from fieldgrav.files.table import Table, read_table
 from fieldgrav.geodesy import distance, wrap
 
 PLACE = ("latitude", "longitude", "ellipsoidal_height", "height", "easting", "northing")
 TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
+TERRAIN_ITEMS = ("terrain_mgal", *(f"{field}_e" for field in TORSION_TERRAIN))
+"""What a table's density belongs to."""
 FIELDS = (
     "station", *PLACE, "line", "height_datum", "height_sd", "geoid", "gravity", "gravity_sd", "gradient", "terrain",
     "kind", "depth", "inner_zones", "anomaly", "free_air_anomaly", "density", *TORSION_TERRAIN,
@@ -25,8 +28,8 @@ _KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "i
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
 
 
-def station_table(name: str, data: bytes, options: ReadOptions) -> Table:
-    if _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
+def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
+    if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
         layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda cells: len(cells) == 8)
         headings = ["station", "", "latitude", "longitude", "height", "", "gradient (E)", ""]
         return Table(layout, FIELDS, options, headings)
@@ -73,6 +76,7 @@ def read_stations(table: Table, planar: bool = False) -> Columns:
     if len(odd_rows := np.flatnonzero(gradient > 1)):
         raise table.refuse(odd_rows[0], "gradient", "this is not mGal/m. Put the unit in the heading: uGal/m or E")
     gravity, unit = _gravity(table)
+    density = table.numbers("density", 0.5, 8000)
     return {
         "station": np.array(names, object),
         "line": np.array(table.texts("line"), object),
@@ -83,6 +87,7 @@ def read_stations(table: Table, planar: bool = False) -> Columns:
         "gravity_sd_mgal": table.numbers("gravity_sd", 0, 1e6, GRAVITY) * (1 if table.unit("gravity_sd") else unit),
         "gradient_mgal_m": gradient,
         "terrain_mgal": table.numbers("terrain", -500, 500, GRAVITY),
+        "terrain_density_kg_m3": np.where(density <= 8, np.round(density * 1000, 6), density),
         "kind": np.array([kind if kind in KINDS else "" for kind in kinds], object),
         "depth_m": table.numbers("depth", 0, 12000, LENGTH) if any(kinds) else np.full(len(names), np.nan),
         "inner_zones": np.array(table.cells("inner_zones"), object),
@@ -102,6 +107,8 @@ def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
     for row, (number, line) in enumerate(zip(rows["station"], rows["line"], strict=True)):
         name = f"{line}/{number}" if with_line and line else number
         own = {k: values[row] for k, values in items.items() if values[row] == values[row] and values[row] != ""}
+        if not any(item in own for item in TERRAIN_ITEMS):
+            own.pop("terrain_density_kg_m3", None)
         if (earlier := first.setdefault(name, row)) != row and any(found[name].get(k, v) != v for k, v in own.items()):
             apart = distance(*(rows[k][r] for r in (row, earlier) for k in ("latitude", "longitude")))
             higher = abs(rows["height_m"][row] - rows["height_m"][earlier])
@@ -120,11 +127,13 @@ def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
     return found
 
 
-def read_bases(name: str, data: bytes, options: ReadOptions) -> Columns:
+def base_table(name: str, data: bytes, options: ReadOptions) -> Table:
+    fields = ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient")
+    return read_table(name, data, fields, options)
+
+
+def read_bases(table: Table) -> Columns:
     """Known values at the mark. A value at height h, where gravity varies as a·h + b·h², is brought down."""
-    table = read_table(
-        name, data, ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient"), options
-    )
     table.require("station", "gravity")
     rows, unit = read_stations(table), _gravity(table)[1]
     table.filled("gravity", rows["gravity_mgal"])

@@ -3,7 +3,9 @@
 import contextlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -12,14 +14,15 @@ from fieldgrav.errors import DataError, some
 from fieldgrav.files import headers, numbers, times
 from fieldgrav.files.layout import CELLS, SPACES, Layout, find_layout
 from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import MAX_CELLS
+from fieldgrav.files.sheets import MAX_CELLS, Rows
 
 MAX_COLUMNS = 1000
 _NOT_NUMBERS = ("station", "line", "date", "time", "note", "meter", "kind", "inner_zones", "height_datum")
+_RULE = re.compile(r"[-=_+:\s]{3,}")
 _NO_DATA = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 99999.0, -32768.0)
 
 
-def read_table(name: str, data: bytes, fields: Sequence[str], options: ReadOptions) -> "Table":
+def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: ReadOptions) -> "Table":
     """Find the columns that stand for `fields`, by their headings or by `options.columns`."""
     if unknown := set(options.columns) - set(fields):
         raise DataError(f"--column {some(unknown)} means nothing in this table. Use one of {', '.join(fields)}")
@@ -52,6 +55,7 @@ class Table:
         self, layout: Layout, fields: Sequence[str], options: ReadOptions, headings: list[str] | None = None
     ) -> None:
         self.name, self.options, self._separator = layout.name, options, layout.separator
+        self.layout = replace(layout, rows=[])
         self.remarks: list[str] = []
         rows = layout.rows[layout.header :]
         if headings is None:
@@ -103,11 +107,12 @@ class Table:
         self.lines: list[int] = []
         self.rows: list[list[str]] = []
         for line, cells in rows:
-            if cells[0].startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", cells[0]):
-                commented += 1
-                continue
-            if cells == self.headings or re.fullmatch(r"[-=_+:\s]{3,}", cells[0]):
-                continue
+            if line not in self.layout.literal:
+                if cells[0].startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", cells[0]):
+                    commented += 1
+                    continue
+                if cells == self.headings or (_RULE.fullmatch(cells[0]) and not re.search(r"\d", "".join(cells))):
+                    continue
             if len(cells) != width:
                 cells = self._fitted(line, cells)
             self.lines.append(line)
@@ -162,7 +167,9 @@ class Table:
         return [cells[column] for cells in self.rows]
 
     def texts(self, field: str) -> list[str]:
-        """Cells less the apostrophe that keeps a spreadsheet from running them."""
+        """Cells as they were meant: less the apostrophe that keeps a spreadsheet from running them, or decoded."""
+        if self.layout.encoded_names:
+            return list(map(unquote, self.cells(field)))
         return [cell[1:] if cell[:1] == "'" and cell[1:2] in tuple("=+-@") else cell for cell in self.cells(field)]
 
     def numbers(
@@ -199,8 +206,12 @@ class Table:
         if "time" not in self and "date" in self and ":" in self.cells("date")[0]:
             self.columns["time"] = self.columns.pop("date")
         self.require("time")
+        dates, clocks = self.cells("date"), self.cells("time")
+        if self.layout.days_from_1904:
+            dates = list(map(times.counted_from_1900, dates))
+            clocks = clocks if self.unit("time") == "hhmmss" else list(map(times.counted_from_1900, clocks))
         with self._located(""):
-            return times.parse_times(self.name, self.cells("date"), self.cells("time"), self.unit("time"), self.options)
+            return times.parse_times(self.name, dates, clocks, self.unit("time"), self.options)
 
     def filled(self, field: str, values: Array | list[str]) -> None:
         empty = [not value for value in values] if isinstance(values, list) else np.isnan(values).tolist()

@@ -22,6 +22,9 @@ _CLOCK = re.compile(
 _TRIPLE = re.compile(r"(\d{1,4})([-/. ]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _NUMBER = re.compile(r"\d{0,11}\.?\d+(e-\d\d?)?", re.ASCII | re.IGNORECASE)
 _SPREADSHEET_EPOCH = 25569
+"""A spreadsheet's number for 1970-01-01."""
+_DAYS_TO_1904 = 1462
+"""By so many days the numbers are lower in a workbook that counts from 1904."""
 
 
 def zone(name: str) -> tzinfo:
@@ -84,6 +87,11 @@ def parse_moment(text: str | datetime, tz: str | None, what: str = "the time") -
     if tz is None and len(str(text).strip()) > 10:
         raise DataError(f"{what} {text} has no zone. End it in Z for UTC, or give --tz")
     return to_utc(tz or "UTC")(moment.replace(tzinfo=UTC).timestamp())
+
+
+def has_zone(moment: str | datetime) -> bool:
+    """For a time that `parse_moment` has accepted."""
+    return (moment if isinstance(moment, datetime) else datetime.fromisoformat(str(moment).strip())).tzinfo is not None
 
 
 def date_order(cells: Sequence[str], stated: str | None) -> str | None:
@@ -154,6 +162,13 @@ def split_stamp(cell: str, unit: str = "") -> tuple[str, float | None, float | N
         day = iso((number // 1 - _SPREADSHEET_EPOCH) * 86400)[:10]
         return day, float(round(number % 1 * 86400)) if number % 1 else None, None
     raise ValueError(f"{cell!r} could be several times. Write it as 08:05, or head the column time (h) or time (hhmm)")
+
+
+def counted_from_1900(cell: str) -> str:
+    """A cell of a workbook that counts from 1904, with a bare number of days as other workbooks would have it."""
+    if _NUMBER.fullmatch(cell) and 10_000 < float(cell) < 100_000 - _DAYS_TO_1904:
+        return f"{float(cell) + _DAYS_TO_1904:.15g}"
+    return cell
 
 
 def parse_times(

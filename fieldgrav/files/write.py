@@ -1,43 +1,25 @@
 """Writing tables. A file appears whole or not at all, and text stays text in every format."""
 
-import contextlib
 import json
-import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 
 from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.replacing import replacing
+from fieldgrav.files.signatures import NAMES_NOTE, UNITS_NOTE
 
 Facts = Mapping[str, Any]
 _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
+_NOT_IN_A_WORD = re.compile(r"""[\s\x00-\x1f%"',;|#]|^[\[(*]""")
+"""What would split a name, or make it a comment, a unit or a blank, where columns are parted by spaces."""
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-@contextlib.contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """A temporary name that becomes `path` once it has been written."""
-    path = Path(path)
-    partial = path.with_name(f".{os.getpid()}.partial{path.suffix}")
-    try:
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(15) == b"SQLite format 3":
-                    raise DataError(f"{path} is a survey, and would be lost. Give another name")
-        partial.touch()
-        yield partial
-        partial.replace(path)
-    except OSError as error:
-        remedy = "Check that its folder exists and has room, and close it in other programs"
-        raise DataError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
 
 
 def decimals(column: str) -> int | None:
@@ -72,7 +54,8 @@ def csv_text(
     frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals
 ) -> Iterator[str]:
     """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    special = re.compile(f'[{separator}"\r\n]')
+    # Quotes also show our reader that a name such as #base starts no comment.
+    special = re.compile(f'[{separator}"\r\n]|^#|^//')
 
     def quoted(cell: str) -> str:
         cell = "'" + cell if guard and _FORMULA.match(cell) else cell
@@ -99,7 +82,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = Non
     if suffix in (".kml", ".gmt") and (unplaced := frame["latitude"].isna()).any():
         warn(f"{path}: {counted(unplaced.sum(), 'row', 'are')} left out, for want of a position")
         frame = frame[~unplaced]
-    notes = {"units": "each column's name ends in its unit; mgal is mGal and e is eotvos"}
+    notes = {"units": UNITS_NOTE}
     if "latitude" in frame:
         notes["coordinates"] = "latitude and longitude in degrees on WGS84 (EPSG:4326)"
     with replacing(path) as partial:
@@ -196,9 +179,13 @@ def _xyz(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
     names += [name for name in ("time", "station") if name in frame]
     with path.open("w", encoding="utf-8") as file:
         file.writelines(f"{comment} {' '.join(f'{key}: {value}'.split())}\n" for key, value in facts.items())
+        text = as_text(frame[names])
+        if "station" in names:
+            file.write(f"{comment} {NAMES_NOTE}\n")
+            text["station"] = [_NOT_IN_A_WORD.sub(lambda found: quote(found[0]), name) for name in text["station"]]
         file.write(f"{comment} {' '.join(names)}\n")
-        for row in as_text(frame[names]).itertuples(index=False):
-            file.write(" ".join("_".join(cell.split()) or blank for cell in row) + "\n")
+        for row in text.itertuples(index=False):
+            file.write(" ".join(cell or blank for cell in row) + "\n")
 
 
 _WRITERS = {

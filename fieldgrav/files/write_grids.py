@@ -10,12 +10,18 @@ import rasterio.warp
 import xarray as xr
 from rasterio.transform import Affine
 
+from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
-from fieldgrav.files.write import replacing
+from fieldgrav.files.replacing import replacing
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.projection import coordinate_system
 
 SUFFIXES = (".tif", ".tiff", ".nc", ".grd", ".asc")
+_TEXT_GRIDS = (".grd", ".asc")
+_WITH_PROJECTION = (*_TEXT_GRIDS, ".shp", ".bil", ".flt")
+"""Formats that keep their coordinate system in NAME.prj."""
+_SIDECARS = (".ovr", ".msk", ".aux.xml", ".msk.ovr", ".ovr.aux.xml", ".msk.aux.xml")
+"""GDAL's overviews, mask and statistics. It would use them in place of the new grid's own values."""
 _SURFER_BLANK = 1.70141e38
 
 
@@ -29,15 +35,33 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
     facts = {
         name: value for name, value in grid.attrs.items() if name != "crs" and isinstance(value, str | int | float)
     }
-    with replacing(path) as partial:
+    outdated = [Path(f"{path}{ending}") for ending in _SIDECARS]
+    if suffix in _TEXT_GRIDS:
+        outdated += _outdated_projection(Path(path), system)
+    with replacing(path, outdated) as partial:
         if suffix == ".grd":
             _write_surfer(raster, partial)
         elif suffix == ".asc":
             _write_esri(raster, partial)
         else:
             (_write_netcdf if suffix == ".nc" else _write_geotiff)(raster, partial, system, facts)
-    if suffix in (".grd", ".asc") and system:
+    if suffix in _TEXT_GRIDS and system:
         _write_sidecars(Path(path), system, facts)
+
+
+def _outdated_projection(path: Path, system: Any) -> list[Path]:
+    """The old grid's .prj file, unless another file of the same name shares it. Then the two must agree."""
+    projection = path.with_suffix(".prj")
+    if not projection.is_file():
+        return []
+    namesakes = (path.with_suffix(suffix) for suffix in _WITH_PROJECTION if suffix != path.suffix.lower())
+    sharer = next((other for other in namesakes if other.is_file()), None)
+    if sharer is None:
+        return [projection]
+    theirs = coordinate_system(projection.read_text("utf-8", "replace"))
+    if system is None or not theirs.equals(coordinate_system(system.to_wkt("WKT1_ESRI")), ignore_axis_order=True):
+        raise DataError(f"{path} would share {projection} with {sharer}, whose system differs. Give another name")
+    return []
 
 
 def _write_surfer(raster: Raster, path: Path) -> None:
@@ -72,24 +96,30 @@ def _write_sidecars(path: Path, system: Any, facts: dict[str, Any]) -> None:
     """Text grids have no room for their system. GDAL reads the second file, and most other programs the first."""
     from xml.sax.saxutils import escape
 
-    with replacing(path.with_suffix(".prj")) as partial:
+    with replacing(path.with_suffix(".prj"), checked=False) as partial:
         partial.write_text(system.to_wkt("WKT1_ESRI"), "utf-8")
     items = "".join(f'<MDI key="{name}">{escape(str(value))}</MDI>' for name, value in facts.items())
-    with replacing(f"{path}.aux.xml") as partial:
+    with replacing(f"{path}.aux.xml", checked=False) as partial:
         partial.write_text(
             f"<PAMDataset><SRS>{escape(system.to_wkt())}</SRS><Metadata>{items}</Metadata></PAMDataset>", "utf-8"
         )
 
 
 def _write_netcdf(raster: Raster, path: Path, system: Any, facts: dict[str, Any]) -> None:
-    axes = {
-        name: (name, values, {"units": "m", "axis": letter.upper(), "standard_name": f"projection_{letter}_coordinate"})
-        for name, letter, values in (("northing", "y", raster.north), ("easting", "x", raster.east))
-    }
-    data = xr.Dataset({"z": (("northing", "easting"), raster.values, facts)}, axes, {"Conventions": "CF-1.8"})
+    """GMT takes a grid's extent and its colour scale from `actual_range`."""
+    axes = {}
+    for name, letter, values in (("northing", "y", raster.north), ("easting", "x", raster.east)):
+        about = {"units": "m", "axis": letter.upper(), "standard_name": f"projection_{letter}_coordinate"}
+        axes[name] = (name, values, about | {"actual_range": _range(values)})
+    field = (("northing", "easting"), raster.values, facts | {"actual_range": _range(raster.values)})
+    data = xr.Dataset({"z": field}, axes, {"Conventions": "CF-1.8"})
     if system:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             data.coords["crs"] = ((), np.int32(0), system.to_cf() | {"spatial_ref": system.to_wkt()})
         data["z"].attrs["grid_mapping"] = "crs"
     data.to_netcdf(path, engine="scipy", encoding={name: {"_FillValue": None} for name in axes})
+
+
+def _range(values: Array) -> Array:
+    return np.array([np.nanmin(values), np.nanmax(values)], float)

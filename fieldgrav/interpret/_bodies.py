@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.errors import DataError, warn
 from fieldgrav.geodesy import MGAL, G
-from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, with_degrees
+from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, grid_source, with_degrees
 from fieldgrav.interpretation import bodies
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
@@ -86,9 +87,9 @@ def fit(
 def _points(source: Source | Grid, value: str | None, options: dict[str, Any]) -> tuple[pd.DataFrame, Any]:
     """Stations, or up to about 40,000 of a grid's nodes; and their coordinate system."""
     if not gives_grid(source):
-        table = as_stations(source, value, options)
+        table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
         return table, table.attrs["crs"]
-    raster = Raster.of(grid := as_grid(source, options.get("crs")))
+    raster = Raster.of(grid := grid_source(source, value, options))
     every = int(np.sqrt(raster.values.size / 40_000)) + 1
     east, north = (part.ravel() for part in np.meshgrid(raster.east[::every], raster.north[::every]))
     table = pd.DataFrame({"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()})
@@ -110,6 +111,8 @@ def forward(
     strength = bodies.strength_of(
         one_of("the body", body, _STRENGTH), checked("the size", size, 0, _LONGEST), _contrast(contrast)
     )
+    if strike and body != "step":
+        warn(f"a {body} has no strike, so that has no effect")
     east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
     given = body, east, north, checked("the depth", depth, 0.001, _LONGEST), strength, checked("the strike", strike)
     table = pd.DataFrame(

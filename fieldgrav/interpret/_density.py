@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.arrays import Array, Columns, take
-from fieldgrav.errors import DataError, warn
+from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.geodesy import FREE_AIR, SLAB
 from fieldgrav.interpret._inputs import as_stations
 from fieldgrav.interpret._profiles import stations_along
@@ -17,6 +18,8 @@ from fieldgrav.reduction.source import Source
 
 _METHODS = ("pairs", "parasnis", "nettleton")
 _LEAST_RELIEF = 20.0
+_USUAL_RULE = (300.0, 10.0, (1500.0, 2700.0))
+"""The defaults of within, rise and keep."""
 
 
 def density(
@@ -36,7 +39,21 @@ def density(
         checked("--rise", rise, 0.01),
         (checked("--keep", keep[0]), checked("--keep", keep[1])),
     )
-    points = _points(as_stations(source, "height_m", options), line, width)
+    if "pairs" not in wanted:
+        changed = {
+            name: own
+            for name, own, usual in zip(("within", "rise", "keep"), rule, _USUAL_RULE, strict=True)
+            if own != usual
+        }
+        no_effect("that is a rule for pairs", **changed)
+        if histogram:
+            warn(f"--histogram is that of the pairs, so it is empty with --method {method}")
+    if detrend and (wanted == ("pairs",) or histogram or len(line)):
+        no_effect("pairs need no trend, and along a line one is always fitted", detrend=True)
+    if not len(line):
+        no_effect("there is no line. Give its points with --point", width=width)
+    table = as_stations(source, "height_m", options, relevance.OF_COLUMN["complete_bouguer_anomaly_mgal"])
+    points = _points(table, line, width)
     found = {}
     for area, rows in _areas(points, int(checked("the parts", parts, 1, 20))):
         own = take(points, rows)

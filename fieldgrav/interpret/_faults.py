@@ -3,7 +3,8 @@
 import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked, progress
-from fieldgrav.interpret._figures import points_of
+from fieldgrav.errors import no_effect
+from fieldgrav.interpret._figures import NO_FIGURE, points_of
 from fieldgrav.interpret._inputs import Grid, as_grid, with_degrees
 from fieldgrav.interpretation.faults import find_faults
 from fieldgrav.interpretation.raster import Raster
@@ -31,4 +32,6 @@ def faults(
         from fieldgrav.report.maps import fault_map
 
         fault_map(own, table, figure, points_of(stations, own))
+    else:
+        no_effect(NO_FIGURE, stations=stations)
     return table

@@ -7,9 +7,12 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.arrays import Array
-from fieldgrav.files.options import split_options
+from fieldgrav.errors import no_effect
+from fieldgrav.files.options import ReadOptions
 from fieldgrav.projection import with_metres
 from fieldgrav.reduction.source import Source, station_anomalies
+
+NO_FIGURE = "they are marked on a figure. Give --figure too"
 
 
 def draw_grids(
@@ -19,15 +22,15 @@ def draw_grids(
         from fieldgrav.report.maps import grid_maps
 
         grid_maps(grids, figure, points_of(stations, grids[0]), same_scale)
+    else:
+        no_effect(NO_FIGURE, stations=stations)
 
 
 def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array] | None:
     """Stations to mark on a map of the grid."""
     if stations is None:
         return None
-    found = station_anomalies(stations, split_options({"crs": grid.attrs.get("crs")})[0], {"dem": ""}, progress(), ())[
-        0
-    ]
+    found = station_anomalies(stations, ReadOptions(crs=grid.attrs.get("crs")), {"dem": ""}, progress(), ()).columns
     table = with_metres(
         pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}),
         grid.attrs.get("crs"),

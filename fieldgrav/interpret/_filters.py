@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret._figures import draw_grids
 from fieldgrav.interpret._inputs import Grid, as_grid
 from fieldgrav.interpretation import rings, spectral
@@ -33,6 +33,8 @@ def derivative(
     one_of("the method", method, (*_SECOND, *_FIRST, "all"))
     raster = Raster.of(as_grid(grid, crs))
     step = max(raster.dx, raster.dy) if radius is None else checked("the radius", radius, 0.001)
+    if method in ("fft", *_FIRST):
+        no_effect(f"the method {method} uses no rings", radius=radius)
     units, results = raster.original.attrs.get("units", "mGal"), {}
     for name in _SECOND if method == "all" else (method,):
         if name == "vertical":
@@ -79,6 +81,8 @@ def filter(
         raise DataError("give exactly one of --up, --down, --lowpass and --highpass")
     raster = Raster.of(as_grid(grid, crs))
     ((kind, length),) = given.items()
+    if kind != "down":
+        no_effect("it goes with --down", cutoff=cutoff)
     if kind == "up":
         result = raster.like(spectral.upward(raster, length), f"Continued {length:g} m upward")
     elif kind == "down":

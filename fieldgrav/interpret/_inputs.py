@@ -1,6 +1,6 @@
 """Turning a source into stations with metres and one value, and a grid argument into a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,16 +8,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fieldgrav.api.common import PathLike, checked, progress, tell
+from fieldgrav.api import relevance
+from fieldgrav.api.common import PathLike, checked, tell
+from fieldgrav.api.sources import request
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, counted, some, warn
+from fieldgrav.errors import DataError, counted, is_given, no_effect, some, warn
 from fieldgrav.files.grids import is_grid, read_grid
+from fieldgrav.files.idle_options import warn_of_idle
 from fieldgrav.files.options import split_options
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
 from fieldgrav.reduction.anomalies import ANOMALIES
-from fieldgrav.reduction.source import Source, station_anomalies
+from fieldgrav.reduction.source import Source
 from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.survey.connections import is_survey
+from fieldgrav.survey.settings import Settings
 
 Grid = PathLike | xr.DataArray
 _TITLES = dict(
@@ -34,17 +38,35 @@ def gives_grid(source: Any) -> bool:
 
 
 def as_grid(grid: Grid, crs: str | None = None) -> xr.DataArray:
-    return grid if isinstance(grid, xr.DataArray) else read_grid(grid, crs)
+    if not isinstance(grid, xr.DataArray):
+        return read_grid(grid, crs)
+    no_effect("a DataArray's system is its attribute `crs`", crs=crs)
+    return grid
 
 
-def as_stations(source: Source, value: str | None, options: dict[str, Any]) -> pd.DataFrame:
-    """Stations that have a position and the value. By default that is the most complete anomaly at hand."""
+def grid_source(source: Grid, value: str | None, options: dict[str, Any]) -> xr.DataArray:
+    """A grid that was given where stations could have been. Of the options for those, it has a use for one."""
+    reading, overrides = split_options(options)
+    Settings().changed(overrides)  # For the error that a misspelt keyword or a bad value deserves.
+    idle = {**reading.given(), **overrides, "value": value}
+    warn_of_idle({name: "the source is a grid" for name, own in idle.items() if is_given(own) and name != "crs"})
+    return as_grid(source, reading.crs)
+
+
+def as_stations(
+    source: Source, value: str | None, options: dict[str, Any], also_uses: Collection[str] = ()
+) -> pd.DataFrame:
+    """Stations that have a position and the value. By default that is the most complete anomaly at hand.
+
+    `also_uses` are the settings that the caller's result depends on besides those of the value.
+    """
     reading, overrides = split_options(options)
     own = value is not None and value not in (*ANOMALIES, "terrain_mgal", "height_m", "gravity_mgal")
     if own:
         reading = replace(reading, columns={**reading.columns, "anomaly": str(value)})
-    stations, settings, notes = station_anomalies(source, reading, overrides, progress(), ())
-    tell(note for note in notes if note.severity != "note" or note.kind == "terrain radius")
+    asked = request(source, reading, overrides, ())
+    stations, settings = asked.found.columns, asked.found.settings
+    tell(note for note in asked.found.notes if note.severity != "note" or note.kind == "terrain radius")
     table = with_metres(
         pd.DataFrame({name: column for name, column in stations.items() if name != "time"}), reading.crs
     )
@@ -58,6 +80,11 @@ def as_stations(source: Source, value: str | None, options: dict[str, Any]) -> p
             f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
             "For a table's own column, give --value HEADING"
         )
+    asked.idle_options.pop("crs", None)  # It also chooses the map's projection.
+    uses = relevance.OF_COLUMN.get(str(column), frozenset()) | set(also_uses)
+    if value is None and column in ANOMALIES:
+        uses |= relevance.TERRAIN  # It decides which anomaly is the most complete.
+    asked.note_idle(uses, "the values that are interpreted do not depend on that")
     table["value"] = table[column]
     table["sd"] = table.bouguer_anomaly_sd_mgal if column in ANOMALIES[1:] else np.nan
     if (lacking := table[["value", "easting"]].isna().any(axis=1)).any():

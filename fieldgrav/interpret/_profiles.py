@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike
-from fieldgrav.errors import DataError
-from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, line_corners, with_degrees
+from fieldgrav.errors import DataError, no_effect
+from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
 from fieldgrav.interpretation import gridding
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
@@ -25,7 +26,8 @@ def profile(
 ) -> pd.DataFrame:
     """A grid's values along a line, or the stations within `width` of it. Without a line, along the stations."""
     if gives_grid(source):
-        own = as_grid(source, options.get("crs"))
+        own = grid_source(source, value, options)
+        no_effect("a grid is sampled on the line itself", width=width)
         raster = Raster.of(own)
         facts = {"title": own.attrs.get("long_name", ""), "units": own.attrs.get("units", "mGal")}
         corners = line_corners(line, own.attrs.get("crs"))
@@ -42,7 +44,7 @@ def profile(
         )
         table = with_degrees(table, own.attrs.get("crs"))
     else:
-        table = as_stations(source, value, options)
+        table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
         facts, table = table.attrs, stations_along(table, line, width)
         table = table[
             [

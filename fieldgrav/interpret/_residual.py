@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
-from fieldgrav.errors import DataError, warn
+from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._figures import draw_grids
-from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid
+from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source
 from fieldgrav.interpretation import gridding, separation
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
@@ -35,9 +35,14 @@ def residual(
     one_of("the method", method, _REGIONALS)
     radius = None if radius is None else checked("the radius", radius, 0.001)
     degree = int(checked("the degree", degree, 0, 8))
+    if method in ("polynomial", "profile", "vajk"):
+        no_effect(f"the method {method} has no size", radius=radius)
+    if method != "polynomial" and degree != 1:
+        no_effect("it goes with --method polynomial", degree=degree)
     if not gives_grid(source):
+        no_effect("the source's own stations are drawn", stations=stations)
         return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
-    raster = Raster.of(own := as_grid(source, options.get("crs")))
+    raster = Raster.of(own := grid_source(source, value, options))
     spacing = max(own.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
     radius = radius or spacing * (1 if method == "rings" else 5**0.5 if method == "griffin" else 5)
     regional = separation.regional_grid(raster, method, radius, degree)

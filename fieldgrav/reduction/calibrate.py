@@ -10,6 +10,7 @@ from fieldgrav.arrays import Array, Columns, codes, first_known, spans
 from fieldgrav.corrections.calibration import CounterTable, screw_error
 from fieldgrav.files.times import parse_moment
 from fieldgrav.survey.state import State
+from fieldgrav_drivers.cg5_header import SENSOR_BELOW_TOP
 from fieldgrav_drivers.registry import DRIVERS
 
 _DIAL_METER = re.compile(r"(?i)lcr|l&r|lacoste|worden|^[gdw][- ]?\d{1,4}$")
@@ -79,7 +80,11 @@ def _convert(own: Columns, rows: Array, items: dict[str, Any]) -> None:
     own["calibration_mgal"][rows] = (own["scale"][rows] - 1) * mgal[rows] - screw_error(
         counter, items.get("screw") or ()
     )
-    own["instrument_height"][rows] -= items.get("sensor_depth", 0.0)
+    if "sensor_depth" in items:
+        # A height that was edited is the sensor's own, and a CG-5's driver has taken the usual depth off already.
+        to_the_top = rows[~own["height_is_sensors"][rows]]
+        taken_off = np.where(own["kind"][to_the_top] == "cg5", SENSOR_BELOW_TOP, 0.0)
+        own["instrument_height"][to_the_top] += taken_off - items["sensor_depth"]
 
 
 def table_faults(rows: list[list[float | None]]) -> list[str]:

@@ -38,6 +38,8 @@ def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: 
         "tare": readings["reset"] == 1,
         "close": np.zeros(count, bool),
         "shift": np.zeros(count),
+        "height_is_sensors": np.zeros(count, bool),
+        "logged_as": readings["meter"].copy(),
         "antenna": np.full(count, settings.antenna_height),
     }
     if edits := [edit for edit in edits if "select" in edit.value]:
@@ -84,6 +86,8 @@ def _apply(edit: Edit, rows: Array, readings: Columns) -> None:
     if edit.kind in _SETS:
         column, item = _SETS[edit.kind]
         readings[column][rows] = edit.value[item]
+        if edit.kind == "height":
+            readings["height_is_sensors"][rows] = True
     elif edit.kind in ("reject", "restore"):
         readings["rejected"][rows] = edit.kind == "reject"
         readings["reason"][rows] = edit.reason if edit.kind == "reject" else ""

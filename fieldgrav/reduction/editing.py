@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.arrays import Array, Columns
-from fieldgrav.errors import DataError, counted, some, warn
-from fieldgrav.files.times import parse_moment
+from fieldgrav.errors import DataError, counted, no_effect, some, warn
+from fieldgrav.files.times import has_zone, parse_moment
 from fieldgrav.reduction.edited import beam_selection, edited_readings, selection
 from fieldgrav.survey import journal
 from fieldgrav.survey.settings import within
@@ -30,6 +30,10 @@ class Choice:
     tz: str | None = None
     everything: bool = False
 
+    @property
+    def is_one_station(self) -> bool:
+        return self.station is not None and self == Choice(self.station, tz=self.tz, everything=self.everything)
+
 
 def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reason: str = "") -> str:
     """Record the edit and say what it did."""
@@ -37,6 +41,9 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
         raise DataError(f"there is no edit {action!r}. Use one of {', '.join(ACTIONS)}")
     if choice == Choice(tz=choice.tz):
         raise DataError("say which readings: --station, --meter, --at, --from, --to, --id, or --all")
+    times = {"--at": choice.at, "--from": choice.start, "--to": choice.end}
+    if empty := [flag for flag, text in times.items() if text == ""]:
+        raise DataError(f"{empty[0]} is empty, and would choose every reading. Give a time")
     snapshot = Snapshot().updated(survey)
     readings = edited_readings(snapshot.tables["readings"], snapshot.state.edits, snapshot.state.settings)
     entry = _payload(action, value)
@@ -44,7 +51,7 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
         return _edit_beams(survey, snapshot, action, entry, choice, reason)
     rows = _chosen(readings, choice, action)
     entry["select"] = selection(readings, rows)
-    if action == "rename" and choice == Choice(choice.station, tz=choice.tz):
+    if action == "rename" and choice.is_one_station:
         entry["select"] = {"station": choice.station, "meters": sorted(set(readings["meter"][rows]))}
         if entry["to"] in readings["station"]:
             warn(
@@ -75,6 +82,8 @@ def _payload(action: str, value: Any) -> dict[str, Any]:
         if abs(seconds) > 60 * 365 * 86400:
             raise DataError(f"the shift {text} is more than 60 years. Check its unit")
         return {"seconds": seconds}
+    if text:
+        warn(f"{action} takes no value, so {text!r} has no effect")
     return {}
 
 
@@ -102,9 +111,17 @@ def _chosen(readings: Columns, choice: Choice, action: str) -> Array:
         raise DataError(f"{some(sorted(meters))} were all reading then. Choose one with --meter")
     if not len(rows := np.flatnonzero(wanted)):
         raise DataError("no reading fits that choice. Check it against `readings`, whose times are UTC")
+    _note_idle(choice)
     if choice.at and action != "tare":
         rows = np.flatnonzero(readings["setup"] == readings["setup"][rows[np.argmin(np.abs(after[rows]))]])
     return rows[:1] if action == "tare" else rows
+
+
+def _note_idle(choice: Choice) -> None:
+    if choice.everything and choice != Choice(tz=choice.tz, everything=True):
+        no_effect("only the readings that the other options choose are edited", all=True)
+    if all(has_zone(text) for text in (choice.at, choice.start, choice.end) if text):
+        no_effect("no time was given that lacks a zone", tz=choice.tz)
 
 
 def _edit_beams(
@@ -117,5 +134,8 @@ def _edit_beams(
     beams = edited_beams(snapshot)
     rows = _chosen(beams | {"setup": np.arange(len(beams["key"]))}, choice, action)
     what = f"{action} {counted(len(rows), 'beam reading')} at {some(dict.fromkeys(beams['station'][rows]), 3)}"
-    journal.append(survey, action, entry | beam_selection(beams["key"][rows]) | {"what": what}, reason)
+    entry |= beam_selection(beams["key"][rows]) | {"what": what}
+    if action == "rename" and choice.is_one_station:  # So that its position goes with it.
+        entry["select"] = {"station": choice.station, "meters": []}
+    journal.append(survey, action, entry, reason)
     return what

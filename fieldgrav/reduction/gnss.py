@@ -18,7 +18,7 @@ _SLOWEST = 0.3
 
 
 def _fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iterator[tuple[slice, Columns]]:
-    """A meter's fixes are those logged under its name, or without a name into the same crew's survey."""
+    """A meter's fixes are those logged under its name or an earlier one, or with none into the same crew's survey."""
     if not len(fixes["time"]) or not len(readings["time"]):
         return
     if (np.diff(fixes["time"]) < 0).any():
@@ -29,7 +29,8 @@ def _fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iter
     lengths = np.diff(starts, append=len(fixes["time"]))
     unnamed = meter == ""
     for span in spans(readings["meter"]):
-        own = meter == readings["meter"][span.start]
+        names = {readings["meter"][span.start], *readings["logged_as"][span]}
+        own = np.array([name in names for name in meter])
         if unnamed.any() and len(starts) > 1:
             authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
             own |= unnamed & np.isin(source, sources["id"][np.isin(sources["author"], authors)])

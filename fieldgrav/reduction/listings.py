@@ -117,7 +117,6 @@ def stations(snapshot: Snapshot) -> pd.DataFrame:
     )
     settle_heights(rest, snapshot.state.settings, snapshot.folder)
     names = ("station", *NUMBERS[:4], "height_datum", "position_source", *NUMBERS[5:], "kind", "inner_zones")
-    return pd.concat(
-        [pd.DataFrame({name: part[name] for name in (*names, "fix_count") if name in part}) for part in (read, rest)],
-        ignore_index=True,
-    )
+    columns = {name: name for name in (*names, "fix_count")} | {"density_kg_m3": "terrain_density_kg_m3"}
+    parts = [pd.DataFrame({name: part[own] for name, own in columns.items() if own in part}) for part in (read, rest)]
+    return pd.concat(parts, ignore_index=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldgrav.arrays import Progress, codes, no_progress
-from fieldgrav.errors import counted, some
+from fieldgrav.errors import counted, quoted, some
 from fieldgrav.reduction.adjusted import adjust_stations
 from fieldgrav.reduction.anomalies import add_anomalies, make_relative
 from fieldgrav.reduction.calibrate import calibrate
@@ -44,8 +44,11 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
         text = (
             f"{counted(len(rows), 'reading')} (at {where}) {'is' if len(rows) == 1 else 'are'} not converted: {reason}"
         )
-        remedy = "Give or mend the calibration with `fieldgrav meter SURVEY NAME --table FILE` or `--constant X`"
-        notes.append(Finding("error", "not converted", text, remedy, meter=readings["meter"][rows[0]]))
+        meter = readings["meter"][rows[0]]
+        remedy = (
+            f"Give or mend the calibration with `fieldgrav meter SURVEY {quoted(meter)} --table FILE` or `--constant X`"
+        )
+        notes.append(Finding("error", "not converted", text, remedy, meter=meter))
     if whole and (plain := (readings["unit"] == "either") & ~readings["is_dial"]).any():
         meter = readings["meter"][plain][0]
         idle = sorted(set(state.meters) - set(readings["meter"]))
@@ -54,7 +57,7 @@ def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True)
                 f"the field book of meter {meter} is taken to be in mGal, while the "
                 f"calibration of {some(idle)} has no readings"
             )
-            remedy = f"If it is that meter's, `fieldgrav edit SURVEY meter {idle[0]} --meter {meter}`"
+            remedy = f"If it is that meter's, `fieldgrav edit SURVEY meter {quoted(idle[0])} --meter {quoted(meter)}`"
             notes.append(Finding("error", "calibration", text, remedy, meter=meter))
     return Reduction(snapshot, settings, readings, places, setups, notes, whole)
 

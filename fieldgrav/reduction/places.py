@@ -7,7 +7,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Columns, first_known, group_mean, take
 from fieldgrav.errors import DataError
 from fieldgrav.geodesy import wrap
-from fieldgrav.survey.settings import Settings
+from fieldgrav.survey.settings import Settings, places_of
 from fieldgrav.survey.state import State
 from fieldgrav_drivers.nmea import QUALITY
 
@@ -23,7 +23,7 @@ _METER_HEIGHT_SD = 5.0
 
 def entered_places(names: Array, state: State, aliases: tuple[Array, ...] = ()) -> Columns:
     """What the journal holds under each name, or failing that under an alias."""
-    places: Columns = {name: np.full(len(names), np.nan) for name in NUMBERS}
+    places: Columns = {name: np.full(len(names), np.nan) for name in (*NUMBERS, "terrain_density_kg_m3")}
     places |= {name: np.full(len(names), "", object) for name in TEXTS}
     for column in (*aliases, names) if state.stations else ():
         for row, name in enumerate(column.tolist()):
@@ -83,18 +83,20 @@ def settle_heights(places: Columns, settings: Settings, folder: Path) -> None:
 
         geoid = sample_grid(located(settings.geoid, folder, "geoid"), places["latitude"], places["longitude"])
     geoid = first_known(places["geoid_m"], geoid)
-    lowered = (datum == "ellipsoid") & np.isfinite(geoid)
+    ellipsoidal = datum == "ellipsoid"
+    lowered = ellipsoidal & np.isfinite(geoid)
     datum[lowered] = "sea"
     places |= {
         "height_m": np.where(lowered, places["height_m"] - geoid, places["height_m"]),
         "height_datum": datum,
+        "ellipsoidal": ellipsoidal,
         "height_sd_m": np.where(known, first_known(places["height_sd_m"], settings.height_sd), np.nan),
     }
 
 
 def located(path: str, folder: Path, setting: str) -> str:
     """A file that a setting names. A survey moved to another computer finds it in its own folder."""
-    for candidate in (Path(path), folder / path.replace("\\", "/").rpartition("/")[2]):
+    for candidate in places_of(path, folder):
         if candidate.is_file():
             return str(candidate)
     raise DataError(

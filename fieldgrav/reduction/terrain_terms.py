@@ -15,19 +15,21 @@ from fieldgrav.survey.settings import Settings
 
 def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress) -> list[Finding]:
     """From the DEM outside the crew's inner ring; without a DEM, from the table or else that ring alone."""
-    count, notes = len(stations["station"]), []
+    count = len(stations["station"])
     ring, ring_radius = np.full((2, count), np.nan)
     for row in np.flatnonzero(stations["inner_zones"] != ""):
         ring[row], ring_radius[row] = inner_ring(stations["inner_zones"][row])
-    given = stations["terrain_mgal"] * settings.density / (settings.terrain_density or settings.density)
+    given = stations["terrain_mgal"] * rescaling(stations, settings)
     blank = np.full(count, np.nan)
     found: Columns = {
         "terrain_mgal": first_known(given, ring * settings.density),
+        "terrain_given": np.isfinite(given),
         "terrain_inner_mgal": ring * settings.density,
         "terrain_radius_m": np.where(np.isnan(given), ring_radius, np.nan),
         "terrain_note": np.full(count, "", object),
         **{name: blank.copy() for name in ("dem_height_m", "isostatic_mgal")},
     }
+    notes = []
     if settings.dem:
         from fieldgrav.reduction.terrain import terrain_model
 
@@ -43,21 +45,35 @@ def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: P
         )
         for name, values in sums.items():
             found[name][rows] = values
+        found["terrain_given"][rows] = False
         found["terrain_note"][~on_land & np.isnan(given)] = "the DEM serves land stations only"
         notes = _terrain_notes(stations["station"], found, settings)
     elif settings.isostasy:
         notes.append(Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem"))
-    elif np.isfinite(given).any() and settings.terrain_density is None and settings.density != Settings.density:
-        notes.append(
-            Finding(
-                "note",
-                "terrain density",
-                "the table's terrain corrections are used as they stand",
-                "If they were made for another density, give it with --terrain-density",
-            )
-        )
     stations |= found
-    return notes
+    return notes + _density_notes(stations["terrain_density_kg_m3"][found["terrain_given"]], settings)
+
+
+def rescaling(stations: Columns, settings: Settings) -> Array:
+    """What brings a table's terrain values to the density in use, from the one that the setting or the table gives."""
+    made_for = settings.terrain_density or first_known(stations["terrain_density_kg_m3"], settings.density)
+    return np.broadcast_to(settings.density / made_for, len(stations["station"]))
+
+
+def _density_notes(stated: Array, settings: Settings) -> list[Finding]:
+    """`stated` is the table's own density for each terrain correction that is taken from it."""
+    if settings.terrain_density is None and np.isnan(stated).any() and settings.density != Settings.density:
+        text = "the table's terrain corrections are used as they stand"
+        remedy = "If they were made for another density, give it with --terrain-density"
+        return [Finding("note", "terrain density", text, remedy)]
+    others = stated[np.isfinite(stated) & (stated != settings.terrain_density)]
+    if settings.terrain_density is not None and len(others):
+        text = (
+            f"the terrain corrections are taken as made for {settings.terrain_density:g} kg/m³, "
+            f"though their table says {others[0]:g}"
+        )
+        return [Finding("warning", "terrain density", text, "If the table is right, leave terrain_density unset")]
+    return []
 
 
 def _terrain_notes(names: Array, found: Columns, settings: Settings) -> list[Finding]:

@@ -10,6 +10,7 @@ from fieldgrav.errors import DataError, some, warn
 from fieldgrav.geodesy import centre, east_north
 from fieldgrav.reduction.calibrate import periods
 from fieldgrav.reduction.places import entered_places, located, settle_heights
+from fieldgrav.reduction.terrain_terms import rescaling
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 
@@ -174,6 +175,8 @@ def _solve(own: Columns, settings: Settings) -> tuple[balance.Solution, str]:
 
 def _terrain(stations: Columns, snapshot: Snapshot, settings: Settings) -> Array:
     terrain = np.array([stations[f"terrain_{name}_e"] for name in balance.PARTS]).T
+    terrain *= rescaling(stations, settings)[:, None]
+    stations["terrain_given"] = np.isfinite(terrain).any(axis=1)
     if settings.dem:
         from fieldgrav.reduction.terrain import terrain_model
 

@@ -8,6 +8,7 @@ from fieldgrav.adjustment import lines
 from fieldgrav.arrays import Array, Columns, changes, first_known, spans, take
 from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.corrections.eotvos import eotvos_correction, velocity
+from fieldgrav.corrections.longman import longman_tide
 from fieldgrav.corrections.tide import earth_tide
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.times import iso, parse_moment
@@ -97,7 +98,8 @@ def reduce_track(snapshot: Snapshot, settings: Settings, samples: Columns, ties:
     for span in spans(stretch):
         _filter_stretch(take(track, span), time[span], length, settings.lag, bool(flying))
     if settings.tide != "none" and (placed := np.isfinite(track["latitude"]) & (samples["kind"] != "m77t")).any():
-        track["tide_mgal"][placed] = earth_tide(time[placed], track["latitude"][placed], track["longitude"][placed])
+        model = longman_tide if settings.tide == "longman" else earth_tide
+        track["tide_mgal"][placed] = model(time[placed], track["latitude"][placed], track["longitude"][placed])
     track["tie_mgal"] = _tie(time, still, track["tide_mgal"], ties)
     added = ("reading_mgal", "tie_mgal", "tide_mgal", "eotvos_applied_mgal", "vertical_acceleration_mgal")
     track["gravity_mgal"] = np.sum([track[name] for name in added], axis=0)

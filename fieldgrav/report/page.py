@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.adjustment.loops import TESTABLE
+from fieldgrav.files.replacing import replacing
 from fieldgrav.files.times import iso
-from fieldgrav.files.write import as_text, replacing
+from fieldgrav.files.write import as_text
 from fieldgrav.reduction import listings, tables
 from fieldgrav.reduction.checks import all_findings
 from fieldgrav.reduction.findings import tally

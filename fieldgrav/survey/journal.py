@@ -6,7 +6,7 @@ import uuid
 from dataclasses import dataclass
 from typing import Any
 
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, warn
 from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.store import Survey
 
@@ -44,11 +44,15 @@ def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -
 
 
 def restate(survey: Survey, kind: str, values: dict[str, dict[str, Any]], what: str, reason: str = "") -> bool:
-    """Set items of settings, stations, bases or meters, unless that is what the latest such entry did."""
+    """Set items of settings, stations, bases or meters, unless that is what the latest such entry did.
+
+    A rename takes entries to another name, so after one nothing is a repeat.
+    """
     value = json.loads(json.dumps({"set": values, "what": what}))
+    bearing = (kind, "rename") if kind in ("stations", "bases") else (kind,)
     with survey.transaction():
-        same_kind = [edit for edit in in_force(read(survey)) if edit.kind == kind]
-        if same_kind and same_kind[-1].value == value and all(same_kind[-1].knew(edit) for edit in same_kind):
+        earlier = [edit for edit in in_force(read(survey)) if edit.kind in bearing]
+        if earlier and earlier[-1].value == value and all(earlier[-1].knew(edit) for edit in earlier):
             return False
         append(survey, kind, value, reason)
         return True
@@ -82,13 +86,18 @@ def undo(survey: Survey, number: int | None = None, reason: str = "") -> Edit:
     """Take back the edit with that number, or else the latest."""
     with survey.transaction():
         edits = read(survey)
-        found = (
-            [e for e in edits if e.id == number] if number else [e for e in in_force(edits) if e.kind not in AUTOMATIC]
-        )
+        standing = in_force(edits)
+        if number is None:
+            found = [edit for edit in standing if edit.kind not in AUTOMATIC]
+        else:
+            found = [edit for edit in edits if edit.id == number]
+        if not found and number is None:
+            raise DataError("there is nothing to undo")
         if not found:
-            raise DataError(
-                f"there is no edit {number}. See `edit SURVEY list`" if number else "there is nothing to undo"
-            )
+            raise DataError(f"there is no edit {number!r}. See `edit SURVEY list`")
+        if found[-1].kind != "undo" and found[-1] not in standing:
+            warn(f"edit {number} was undone already. To bring it back, undo its undo")
+            return found[-1]
         append(survey, "undo", {"uid": found[-1].uid, "what": f"undo: {describe(found[-1])}"}, reason)
         return found[-1]
 

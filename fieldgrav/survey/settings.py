@@ -184,8 +184,8 @@ class Settings:
 
     def changed(self, values: Mapping[str, Any]) -> "Settings":
         """These settings with others in their place. None leaves one as it is."""
-        given = {key_of(key): value for key, value in values.items() if value is not None}
-        return replace(self, **{key: parse_setting(key, value) for key, value in given.items()})
+        given = {key_of(key): value for key, value in values.items()}
+        return replace(self, **{key: parse_setting(key, value) for key, value in given.items() if value is not None})
 
     def text(self, key: str) -> str:
         """A setting as a user would type it."""
@@ -198,6 +198,11 @@ class Settings:
 
 
 FIELDS = {item.name: item for item in fields(Settings)}
+
+
+def places_of(path: str, folder: Path) -> tuple[Path, Path]:
+    """Where a file that a setting names may be: there, or on another computer in the survey's own `folder`."""
+    return Path(path), folder / path.replace("\\", "/").rpartition("/")[2]
 
 
 def key_of(name: str) -> str:

@@ -1,6 +1,5 @@
 """What the journal adds up to: settings, stations, bases and meters, and where crews disagree."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +8,11 @@ from fieldgrav.survey.settings import FIELDS, Settings
 
 _KEYED = ("settings", "stations", "bases", "meters")
 _CLOSE_ENOUGH = {"latitude": 1e-5, "longitude": 1e-5, "height_m": 0.005}
+_Key = tuple[str, str, str]
+"""Kind, name and item."""
+_Entry = tuple[Edit, Any]
+_Standing = dict[_Key, list[_Entry]]
+"""For each key, the values that no later entry has knowingly replaced. The last is in use."""
 
 
 @dataclass(frozen=True)
@@ -39,19 +43,18 @@ def fold(journal: list[Edit]) -> State:
     """Each keyed entry holds `{name: {item: value}}`. The latest value stands, and None removes one."""
     edits = in_force(journal)
     state = State(edits=[edit for edit in edits if edit.kind not in _KEYED])
-    renames = [edit for edit in state.edits if edit.kind == "rename" and "station" in edit.value["select"]]
-    standing: dict[tuple[str, str, str], list[tuple[Edit, Any, bool]]] = {}
+    standing: _Standing = {}
+    displaced: dict[_Key, tuple[Edit, list[_Entry]]] = {}
     for edit in edits:
-        for key, value, carried in _entries(edit, renames) if edit.kind in _KEYED else ():
-            before = standing.get(key, [])
-            if carried and any(not was_carried for _, _, was_carried in before):
-                continue
-            standing[key] = [entry for entry in before if not edit.knew(entry[0])] + [(edit, value, carried)]
+        if edit.kind in _KEYED:
+            _state(standing, edit)
+        elif edit.kind == "rename" and "station" in edit.value["select"]:
+            _rename(standing, displaced, edit)
     settings: dict[str, dict[str, Any]] = {}
     by_kind = {"settings": settings, "stations": state.stations, "bases": state.bases}
     for (kind, name, item), entries in standing.items():
         value = entries[-1][1]
-        for _, other, _ in entries[:-1]:
+        for _, other in entries[:-1]:
             if _differ(item, value, other):
                 state.conflicts.append(Conflict(kind, name, item, value, other))
         if value is None:
@@ -75,15 +78,35 @@ def extended(state: State, earlier: list[Edit], added: list[Edit]) -> State:
     return replace(state, edits=state.edits + added)
 
 
-def _entries(edit: Edit, renames: list[Edit]) -> Iterator[tuple[tuple[str, str, str], Any, bool]]:
-    """A renamed station takes along what was known of it when it was renamed."""
-    later = [rename.value for rename in renames if rename.knew(edit)] if edit.kind in ("stations", "bases") else []
-    for first_name, items in edit.value["set"].items():
-        name = first_name
-        for rename in later:
-            name = rename["to"] if name == rename["select"]["station"] else name
+def _state(standing: _Standing, edit: Edit) -> None:
+    for name, items in edit.value["set"].items():
         for item, value in items.items():
-            yield (edit.kind, name, item), value, name != first_name
+            key = edit.kind, name, item
+            standing[key] = [entry for entry in standing.get(key, ()) if not edit.knew(entry[0])] + [(edit, value)]
+
+
+def _rename(standing: _Standing, displaced: dict[_Key, tuple[Edit, list[_Entry]]], rename: Edit) -> None:
+    """A renamed station takes along what was known of it, except where the new name has a value of its own.
+
+    What has to give way is kept in `displaced`, and comes back with the old name unless it was restated meanwhile.
+    """
+    old, new = rename.value["select"]["station"], rename.value["to"]
+    for key in [key for key in standing if key[1] == old != new and key[0] in ("stations", "bases")]:
+        target = key[0], new, key[2]
+        moving = [entry for entry in standing[key] if rename.knew(entry[0])]
+        if not moving:
+            continue
+        joined, waiting = displaced.pop(target, (None, []))
+        if joined and target not in standing and all(joined.knew(edit) for edit, _ in moving):
+            standing[target] = waiting
+            continue
+        standing[key] = [entry for entry in standing[key] if not rename.knew(entry[0])]
+        if not standing[key]:
+            del standing[key]
+        if target in standing:
+            displaced[key] = rename, moving
+        else:
+            standing[target] = moving
 
 
 def _differ(item: str, one: Any, other: Any) -> bool:

@@ -15,12 +15,13 @@ import numba
 import numpy as np
 
 from fieldgrav.arrays import Array
+from fieldgrav.compiling import compiled
 
 _RADIUS = 6371000.0
 _LEVELS = 8
-_compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_compiled = compiled(fastmath=True, error_model="numpy")
 # Without reference counts, which cost more than the sums over a short row.
-_lean = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False)
+_lean = compiled(fastmath=True, error_model="numpy", _nrt=False)
 _inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 Map = tuple[float, ...]

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from fieldgrav.arrays import Array
+from fieldgrav.compiling import compiled
 
 LEVELS = 8
 BLOCK = 1 << LEVELS
@@ -31,7 +31,7 @@ def build_pyramid(heights: Array) -> Pyramid:
     return Pyramid(heights, moments, starts)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _fill(cells: Array, rows: int, columns: int, moments: Array, starts: Array) -> None:
     for level in range(1, LEVELS + 1):
         means = cells if level == 1 else moments[0, starts[level - 1] : starts[level]]
@@ -63,7 +63,7 @@ def fill_gaps(heights: Array) -> None:
     _interpolate(heights, coarse)
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def block_means(heights: Array, size: int) -> Array:
     """The mean of each block's known heights."""
     means = np.empty((heights.shape[0] // size, heights.shape[1] // size), np.float32)
@@ -78,7 +78,7 @@ def block_means(heights: Array, size: int) -> Array:
     return means
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _interpolate(heights: Array, coarse: Array) -> None:
     for i in range(heights.shape[0]):
         near, far = coarse[i // 2], coarse[min(max(i // 2 + 2 * (i % 2) - 1, 0), coarse.shape[0] - 1)]

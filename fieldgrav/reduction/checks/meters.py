@@ -6,7 +6,8 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Columns, first_known, spans, take
 from fieldgrav.corrections.longman import longman_tide
-from fieldgrav.errors import counted, some
+from fieldgrav.errors import counted, quoted, some
+from fieldgrav.files.times import iso
 from fieldgrav.geodesy import distance
 from fieldgrav.reduction.calibrate import table_faults
 from fieldgrav.reduction.findings import Finding
@@ -66,7 +67,7 @@ def check(result: Reduction) -> Iterator[Finding]:
                 "warning",
                 "calibration",
                 f"meter {meter} has a calibration and no readings; the readings are by {some(sorted(names))}",
-                "Calibrate that name, or reassign the readings with `fieldgrav edit SURVEY meter`",
+                _how_to_match(result, meter),
                 meter=meter,
             )
         for table in (items["table"] for items in entries.values() if items.get("table")):
@@ -80,7 +81,18 @@ def check(result: Reduction) -> Iterator[Finding]:
                 )
 
 
+def _how_to_match(result: Reduction, calibrated: str) -> str:
+    """A command is offered only if just one dial meter lacks a calibration."""
+    readings = result.readings
+    wanting = set(readings["meter"][readings["is_dial"]]) - set(result.snapshot.state.meters)
+    if len(wanting) != 1:
+        return "Calibrate the name that the readings have, or give them to this meter"
+    edit = f"fieldgrav edit SURVEY meter {quoted(calibrated)} --meter {quoted(wanting.pop())}"
+    return f"Calibrate the name that the readings have. Or, if they are this meter's, `{edit}`"
+
+
 def _tide(own: Columns, meter: str) -> Iterator[Finding]:
+    every = own
     own = take(own, np.isfinite(own["meter_tide"] + own["at_latitude"]) & ~own["rejected"])
     away = distance(own["tide_latitude"], own["tide_longitude"], own["at_latitude"], own["at_longitude"])
     if (stale := away > _STALE).any():
@@ -115,11 +127,20 @@ def _tide(own: Columns, meter: str) -> Iterator[Finding]:
             remedy = "If the readings hold no tide at all, as made-up data may, use --tide none"
         else:
             few = rows[:: len(rows) // 200 + 1]
-            remedy = _explain(own["middle"][few], place[0][few], place[1][few], own["meter_tide"][few])
+            remedy = _explain(
+                own["middle"][few], place[0][few], place[1][few], own["meter_tide"][few], _choose(every, source)
+            )
         yield Finding("error", "meter tide", cause, remedy, own["station"][rows[0]], meter, own["time"][rows[0]])
 
 
-def _explain(time: Array, latitude: Array, longitude: Array, listed: Array) -> str:
+def _choose(own: Columns, source: int) -> str:
+    """The options of `edit` that choose what one file or session gave of a meter's readings."""
+    times = own["time"][own["source"] == source]
+    period = f" --from {iso(times.min())} --to {iso(times.max())}" if len(times) < len(own["time"]) else ""
+    return f"--meter {quoted(own['meter'][0])}{period}"
+
+
+def _explain(time: Array, latitude: Array, longitude: Array, listed: Array, choice: str) -> str:
     def misfit(hours: float, east: int = 1, north: int = 1) -> float:
         return float(np.abs(longman_tide(time + hours * 3600, north * latitude, east * longitude) - listed).max())
 
@@ -127,7 +148,7 @@ def _explain(time: Array, latitude: Array, longitude: Array, listed: Array) -> s
     if misfit(hours) < _TIDE_FITS:
         return (
             f"It fits {abs(hours):g} h {'later' if hours > 0 else 'earlier'}: check the zone and the sign of GMT DIFF. "
-            f"If the times are wrong, `fieldgrav edit SURVEY shift {hours:+g}h --meter NAME`"
+            f"If the times are wrong, `fieldgrav edit SURVEY shift {hours:+g}h {choice}`"
         )
     if min(misfit(0, -1), misfit(0, 1, -1)) < _TIDE_FITS:
         return "It fits the other hemisphere: check the signs of the position"

@@ -15,6 +15,9 @@ from fieldgrav.reduction.slips import slip
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav_drivers.records import UNCORRECTED
 
+_MOST_IDS = 6
+"""A whole set-up of more readings is chosen by its time."""
+
 
 def check(result: Reduction) -> Iterator[Finding]:
     yield from _limits(result)
@@ -37,7 +40,10 @@ def choose(result: Reduction, row: int) -> str:
 
 def _to_reject(result: Reduction, rows: Array, severity: str, kind: str, cause: str) -> Finding:
     readings = result.readings
-    which = " ".join(f"--id {n}" for n in readings["id"][rows]) if len(rows) < 7 else choose(result, rows[0])
+    setup = slice(*np.searchsorted(readings["setup"], readings["setup"][rows[0]] + np.arange(2)))
+    whole_setup = len(rows) == np.count_nonzero(~readings["rejected"][setup])
+    by_time = whole_setup and len(rows) > _MOST_IDS
+    which = choose(result, rows[0]) if by_time else " ".join(f"--id {n}" for n in readings["id"][rows])
     station, meter, time = (readings[name][rows[0]] for name in ("station", "meter", "time"))
     entry = {"select": selection(readings, rows), "what": f"reject {counted(len(rows), 'reading')} at {station}"}
     remedy = f"Read again, and `fieldgrav edit SURVEY reject {which}`"
@@ -100,7 +106,7 @@ def _twins(result: Reduction) -> Iterator[Finding]:
             "error",
             "twin",
             f"{cause}: one was garbled, or has been corrected",
-            "Reject the wrong one with `fieldgrav edit SURVEY reject --id N`",
+            "Reject the wrong one by its id, with `edit SURVEY reject`",
             *(readings[name][used[at]] for name in ("station", "meter", "time")),
         )
 

@@ -1,0 +1,44 @@
+"""The stations of a SOURCE, with a word about each option that cannot apply to it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fieldgrav.api import relevance
+from fieldgrav.api.common import progress
+from fieldgrav.errors import warn
+from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
+from fieldgrav.files.options import ReadOptions
+from fieldgrav.reduction.source import Source, Stations, is_survey_source, open_table, station_anomalies
+
+
+@dataclass(frozen=True)
+class Request:
+    """A source's stations, and what was asked for."""
+
+    found: Stations
+    overrides: dict[str, Any]
+    idle_options: dict[str, str]
+    """The options for reading that were given and did nothing, each with the reason."""
+
+    def lacking(self) -> dict[str, str]:
+        """The settings that have nothing to act on in this source, each with the reason."""
+        lacking = relevance.lacking_in_stations(self.found.columns)
+        if reduction := self.found.reduction:
+            return lacking | relevance.lacking_in_survey(reduction.snapshot, reduction.settings)
+        return lacking | dict.fromkeys(relevance.OF_SURVEYS, "the source has no readings")
+
+    def note_idle(self, uses: frozenset[str], why: str) -> None:
+        warn_of_idle(self.idle_options)
+        relevance.note_idle(self.overrides, self.found.settings, uses, why, self.lacking())
+
+
+def request(source: Source, reading: ReadOptions, overrides: dict[str, Any], needs: tuple[str, ...]) -> Request:
+    """`needs` is as for `station_anomalies`."""
+    if is_survey_source(source):
+        idle = dict.fromkeys(reading.given(), f"{source} is a survey, whose files have been read already")
+        return Request(station_anomalies(source, reading, overrides, progress(), needs), overrides, idle)
+    table = open_table(source, reading)
+    found = station_anomalies(table, reading, overrides, progress(), needs)
+    for remark in dict.fromkeys(table.remarks):
+        warn(f"{table.name}: {remark}")
+    return Request(found, overrides, idle_for_table(table, "stations"))
