@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+OLDEST ?= .venv-oldest
 BIN := $(VENV)/bin
+INSTALL := -m pip install --disable-pip-version-check
 
-.PHONY: demo test lint
+.PHONY: demo test lint test-oldest constraints
 
 demo: $(VENV)/.installed
 	$(BIN)/fieldgrav demo
@@ -17,11 +19,27 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
-$(VENV)/.installed: pyproject.toml
+# The tests, with every dependency at the lower bound that pyproject.toml gives it. PYTHON must be 3.11.
+test-oldest: $(OLDEST)/.test
+	$(OLDEST)/bin/python -m pytest -n 2
+
+# Chooses the newest versions for a new season, for every system and Python version at once.
+constraints: $(VENV)/.installed
+	$(BIN)/python $(INSTALL) uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --upgrade \
+		--no-emit-package pip --no-header --no-annotate --quiet --output-file constraints.txt
+
+$(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --disable-pip-version-check -e .
+	$(BIN)/python $(INSTALL) -c constraints.txt -e .
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.installed
-	$(BIN)/python -m pip install --disable-pip-version-check -e ".[$*]"
+	$(BIN)/python $(INSTALL) -c constraints.txt -e ".[$*]"
+	touch $@
+
+$(OLDEST)/.test: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	sed -n '/^dependencies = /,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python $(INSTALL) -c $(OLDEST)/bounds.txt -e ".[test]"
 	touch $@

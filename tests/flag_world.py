@@ -141,7 +141,7 @@ def _survey(truth):
 
 def _late_survey(truth):
     """Small, with a blunder and rough heights, and dated beyond the table of the pole."""
-    visits = enumerate([(100, 0), (101, 1), (100, 0), (101, 1.2), (100, 0)])
+    visits = enumerate([(100, 0), (101, 1), (100, 0), (101, 1.2)])
     rows = [f"{name},2090-01-01T08:{5 * n:02}Z,{value}" for n, (name, value) in visits]
     fieldgrav.import_files("late.sqlite", write("late.csv", "\n".join(["station,time,reading", *rows])))
     fieldgrav.load_stations("late.sqlite", truth.assign(height_sd=2.0))

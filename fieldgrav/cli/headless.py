@@ -60,7 +60,8 @@ class _Printer:
         self._live = live.LiveReduction(logger.survey, logger.earlier_readings)
         self._result: Reduction | None = None
         self._last_reading = float("-inf")
-        self._saved: queue.SimpleQueue[list[Record]] = queue.SimpleQueue()
+        # Not a SimpleQueue, whose `get` waits for ever if a signal comes just as its time runs out.
+        self._saved: queue.Queue[list[Record]] = queue.Queue()
         logger.on_saved = self._saved.put
         logger.on_change = lambda: self._saved.put([])
 
