@@ -51,9 +51,9 @@ def quoted(word: object) -> str:
     in_powershell = "PROMPT" not in os.environ  # cmd sets that variable.
     if in_powershell and re.search('["$`]', text):
         return "'" + text.replace("'", "''") + "'"
-    # Backslashes count double before a quote, and cmd expands %NAME% unless it is broken by quotes.
+    # Backslashes count double before a quote, and cmd expands %NAME% unless quotes break the name.
     text = re.sub(r'(\\+)(?="|$)', r"\1\1", text).replace('"', '""')
-    return '"' + (text if in_powershell else text.replace("%", '"^%"')) + '"'
+    return '"' + (text if in_powershell else re.sub(r"%(\w)", r'%"\1"', text)) + '"'
 
 
 def plain(text: str) -> str:

@@ -1,7 +1,6 @@
 """Made-up surveys and grids whose truth is known, and ways to run the real program."""
 
 import json
-import signal
 import subprocess
 import sys
 import time
@@ -20,7 +19,23 @@ from fieldgrav.projection import to_degrees
 
 REFERENCE = Path(__file__).parent / "reference"
 COMMAND = [sys.executable, "-m", "fieldgrav"]
-OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {}
+CTRL_BREAK, CTRL_CLOSE = 1, 2
+_WITH_CONSOLE_EVENTS = """
+import ctypes, os, pathlib, sys, threading, time
+from fieldgrav.cli import main
+
+def deliver(trigger):
+    while not (trigger.exists() and trigger.read_text()):
+        time.sleep(0.05)
+    event = int(trigger.read_text())
+    ctypes.windll.kernelbase.CtrlRoutine(event)  # What Windows calls, in a thread of its own.
+    if event == 2:
+        os._exit(1)
+
+threading.Thread(target=deliver, args=[pathlib.Path(sys.argv.pop(1))], daemon=True).start()
+main()
+"""
+"""Windows sends such events only through a console, which a test run may lack. `terminate` is a hard kill there."""
 START = 1_715_932_800
 G = 6.6743e-11
 LOCAL = "+proj=tmerc +lat_0=47 +lon_0=19 +datum=WGS84"
@@ -128,11 +143,6 @@ def until(condition, seconds=60):
         time.sleep(0.01)
 
 
-def ask_to_end(process):
-    """On Windows `terminate` is a hard kill. Ctrl+Break is the request there, for a process in its `OWN_GROUP`."""
-    process.send_signal(signal.CTRL_BREAK_EVENT if sys.platform == "win32" else signal.SIGTERM)
-
-
 def as_ordinary_user():
     """A `preexec_fn` after which even root must respect a file's mode."""
     import ctypes
@@ -146,19 +156,25 @@ class Logging:
 
     def __init__(self, survey, port, *more, driver="cg5", name="log", **options):
         self._out, self._err = Path(survey).with_name(f"{name}.out"), Path(survey).with_name(f"{name}.err")
-        words = [*COMMAND, "log", str(survey), "--driver", driver, "--port", port, "--headless", *more]
+        self._trigger = Path(survey).with_name(f"{name}.event")
+        self._trigger.unlink(missing_ok=True)
+        program = [sys.executable, "-c", _WITH_CONSOLE_EVENTS, self._trigger] if sys.platform == "win32" else COMMAND
+        words = [*program, "log", str(survey), "--driver", driver, "--port", port, "--headless", *more]
         with self._out.open("wb") as out, self._err.open("wb") as err:
-            self.process = subprocess.Popen(words, stdout=out, stderr=err, **OWN_GROUP, **options)
+            self.process = subprocess.Popen(words, stdout=out, stderr=err, **options)
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
         try:
-            ask_to_end(self.process)
+            self.console_event(CTRL_BREAK) if sys.platform == "win32" else self.process.terminate()
             self.process.wait(60)
         finally:
             self.process.kill()
+
+    def console_event(self, event):
+        self._trigger.write_text(str(event))
 
     def said(self):
         return self._err.read_text("utf-8", "replace")

@@ -25,7 +25,7 @@ from helpers import COMMAND, Logging, as_ordinary_user, book, gravity, until, wr
 
 DAY = catalogue.simulate("cg5")
 DUMP, READINGS = DAY.sent("meter"), 105
-linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on a process")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="a full disk is made by Linux's means")
 unlocked = pytest.mark.skipif(sys.platform == "win32", reason="Windows lets nobody move or delete an open survey")
 
 
@@ -230,6 +230,16 @@ def test_a_survey_deleted_just_as_it_is_opened_again_is_not_let_go(logger):
     assert sound("s.sqlite") == READINGS
 
 
+def test_a_file_that_cannot_be_seen_for_a_moment_keeps_its_log(logger, monkeypatch):
+    logger.receive(logger.meter, "data", DUMP)
+    answers = [False]
+    monkeypatch.setattr(logger.survey, "in_place", lambda: answers.pop() if answers else True)
+    logger.retry()
+    assert Path("s.sqlite-wal").exists()
+    logger.retry(at_once=True)
+    assert (logger.troubles(), sound("s.sqlite")) == ([], READINGS)
+
+
 @unlocked
 def test_an_edit_to_a_survey_that_is_gone_is_refused():
     with Survey(book([("A", 1)])) as survey:
@@ -241,6 +251,14 @@ def test_an_edit_to_a_survey_that_is_gone_is_refused():
 def test_a_rescue_survey_that_cannot_be_read_is_named_and_kept(logger):
     logger.outbox.rescue.path.write_bytes(b"damaged beyond recognition" * 10)
     assert unmerged_rescues(logger.survey) == [logger.outbox.rescue.path]
+
+
+def is_writable(path):
+    try:
+        open(path, "r+b").close()
+    except PermissionError:
+        return False
+    return True
 
 
 @pytest.mark.parametrize("left", ["closed", "marked as logging", "with its -wal"])
@@ -256,6 +274,8 @@ def test_a_survey_on_read_only_media_is_read_whole_and_left_as_it_is(logger, lef
     before = {path: path.read_bytes() for path in Path("card").iterdir()}
     for path in (*before, Path("card")):
         path.chmod(0o555)
+    if sys.platform != "linux" and is_writable("card/s.sqlite"):
+        pytest.skip("Wine, run as root, lets a read-only file be written")
 
     def on_card(*words):
         user = as_ordinary_user if sys.platform == "linux" else None

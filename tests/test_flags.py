@@ -242,7 +242,7 @@ def world(tmp_path_factory):
 @pytest.fixture
 def outcome(world, monkeypatch):
     """Runs a command on a fresh copy of the files. What would wait for a port or a key tells what it was given."""
-    shutil.copytree(world, ".", dirs_exist_ok=True)
+    shutil.copytree(world, ".", copy_function=shutil.copy, dirs_exist_ok=True)
     originals, known = {path.name for path in world.iterdir()}, {}
 
     def stand_in(*arguments, **keywords):

@@ -3,7 +3,6 @@
 import contextlib
 import queue
 import sqlite3
-import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -21,7 +20,7 @@ from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.adapters import Claims
 from fieldgrav_drivers.transport import PortSettings, SerialLink
 from fieldgrav_simulators import catalogue
-from helpers import Logging, kinds, until
+from helpers import CTRL_CLOSE, Logging, kinds, until
 
 DAY = catalogue.simulate("cg5")
 DUMP, READINGS = DAY.sent("meter"), 105
@@ -129,7 +128,7 @@ def test_a_thread_that_dies_all_the_same_is_named(cables, monkeypatch, thread):
         if thread == "reads":
             patch.setattr(cables.COM3, "read", lambda size: sys.exit())
         else:
-            patch.setattr(logger, "retry", sys.exit)
+            patch.setattr(logger, "store", sys.exit)
         until(lambda: f"the thread that {thread}" in "".join(logger.troubles()))
 
 
@@ -211,29 +210,11 @@ def test_a_link_takes_a_spare_adapter_but_never_the_other_links(monkeypatch):
     assert (claims.locate("COM3"), claims.locate("COM4")) == ("COM3", "COM7")
 
 
-CLOSED_CONSOLE = """
-import ctypes, os, sys, threading
-from fieldgrav.cli import main
-
-def close_console():
-    sys.stdin.readline()
-    ctypes.windll.kernelbase.CtrlRoutine(2)  # What Windows calls, in a thread of its own, before it ends a process.
-    os._exit(1)
-
-threading.Thread(target=close_console, daemon=True).start()
-main()
-"""
-
-
 @pytest.mark.skipif(sys.platform != "win32", reason="other systems send SIGHUP, which has its own test")
 def test_closing_a_windows_console_leaves_one_whole_file(play):
-    words = [sys.executable, "-c", CLOSED_CONSOLE, "log", "s.sqlite", "--driver", "cg5", "--port", play(), "--headless"]
-    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        try:
-            for _ in range(READINGS):
-                assert process.stdout.readline()
-            process.communicate(b"\n", 60)
-        finally:
-            process.kill()
+    with Logging("s.sqlite", play()) as log:
+        until(lambda: len(log.shown()) == READINGS)
+        log.console_event(CTRL_CLOSE)
+        assert log.process.wait(60) == 1
     assert not Path("s.sqlite-wal").exists()
     assert sound("s.sqlite") == READINGS

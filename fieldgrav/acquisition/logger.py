@@ -132,11 +132,11 @@ class Logger:
         """Take bytes that have come just now, store them, and return their records."""
         with self._lock:
             found = self.take(channel, self.setup.clock(), event, data)
-            self.retry()
+            self.store()
             return found
 
     def take(self, channel: Channel, received: float, event: str, data: bytes = b"") -> list[Record]:
-        """Parse bytes and put them in the outbox, for the next `retry` to store."""
+        """Parse bytes and put them in the outbox, for `store`."""
         with self._lock:
             if not (pieces := channel.take(received, event, data)):
                 return []
@@ -148,8 +148,16 @@ class Logger:
                 self.on_change()
             return [record for piece in pieces for record in piece.records]
 
+    def store(self) -> None:
+        """Store what waits, with no look at the disk for every byte that completes nothing."""
+        if self.outbox.waiting:
+            self.retry()
+
     def retry(self, at_once: bool = False) -> None:
-        """Store whatever waits. After a failure the disk is left alone for a second, unless `at_once`."""
+        """Look after the survey's file, and store whatever waits. Call it about twice a second.
+
+        After a failure the disk is left alone for a second, unless `at_once`.
+        """
         with self._lock:
             if self._stopped:
                 return

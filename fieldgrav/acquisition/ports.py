@@ -29,7 +29,7 @@ class Receiver(Protocol):
 
     def take(self, channel: Channel, received: float, event: str, data: bytes = b"") -> list[Record]: ...
 
-    def retry(self) -> None: ...
+    def store(self) -> None: ...
 
     def notice(self, text: str) -> None: ...
 
@@ -139,7 +139,7 @@ class Ports:
         """A fault in one step is announced, and the steps after it are still taken."""
         for arrival in filter(None, arrivals):
             self._attempt(self._deal_with, arrival)
-        self._attempt(self._receiver.retry)
+        self._attempt(self._receiver.store)
 
     def _attempt(self, step: Callable[..., None], *arguments: object) -> None:
         try:

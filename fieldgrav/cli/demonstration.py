@@ -46,7 +46,7 @@ def run_demo(
             if headless:
                 with running.logging_to_disk(logger):
                     while not player.finished.wait(0.1) or logger.ports.silent_for() < 0.5:
-                        pass
+                        logger.retry()
                 crew.reject_blunders()
             else:
                 running.on_screen(survey, logger, caption="SIMULATED")

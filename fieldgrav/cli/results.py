@@ -109,7 +109,7 @@ def _print_finding(row: Any, survey: str) -> None:
         + "  "
         + plain(", ".join(filter(None, place)))
     )
-    ending = re.search(r"`(fieldgrav \w+ SURVEY(?:'[^']*'|[^`])*)`$", row.remedy)
+    ending = re.search(r"""`(fieldgrav \w+ SURVEY(?:'[^']*'|"[^"]*"|[^`'"])*)`$""", row.remedy)
     remedy = row.remedy[: ending.start()] if ending else row.remedy
     width = max(shutil.get_terminal_size().columns - 3, 20)
     for text in filter(None, (row.finding, remedy)):

@@ -137,6 +137,10 @@ class Survey:
         with self._lock, explained(self.path):
             if not self.path.parent.is_dir():
                 raise StorageError(f"{self.path}: its folder is gone. Plug the disk in, or put the folder back")
+            with contextlib.suppress(FileNotFoundError):  # Any other failure to see the file does not show it gone.
+                self.path.stat()
+            if self.in_place():
+                raise StorageError(f"{self.path} could not be seen for a moment. Check its disk")
             if self._log and self._log == identity(beside(self.path, "-wal")):
                 # The lost file's log would ruin any other. A file that was only moved gets what is in it first.
                 self.checkpoint()
