@@ -31,7 +31,7 @@ if not exist %VENV_PYTHON% (
     exit /b 1
 )
 copy /b /y pyproject.toml+constraints.txt .venv\wanted >nul
-fc /b .venv\wanted .venv\%1 >nul 2>nul
+%VENV_PYTHON% -c "import filecmp, sys; sys.exit(not filecmp.cmp(*sys.argv[1:], False))" .venv\wanted .venv\%1 2>nul
 if not errorlevel 1 exit /b 0
 %INSTALL% %2
 if errorlevel 1 exit /b 1

@@ -159,6 +159,9 @@ class Ports:
         else:
             if port.open and arrival.event == "lost":
                 self._receiver.take(port.channel, arrival.received, "lost")
+            if arrival.event == "open" and port.channel.heard and port.channel.driver != "nmea" and port.trouble:
+                # A short break is over before anyone has looked.
+                self._receiver.notice("the meter's link was lost, and is back. Send again what it sent meanwhile")
             port.open, port.trouble, port.active = arrival.event == "open", arrival.trouble, False
             port.channel.open, port.channel.trouble = port.open, port.trouble
             self._watch_afresh(port)
