@@ -294,3 +294,44 @@ def test_output_that_finds_no_room_does_not_end_the_logging(play):
         done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
     assert "standard output is full" in done.stderr
     assert sound("s.sqlite") == READINGS
+
+
+@pytest.mark.parametrize("source", ["an earlier copy", "another survey"])
+def test_a_survey_that_is_overwritten_in_place_is_left_alone_and_its_session_kept(source):
+    def copy(*names):  # In another process, since closing a file here would drop SQLite's locks on it.
+        subprocess.run([sys.executable, "-c", "import shutil, sys; shutil.copyfile(*sys.argv[1:])", *names], check=True)
+
+    def take(*values):
+        for value in values:
+            logger.type_line(f"MGAL,A,2025-05-14T08:{value:02}:00Z,{value},0\n".encode())
+        logger.survey.checkpoint()
+
+    book([("B", 1)], "other.sqlite")
+    with Survey("s.sqlite", create=True) as survey:
+        logger = Logger(survey, Setup("typed"))
+        with pytest.raises(fieldgrav.DataError, match=r"was overwritten.*fieldgrav merge"), logging_to_disk(logger):
+            take(1)
+            if source == "an earlier copy":
+                copy("s.sqlite", "other.sqlite")
+            journal.restate(survey, "settings", {"": {"density": 2000.0}}, "density")
+            take(2, 3)
+            copy("other.sqlite", "s.sqlite")
+            take(4)
+            assert "NOT SAVED" in logger.troubles()[0]
+    assert sound("s.sqlite") == 1
+    fieldgrav.merge("s.sqlite", logger.outbox.rescue.path)
+    assert fieldgrav.readings("s.sqlite").query("station == 'A'").reading_mgal.tolist() == [1, 2, 3, 4]
+    assert gravity().density_kg_m3["A"] == 2000
+
+
+def test_the_log_of_a_crashed_survey_that_was_moved_is_not_deleted(run):
+    Path("s.sqlite-wal").write_bytes(b"the newest readings")
+    assert "It is kept as" in run("set", "s.sqlite", "density=2").stderr
+    assert [path.read_bytes() for path in Path().glob("s.sqlite-wal*")] == [b"the newest readings"]
+
+
+def test_readings_that_no_disk_will_take_are_listed_on_quitting(logger, read_only):
+    typed = Logger(logger.survey, Setup("lcr", meter="G-1"))
+    typed.outbox.rescue.path = Path("no/such/folder.sqlite")
+    with pytest.raises(fieldgrav.DataError, match=r"A  2025-05-14T08:00:00Z  2345\.678"), logging_to_disk(typed):
+        typed.type_line(b"DIAL,A,2025-05-14T08:00:00Z,2345.678\n")

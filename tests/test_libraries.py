@@ -50,6 +50,9 @@ def test_a_prj_file_that_another_grid_shares_is_not_changed():
     interpret.write_grid(flat(1.0), "g.grd")
     with pytest.raises(fieldgrav.DataError, match="would share"):
         interpret.write_grid(flat(1.0, "EPSG:32633"), "g.grd")
+    interpret.write_grid(flat(1.0, None), "bare.asc")
+    with pytest.raises(fieldgrav.DataError, match="would share"):
+        interpret.write_grid(flat(1.0), "bare.grd")
 
 
 def test_netcdf_states_its_ranges():

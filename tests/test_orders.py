@@ -158,6 +158,7 @@ def test_a_dataframes_names_are_text_and_its_numbers_whole():
         found = fieldgrav.anomaly(frame)
         assert (found.station.tolist(), found.height_m[0]) == (ODD_NAMES, 100.123456789012)
     assert fieldgrav.anomaly(table[:2].assign(station=[7.0, 1.5])).station.tolist() == ["7", "1.5"]
+    assert fieldgrav.anomaly(table[:1].assign(station="'=2")).station[0] == "'=2"
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "xyz", "gmt"])
@@ -288,3 +289,33 @@ def test_a_workbook_that_counts_its_days_from_1904(suffix, formatted):
     fieldgrav.import_files("s.sqlite", f"b.{suffix}", tz="UTC")
     expected = [datetime.combine(datetime(2024, 5, day), clock) for day, clock in ((17, time(23)), (18, time(0, 30)))]
     assert fieldgrav.readings("s.sqlite").time.dt.tz_localize(None).tolist() == expected
+
+
+def test_entries_that_reach_no_reading_are_remarked_on(run):
+    run("edit", book(LOOP), "rename", "B", "X")
+    places(0, 0, 100).assign(station="B", gravity=980000).to_csv("t.csv")
+    for words, remark in (
+        (("stations", "t.csv"), "B has been renamed X"),
+        (("base", "--file", "t.csv"), "B has been renamed X"),
+        (("meter", "M", "--sensor-depth", 0.2), "changes nothing yet"),
+        (("edit", "restore", "--id", 1), "nothing changes"),
+        (("edit", "antenna", 2, "--all"), "no GNSS fixes"),
+    ):
+        assert remark in run(words[0], "s.sqlite", *words[1:]).stderr
+    run("edit", "s.sqlite", "rename", "X", "B")
+    assert "renamed" not in run("stations", "s.sqlite", "t.csv").stderr
+
+
+def test_a_numbered_station_behind_a_hash_is_not_taken_in_without_a_word(run):
+    rows = [f"{name},{stamp(START + n)},1" for n, name in enumerate(("100", "#101", "# 102"))]
+    said = run("import", "s.sqlite", write("b.csv", "\n".join(["station,time,reading", *rows]))).stderr
+    assert "line 3: # and a number is read as a name" in said
+    assert fieldgrav.readings("s.sqlite").station.tolist() == ["100", "#101"]
+
+
+def test_what_is_no_table_file_is_named_as_such(run):
+    with pytest.raises(fieldgrav.DataError, match="not a DataFrame"):
+        fieldgrav.import_files("s.sqlite", places(0, 0, 100))
+    for suffix in ("kml", "geojson"):
+        cli.output.show_table(fieldgrav.anomaly(places(0, 0, 100, gravity=980800)), f"e.{suffix}")
+        assert "Use CSV or xlsx" in run("anomaly", f"e.{suffix}", code=1).stderr

@@ -92,8 +92,8 @@ class Logger:
 
     @property
     def at_risk(self) -> bool:
-        """Whether quitting now would lose anything: bytes that wait, or a survey whose file is gone."""
-        return bool(self.unsaved) or not self.survey.in_place()
+        """Whether quitting now would lose anything: bytes that wait, or a survey whose file is gone or overwritten."""
+        return bool(self.unsaved) or self.survey.overwritten or not self.survey.in_place()
 
     @property
     def unsaved(self) -> int:

@@ -32,16 +32,19 @@ class Outbox:
         if self.trouble and not at_once and time.monotonic() < self._retry_at:
             return []
         try:
+            self._survey.require_not_overwritten()
             if not self._survey.in_place():
                 put_back(self._survey)
             elif self.trouble:
                 self._survey.reconnect()
+            self.rescue.remember_journal()
             new = self._store() if self.waiting or self.alerts else self._rest()
         except Exception as error:  # Whatever the cause, what waits must be kept and the operator told.
             self.trouble = str(error) if isinstance(error, DataError) else f"a fault in fieldgrav itself ({error!r})"
             self._retry_at = time.monotonic() + _RETRY
             self.rescue.keep(self.waiting)
             return []
+        self.rescue.remember(self.waiting)
         self.rescue.discard()
         self.waiting, self.alerts, self.trouble = [], [], ""
         return new

@@ -3,8 +3,11 @@
 import contextlib
 import tempfile
 import uuid
+from collections import defaultdict, deque
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from fieldgrav.acquisition.channel import Piece, store_piece
 from fieldgrav.errors import DataError
@@ -12,6 +15,9 @@ from fieldgrav.survey import journal
 from fieldgrav.survey.merge import copy_rows, require_copied
 from fieldgrav.survey.store import Survey
 
+_REMEMBERED = 50_000
+"""Pieces of each channel: 14 hours of one a second, and weeks of a land meter's readings."""
+_EDIT_COLUMNS = "uid, stamp, author, seen, kind, value, reason"
 _PIECES = "SELECT uid, min(number), max(number), count(*) FROM raw JOIN sources ON sources.id = source GROUP BY uid"
 _PIECES_HELD = "SELECT count(*) FROM raw JOIN sources ON sources.id = source WHERE uid = ? AND number BETWEEN ? AND ?"
 
@@ -25,6 +31,17 @@ class Rescue:
         self._pieces = 0
         self._edits: int | None = None
         """The length of the survey's journal when the whole survey was copied; None if it has not been."""
+        self._stored: dict[str, deque[Piece]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
+        self._journal: list[tuple[Any, ...]] = []
+        """With the pieces that each channel has stored, all that is left if the survey's file is overwritten."""
+
+    def remember(self, stored: Sequence[Piece]) -> None:
+        for piece in stored:
+            self._stored[piece.channel.uid].append(piece)
+
+    def remember_journal(self) -> None:
+        last = self._journal[-1][0] if self._journal else 0
+        self._journal += self._survey.rows(f"SELECT id, {_EDIT_COLUMNS} FROM edits WHERE id > ? ORDER BY id", [last])
 
     def keep(self, waiting: Sequence[Piece]) -> None:
         """Store the pieces that wait and, if the survey's file is gone, the survey too.
@@ -32,9 +49,11 @@ class Rescue:
         A failure shows in `complete`. Memory and the open connection still hold everything.
         """
         try:
+            if self._survey.overwritten and (self._stored or self._journal):
+                self._add_remembered()
             if self._pieces < len(waiting):
                 self._add_pieces(waiting)
-            if not self._survey.in_place():
+            if not self._survey.in_place() and not self._survey.overwritten:
                 self._add_survey()
             self.complete = True
         except (DataError, OSError):
@@ -54,6 +73,16 @@ class Rescue:
                 for piece in waiting[self._pieces :]:
                     store_piece(rescue, piece)
         self._pieces = len(waiting)
+
+    def _add_remembered(self) -> None:
+        with Survey(self.path, create=True) as rescue, rescue.transaction() as db:
+            rescue.author = self._survey.author
+            for piece in chain(*self._stored.values()):
+                store_piece(rescue, piece)
+            entries = [row[1:] for row in self._journal]
+            db.executemany(f"INSERT OR IGNORE INTO edits ({_EDIT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)", entries)
+        self._stored.clear()
+        self._journal.clear()
 
     def _add_survey(self) -> None:
         ((edits,),) = self._survey.rows("SELECT count(*) FROM edits")

@@ -1,6 +1,6 @@
 """Entering what people know or decide: stations, bases, calibrations, settings and edits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,7 @@ def load_stations(survey: PathLike, table: Source, **options: Any) -> int:
     warn_of_idle(idle_for_table(opened, "stations"))
     with Survey(survey, create=True) as store:
         journal.restate(store, "stations", found, f"load {len(found)} stations from {Path(opened.name).name}")
+        _warn_if_renamed(store, found)
     if opened.unused() or opened.remarks:
         warn(
             f"{opened.name}: "
@@ -66,20 +67,34 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
         warn(f"{value['gravity']:.10g} mGal is not the Earth's gravity, which is about 980000. Check its digits")
     with Survey(survey, create=True) as store:
         journal.restate(store, "bases", {station: {"typed": value}}, f"base {station} = {value['gravity']:.4f}")
-        _warn_if_unread(store, station)
+        if not _warn_if_renamed(store, [station]):
+            _warn_if_unread(store, station)
+
+
+def _renamed(store: Survey) -> dict[str, str]:
+    """The names that whole stations have given up, each with the name that its station has now."""
+    now_called: dict[str, str] = {}
+    for done in journal.in_force(journal.read(store)):
+        if done.kind == "rename":
+            old, new = done.value["select"].get("station"), done.value["to"]
+            now_called = {first: new if name == old else name for first, name in now_called.items()}
+            if old is not None:
+                now_called[old] = new
+            now_called.pop(new, None)
+    return now_called
+
+
+def _warn_if_renamed(store: Survey, names: Iterable[str]) -> bool:
+    now_called = _renamed(store)
+    given_up = [f"{name} has been renamed {now_called[name]}" for name in names if name in now_called]
+    if given_up:
+        warn(f"{some(given_up)}, so what is given under the old name serves no reading. Give it under the new one")
+    return bool(given_up)
 
 
 def _warn_if_unread(store: Survey, station: str) -> None:
     read = {name for row in store.rows("SELECT DISTINCT station, line || '/' || station FROM readings") for name in row}
-    now_called = station
-    for done in journal.in_force(journal.read(store)):
-        if done.kind == "rename":
-            old, new = done.value["select"].get("station"), done.value["to"]
-            read = (read - {old}) | {new}
-            now_called = new if old == now_called else now_called
-    if read and station not in read and now_called != station:
-        warn(f"{station} has been renamed {now_called}, so no reading has this base. Give the value under that name")
-    elif read and station not in read:
+    if read and station not in read | {done.value.get("to") for done in journal.read(store)}:
         warn(f"no reading has been taken at {station} yet. Check its spelling against `readings`")
 
 
@@ -112,6 +127,7 @@ def load_bases(survey: PathLike, table: PathLike, **options: Any) -> int:
             {name: {"typed": {"gravity": g, "sd": sd}} for name, g, sd in values},
             f"bases from {Path(table).name}",
         )
+        _warn_if_renamed(store, rows["station"])
     return len(rows["station"])
 
 
@@ -171,6 +187,12 @@ def set_meter(
         ]
         if read and name not in read and not any(edit.value.get("to") == name for edit in journal.read(store)):
             warn(f"meter {name} has no readings yet; the survey's are by {some(read)}")
+        for item, column in (("sensor_depth", "instrument_height"), ("feedback_factor", "feedback")):
+            if item not in own:
+                continue
+            ((total, having),) = store.rows(f"SELECT count(*), count({column}) FROM readings WHERE meter = ?", [name])
+            if total and not having:
+                warn(f"{item} is stored, and changes nothing yet: no reading of {name} came with its own {column}")
 
 
 def _note_idle_for_meter(reading: ReadOptions, table: PathLike | None, moments: list[str]) -> None:
@@ -217,7 +239,11 @@ def edit(
     tz: str | None = None,
     reason: str = "",
 ) -> str:
-    """Reject, restore, rename, shift, tare, height, antenna, close, note or meter. Returns what was done."""
+    """Reject, restore, rename, shift, tare, height, antenna, close, note or meter. Returns what was done.
+
+    `start`, `end`, `ids` and `everything` are the command's --from, --to, --id and --all. To rename a station,
+    give the new name as the value and the old one as `station`.
+    """
     with Survey(survey) as store:
         return edit_readings(
             store, action, value, Choice(station, meter, at, start, end, tuple(ids), tz, everything), reason

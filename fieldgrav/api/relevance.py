@@ -81,6 +81,8 @@ def lacking_in_survey(snapshot: Snapshot, settings: Settings) -> dict[str, str]:
         found["instrument_height"] = "every reading has its own height. Change those with `edit SURVEY height`"
     if not np.isnan(readings["tide_applied"]).any():
         found["meter_tide_applied"] = "every reading's source says whether it holds the meter's tide"
+    if np.isnan(readings["pressure"]).all():
+        found["pressure"] = "no reading has an air pressure"
     if not len(snapshot.tables["fixes"]["id"]):
         found["antenna_height"] = "the survey has no GNSS fixes"
     if (settings.latitude is None) != (settings.longitude is None):

@@ -9,11 +9,14 @@ from collections.abc import Iterator
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.cli.console import before_closing
 from fieldgrav.errors import DataError, quoted, warn
+from fieldgrav.files.times import iso
 from fieldgrav.survey.connections import beside
 from fieldgrav.survey.store import Survey
+from fieldgrav_drivers.records import Reading
 
 _STARTS = 4
 """How often a screen that fails is started, before the port is given up."""
+_MOST_LISTED = 40
 
 
 @contextlib.contextmanager
@@ -46,15 +49,22 @@ def logging_to_disk(logger: Logger) -> Iterator[None]:
 
 
 def _what_is_unsaved(logger: Logger) -> str:
-    survey, rescue = logger.survey, logger.outbox.rescue
+    survey, rescue, trouble = logger.survey, logger.outbox.rescue, logger.outbox.trouble
+    merge = f"`fieldgrav merge {quoted(survey.path)} {quoted(rescue.path)}`"
+    backups = f"the latest copy in {survey.path}.backups"
+    if survey.overwritten:
+        what = f"{survey.path} was overwritten while it was open, so what was logged is NOT SAVED in it"
+        remedy = f"If it is damaged or not the survey that you want, put {backups} in its place"
+        return f"{what}. {remedy}. Then " + (f"add this session with {merge}" if rescue.complete else "log it again")
     what = f"{logger.unsaved} bytes were" if survey.in_place() else f"{survey.path} is gone, and its data were"
     if rescue.complete:
-        remedy = f"They are kept: add them then with `fieldgrav merge {quoted(survey.path)} {quoted(rescue.path)}`"
-    elif survey.in_place():
-        remedy = "Send the dump again"
-    else:
-        remedy = f"Start from the moved file or the latest copy in {survey.path}.backups, and send the dump again"
-    return f"{what} NOT SAVED. {logger.outbox.trouble}. {remedy}"
+        return f"{what} NOT SAVED. {trouble}. They are kept: add them then with {merge}"
+    start = "" if survey.in_place() else f"Start from the moved file or {backups}. "
+    readings = [record for piece in logger.outbox.waiting for record in piece.records if isinstance(record, Reading)]
+    latest = "".join(f"\n  {own.station}  {iso(own.time)}  {own.value:.10g}" for own in readings[-_MOST_LISTED:])
+    return f"{what} NOT SAVED. {trouble}. {start}Send the dump again" + (
+        f", or write these down:{latest}" if latest else ""
+    )
 
 
 def _put_away(survey: Survey, logger: Logger | None) -> None:

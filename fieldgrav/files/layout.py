@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import sys
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -30,8 +29,10 @@ class Layout:
     header: int
     """The index in `rows` of the row that scored best."""
     score: int
-    literal: Container[int] = ()
-    """The lines whose first cell is text whatever it looks like, and never a comment or a rule."""
+    verbatim: bool = False
+    """Every cell is the text that it seems: there are no comments, rules or guards against formulas."""
+    quoted: Container[int] = ()
+    """The lines whose first cell is a name even if it looks like a comment."""
     encoded_names: bool = False
     """Names are percent-encoded, as in our own XYZ files."""
     days_from_1904: bool = False
@@ -52,7 +53,7 @@ def find_layout(name: str, data: bytes | Rows, options: ReadOptions, score: Call
 
     if not isinstance(data, bytes):
         top, row = best(data)
-        return Layout(name, CELLS, data, row, top, literal=range(sys.maxsize))
+        return Layout(name, CELLS, data, row, top, verbatim=True)
     if sheets.is_workbook(data):
         book, from_1904 = sheets.workbook(name, data, options.sheet)
         scored = {title: best(rows) for title, rows in book.items()}
@@ -62,8 +63,10 @@ def find_layout(name: str, data: bytes | Rows, options: ReadOptions, score: Call
             raise DataError(f"{name} has such a table on several sheets: {some(titles)}. Choose one with --sheet")
         rows, row = (book[titles[0]], scored[titles[0]][1]) if titles else ([], 0)
         ours = bool(rows) and is_result_heading(rows[row][1])
-        return Layout(name, CELLS, rows, row, top, range(sys.maxsize if ours else 0), days_from_1904=from_1904)
+        return Layout(name, CELLS, rows, row, top, verbatim=ours, days_from_1904=from_1904)
     text = sheets.decode(name, data, options.encoding).replace("\r\n", "\n").replace("\r", "\n")
+    if re.match(r'\s*(<\?xml|<kml|\[?\s*\{\s*")', text[:200]):
+        raise DataError(f"{name} is KML, JSON or the like, which cannot be read as a table. Use CSV or xlsx")
     for number, line in enumerate(io.StringIO(text), 1):
         if len(line) > MAX_LINE:
             raise DataError(f"{name}, line {number}: longer than {MAX_LINE:,} characters. Is this a table?")
@@ -84,7 +87,7 @@ def find_layout(name: str, data: bytes | Rows, options: ReadOptions, score: Call
     if rows and is_result_heading(rows[row][1]):
         # We quote a name such as #base; somebody who comments out one of our rows does not.
         quoted = {number for number, line in enumerate(io.StringIO(text), 1) if line.startswith('"')}
-    return Layout(name, separator, rows, row, top, quoted, encoded_names=NAMES_NOTE in text[:_NOTES])
+    return Layout(name, separator, rows, row, top, quoted=quoted, encoded_names=NAMES_NOTE in text[:_NOTES])
 
 
 def _split(name: str, text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

@@ -12,8 +12,8 @@ from fieldgrav.files.signatures import UNITS_NOTE, is_result_heading
 
 _HEAD = 65536
 """Bytes from which a file is judged."""
-_LEAST_NUMBERS = 3
-"""Text with fewer numbers than this holds no measurement: one reading alone has a date, a time and a value."""
+_PLACEHOLDER, _LEAST_NUMBERS = 80, 3
+"""Text of so few bytes, with fewer numbers than that, only holds a place: a script made it to reserve the name."""
 _OUR_MARKS = (
     UNITS_NOTE.encode(),
     b"<title>Gravity survey ",
@@ -87,7 +87,7 @@ def _is_same(one: str | Path, other: str | Path) -> bool:
 
 
 def _holds_data(head: bytes) -> bool:
-    return b"\0" in head or len(re.findall(rb"\d+", head)) >= _LEAST_NUMBERS
+    return b"\0" in head or len(head) > _PLACEHOLDER or len(re.findall(rb"\d+", head)) >= _LEAST_NUMBERS
 
 
 def _is_result(path: Path, head: bytes, tail: bytes) -> bool:

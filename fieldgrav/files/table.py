@@ -104,21 +104,28 @@ class Table:
 
     def _take(self, rows: list[tuple[int, list[str]]]) -> None:
         width, commented = len(self.headings), 0
+        numbered = []
         self.lines: list[int] = []
         self.rows: list[list[str]] = []
         for line, cells in rows:
-            if line not in self.layout.literal:
+            if not self.layout.verbatim and line not in self.layout.quoted:
                 if cells[0].startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", cells[0]):
                     commented += 1
                     continue
                 if cells == self.headings or (_RULE.fullmatch(cells[0]) and not re.search(r"\d", "".join(cells))):
                     continue
+                if re.fullmatch(r"#\d+", cells[0]):
+                    numbered.append(line)
             if len(cells) != width:
                 cells = self._fitted(line, cells)
             self.lines.append(line)
             self.rows.append(cells)
         if commented:
             self.remarks.append(f"{commented} skipped: commented out with #")
+        if 0 < len(numbered) < len(self.rows):
+            self.remarks.append(
+                f"line {some(numbered)}: # and a number is read as a name. To skip a row, put a space after its #"
+            )
         if not self.rows:
             raise DataError(f"{self.name} has a header and no rows. Check that it was saved whole")
 
@@ -168,6 +175,8 @@ class Table:
 
     def texts(self, field: str) -> list[str]:
         """Cells as they were meant: less the apostrophe that keeps a spreadsheet from running them, or decoded."""
+        if self.layout.verbatim:
+            return self.cells(field)
         if self.layout.encoded_names:
             return list(map(unquote, self.cells(field)))
         return [cell[1:] if cell[:1] == "'" and cell[1:2] in tuple("=+-@") else cell for cell in self.cells(field)]

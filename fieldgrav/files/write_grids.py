@@ -52,16 +52,24 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
 def _outdated_projection(path: Path, system: Any) -> list[Path]:
     """The old grid's .prj file, unless another file of the same name shares it. Then the two must agree."""
     projection = path.with_suffix(".prj")
-    if not projection.is_file():
-        return []
     namesakes = (path.with_suffix(suffix) for suffix in _WITH_PROJECTION if suffix != path.suffix.lower())
     sharer = next((other for other in namesakes if other.is_file()), None)
     if sharer is None:
         return [projection]
-    theirs = coordinate_system(projection.read_text("utf-8", "replace"))
-    if system is None or not theirs.equals(coordinate_system(system.to_wkt("WKT1_ESRI")), ignore_axis_order=True):
-        raise DataError(f"{path} would share {projection} with {sharer}, whose system differs. Give another name")
+    if not _says(projection, system):
+        raise DataError(f"{path} would share {projection} with {sharer}, whose system may differ. Give another name")
     return []
+
+
+def _says(projection: Path, system: Any) -> bool:
+    """Whether a .prj file gives this system, or is absent for a grid that has none."""
+    if system is None or not projection.is_file():
+        return system is None and not projection.is_file()
+    try:
+        theirs = coordinate_system(projection.read_text("utf-8", "replace"))
+    except DataError:
+        return False
+    return theirs.equals(coordinate_system(system.to_wkt("WKT1_ESRI")), ignore_axis_order=True)
 
 
 def _write_surfer(raster: Raster, path: Path) -> None:

@@ -57,6 +57,10 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
             warn(
                 f"there is a station {entry['to']} already, and the two are now one. `edit SURVEY undo` takes that back"
             )
+    if action == "restore" and not readings["rejected"][rows].any():
+        warn("none of these readings was rejected, so nothing changes")
+    if action == "antenna" and not len(snapshot.tables["fixes"]["id"]):
+        warn("the survey has no GNSS fixes, so this changes nothing until some are imported")
     which = "before a reading" if action == "tare" else counted(len(rows), "reading")
     entry["what"] = f"{action} {which} at {some(dict.fromkeys(readings['station'][rows]), 3)}"
     entry["what"] += "" if value is None else f": {value}"

@@ -1,11 +1,14 @@
 """Connecting to a survey's file, and the files that SQLite keeps beside it."""
 
 import contextlib
+import os
 import re
 import shutil
 import sqlite3
+import time
 from pathlib import Path
 
+from fieldgrav.errors import DataError, warn
 from fieldgrav.survey.faults import primary_code
 
 LOGS = ("-wal", "-journal")
@@ -20,6 +23,8 @@ def uri(path: Path, query: str) -> str:
 
 def is_survey(path: str | Path) -> bool:
     """Whether a file is an SQLite database. Asks SQLite, since closing any other handle drops its locks."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"this takes a file's name, and not a {type(path).__name__}. Save it as a file first")
     if not Path(path).is_file() or not Path(path).stat().st_size:
         return False
     try:
@@ -54,6 +59,17 @@ def connect_to_copy(path: Path, folder: Path) -> sqlite3.Connection:
     db.execute("PRAGMA journal_mode = DELETE")
     db.execute("PRAGMA query_only = ON")
     return db
+
+
+def set_orphan_aside(path: Path) -> None:
+    """Before a new survey is made. SQLite would delete the log of one that crashed and was moved without it."""
+    log = beside(path, "-wal")
+    if log.is_file() and log.stat().st_size and not path.exists():
+        kept = log.rename(beside(path, f"-wal.{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}"))
+        warn(
+            f"{log.name} was left by an earlier survey of this name, and may hold its newest data. It is kept as "
+            f"{kept.name}. If that survey was moved, put this beside it as NAME-wal before you open it again"
+        )
 
 
 def beside(path: Path, ending: str) -> Path:

@@ -9,7 +9,8 @@ from pathlib import Path
 from fieldgrav.errors import DataError
 
 _DAMAGED = (
-    "the file is damaged. If it was copied without a -wal file that lay beside it, copy both. "
+    "the file is damaged. If it was copied without a -wal file that lay beside it, copy both; "
+    "if it was copied over a survey that had crashed, remove that one's -wal file and copy it again. "
     "Otherwise try `fieldgrav rebuild`, or a copy from its .backups folder"
 )
 _FULL = "the disk is full. Free some space"

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 from fieldgrav.errors import DataError
 from fieldgrav.survey import schema
 from fieldgrav.survey.backups import back_up
-from fieldgrav.survey.connections import beside, connect, connect_to_copy, identity
+from fieldgrav.survey.connections import beside, connect, connect_to_copy, identity, set_orphan_aside
 from fieldgrav.survey.faults import StorageError, explained, primary_code
 
 _NEEDS_WRITING = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
@@ -51,6 +51,9 @@ class Survey:
         """Rises when another file takes this one's place, whose rows may have other ids."""
         self.behind = False
         """Whether something was written since the last checkpoint, so that only the -wal file may have it."""
+        self.overwritten = False
+        """Whether other content was copied into the open file. Nothing more is written to it then."""
+        self._modified = 0
         self._lock = threading.RLock()
         self._db: sqlite3.Connection
         self._extent: Extent | None = None
@@ -82,7 +85,7 @@ class Survey:
             if self.behind:
                 self.checkpoint()
             with contextlib.suppress(sqlite3.Error):
-                if self.in_place():
+                if self.in_place() and not self.overwritten:
                     self._db.execute("PRAGMA busy_timeout = 0")
                     self._db.execute("PRAGMA journal_mode = DELETE")
             self._db.close()
@@ -100,7 +103,8 @@ class Survey:
 
     def checkpoint(self) -> None:
         """Bring the file itself up to date with its -wal file. Readers or the disk may leave it `behind`."""
-        with self._lock, contextlib.suppress(sqlite3.Error):
+        with self._lock, contextlib.suppress(sqlite3.Error, StorageError):
+            self.require_not_overwritten()
             busy, logged, moved = self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
             self.behind = bool(busy) or moved < logged
 
@@ -118,6 +122,28 @@ class Survey:
     def in_place(self) -> bool:
         """Outside Windows an open file can be moved or deleted, and SQLite writes on into it without a word."""
         return identity(self.path) == self._file
+
+    def require_not_overwritten(self) -> None:
+        """A file that is copied onto a shared survey keeps its identity, and SQLite goes on from its cache.
+
+        So whenever the file has changed, the latest rows are looked for again with the cache emptied.
+        """
+        with self._lock, explained(self.path):
+            if self._extent and not self.overwritten and self.in_place():
+                modified = self.path.stat().st_mtime_ns
+                if modified != self._modified:
+                    self._db.execute("PRAGMA shrink_memory")
+                    self.overwritten, self._modified = not self._holds_its_rows(), modified
+        if self.overwritten:
+            raise StorageError(f"{self.path} was overwritten while it was open. Quit, and follow the advice then")
+
+    def _holds_its_rows(self) -> bool:
+        try:
+            return self.is_continued_by(self)
+        except StorageError as error:
+            if primary_code(error.__cause__) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                return False
+            raise
 
     def is_continued_by(self, other: "Survey") -> bool:
         """Whether `other` is this same file met again, as on a replugged disk. This one need not be readable."""
@@ -169,6 +195,8 @@ class Survey:
             if self._db.in_transaction:
                 yield self._db
                 return
+            if write:
+                self.require_not_overwritten()
             self._db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             try:
                 yield self._db
@@ -189,6 +217,8 @@ class Survey:
         return connect(self.path, create)
 
     def _open(self, create: bool) -> None:
+        if self._created:
+            set_orphan_aside(self.path)
         try:
             self._db = self._connect(create)
         except sqlite3.Error as error:
