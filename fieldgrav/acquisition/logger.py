@@ -113,9 +113,9 @@ class Logger:
 
     def troubles(self) -> list[str]:
         """What the operator must know now, the worst first."""
-        storage = self.outbox.trouble and f"NOT SAVED: {self.outbox.trouble}. What arrives is kept until it can be"
+        storage = self.outbox.trouble and f"NOT SAVED: {self.outbox.trouble}. What arrives is kept meanwhile"
         notices = [text for text, until in list(self._notices.items()) if time.monotonic() < until]
-        return [text for text in (storage, *self.ports.troubles(), *list(self._alerts.values()), *notices) if text]
+        return [text for text in (storage, *self.ports.troubles(), *notices, *list(self._alerts.values())) if text]
 
     def notice(self, text: str) -> None:
         """Add to the troubles for a minute."""

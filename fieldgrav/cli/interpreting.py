@@ -1,20 +1,18 @@
 """The `interpret` commands."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 import fieldgrav
 from fieldgrav.cli import options
-from fieldgrav.cli.command import Command, guard_outputs
-from fieldgrav.cli.options import given
-from fieldgrav.cli.output import progress_bar, say, show_table
+from fieldgrav.cli.command import Command
+from fieldgrav.cli.grid_output import beside, call, write_grid, write_grids
+from fieldgrav.cli.output import say, show_table
 from fieldgrav.errors import no_effect
 
 _LENGTH = click.FloatRange(0, min_open=True)
 _BODIES = click.Choice(["sphere", "cylinder", "step"])
-_PICTURES = (".png", ".pdf", ".svg", ".jpg")
 
 _source = options.stacked(options.settings(hidden=options.REDUCTION), options.placed_table)
 _value = click.option(
@@ -37,43 +35,6 @@ _line = options.stacked(
     click.option("--width", type=_LENGTH, metavar="M", help="Use stations this far from the line."),
 )
 _contrast = click.option("--contrast", type=float, metavar="KG_M3", help="Density contrast, which gives the size.")
-
-
-def _call(name: str, *arguments: Any, output: str | None = None, **values: Any) -> tuple[Any, str | None]:
-    """The result, and the file that it should still be written to. An output that is a picture is the figure."""
-    if output and Path(output).suffix.lower() in _PICTURES:
-        no_effect("-o names the figure already", figure=values.get("figure"))
-        output, values["figure"] = None, output
-    with progress_bar():
-        result = getattr(fieldgrav.interpret, name)(*arguments, **given(values))
-    if values.get("figure"):
-        say(f"Drew {values['figure']}")
-    return result, output
-
-
-def _write(grid: Any, path: str | None) -> None:
-    if path and Path(path).suffix.lower() in _PICTURES:
-        from fieldgrav.report.maps import grid_maps
-
-        grid_maps([grid], path)
-    elif path:
-        fieldgrav.interpret.write_grid(grid, path)
-    if path:
-        say(
-            f"Wrote {path}: {grid.attrs['long_name']}, {float(grid.min()):.4g} to "
-            f"{float(grid.max()):.4g} {grid.attrs['units']}"
-        )
-
-
-def _write_all(grids: dict[str | None, Any]) -> None:
-    """Some of these names were made up here, and have not been checked yet."""
-    guard_outputs(click.get_current_context(), *filter(None, grids))
-    for path, grid in grids.items():
-        _write(grid, path)
-
-
-def _beside(path: str, tag: str) -> str:
-    return str(Path(path).with_stem(f"{Path(path).stem}-{tag}"))
 
 
 @click.group()
@@ -105,13 +66,13 @@ def grid(source: str, **values: Any) -> None:
 
     Example: fieldgrav interpret grid day1.sqlite --spacing 20 -o bouguer.tif --figure bouguer.png
     """
-    result, path = _call("grid", source, **values)
+    result, path = call("grid", source, **values)
     facts = result.attrs
     say(
         f"Cross-validated error {facts['cross_validated_rms']:.3g} {facts['units']} rms ({facts['method']}); "
         f"blank beyond {facts['max_distance_m']:.0f} m"
     )
-    _write(result, path)
+    write_grid(result, path)
 
 
 @interpret.command()
@@ -126,7 +87,7 @@ def profile(source: str, **values: Any) -> None:
 
     Example: fieldgrav interpret profile bouguer.tif --point 47.2,19.39 --point 47.2,19.41 -o profile.png
     """
-    show_table(*_call("profile", source, **values))
+    show_table(*call("profile", source, **values))
 
 
 @interpret.command()
@@ -162,13 +123,13 @@ def residual(source: str, size: float | None, regional_output: str | None, **val
 
     Example: fieldgrav interpret residual bouguer.tif --method rings --radius 160 -o residual.tif
     """
-    result, path = _call("residual", source, radius=size, **values)
+    result, path = call("residual", source, radius=size, **values)
     if hasattr(result, "columns"):
         no_effect("the table of stations has both parts", regional=regional_output)
         return show_table(result, path)
     if not (values["output"] or values["figure"] or regional_output):
         raise click.UsageError("give -o GRID for the residual")
-    _write_all({path: result.residual, regional_output or (path and _beside(path, "regional")): result.regional})
+    write_grids({path: result.residual, regional_output or (path and beside(path, "regional")): result.regional})
 
 
 @interpret.command()
@@ -203,10 +164,10 @@ def derivative(grid: str, **values: Any) -> None:
 
     Example: fieldgrav interpret derivative bouguer.tif --method rosenbach --radius 80 -o svd.tif
     """
-    result, path = _call("derivative", grid, **values)
+    result, path = call("derivative", grid, **values)
     if values["method"] != "all":
-        return _write(result, path)
-    _write_all({path and _beside(path, name): result[name] for name in result})
+        return write_grid(result, path)
+    write_grids({path and beside(path, name): result[name] for name in result})
 
 
 @interpret.command("filter")
@@ -232,7 +193,7 @@ def filter_(grid: str, **values: Any) -> None:
     """
     if sum(values[name] is not None for name in ("up", "down", "lowpass", "highpass")) != 1:
         raise click.UsageError("give exactly one of --up, --down, --lowpass and --highpass")
-    _write(*_call("filter", grid, **values))
+    write_grid(*call("filter", grid, **values))
 
 
 @interpret.command()
@@ -260,7 +221,7 @@ def density(source: str, adopt: bool, **values: Any) -> None:
 
     if adopt and (values["histogram"] or not is_survey(source)):
         raise click.UsageError("--adopt needs a survey, and no --histogram")
-    table, path = _call("density", source, **values)
+    table, path = call("density", source, **values)
     show_table(table, path)
     if adopt:
         fieldgrav.set_settings(source, density=float(table.density_kg_m3[0].round()))
@@ -291,7 +252,7 @@ def faults(grid: str, **values: Any) -> None:
 
     Example: fieldgrav interpret faults bouguer.tif -o faults.geojson --figure faults.png
     """
-    show_table(*_call("faults", grid, **values))
+    show_table(*call("faults", grid, **values))
 
 
 @interpret.command()
@@ -312,7 +273,7 @@ def fit(source: str, **values: Any) -> None:
 
     Example: fieldgrav interpret fit day1.sqlite --body sphere --contrast 700
     """
-    show_table(*_call("fit", source, **values))
+    show_table(*call("fit", source, **values))
 
 
 @interpret.command()
@@ -333,7 +294,7 @@ def forward(**values: Any) -> None:
 
     Example: fieldgrav interpret forward --depth 4800 --size 3800 --contrast -250
     """
-    show_table(*_call("forward", east=[values["depth"] * step / 10 for step in range(-50, 51)], **values))
+    show_table(*call("forward", east=[values["depth"] * step / 10 for step in range(-50, 51)], **values))
 
 
 @interpret.command("half-width")
@@ -348,7 +309,7 @@ def half_width(**values: Any) -> None:
 
     Example: fieldgrav interpret half-width --peak -16.65 --half-width 3679 --contrast -250
     """
-    show_table(*_call("half_width", **values))
+    show_table(*call("half_width", **values))
 
 
 @interpret.command()
@@ -360,4 +321,4 @@ def mass(grid: str, **values: Any) -> None:
 
     Example: fieldgrav interpret mass residual.tif --depth 250
     """
-    show_table(*_call("excess_mass", grid, **values))
+    show_table(*call("excess_mass", grid, **values))

@@ -135,7 +135,7 @@ class Survey:
                     self._db.execute("PRAGMA shrink_memory")
                     self.overwritten, self._modified = not self._holds_its_rows(), modified
         if self.overwritten:
-            raise StorageError(f"{self.path} was overwritten while it was open. Quit, and follow the advice then")
+            raise StorageError(f"{self.path} was overwritten while it was open. Quit, to be told how to mend that")
 
     def _holds_its_rows(self) -> bool:
         try:
