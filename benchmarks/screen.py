@@ -29,6 +29,8 @@ from fieldgrav_simulators.ports import TerminalPort
 from helpers import COMMAND, dem, places, rough
 
 CASES = [(count, *size, 100) for count in (100, 100_000) for size in ((80, 24), (140, 45))]
+HELD_BACK = 3
+"""A row's last digit and line end. Without its line end alone, a row is taken once the line goes quiet."""
 
 
 def make_survey(count, samples, dem_path, heights):
@@ -89,11 +91,11 @@ def measure(rows, count, columns, lines):
         watch(terminal, 5 + count / 10_000)
         stolen = stolen_seconds()
         for row in rows:
-            port.write(row[:-2])
+            port.write(row[:-HELD_BACK])
             watch(terminal, random.uniform(0.3, 2.5))
             clock = row.split()[11]
             start = time.perf_counter()
-            port.write(row[-2:])
+            port.write(row[-HELD_BACK:])
             # The verdict, the panels and the table's cursor row are drawn together, from one reduction.
             seen = watch(terminal, 30, f">{(int(clock[:2]) - 2) % 24:02}".encode() + clock[2:])
             delays.append(time.perf_counter() - start)
