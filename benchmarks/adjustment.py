@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from common import peak_gb, timed
-from fieldgrav.adjustment.network import Options, adjust
+from fieldgrav.adjustment.network.adjust import Options, adjust
 from helpers import START, network, occupations
 
 

@@ -20,7 +20,7 @@ import numpy as np
 
 import fieldgrav
 from common import cg5_dump, stolen_seconds, timed
-from fieldgrav.reduction.edited import anchor
+from fieldgrav.reduction.land.edited import anchor
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey

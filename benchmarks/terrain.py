@@ -16,7 +16,7 @@ def beside_harmonica():
     import numba
     import numpy as np
 
-    from fieldgrav.reduction.terrain import TerrainModel
+    from fieldgrav.reduction.terrain.sums import TerrainModel
     from fieldgrav.survey.settings import Settings
     from helpers import dem, places, rough
     from test_terrain import prisms

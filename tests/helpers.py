@@ -14,7 +14,7 @@ import xarray as xr
 from rasterio.transform import Affine
 
 import fieldgrav
-from fieldgrav.adjustment.loops import find_loops, occupy
+from fieldgrav.adjustment.network.loops import find_loops, occupy
 from fieldgrav.projection import to_degrees
 
 REFERENCE = Path(__file__).parent / "reference"

@@ -10,7 +10,7 @@ import click
 
 import fieldgrav
 from fieldgrav import cli, interpret
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.survey.settings import FIELDS, Settings
 
 RELEASED = Path(__file__).parent / "released" / "interface.txt"

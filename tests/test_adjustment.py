@@ -5,15 +5,16 @@ import pytest
 from scipy import sparse
 
 import fieldgrav
-from fieldgrav.adjustment import inverse, statistics
-from fieldgrav.adjustment.network import Options, adjust
-from fieldgrav.adjustment.solver import Fit, System
+from fieldgrav.adjustment import inverse
+from fieldgrav.adjustment.network import statistics
+from fieldgrav.adjustment.network.adjust import Options, adjust
+from fieldgrav.adjustment.network.solver import Fit, System
 from helpers import START, book, gravity, kinds, network, occupations
 
 
 @pytest.mark.parametrize(("dense_up_to", "small"), [(0, 0), (10_000, 0), (10_000, 10**9)])
 def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to, small):
-    monkeypatch.setattr("fieldgrav.adjustment.solver.SMALL", small)
+    monkeypatch.setattr("fieldgrav.adjustment.network.solver.SMALL", small)
     monkeypatch.setattr(inverse, "DENSE_UP_TO", dense_up_to)
     random = np.random.default_rng(0)
     truth, station, value, time = network(random, 60, 4, 3, nearby=12)

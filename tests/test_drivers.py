@@ -6,7 +6,7 @@ from dataclasses import astuple
 import pytest
 
 from fieldgrav.acquisition.formats import driver_context
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav_drivers.driver import FormatError
 from fieldgrav_drivers.records import Damaged, Fix, Reading
 from fieldgrav_drivers.registry import DRIVERS

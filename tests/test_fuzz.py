@@ -12,7 +12,7 @@ import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.acquisition.channel import DRIVER_FAULT, Channel
 from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.files import sheets
+from fieldgrav.files.tables import sheets
 from fieldgrav.tui.entries import position_entry
 from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_simulators import catalogue

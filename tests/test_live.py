@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import fieldgrav
-from fieldgrav.reduction import gnss, live
-from fieldgrav.reduction.edit_index import EditIndex
-from fieldgrav.reduction.edited import anchor, edited_readings, selection
+from fieldgrav.acquisition import live
+from fieldgrav.reduction.land import gnss
+from fieldgrav.reduction.land.edit_index import EditIndex
+from fieldgrav.reduction.land.edited import anchor, edited_readings, selection
 from fieldgrav.survey import journal
 from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey

@@ -13,9 +13,9 @@ import pytest
 
 import fieldgrav
 from campaign import sound
+from fieldgrav.acquisition import live
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.cli import headless
-from fieldgrav.reduction import live
 from fieldgrav.survey import records
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.cg5 import CG5Parser

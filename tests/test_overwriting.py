@@ -13,7 +13,7 @@ from PIL import Image
 import fieldgrav
 import interface
 from fieldgrav import interpret
-from fieldgrav.files.signatures import is_result_heading
+from fieldgrav.files.exports.signatures import is_result_heading
 from fieldgrav_simulators import catalogue
 from helpers import REFERENCE, book, dem, grid_of, places, sphere, stamp, write
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 import fieldgrav
+from fieldgrav.acquisition import live
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli.running import on_screen
-from fieldgrav.reduction import live
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.app import FieldApp
 from fieldgrav.tui.field import FieldScreen

@@ -10,7 +10,7 @@ import rasterio.warp
 from scipy import integrate
 
 import fieldgrav
-from fieldgrav.reduction.terrain import terrain_model
+from fieldgrav.reduction.terrain.sums import terrain_model
 from fieldgrav.survey.settings import Settings
 from helpers import LOCAL, REFERENCE, G, book, centres, dem, gravity, places, rough
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fieldgrav.acquisition.formats import driver_context
 from fieldgrav.errors import DataError
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.survey import records
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.driver import FormatError

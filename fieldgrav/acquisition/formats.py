@@ -8,9 +8,9 @@ from typing import Any
 from fieldgrav.acquisition.resaved import HEAD, respell
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, quoted, some
-from fieldgrav.files import books, sheets, stations, times
-from fieldgrav.files.idle_options import idle_for_table
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables import books, sheets, stations, times
+from fieldgrav.files.tables.idle_options import idle_for_table
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS

@@ -12,11 +12,11 @@ from typing import Any
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, quoted
-from fieldgrav.files.blq import read_blq
-from fieldgrav.files.idle_options import warn_of_idle
-from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import read_bytes, wide_encoding
-from fieldgrav.files.times import iso
+from fieldgrav.files.tables.blq import read_blq
+from fieldgrav.files.tables.idle_options import warn_of_idle
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.sheets import read_bytes, wide_encoding
+from fieldgrav.files.tables.times import iso
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import parse_setting

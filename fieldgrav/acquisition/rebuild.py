@@ -5,7 +5,7 @@ import json
 from fieldgrav.acquisition.channel import Channel
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.survey import records
 from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.merge import copy_rows

@@ -3,10 +3,10 @@
 import re
 
 from fieldgrav.errors import DataError
-from fieldgrav.files import sheets, times
-from fieldgrav.files.layout import find_layout
-from fieldgrav.files.numbers import BadCell
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables import sheets, times
+from fieldgrav.files.tables.layout import find_layout
+from fieldgrav.files.tables.numbers import BadCell
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav_drivers.driver import Driver
 from fieldgrav_drivers.registry import DRIVERS
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldgrav.adjustment.balance import PARTS
+from fieldgrav.adjustment.torsion.balance import PARTS
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.opening import as_snapshot
@@ -14,12 +14,12 @@ from fieldgrav.api.sources import Request, request
 from fieldgrav.arrays import Columns, first_known
 from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.errors import DataError, no_effect
-from fieldgrav.files import stations as station_files
-from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
-from fieldgrav.files.options import ReadOptions, split_options
-from fieldgrav.reduction import tables
-from fieldgrav.reduction import torsion as balances
+from fieldgrav.files.tables import stations as station_files
+from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
+from fieldgrav.files.tables.options import ReadOptions, split_options
+from fieldgrav.reduction.output import tables
 from fieldgrav.reduction.source import Source, open_table
+from fieldgrav.reduction.torsion import pipeline as balances
 from fieldgrav.survey.settings import Settings
 
 _TORSION = (

@@ -10,7 +10,7 @@ from typing import Any
 from fieldgrav.api import relevance
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.options import split_options
+from fieldgrav.files.tables.options import split_options
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.result import Reduction

@@ -9,15 +9,15 @@ import numpy as np
 from fieldgrav.api.common import PathLike, checked, read_options
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files import stations as station_files
-from fieldgrav.files.blq import read_blq
-from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
-from fieldgrav.files.meter_tables import read_meter_table
-from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import is_workbook, read_bytes
-from fieldgrav.files.times import has_zone, iso, parse_moment
-from fieldgrav.reduction.calibrate import table_faults
-from fieldgrav.reduction.editing import Choice, edit_readings
+from fieldgrav.files.tables import stations as station_files
+from fieldgrav.files.tables.blq import read_blq
+from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
+from fieldgrav.files.tables.meter_tables import read_meter_table
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.sheets import is_workbook, read_bytes
+from fieldgrav.files.tables.times import has_zone, iso, parse_moment
+from fieldgrav.reduction.land.calibrate import table_faults
+from fieldgrav.reduction.land.editing import Choice, edit_readings
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.source import Source, open_table
 from fieldgrav.survey import journal

@@ -11,10 +11,10 @@ from fieldgrav.api.common import PathLike, one_of
 from fieldgrav.api.opening import as_snapshot
 from fieldgrav.arrays import Columns
 from fieldgrav.errors import DataError
-from fieldgrav.files.idle_options import warn_of_idle
-from fieldgrav.files.options import split_options
-from fieldgrav.reduction import tables
-from fieldgrav.reduction import track as lines
+from fieldgrav.files.tables.idle_options import warn_of_idle
+from fieldgrav.files.tables.options import split_options
+from fieldgrav.reduction.output import tables
+from fieldgrav.reduction.track import pipeline as lines
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 

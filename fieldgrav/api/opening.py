@@ -9,8 +9,8 @@ import numpy as np
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.errors import DataError, counted, warn
-from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import read_bytes
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.sheets import read_bytes
 from fieldgrav.survey import columns
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot

@@ -9,10 +9,10 @@ import pandas as pd
 from fieldgrav.acquisition import importer
 from fieldgrav.acquisition.rebuild import rebuild as rebuild_into
 from fieldgrav.api.common import PathLike, progress, read_options, tell
+from fieldgrav.diagnosis import records as record_checks
+from fieldgrav.diagnosis import stations as station_checks
 from fieldgrav.errors import DataError
-from fieldgrav.reduction import tables
-from fieldgrav.reduction.checks import records as record_checks
-from fieldgrav.reduction.checks import stations as station_checks
+from fieldgrav.reduction.output import tables
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.survey.merge import copy_rows, require_sound
 from fieldgrav.survey.snapshot import Snapshot

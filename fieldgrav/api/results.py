@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldgrav.acquisition.finishing import record_finish
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, note_idle, one_of, progress, reduced, tell
 from fieldgrav.api.sources import request
+from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.errors import DataError, counted, some, warn
-from fieldgrav.files.idle_options import warn_of_idle
-from fieldgrav.files.options import split_options
-from fieldgrav.files.write import write_table
-from fieldgrav.reduction import listings, tables
-from fieldgrav.reduction.checks import all_findings
-from fieldgrav.reduction.compare import changes_between
-from fieldgrav.reduction.finishing import record_finish
+from fieldgrav.files.exports.tables import write_table
+from fieldgrav.files.tables.idle_options import warn_of_idle
+from fieldgrav.files.tables.options import split_options
+from fieldgrav.reduction.output import listings, tables
+from fieldgrav.reduction.output.compare import changes_between
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.source import Source

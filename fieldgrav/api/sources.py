@@ -6,8 +6,8 @@ from typing import Any
 from fieldgrav.api import relevance
 from fieldgrav.api.common import progress
 from fieldgrav.errors import warn
-from fieldgrav.files.idle_options import idle_for_table, warn_of_idle
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.reduction.source import Source, Stations, is_survey_source, open_table, station_anomalies
 
 

@@ -10,9 +10,9 @@ from fieldgrav.corrections.loading import ocean_loading
 from fieldgrav.corrections.longman import longman_tide
 from fieldgrav.corrections.tide import earth_tide
 from fieldgrav.errors import DataError, no_effect, some
-from fieldgrav.files.blq import read_blq
-from fieldgrav.files.times import has_zone, parse_moment
-from fieldgrav.reduction import tables
+from fieldgrav.files.tables.blq import read_blq
+from fieldgrav.files.tables.times import has_zone, parse_moment
+from fieldgrav.reduction.output import tables
 from fieldgrav.survey.settings import parse_setting
 
 _MOST_TIDES = 10_000_000

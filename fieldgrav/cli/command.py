@@ -54,7 +54,7 @@ def note_idle(why: str, *names: str) -> None:
 
 def guard_outputs(ctx: click.Context, *outputs: str) -> None:
     """Refuse, before anything is written, outputs that would take the place of the command's input or of raw data."""
-    from fieldgrav.files.replacing import require_distinct, require_replaceable
+    from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
 
     inputs = list(_paths(ctx, _INPUTS))
     require_distinct(outputs, inputs + [path for source in inputs for path in _named_in_settings(source)])

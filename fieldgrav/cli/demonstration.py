@@ -6,11 +6,11 @@ from typing import Any
 
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import running
-from fieldgrav.reduction.edited import beam_selection, selection
-from fieldgrav.reduction.limits import tilt
+from fieldgrav.diagnosis.limits import tilt
+from fieldgrav.diagnosis.slips import slip
+from fieldgrav.reduction.land.edited import beam_selection, selection
 from fieldgrav.reduction.pipeline import reduce_snapshot
-from fieldgrav.reduction.slips import slip
-from fieldgrav.reduction.torsion import solve_stations
+from fieldgrav.reduction.torsion.pipeline import solve_stations
 from fieldgrav.survey import journal
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey

@@ -14,7 +14,7 @@ from fieldgrav.survey.settings import key_of, parse_setting
 
 
 def _listing(survey: str, name: str) -> Any:
-    from fieldgrav.reduction import listings
+    from fieldgrav.reduction.output import listings
     from fieldgrav.survey.snapshot import read_snapshot
 
     snapshot = read_snapshot(survey)

@@ -7,14 +7,14 @@ import queue
 import time
 from typing import Any
 
+from fieldgrav.acquisition import live
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.cli.output import NO_ROOM, say
 from fieldgrav.cli.running import logging_to_disk, stop_requests
+from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError
-from fieldgrav.files.times import iso
-from fieldgrav.reduction import live
+from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.reduction.verdict import verdict
 from fieldgrav.survey.records import reading_key
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fieldgrav.errors import DataError
-from fieldgrav.files.options import CHOICES
+from fieldgrav.files.tables.options import CHOICES
 from fieldgrav.survey.settings import FIELDS, parse_setting
 
 Decorator = Callable[[Any], Any]

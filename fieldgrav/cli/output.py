@@ -58,7 +58,7 @@ def warning_shower() -> Callable[..., None]:
 
 def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -> None:
     """To a file, to a pipe as CSV, or to the terminal with as many of the `brief` columns as fit."""
-    from fieldgrav.files.write import as_text, csv_text, decimals, write_table
+    from fieldgrav.files.exports.tables import as_text, csv_text, decimals, write_table
 
     if path and path != "-":
         write_table(frame, path, {key: value for key, value in frame.attrs.items() if key not in ("crs", "title")})

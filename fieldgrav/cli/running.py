@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.cli.console import before_closing
 from fieldgrav.errors import DataError, quoted, warn
-from fieldgrav.files.times import iso
+from fieldgrav.files.tables.times import iso
 from fieldgrav.survey.connections import beside
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import Reading

@@ -11,8 +11,8 @@ from typing import Any
 from fieldgrav.cli import running
 from fieldgrav.cli.output import say
 from fieldgrav.errors import DataError
-from fieldgrav.files.replacing import replacing, require_distinct
-from fieldgrav.files.sheets import read_bytes
+from fieldgrav.files.exports.replacing import replacing, require_distinct
+from fieldgrav.files.tables.sheets import read_bytes
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script

@@ -4,8 +4,8 @@ A source is a survey, a station table's file, or a DataFrame. A grid is a file, 
 dimensions northing and easting in metres. `figure` names a .png, .pdf or .svg file to draw.
 """
 
-from fieldgrav.files.grids import read_grid
-from fieldgrav.files.write_grids import write_grid
+from fieldgrav.files.exports.grids import write_grid
+from fieldgrav.files.grids.reading import read_grid
 from fieldgrav.interpret._bodies import excess_mass, fit, forward, half_width
 from fieldgrav.interpret._density import density, rocks
 from fieldgrav.interpret._faults import faults

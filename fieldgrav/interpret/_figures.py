@@ -8,7 +8,7 @@ import xarray as xr
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.arrays import Array
 from fieldgrav.errors import no_effect
-from fieldgrav.files.options import ReadOptions
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.projection import with_metres
 from fieldgrav.reduction.source import Source, station_anomalies
 

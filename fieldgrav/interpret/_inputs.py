@@ -13,13 +13,13 @@ from fieldgrav.api.common import PathLike, checked, tell
 from fieldgrav.api.sources import request
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, is_given, no_effect, some, warn
-from fieldgrav.files.grids import is_grid, read_grid
-from fieldgrav.files.idle_options import warn_of_idle
-from fieldgrav.files.options import split_options
+from fieldgrav.files.grids.reading import is_grid, read_grid
+from fieldgrav.files.tables.idle_options import warn_of_idle
+from fieldgrav.files.tables.options import split_options
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
 from fieldgrav.reduction.anomalies import ANOMALIES
+from fieldgrav.reduction.output.tables import best_anomaly
 from fieldgrav.reduction.source import Source
-from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 

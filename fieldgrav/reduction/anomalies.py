@@ -8,7 +8,7 @@ from fieldgrav.arrays import Array, Columns, Progress, no_progress
 from fieldgrav.corrections.bouguer import reduction_terms
 from fieldgrav.geodesy import FREE_AIR, SEA_WATER, SLAB
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.terrain_terms import add_terrain
+from fieldgrav.reduction.terrain.terms import add_terrain
 from fieldgrav.survey.settings import Settings
 
 ANOMALIES = ("free_air_anomaly_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal", "isostatic_anomaly_mgal")

@@ -4,16 +4,16 @@ import numpy as np
 
 from fieldgrav.arrays import Progress, codes, no_progress
 from fieldgrav.errors import counted, quoted, some
-from fieldgrav.reduction.adjusted import adjust_stations
 from fieldgrav.reduction.anomalies import add_anomalies, make_relative
-from fieldgrav.reduction.calibrate import calibrate
-from fieldgrav.reduction.correct import correct
-from fieldgrav.reduction.edited import edited_readings
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.gnss import use_fixes
+from fieldgrav.reduction.land.adjusted import adjust_stations
+from fieldgrav.reduction.land.calibrate import calibrate
+from fieldgrav.reduction.land.correct import correct
+from fieldgrav.reduction.land.dial_entries import mark_dial_slips
+from fieldgrav.reduction.land.edited import edited_readings
+from fieldgrav.reduction.land.gnss import use_fixes
 from fieldgrav.reduction.places import add_measured_places, entered_places, settle_heights
 from fieldgrav.reduction.result import Earlier, Reduction
-from fieldgrav.reduction.slips import mark_dial_slips
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 

@@ -79,7 +79,7 @@ def settle_heights(places: Columns, settings: Settings, folder: Path) -> None:
     datum = np.where(known, np.where(datum == "", settings.height_datum, datum), "").astype(object)
     geoid: Array | float = np.nan if settings.geoid is None or isinstance(settings.geoid, str) else settings.geoid
     if isinstance(settings.geoid, str) and (datum == "ellipsoid").any():
-        from fieldgrav.files.dem import sample_grid
+        from fieldgrav.files.grids.dem import sample_grid
 
         geoid = sample_grid(located(settings.geoid, folder, "geoid"), places["latitude"], places["longitude"])
     geoid = first_known(places["geoid_m"], geoid)

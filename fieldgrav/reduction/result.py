@@ -11,7 +11,7 @@ from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from fieldgrav.adjustment.network import Network
+    from fieldgrav.adjustment.network.adjust import Network
 
 
 @dataclass(frozen=True)

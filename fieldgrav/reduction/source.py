@@ -10,11 +10,11 @@ import pandas as pd
 
 from fieldgrav.arrays import Columns, Progress
 from fieldgrav.errors import DataError
-from fieldgrav.files import stations as station_files
-from fieldgrav.files.headers import GRAVITY, LENGTH
-from fieldgrav.files.options import ReadOptions
-from fieldgrav.files.sheets import Rows, read_bytes
-from fieldgrav.files.table import Table
+from fieldgrav.files.tables import stations as station_files
+from fieldgrav.files.tables.headers import GRAVITY, LENGTH
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.sheets import Rows, read_bytes
+from fieldgrav.files.tables.table import Table
 from fieldgrav.reduction.anomalies import add_anomalies, add_remark, make_relative
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
-from fieldgrav.files.replacing import replacing
+from fieldgrav.files.exports.replacing import replacing
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 INK, ACCENT, ALARM = "#1f2933", "#1565a7", "#c62828"

@@ -11,13 +11,13 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from fieldgrav.adjustment.loops import TESTABLE
-from fieldgrav.files.replacing import replacing
-from fieldgrav.files.times import iso
-from fieldgrav.files.write import as_text
-from fieldgrav.reduction import listings, tables
-from fieldgrav.reduction.checks import all_findings
+from fieldgrav.adjustment.network.loops import TESTABLE
+from fieldgrav.diagnosis.checks import all_findings
+from fieldgrav.files.exports.replacing import replacing
+from fieldgrav.files.exports.tables import as_text
+from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.findings import tally
+from fieldgrav.reduction.output import listings, tables
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.report import survey_figures as figures

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 
-from fieldgrav.adjustment.loops import TESTABLE
-from fieldgrav.adjustment.statistics import fails_tau
+from fieldgrav.adjustment.network.loops import TESTABLE
+from fieldgrav.adjustment.network.statistics import fails_tau
 from fieldgrav.projection import with_metres
-from fieldgrav.reduction.closure import drift_curve
+from fieldgrav.reduction.land.closure import drift_curve
+from fieldgrav.reduction.output.tables import best_anomaly
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.reduction.tables import best_anomaly
 from fieldgrav.report.charts import profile_chart
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations
 from fieldgrav.report.maps import station_map, system_name

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from fieldgrav.errors import DataError
-from fieldgrav.files.numbers import parse_angle
+from fieldgrav.files.tables.numbers import parse_angle
 from fieldgrav.geodesy import wrap
 
 POSITION = "latitude longitude height, or the height alone"

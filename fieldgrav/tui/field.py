@@ -8,10 +8,10 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from fieldgrav.corrections.hammer import inner_ring
+from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError, counted
-from fieldgrav.reduction.edited import anchor, selection
+from fieldgrav.reduction.land.edited import anchor, selection
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.reduction.verdict import verdict
 from fieldgrav.tui import entries, panels
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.plots import Plot, field_plots

@@ -36,8 +36,8 @@ class FinishScreen(BaseScreen):
     def _finish(self) -> None:
         session = self._session
         try:
-            from fieldgrav.files.write import write_table
-            from fieldgrav.reduction.finishing import record_finish
+            from fieldgrav.acquisition.finishing import record_finish
+            from fieldgrav.files.exports.tables import write_table
 
             with warnings.catch_warnings(action="ignore"):
                 stations, still_open = record_finish(session.survey, session.live.thorough())
@@ -66,7 +66,7 @@ def anomaly_map(stations: Any, width: int, height: int) -> Text:
     from scipy.interpolate import griddata
     from scipy.spatial import QhullError
 
-    from fieldgrav.reduction.tables import best_anomaly
+    from fieldgrav.reduction.output.tables import best_anomaly
 
     column, title = best_anomaly(stations)
     if len(known := stations.dropna(subset=column)) < 2 or min(width, height) < 3:

@@ -9,9 +9,9 @@ from textual.containers import Horizontal
 
 from fieldgrav.arrays import Columns, take
 from fieldgrav.errors import DataError
-from fieldgrav.files.times import iso
+from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.anomalies import is_absolute
-from fieldgrav.reduction.track import line_samples, reduce_track, still_readings
+from fieldgrav.reduction.track.pipeline import line_samples, reduce_track, still_readings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.tui.base import BaseScreen
 from fieldgrav.tui.plots import Plot

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fieldgrav.files.times import iso
+from fieldgrav.diagnosis.limits import tilt
+from fieldgrav.files.tables.times import iso
 from fieldgrav.geodesy import FREE_AIR, SLAB
-from fieldgrav.reduction.closure import loop_figures
-from fieldgrav.reduction.limits import tilt
+from fieldgrav.reduction.land.closure import loop_figures
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.widgets import number
 

@@ -10,7 +10,7 @@ from textual.containers import Container
 from fieldgrav.arrays import Array
 from fieldgrav.errors import plain
 from fieldgrav.geodesy import east_north
-from fieldgrav.reduction.closure import drift_curve
+from fieldgrav.reduction.land.closure import drift_curve
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.panels import visit_of
 

@@ -7,16 +7,16 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from fieldgrav.adjustment import statistics
-from fieldgrav.adjustment.loops import TESTABLE
+from fieldgrav.adjustment.network import statistics
+from fieldgrav.adjustment.network.loops import TESTABLE
 from fieldgrav.arrays import changes
+from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.errors import DataError, counted
-from fieldgrav.files.times import iso
-from fieldgrav.reduction.checks import all_findings
-from fieldgrav.reduction.closure import loop_figures
-from fieldgrav.reduction.edited import selection
+from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.land.closure import loop_figures
+from fieldgrav.reduction.land.edited import selection
+from fieldgrav.reduction.output.tables import statistics_table
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.reduction.tables import statistics_table
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.plots import Plot, drift_plot
 from fieldgrav.tui.widgets import Label, Rows, number

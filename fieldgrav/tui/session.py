@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from fieldgrav.acquisition.live import CALM, GRAVIMETRY, LiveReduction
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.errors import DataError
-from fieldgrav.reduction.edited import beam_selection
-from fieldgrav.reduction.live import CALM, GRAVIMETRY, LiveReduction
+from fieldgrav.reduction.land.edited import beam_selection
 from fieldgrav.survey import journal
 from fieldgrav.survey.records import reading_key
 from fieldgrav.survey.settings import Settings

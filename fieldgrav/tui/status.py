@@ -3,7 +3,7 @@
 import time
 
 from fieldgrav.acquisition.logger import Logger
-from fieldgrav.files.times import iso
+from fieldgrav.files.tables.times import iso
 from fieldgrav.tui.session import Session
 from fieldgrav_drivers.nmea import QUALITY
 

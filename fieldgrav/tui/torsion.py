@@ -6,12 +6,12 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from fieldgrav.adjustment.balance import PARTS
+from fieldgrav.adjustment.torsion.balance import PARTS
 from fieldgrav.arrays import Columns, take
 from fieldgrav.errors import DataError
-from fieldgrav.files.times import iso
-from fieldgrav.reduction.edited import beam_selection
-from fieldgrav.reduction.torsion import UNPLACED, Balances, solve_stations
+from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.land.edited import beam_selection
+from fieldgrav.reduction.torsion.pipeline import UNPLACED, Balances, solve_stations
 from fieldgrav.tui import entries
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.session import Session

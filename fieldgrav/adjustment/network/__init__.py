@@ -1,0 +1,1 @@
+"""The least-squares adjustment of a gravimeter network. Start at `adjust.py`."""

@@ -1,0 +1,1 @@
+"""The torsion balance: gradients from azimuth readings, and gravity from gradients."""

@@ -1,0 +1,1 @@
+"""Lines under way: filtering, and crossovers."""

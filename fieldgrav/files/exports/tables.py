@@ -1,0 +1,201 @@
+"""Writing tables. A file appears whole or not at all, and text stays text in every format."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.exports.replacing import replacing
+from fieldgrav.files.exports.signatures import NAMES_NOTE, UNITS_NOTE
+
+Facts = Mapping[str, Any]
+_FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
+_NOT_IN_A_WORD = re.compile(r"""[\s\x00-\x1f%"',;|#]|^[\[(*]""")
+"""What would split a name, or make it a comment, a unit or a blank, where columns are parted by spaces."""
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def decimals(column: str) -> int | None:
+    if column.endswith(("latitude", "longitude")):
+        return 8
+    if column.startswith("scale"):
+        return 8
+    return 6 if "_mgal" in column else 3 if column.endswith(("_m", "_e", "_deg", "easting", "northing")) else None
+
+
+def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals) -> pd.DataFrame:
+    """Every cell as it is written: unknown is empty, and times end in Z."""
+    columns = {name: np.array(_cells(column, places(str(name))), object) for name, column in frame.items()}
+    return pd.DataFrame(columns, dtype=object)
+
+
+def _cells(column: pd.Series, digits: int | None) -> list[str]:
+    if column.dtype.kind == "M":
+        stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
+        whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
+        return [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
+    if column.dtype.kind != "f":
+        return list(map(str, column.astype(object).where(column.notna(), "").tolist()))
+    form = "z.10g" if digits is None else f"z.{digits}f"
+    values = column.to_numpy(float)
+    cells, known = np.full(len(values), "", object), ~np.isnan(values)
+    cells[known] = [format(value, form) for value in values[known].tolist()]
+    return cells.tolist()
+
+
+def csv_text(
+    frame: pd.DataFrame, separator: str = ",", guard: bool = False, places: Callable[[str], int | None] = decimals
+) -> Iterator[str]:
+    """With `guard`, text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    # Quotes also show our reader that a name such as #base starts no comment.
+    special = re.compile(f'[{separator}"\r\n]|^#|^//')
+
+    def quoted(cell: str) -> str:
+        cell = "'" + cell if guard and _FORMULA.match(cell) else cell
+        return '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell
+
+    yield separator.join(quoted(str(name)) for name in frame) + "\n"
+    for start in range(0, len(frame), 50_000):
+        columns = []
+        for name, column in frame.iloc[start : start + 50_000].items():
+            cells = _cells(column, places(str(name)))
+            if column.dtype.kind not in "fiubM":
+                cells = list(map({cell: quoted(cell) for cell in set(cells)}.__getitem__, cells))
+            columns.append(cells)
+        yield "\n".join(map(separator.join, zip(*columns, strict=True))) + "\n"
+
+
+def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = None) -> None:
+    """Write in the format that the extension names. `facts` go wherever the format has room for them."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise DataError(f"{path}: the extension names no table format. Use one of {' '.join(_WRITERS)}")
+    if suffix in (".geojson", ".kml", ".gmt") and not {"latitude", "longitude"} <= set(frame):
+        raise DataError(f"{path}: this table has no latitude and longitude to put on a map. Write .csv or .xlsx")
+    if suffix in (".kml", ".gmt") and (unplaced := frame["latitude"].isna()).any():
+        warn(f"{path}: {counted(unplaced.sum(), 'row', 'are')} left out, for want of a position")
+        frame = frame[~unplaced]
+    notes = {"units": UNITS_NOTE}
+    if "latitude" in frame:
+        notes["coordinates"] = "latitude and longitude in degrees on WGS84 (EPSG:4326)"
+    with replacing(path) as partial:
+        _WRITERS[suffix](frame, partial, {**notes, **(facts or {})})
+
+
+def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    texts = (frame[name].dropna().unique() for name in frame if frame[name].dtype.kind not in "fiubM")
+    # Excel takes a file for UTF-8 only if it starts with the mark.
+    plain = all(str(value).isascii() for values in texts for value in values)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        file.writelines(csv_text(frame, "," if path.suffix.lower() == ".csv" else "\t", guard=True))
+
+
+def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    text = as_text(frame)
+    kinds: list[Any] = [
+        {"f": float, "i": int, "u": int, "b": lambda t: t == "True"}.get(frame[n].dtype.kind, str) for n in frame
+    ]
+    for row in text.itertuples(index=False):
+        yield {name: kind(cell) if cell else None for name, kind, cell in zip(frame, kinds, row, strict=True)}
+
+
+def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    if len(frame) > 1_048_575:
+        raise DataError(f"{len(frame):,} rows do not fit a worksheet. Write .csv")
+    book = Workbook(write_only=True)
+    table, about = book.create_sheet("table"), book.create_sheet("about")
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        made = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
+        made.data_type, made.number_format = "s", "@"
+        return made
+
+    table.freeze_panes, about.column_dimensions["A"].width = "B2", 24
+    for number, name in enumerate(frame, 1):
+        table.column_dimensions[get_column_letter(number)].width = max(len(name) + 2, 21 if name == "time" else 13)
+    table.append(list(frame))
+    for record in _records(frame):
+        table.append([cell(table, value) for value in record.values()])
+    for key, value in facts.items():
+        about.append([cell(about, key), cell(about, str(value))])
+    book.save(path)
+
+
+def _json(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    path.write_text(json.dumps(list(_records(frame)), ensure_ascii=False), "utf-8")
+
+
+def _geojson(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    features = []
+    for record in _records(frame):
+        point = {"type": "Point", "coordinates": [record["longitude"], record["latitude"]]}
+        features.append(
+            {"type": "Feature", "geometry": None if record["latitude"] is None else point, "properties": record}
+        )
+    collection = {"type": "FeatureCollection", "metadata": dict(facts), "features": features}
+    path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
+
+
+def _kml(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    def add(parent: ElementTree.Element, tag: str, text: str = "", **attributes: str) -> ElementTree.Element:
+        child = ElementTree.SubElement(parent, tag, attributes)
+        child.text = _NOT_XML.sub("\ufffd", text)
+        return child
+
+    def describe(parent: ElementTree.Element, values: Facts) -> None:
+        data = add(parent, "ExtendedData")
+        for key, value in values.items():
+            add(add(data, "Data", name=key), "value", str(value))
+
+    root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = add(root, "Document")
+    describe(document, facts)
+    for record in as_text(frame).to_dict("records"):
+        mark = add(document, "Placemark")
+        add(mark, "name", record.get("station", ""))
+        describe(mark, {key: value for key, value in record.items() if value})
+        add(add(mark, "Point"), "coordinates", f"{record['longitude']},{record['latitude']}")
+    ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)
+
+
+def _xyz(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    """Position first, then numbers, then the name. Oasis montaj and GMT differ in comments and blanks."""
+    comment, blank = ("#", "NaN") if path.suffix.lower() == ".gmt" else ("/", "*")
+    first = [name for name in ("longitude", "latitude", "bouguer_anomaly_mgal") if name in frame]
+    names = first + [name for name in frame if frame[name].dtype.kind in "fi" and name not in first]
+    names += [name for name in ("time", "station") if name in frame]
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(f"{comment} {' '.join(f'{key}: {value}'.split())}\n" for key, value in facts.items())
+        text = as_text(frame[names])
+        if "station" in names:
+            file.write(f"{comment} {NAMES_NOTE}\n")
+            text["station"] = [_NOT_IN_A_WORD.sub(lambda found: quote(found[0]), name) for name in text["station"]]
+        file.write(f"{comment} {' '.join(names)}\n")
+        for row in text.itertuples(index=False):
+            file.write(" ".join(cell or blank for cell in row) + "\n")
+
+
+_WRITERS = {
+    ".csv": _csv,
+    ".tsv": _csv,
+    ".txt": _csv,
+    ".xlsx": _xlsx,
+    ".json": _json,
+    ".geojson": _geojson,
+    ".kml": _kml,
+    ".xyz": _xyz,
+    ".gmt": _xyz,
+}

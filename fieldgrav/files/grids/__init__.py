@@ -1,0 +1,1 @@
+"""Reading grids: elevation models, geoids and anomaly grids."""

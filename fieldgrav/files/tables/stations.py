@@ -1,0 +1,179 @@
+"""Tables of stations: positions, heights, gravity, gradients, terrain corrections and known values."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fieldgrav.arrays import Array, Columns, first_known
+from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.tables.headers import GRADIENT, GRAVITY, LENGTH
+from fieldgrav.files.tables.layout import find_layout
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.sheets import Rows
+from fieldgrav.files.tables.table import Table, read_table
+from fieldgrav.geodesy import distance, wrap
+
+PLACE = ("latitude", "longitude", "ellipsoidal_height", "height", "easting", "northing")
+TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
+TERRAIN_ITEMS = ("terrain_mgal", *(f"{field}_e" for field in TORSION_TERRAIN))
+"""What a table's density belongs to."""
+FIELDS = (
+    "station", *PLACE, "line", "height_datum", "height_sd", "geoid", "gravity", "gravity_sd", "gradient", "terrain",
+    "kind", "depth", "inner_zones", "anomaly", "free_air_anomaly", "density", *TORSION_TERRAIN,
+)  # fmt: skip
+KINDS = ("land", "water", "ice", "underground")
+_KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
+_GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
+
+
+def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
+    if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
+        layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda cells: len(cells) == 8)
+        headings = ["station", "", "latitude", "longitude", "height", "", "gradient (E)", ""]
+        return Table(layout, FIELDS, options, headings)
+    return read_table(name, data, FIELDS, options)
+
+
+def read_place(table: Table, planar: bool = False) -> Columns:
+    """Latitude, longitude, height and its datum; the datum is empty where the table does not say."""
+    crs = table.options.crs
+    if crs and "easting" in table and "northing" in table and not ("latitude" in table and "longitude" in table):
+        latitude, longitude = _unprojected(table, crs)
+    elif "easting" in table and "northing" in table and "latitude" not in table and not planar:
+        raise DataError(f"{table.name} has projected coordinates. Name their system with --crs, as in --crs EPSG:32634")
+    else:
+        latitude = table.angles("latitude", "NS", 90)
+        longitude = wrap(table.angles("longitude", "EW", 360))
+        if ("latitude" in table) != ("longitude" in table):
+            table.require("latitude", "longitude")
+    above_sea, ellipsoidal = (table.numbers(field, -12000, 20000, LENGTH) for field in ("height", "ellipsoidal_height"))
+    stated = np.array([cell.lower()[:3] for cell in table.cells("height_datum")], object)
+    datum = np.select([stated == "ell", np.isin(stated, ("sea", "msl", "ort"))], ["ellipsoid", "sea"], "").astype(
+        object
+    )
+    if "ellipsoidal_height" in table:
+        datum = np.where(np.isfinite(above_sea), "sea", np.where(np.isfinite(ellipsoidal), "ellipsoid", "")).astype(
+            object
+        )
+    return {
+        "latitude": latitude + 0 * longitude,
+        "longitude": longitude + 0 * latitude,
+        "height_m": first_known(above_sea, ellipsoidal),
+        "height_datum": datum,
+    }
+
+
+def read_stations(table: Table, planar: bool = False) -> Columns:
+    """One row for each row of the table. Rows are numbered if they have no names; `planar` ones need no degrees."""
+    names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
+    table.filled("station", names)
+    kinds = [_KIND_NAMES.get(cell.lower(), cell.lower()) for cell in table.cells("kind")]
+    if "depth" in table and (odd := [row for row, kind in enumerate(kinds) if kind not in ("", *KINDS)]):
+        raise table.refuse(odd[0], "kind", f"{kinds[odd[0]]!r} is no kind of station. Use {', '.join(KINDS)}")
+    gradient = np.abs(table.numbers("gradient", -1e4, 1e4, GRADIENT))
+    if len(odd_rows := np.flatnonzero(gradient > 1)):
+        raise table.refuse(odd_rows[0], "gradient", "this is not mGal/m. Put the unit in the heading: uGal/m or E")
+    gravity, unit = _gravity(table)
+    density = table.numbers("density", 0.5, 8000)
+    return {
+        "station": np.array(names, object),
+        "line": np.array(table.texts("line"), object),
+        **read_place(table, planar),
+        "height_sd_m": table.numbers("height_sd", 0, 1e3, LENGTH),
+        "geoid_m": table.numbers("geoid", -120, 120, LENGTH),
+        "gravity_mgal": gravity,
+        "gravity_sd_mgal": table.numbers("gravity_sd", 0, 1e6, GRAVITY) * (1 if table.unit("gravity_sd") else unit),
+        "gradient_mgal_m": gradient,
+        "terrain_mgal": table.numbers("terrain", -500, 500, GRAVITY),
+        "terrain_density_kg_m3": np.where(density <= 8, np.round(density * 1000, 6), density),
+        "kind": np.array([kind if kind in KINDS else "" for kind in kinds], object),
+        "depth_m": table.numbers("depth", 0, 12000, LENGTH) if any(kinds) else np.full(len(names), np.nan),
+        "inner_zones": np.array(table.cells("inner_zones"), object),
+        **{f"{field}_e": table.numbers(field, -1e4, 1e4) for field in TORSION_TERRAIN},
+    }
+
+
+def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
+    """The known items of each station, named LINE/NUMBER if the numbers recur on several lines."""
+    table.require("station")
+    pairs = set(zip(rows["station"], rows["line"], strict=True))
+    with_line = len(pairs) > len(set(rows["station"]))
+    items = {k: v.tolist() for k, v in rows.items() if k not in ("station", "line", "gravity_mgal", "gravity_sd_mgal")}
+    found: dict[str, dict[str, Any]] = {}
+    first: dict[str, int] = {}
+    moved = set()
+    for row, (number, line) in enumerate(zip(rows["station"], rows["line"], strict=True)):
+        name = f"{line}/{number}" if with_line and line else number
+        own = {k: values[row] for k, values in items.items() if values[row] == values[row] and values[row] != ""}
+        if not any(item in own for item in TERRAIN_ITEMS):
+            own.pop("terrain_density_kg_m3", None)
+        if (earlier := first.setdefault(name, row)) != row and any(found[name].get(k, v) != v for k, v in own.items()):
+            apart = distance(*(rows[k][r] for r in (row, earlier) for k in ("latitude", "longitude")))
+            higher = abs(rows["height_m"][row] - rows["height_m"][earlier])
+            if apart > 50 or higher > 2:
+                raise table.refuse(
+                    row, "station", f"{name} is also on line {table.lines[earlier]}, {apart:.0f} m away and "
+                    f"{higher:.1f} m apart in height. Rename or remove one of the rows",
+                )  # fmt: skip
+            moved.add(name)
+        found[name] = own | found.get(name, {})
+    if moved:
+        warn(
+            f"{table.name}: {counted(len(moved), 'station', 'are')} listed again with slightly "
+            "other values; the first row is used"
+        )
+    return found
+
+
+def base_table(name: str, data: bytes, options: ReadOptions) -> Table:
+    fields = ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient")
+    return read_table(name, data, fields, options)
+
+
+def read_bases(table: Table) -> Columns:
+    """Known values at the mark. A value at height h, where gravity varies as a·h + b·h², is brought down."""
+    table.require("station", "gravity")
+    rows, unit = read_stations(table), _gravity(table)[1]
+    table.filled("gravity", rows["gravity_mgal"])
+    if len(odd := np.flatnonzero(np.abs(rows["gravity_mgal"]) > 1e6)):
+        raise table.refuse(odd[0], "gravity", "this is more than the Earth's gravity. Check the value and its unit")
+    height = np.nan_to_num(table.numbers("effective_height", -10, 10, LENGTH))
+    linear = first_known(-table.numbers("a") * unit, rows["gradient_mgal_m"])
+    if len(odd := np.flatnonzero((linear < 0) | (linear > 1) | (np.isnan(linear) & (height != 0)))):
+        raise table.refuse(odd[0], "a", "the gradient is missing or implausible. Give a, in gravity's unit per metre")
+    square = -np.nan_to_num(table.numbers("b")) * unit
+    return rows | {
+        "gravity_mgal": rows["gravity_mgal"] + np.nan_to_num(linear) * height + square * height**2,
+        "gradient_mgal_m": linear,
+        "gradient2_mgal_m2": np.where(square != 0, square, np.nan),
+    }
+
+
+def _gravity(table: Table) -> tuple[Array, float]:
+    """Absolute gravity shows its own unit where the heading has none."""
+    values = table.numbers("gravity", units=GRAVITY)
+    if table.unit("gravity") or np.isnan(values).all():
+        return values, GRAVITY.get(table.unit("gravity"), 1.0)
+    unit = next((u for u in (0.1, 0.001, 1e-4) if 9.7e5 < np.nanmedian(values) * u < 9.9e5), 1.0)
+    return values * unit, unit
+
+
+def _unprojected(table: Table, name: str) -> tuple[Array, Array]:
+    from fieldgrav.projection import coordinate_system, to_degrees
+
+    crs = coordinate_system(name)
+    own = crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0
+    east, north = (table.numbers(f, units=LENGTH) / (own if table.unit(f) else 1) for f in ("easting", "northing"))
+    latitude, longitude = to_degrees(crs, east, north)
+    outside = np.isfinite(east + north) & ~np.isfinite(latitude + longitude)
+    if area := crs.area_of_use:
+        width = (area.east - area.west) % 360 or 360
+        with np.errstate(invalid="ignore"):
+            outside |= (latitude < area.south - 3) | (latitude > area.north + 3)
+            outside |= (longitude - area.west + 5) % 360 > width + 10
+    if outside.any():
+        cause = f"this lies outside the area of {crs.name}. Check --crs, and that easting and northing are not swapped"
+        raise table.refuse(int(np.argmax(outside)), "easting", cause)
+    return latitude, longitude

@@ -1,0 +1,1 @@
+"""Results as the DataFrames that users get. Their columns are kept for good."""

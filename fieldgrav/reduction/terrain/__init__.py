@@ -1,0 +1,1 @@
+"""Terrain corrections of stations, from DEMs, tables and the crew's estimates."""

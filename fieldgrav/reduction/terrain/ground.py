@@ -1,0 +1,109 @@
+"""One window of a DEM, made ready for sums: its edge, its voids, its water and its pyramids."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from fieldgrav.arrays import Array
+from fieldgrav.corrections.terrain.effects import Sites
+from fieldgrav.corrections.terrain.pyramid import BLOCK, Pyramid, block_means, build_pyramid, fill_gaps
+from fieldgrav.files.grids.dem import Mosaic
+from fieldgrav.geodesy import SEA_WATER, cartesian
+from fieldgrav.survey.settings import Settings
+
+FRESH_WATER = 1000.0
+
+
+class Ground:
+    """`box` is in the mosaic's cells, and the window's own cells are `factor` of those across."""
+
+    def __init__(self, mosaic: Mosaic, factor: int, box: tuple[int, int, int, int], settings: Settings) -> None:
+        self.mosaic, self.factor, self._settings = mosaic, factor, settings
+        # Blocks keep their places whichever window is read, and so do the results.
+        step = BLOCK * factor
+        self.top, bottom, self.left, right = box[0] // step * step, box[1], box[2] // step * step, box[3]
+        bottom, right = -(-bottom // step) * step, -(-right // step) * step
+        if factor == 1:
+            self.heights = mosaic.read(self.top, bottom, self.left, right)
+        else:
+            rows = max(factor, 256)
+            strips = (mosaic.read(top, top + rows, self.left, right) for top in range(self.top, bottom, rows))
+            self.heights = np.vstack([block_means(strip, factor) for strip in strips])
+        gaps = np.pad(np.isnan(self.heights), 1, constant_values=True)
+        labels = ndimage.label(gaps)[0]
+        self._outside = labels == labels[0, 0]
+        self._voids = np.nonzero((gaps & ~self._outside)[1:-1, 1:-1])
+        sizes = labels[1:-1, 1:-1][self._voids]
+        self._void_width = np.sqrt(np.bincount(sizes)[sizes]) * mosaic.cell * factor
+        del labels, gaps
+        fill_gaps(self.heights)
+
+    def pixels(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
+        column, row = self.mosaic.pixels(latitude, longitude)
+        return (column - self.left) / self.factor, (row - self.top) / self.factor
+
+    def sites(self, latitude: Array, longitude: Array, height: Array, inner: Array, outer: Array) -> Sites:
+        column, row = self.pixels(latitude, longitude)
+        east, north = self.mosaic.local_maps(column * self.factor + self.left, row * self.factor + self.top)
+        scale = self.factor ** np.array([1, 1, 2, 2, 2])
+        return Sites(column, row, height, inner, outer, east * scale, north * scale)
+
+    def reach(self, latitude: Array, longitude: Array, enough: float) -> Array:
+        """Metres from each place to the edge of the data, up to `enough`; 0 outside."""
+        column, row = self.pixels(latitude, longitude)
+        i, j = (
+            np.clip(np.floor(x) + 1, 0, n - 1).astype(int)
+            for x, n in zip((row, column), self._outside.shape, strict=True)
+        )
+        found = self._edge.query(cartesian(latitude, longitude), distance_upper_bound=enough)[0]
+        return np.where(self._outside[i, j], 0, np.minimum(found, enough))
+
+    def void_distance(self, latitude: Array, longitude: Array, enough: float) -> Array:
+        """Metres to the nearest void; infinite if there is none within `enough`."""
+        if not len(self._void_width):
+            return np.full(len(latitude), np.inf)
+        return self._void_tree.query(cartesian(latitude, longitude), distance_upper_bound=enough)[0]
+
+    @cached_property
+    def rock(self) -> Pyramid:
+        return build_pyramid(self.heights)
+
+    @cached_property
+    def raised_voids(self) -> Pyramid:
+        """The ground if each void hid a rise of a fifth of its width: a measure of what is not known."""
+        heights = self.heights.copy()
+        heights[self._voids] += np.minimum(self._void_width / 5, 500)
+        return build_pyramid(heights)
+
+    @cached_property
+    def waters(self) -> list[tuple[float, Pyramid]]:
+        """For the sea and for the lakes, the water's density and the surface with that water on it."""
+        found = []
+        if self._settings.sea and (self.heights < 0).any():
+            found.append((SEA_WATER, build_pyramid(np.maximum(self.heights, 0))))
+        surface = self.heights
+        for latitude, longitude, level in self._settings.lake:
+            column, row = self.pixels(np.array([latitude]), np.array([longitude]))
+            if 0 <= row[0] < surface.shape[0] and 0 <= column[0] < surface.shape[1]:
+                basins = ndimage.label(self.heights < level)[0]
+                if basin := basins[int(row[0]), int(column[0])]:
+                    surface = np.where(basins == basin, np.float32(level), surface)
+        return found if surface is self.heights else [*found, (FRESH_WATER, build_pyramid(surface))]
+
+    @cached_property
+    def _edge(self) -> KDTree:
+        """The middle of each cell side that parts data from no data."""
+        i, j = np.nonzero(self._outside[1:] != self._outside[:-1])
+        k, m = np.nonzero(self._outside[:, 1:] != self._outside[:, :-1])
+        return self._tree(np.concatenate([j - 0.5, m]), np.concatenate([i, k - 0.5]))
+
+    @cached_property
+    def _void_tree(self) -> KDTree:
+        return self._tree(self._voids[1] + 0.5, self._voids[0] + 0.5)
+
+    def _tree(self, column: Array, row: Array) -> KDTree:
+        with np.errstate(invalid="ignore"):
+            points = cartesian(*self.mosaic.degrees(column * self.factor + self.left, row * self.factor + self.top))
+        return KDTree(points[np.isfinite(points).all(axis=1)])

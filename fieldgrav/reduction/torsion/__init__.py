@@ -1,0 +1,1 @@
+"""From a torsion balance's readings to gradient anomalies and gravity. Start at `pipeline.py`."""
