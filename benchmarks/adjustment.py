@@ -5,7 +5,8 @@ import sys
 import numpy as np
 
 from common import peak_gb, timed
-from fieldgrav.adjustment.network.adjust import Options, adjust
+from fieldgrav.adjustment.network.adjust import adjust
+from fieldgrav.adjustment.network.model import Options
 from helpers import START, network, occupations
 
 
@@ -30,7 +31,7 @@ if sys.argv[1:] == ["gsolve"]:
     peer, theirs = timed(
         lambda: g_solver_lstsq(value, station, hours, np.array([0]), np.array([0.0]), day.astype(int), True, 2, False)
     )
-    apart = np.abs(np.ravel(theirs[0]) - result.stations["gravity"]).max()
+    apart = np.abs(np.ravel(theirs[0]) - result.stations.gravity).max()
     print(
         f"2,000 stations in 100 loops: {ours * 1000:.0f} ms; gsolve {peer:.1f} s, {peer / ours:.0f} "
         f"times; at most {apart * 1000:.1f} µGal apart"
@@ -39,7 +40,7 @@ else:
     for label, nearby in (("ties to recent loops", 400), ("ties to any earlier loop", None)):
         work, truth, *_ = case(2500, nearby)
         seconds, result = timed(work)
-        covered = np.mean(np.abs(result.stations["gravity"] - truth) <= 2 * result.stations["sd"])
+        covered = np.mean(np.abs(result.stations.gravity - truth) <= 2 * result.stations.sd)
         print(
             f"50,000 stations in 2,500 loops, {label}: {seconds:.1f} s, {peak_gb():.2f} "
             f"GB, {covered:.1%} within two SDs"

@@ -7,7 +7,8 @@ import time
 import warnings
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+TESTS = Path(__file__).parents[1] / "tests"
+sys.path += [str(TESTS / folder) for folder in ("", "adjustment", "corrections", "interpret")]
 warnings.simplefilter("ignore")
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import common  # noqa: F401
-from test_adjustment import trial
+from test_network import trial
 
 random, count = np.random.default_rng(10), 400
 for noise in (0.005, 0.012):

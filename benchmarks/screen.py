@@ -20,7 +20,7 @@ import numpy as np
 
 import fieldgrav
 from common import cg5_dump, stolen_seconds, timed
-from fieldgrav.reduction.land.edited import anchor
+from fieldgrav.reduction.land.selections import anchor
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
@@ -47,12 +47,12 @@ def make_survey(count, samples, dem_path, heights):
     fieldgrav.load_stations("s.sqlite", places(east, north, ground).assign(station=names))
     fieldgrav.set_settings("s.sqlite", dem=dem_path, radius=22000)
     with Survey("s.sqlite") as survey, survey.transaction():
-        readings = Snapshot().updated(survey).tables["readings"]
+        readings = Snapshot().updated(survey).readings
         for row in range(0, count, 30):
             journal.append(survey, "height", {"select": {"setup": anchor(readings, row)}, "metres": 0.001})
-        seconds = {int(start) + n for start in readings["time"][-1000:] for n in range(-70, 130)}
+        seconds = {int(start) + n for start in readings.time[-1000:] for n in range(-70, 130)}
         fixes = [Fix(second, 47.0, 19.0, 1000.0, 43.5, 4) for second in sorted(seconds)]
-        records.add_records(survey, int(readings["source"][0]), fixes)
+        records.add_records(survey, int(readings.source[0]), fixes)
     return rows[count:]
 
 

@@ -16,8 +16,8 @@ def beside_harmonica():
     import numba
     import numpy as np
 
-    from fieldgrav.reduction.terrain.sums import TerrainModel
-    from fieldgrav.survey.settings import Settings
+    from fieldgrav.reduction.terrain.layers import Points
+    from fieldgrav.reduction.terrain.sums import SumOptions, TerrainModel
     from helpers import dem, places, rough
     from test_terrain import prisms
 
@@ -32,13 +32,11 @@ def beside_harmonica():
     table = places(east, north, height, inner_m=0.0)
 
     def ours(model, rows):
-        return (
-            2670
-            * model.corrections({name: table[name].to_numpy()[rows] for name in table}, model.settings)["per_density"]
-        )
+        points = Points(**{name: table[name].to_numpy()[rows] for name in Points.declared})
+        return 2670 * model.sums(points, model.coverage(points)).rock
 
     def model(**options):
-        return TerrainModel(Settings(radius=22000, **options), ("d.tif",))
+        return TerrainModel(("d.tif",), SumOptions(radius=22000, **options))
 
     first, again = (timed(lambda: ours(model(), slice(1)))[0] for _ in range(2))
     print(f"first compile {first - again:.1f} s; preparing the 2048 × 2048 DEM {again:.2f} s")

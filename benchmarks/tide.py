@@ -8,6 +8,7 @@ import numpy as np
 import pygtide
 
 from common import timed
+from fieldgrav.corrections import ephemeris
 from fieldgrav.corrections.tide import earth_tide
 
 random = np.random.default_rng(0)
@@ -23,8 +24,14 @@ def theirs(count=20):
             model.predict(latitude[n], longitude[n], 0.0, day, 24, 3600)
 
 
+def ours(count):
+    """Without the positions of Moon and Sun that an earlier call has left."""
+    ephemeris._kept.clear()
+    earth_tide(time[:count], latitude[:count], longitude[:count])
+
+
 peer = timed(theirs)[0] / 20
 print(f"pygtide {peer * 1000:.0f} ms a point")
 for count in (100, 10_000):
-    ours = timed(lambda n=count: earth_tide(time[:n], latitude[:n], longitude[:n]), 3)[0] / count
-    print(f"{count:,} points: {ours * 1e6:.0f} µs each, {peer / ours:.0f} times")
+    each = timed(lambda n=count: ours(n), 5)[0] / count
+    print(f"{count:,} points: {each * 1e6:.0f} µs each, {peer / each:.0f} times")

@@ -11,8 +11,10 @@ from fieldgrav.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fieldgrav.api.balances import torsion
-    from fieldgrav.api.entry import edit, load_bases, load_stations, set_base, set_meter, set_settings, undo
+    from fieldgrav.api.decisions import edit, set_settings, undo
+    from fieldgrav.api.entry import load_bases, load_stations, set_base
     from fieldgrav.api.lines import track
+    from fieldgrav.api.meters import set_meter
     from fieldgrav.api.records import import_files, merge, rebuild
     from fieldgrav.api.results import anomaly, check, compare, export, finish, readings, reduce, terrain, write_report
     from fieldgrav.api.tides import tide
@@ -22,15 +24,25 @@ __all__ = [
     "load_bases", "load_stations", "merge", "readings", "rebuild", "reduce", "set_base", "set_meter",
     "set_settings", "terrain", "tide", "torsion", "track", "undo", "write_report",
 ]  # fmt: skip
+_MODULES = {
+    "balances": ("torsion",),
+    "decisions": ("edit", "set_settings", "undo"),
+    "entry": ("load_bases", "load_stations", "set_base"),
+    "lines": ("track",),
+    "meters": ("set_meter",),
+    "records": ("import_files", "merge", "rebuild"),
+    "results": ("anomaly", "check", "compare", "export", "finish", "readings", "reduce", "terrain", "write_report"),
+    "tides": ("tide",),
+}
 
 
 def __getattr__(name: str) -> Any:
     """Functions are imported when first used, so that the command line starts at once."""
     if name == "interpret":
         return import_module("fieldgrav.interpret")
-    for part in ("results", "entry", "records", "tides", "lines", "balances") if name in __all__ else ():
-        if found := getattr(import_module(f"fieldgrav.api.{part}"), name, None):
-            return found
+    for part, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"fieldgrav.api.{part}"), name)
     raise AttributeError(f"module 'fieldgrav' has no attribute {name!r}")
 
 

@@ -9,25 +9,12 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Values = Array | float
-Columns = dict[str, Array]
-"""A table as equally long arrays. The live screen cannot afford a DataFrame at every step."""
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, how much is done, and how much there is."""
+"""Called with what is being done, how much is done, and how much there is. It may pause the work."""
 
 
 def no_progress(task: str, done: int, total: int) -> None:
     """The default for a `Progress`."""
-
-
-def take(table: Columns, rows: Array | slice) -> Columns:
-    return {name: column[rows] for name, column in table.items()}
-
-
-def where(table: Columns, wanted: Array) -> Columns:
-    """As `take` with a mask, but without a copy if the wanted rows are neighbours."""
-    first = int(wanted.argmax()) if len(wanted) else 0
-    count = np.count_nonzero(wanted)
-    return take(table, slice(first, first + count) if wanted[first : first + count].all() else wanted)
 
 
 def changes(*columns: Array) -> Array:
@@ -70,3 +57,8 @@ def codes(names: Array) -> tuple[Array, Array]:
 def spans(group: Array) -> list[slice]:
     """The rows of each group of equal neighbours."""
     return [slice(a, b) for a, b in pairwise([*np.flatnonzero(changes(group)).tolist(), len(group)])]
+
+
+def no_text(count: int) -> Array:
+    """A column of text with nothing in it."""
+    return np.full(count, "", object)

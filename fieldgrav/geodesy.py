@@ -5,6 +5,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Values
 
 G = 6.6743e-11
+"""The gravitational constant in m³/(kg s²), from CODATA 2018."""
 MGAL = 1e5
 """mGal in 1 m/s²."""
 EOTVOS = 1e9
@@ -12,13 +13,23 @@ EOTVOS = 1e9
 SLAB = 2 * np.pi * G * MGAL
 """An infinite slab's attraction, in mGal per metre and kg/m³."""
 FREE_AIR = 0.3086
+"""The normal fall of gravity with height, in mGal/m."""
+
 SEMIMAJOR = 6378137.0
 ECCENTRICITY2 = 0.00669438002290
-MEAN_RADIUS = 6371000.0
 ROTATION = 7.292115e-5
-SEA_WATER = 1030.0
-"""In kg/m³."""
+"""GRS80's equatorial radius in metres, its eccentricity squared, and its spin in rad/s (Moritz 1980)."""
+MEAN_RADIUS = 6371000.0
+"""In metres."""
+METRES_PER_DEGREE = 111_200.0
+"""Of latitude, roughly."""
 CAP_RADIUS = 166735.0
+"""Metres: the outer edge of Hayford and Bowie's zone O, where the Bouguer cap and the terrain end by convention."""
+
+SEA_WATER = 1030.0
+FRESH_WATER = 1000.0
+ICE = 917.0
+"""Densities in kg/m³."""
 
 
 def radii(latitude: Values) -> tuple[Array, Array]:

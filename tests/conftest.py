@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
 
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import fieldgrav
@@ -13,6 +14,9 @@ from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.transport import PortSettings
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
 
 
 @pytest.fixture

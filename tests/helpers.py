@@ -1,6 +1,7 @@
 """Made-up surveys and grids whose truth is known, and ways to run the real program."""
 
 import json
+import struct
 import subprocess
 import sys
 import time
@@ -14,7 +15,9 @@ import xarray as xr
 from rasterio.transform import Affine
 
 import fieldgrav
-from fieldgrav.adjustment.network.loops import find_loops, occupy
+from fieldgrav.adjustment.network.loops import find_loops
+from fieldgrav.adjustment.network.model import Observations
+from fieldgrav.adjustment.network.occupations import occupy
 from fieldgrav.projection import to_degrees
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -66,14 +69,34 @@ def kinds(survey="s.sqlite", **settings):
     return set(fieldgrav.check(survey, **settings).kind)
 
 
-def occupations(station, value, moments, meter=None, known=None, floor=0.005):
-    """What `adjust` takes, with one reading for each occupation."""
-    none = np.zeros(len(station), bool)
-    meter = np.zeros(len(station), int) if meter is None else meter
-    readings = {"meter": meter, "station": station, "time": moments, "value": value, "tare": none, "close": none}
-    visits = occupy(readings | {"error": 0 * value, "floor": np.full(len(station), floor)}, 6 * 3600, 1800)[1]
-    find_loops(visits, np.isfinite(known))
-    return visits | {"drift_sd": np.full(len(visits["run"]), 0.02)}
+def observations(station, value, moments, **columns):
+    """One meter's readings with a floor of 5 µGal, unless the `columns` say otherwise."""
+    usual = {"row": np.arange(len(station)), "meter": 0, "error": 0.0, "floor": 0.005, "drift_sd": 0.02}
+    given = usual | {"tare": False, "close": False, "station": station, "value": value, "time": moments} | columns
+    return Observations(**{name: np.broadcast_to(values, len(station)) for name, values in given.items()})
+
+
+def occupations(station, value, moments, known, **columns):
+    """What `adjust` takes."""
+    occupied = occupy(observations(station, value, moments, **columns), 6 * 3600, 1800)[1]
+    return find_loops(occupied, np.isfinite(known))[0]
+
+
+def jpl_kernel(name, moon, sun, years=(2000, 2100)):
+    """A kernel in which Moon and Sun stand still, at these positions in km from the Earth."""
+    from jplephem.daf import DAF, FTPSTR
+
+    first_free = 3 * 128 + 1  # After the file's record, one of summaries and one of names.
+    form = "<8sII60sIII8s603s28s297s"
+    head = struct.pack(form, b"DAF/SPK ", 2, 6, b"made up", 2, 2, first_free, b"LTL-IEEE", b"", FTPSTR, b"")
+    Path(name).write_bytes(head + bytes(1024) + b" " * 1024)
+    start, end = ((year - 2000) * 365.25 * 86400 for year in years)
+    with open(name, "r+b") as file:
+        kernel = DAF(file)
+        for target, centre, position in ((3, 0, (0, 0, 0)), (399, 3, (0, 0, 0)), (301, 3, moon), (10, 0, sun)):
+            chebyshev = [(start + end) / 2, (end - start) / 2, *np.column_stack([position, np.zeros(3)]).ravel()]
+            kernel.add_array(b"still", (start, end, target, centre, 1, 2), [*chebyshev, start, end - start, 8, 1])
+    return name
 
 
 def network(random, loops, new, ties, noise=0.005, nearby=None):

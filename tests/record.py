@@ -9,6 +9,7 @@ for `diff`. Real files are included if FIELDGRAV_TEST_DATA names their folder.
 import asyncio
 import contextlib
 import hashlib
+import importlib
 import os
 import re
 import shlex
@@ -22,13 +23,14 @@ import numpy as np
 from click.testing import CliRunner
 
 import fieldgrav
-import flag_world
-import test_flags
 from campaign import ask
 from fieldgrav import cli, interpret
 from fieldgrav.report import page
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.app import FieldApp
+
+sys.path.append(str(Path(__file__).parent / "cli"))
+flag_world, test_flags = map(importlib.import_module, ("flag_world", "test_flags"))
 
 ON_EACH_SURVEY = (
     "readings {}", "readings {} --tide meter --pole-tide", "reduce {}", "reduce {} --show loops",

@@ -1,29 +1,29 @@
-"""Keeping a reduction current while readings arrive, in a survey of any size."""
+"""Keeping a reduction current while readings arrive, in a survey of any size. `scheduler.py` says when."""
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import take, where
+from fieldgrav.acquisition.edit_index import EditIndex
+from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError
-from fieldgrav.reduction.land.edit_index import EditIndex
+from fieldgrav.reduction.land.gnss import MARGIN
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.result import Earlier, Reduction
-from fieldgrav.reduction.terrain.haste import NotReady, only_if_ready
-from fieldgrav.survey.backups import back_up
-from fieldgrav.survey.settings import Settings
-from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
+from fieldgrav.survey.snapshot import RECORDS, Snapshot
 from fieldgrav.survey.store import Survey
+from fieldgrav.units import DAY, HOUR, MINUTE
 
 WHOLE_UP_TO = 600
 """A larger survey is followed through its latest readings, tied to the last reduction of the whole."""
-CALM = 1.5
-"""Seconds without news before the whole survey is reduced again."""
+LATEST = 300
 GRAVIMETRY = frozenset({"readings", "fixes", "set_aside", "edits"})
 """The tables that a gravimeter's results depend on."""
-_LATEST = 300
+_LATEST_WITHIN = 5 * DAY
+_FIXES_MATTER_FOR = MARGIN + 5
+"""Seconds after the last reading's end."""
 
 
 class LiveReduction:
@@ -37,10 +37,15 @@ class LiveReduction:
         self.whole: Reduction | None = None
         self.terrain_trouble = ""
         self._survey = survey
-        self._earlier = Earlier({}, {}, {}, "")
+        self._earlier_readings = earlier_readings
+        self._earlier = Earlier.of(None)
         self._index = EditIndex([])
         self._version, self._whole_version = 1, 0
-        self._earlier_readings = self._backed_up = earlier_readings
+
+    @property
+    def current_whole(self) -> Reduction | None:
+        """The reduction of the whole survey, unless something has come since."""
+        return self.whole if self._whole_version == self._version else None
 
     def load(self, sources: Collection[str] | None = None, meter: str | None = None) -> set[str]:
         """Read what is new in the survey, and name the tables that it was in.
@@ -48,99 +53,85 @@ class LiveReduction:
         A logger gives its own `sources` and `meter`, so that it does not follow another logger's readings.
         """
         before = self.snapshot
-        self.snapshot = self.snapshot.updated(self._survey)
-        new = {name for name, table in self.snapshot.tables.items() if table is not before.tables[name]}
-        if self.snapshot.state is not before.state:
+        now = self.snapshot = before.updated(self._survey)
+        new = {name for name in RECORDS if getattr(now, name) is not getattr(before, name)}
+        if now.state is not before.state:
             new.add("edits")
-        if new == {"fixes"} and len(time := before.tables["readings"]["time"]):
-            # Fixes matter only while they fall beside a reading.
-            fixes = self.snapshot.tables["fixes"]["time"][len(before.tables["fixes"]["id"]) :]
-            if fixes.min() >= time.max() + before.tables["readings"]["duration"][-1] + 20:
+        if new == {"fixes"} and len(now.readings):
+            first_new_fix = now.fixes.time[len(before.fixes) :].min()
+            if first_new_fix >= now.readings.time.max() + now.readings.duration[-1] + _FIXES_MATTER_FOR:
                 return set()
         if "readings" in new:
             self.newest = self._newest(sources, meter)
-        self._version += bool(new & GRAVIMETRY)
+        if new & GRAVIMETRY:
+            self._version += 1
         return new
 
-    def _newest(self, own: Collection[str] | None, meter: str | None) -> int:
-        readings = self.snapshot.tables["readings"]
-        sources = self.snapshot.tables["sources"]
-        ids = readings["id"]
-        if own is not None and len(ids):
-            others = sources["id"][(sources["kind"] != "file") & ~np.isin(sources["uid"], list(own))]
-            if readings["meter"][-1] != meter or readings["source"][-1] in others:
-                rows = (ids <= self._earlier_readings) | ~np.isin(readings["source"], others)
-                named = rows & (readings["meter"] == meter)
-                ids = ids[named if named.any() else rows]
-        return int(ids[-1]) if len(ids) else 0
-
     def quick(self) -> Reduction:
-        if self.whole and self._whole_version == self._version:
-            return self.whole
-        snapshot, earlier = self.snapshot, None
-        settings = snapshot.state.settings
-        if len(snapshot.tables["readings"]["id"]) > WHOLE_UP_TO:
-            if self._index.edits is not snapshot.state.edits:
-                self._index = EditIndex(snapshot.state.edits)
-            snapshot = _around(snapshot, self.newest, self._index)
-            earlier = self._earlier
-        if settings.dem and self.whole and self.whole.settings.dem and not self.terrain_trouble:
-            radius = np.fmax.reduce(self.whole.stations["terrain_radius_m"], initial=0) if earlier else None
+        """Of the latest readings; without terrain, if that would need a wait."""
+        current = self.current_whole
+        if current:
+            return current
+        snapshot, earlier, whole = self.snapshot, None, self.whole
+        if len(snapshot.readings) > WHOLE_UP_TO:
+            snapshot, earlier = self._latest(), self._earlier
+        if snapshot.settings.terrain.dem and whole and whole.settings.terrain.dem and not self.terrain_trouble:
+            radius = np.fmax.reduce(whole.stations.terrain_radius_m, initial=0) if earlier else None
             try:
-                with only_if_ready(radius or None):
-                    return reduce_snapshot(snapshot, settings, earlier=earlier)
+                return reduce_snapshot(snapshot, earlier=earlier, hurry=Hurry(radius))
             except (NotReady, DataError):
                 pass
-        return reduce_snapshot(snapshot, _without_dem(settings), earlier=earlier)
+        return reduce_snapshot(_without_dem(snapshot), earlier=earlier)
 
-    def thorough(self) -> Reduction:
+    def thorough(self, progress: Progress = no_progress) -> Reduction:
+        """Of the whole survey; without terrain, if the DEM cannot be used."""
         version, snapshot = self._version, self.snapshot
         try:
-            whole = reduce_snapshot(snapshot, snapshot.state.settings)
+            whole = reduce_snapshot(snapshot, progress)
             self.terrain_trouble = ""
         except DataError as error:
-            whole = reduce_snapshot(snapshot, _without_dem(snapshot.state.settings))
+            whole = reduce_snapshot(_without_dem(snapshot), progress)
             self.terrain_trouble = str(error)
-        values = (whole.stations[name].tolist() for name in ("gravity_mgal", "gravity_sd_mgal", "time"))
-        stations = dict(zip(whole.stations["station"], zip(*values, strict=True), strict=True))
-        scales = dict(zip(whole.meters, whole.network.meters["scale"], strict=True)) if whole.network else {}
-        self._earlier = Earlier(stations, whole.origins, scales, whole.datum)
+        self._earlier = Earlier.of(whole)
         self.whole, self._whole_version = whole, version
         return whole
 
     def needs_thorough(self, quick: Reduction, calm: bool) -> bool:
         """A thorough reduction waits for a `calm`, unless the quick ones cannot do without it."""
-        lacks_terrain = quick.settings.dem != self.snapshot.state.settings.dem
-        if self._whole_version == self._version or (quick.whole and not lacks_terrain):
+        lacks_terrain = quick.settings.terrain.dem != self.snapshot.settings.terrain.dem
+        if self.current_whole or (quick.whole and not lacks_terrain):
             return False
         if calm or self.whole is None or (lacks_terrain and not self.terrain_trouble):
             return True
         # The latest readings are tied to the whole only while the two overlap.
-        then, now = (len(snapshot.tables["readings"]["id"]) for snapshot in (self.whole.snapshot, self.snapshot))
-        return now - then > _LATEST // 2
+        return len(self.snapshot.readings) - len(self.whole.snapshot.readings) > LATEST // 2
 
-    def backup_due(self, result: Reduction) -> bool:
-        """Whether a loop has closed since logging began or the last backup was made."""
-        closed: Any = result.visits["row"][result.loops["last"][result.loops["closed"]]] if result.network else []
-        return result.readings["id"][closed].max(initial=0) > self._backed_up
+    def _newest(self, own_sources: Collection[str] | None, meter: str | None) -> int:
+        readings, sources = self.snapshot.readings, self.snapshot.sources
+        ids = readings.id
+        if own_sources is not None and len(ids):
+            other_loggers = sources.id[(sources.kind != "file") & ~np.isin(sources.uid, list(own_sources))]
+            if readings.meter[-1] != meter or readings.source[-1] in other_loggers:
+                ours = (ids <= self._earlier_readings) | ~np.isin(readings.source, other_loggers)
+                of_our_meter = ours & (readings.meter == meter)
+                ids = ids[of_our_meter if of_our_meter.any() else ours]
+        return int(ids[-1]) if len(ids) else 0
 
-    def back_up(self, result: Reduction) -> None:
-        back_up(self._survey.path, "loop")
-        self._backed_up = int(result.readings["id"].max())
+    def _latest(self) -> Snapshot:
+        """With only the followed meter's readings nearest in time to the newest, and their fixes and edits."""
+        snapshot = self.snapshot
+        readings, fixes = snapshot.readings, snapshot.fixes
+        newest = np.searchsorted(readings.id, self.newest) if self.newest else -1
+        apart = np.abs(readings.time - readings.time[newest])
+        rows = np.flatnonzero(apart < _LATEST_WITHIN)
+        rows = rows[readings.meter[rows] == readings.meter[newest]]
+        latest = readings.take(np.sort(rows[np.argsort(apart[rows], kind="stable")[:LATEST]]))
+        near = (fixes.time > latest.time.min() - MINUTE) & (fixes.time < latest.time.max() + HOUR)
+        if self._index.edits is not snapshot.state.edits:
+            self._index = EditIndex(snapshot.state.edits)
+        state = replace(snapshot.state, edits=self._index.touching(latest.key))
+        return replace(snapshot, readings=latest, fixes=fixes.take(near), state=state)
 
 
-def _around(snapshot: Snapshot, newest: int, index: EditIndex) -> Snapshot:
-    """With only that meter's readings nearest in time to the newest, and their fixes and edits."""
-    readings, fixes = snapshot.tables["readings"], snapshot.tables["fixes"]
-    time = readings["time"]
-    last = np.searchsorted(readings["id"], newest) if newest else -1
-    rows = np.flatnonzero(np.abs(time - time[last]) < 5 * 86400)
-    rows = rows[readings["meter"][rows] == readings["meter"][last]]
-    rows = np.sort(rows[np.argsort(np.abs(time[rows] - time[last]), kind="stable")[:_LATEST]])
-    near = (fixes["time"] > time[rows].min() - 60) & (fixes["time"] < time[rows].max() + 3600)
-    tables = snapshot.tables | {"readings": take(readings, rows), "fixes": where(fixes, near)}
-    return replace(snapshot, tables=tables, state=replace(snapshot.state, edits=index.touching(readings["key"][rows])))
-
-
-def _without_dem(settings: Settings) -> Settings:
-    return replace(settings, dem=(), isostasy=False) if settings.dem else settings
+def _without_dem(snapshot: Snapshot) -> Snapshot:
+    return snapshot.with_settings({"dem": "", "isostasy": False}) if snapshot.settings.terrain.dem else snapshot

@@ -13,18 +13,19 @@ from fieldgrav.survey.store import Survey
 
 
 def rebuild(old: Survey, new: Survey, progress: Progress = no_progress) -> None:
-    with new.transaction():
+    with new.utilities(write=True) as db:
         copy_rows(new, old, ("sources", "raw", "edits"))
-        sources = new.rows("SELECT id, kind, name, driver, options FROM sources ORDER BY id")
-        for done, (source, kind, name, driver, text) in enumerate(sources):
+        sources = list(db.table("sources").rows_where(order_by="id"))
+        for done, source in enumerate(sources):
             with decoding(old.path):
-                options = dict(json.loads(text))
-                events = new.rows("SELECT received, event, data FROM raw WHERE source = ? ORDER BY number", [source])
-                if kind == "file":
-                    batches = parse(name, b"".join(data for _, _, data in events), ReadOptions(**options)).batches
+                options = dict(json.loads(source["options"]))
+                pieces = list(db.table("raw").rows_where("source = ?", [source["id"]], order_by="number"))
+                if source["kind"] == "file":
+                    data = b"".join(piece["data"] for piece in pieces)
+                    batches = parse(source["name"], data, ReadOptions(**options)).batches
                 else:
-                    channel = Channel(name, driver, options)
-                    batches = (channel.parse(*event) for event in events)
+                    channel = Channel(source["name"], source["driver"], options)
+                    batches = (channel.parse(piece["received"], piece["event"], piece["data"]) for piece in pieces)
             for batch in batches:
-                records.add_received(new, source, batch, options.get("meter"))
+                records.add_received(new, source["id"], batch, options.get("meter"))
             progress("Rebuilding", done + 1, len(sources))

@@ -10,10 +10,10 @@ from typing import Any
 from fieldgrav.api import relevance
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.tables.options import split_options
+from fieldgrav.files.tables.options import ReadOptions, split_options
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
-from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.result import Corrected, Reduction
 from fieldgrav.survey.snapshot import read_snapshot
 
 PathLike = str | Path
@@ -39,35 +39,40 @@ def tell(findings: Iterable[Finding]) -> None:
 
 
 def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> Reduction:
-    snapshot = read_snapshot(survey, progress())
-    return reduce_snapshot(snapshot, snapshot.state.settings.changed(overrides), progress())
+    return reduce_snapshot(read_snapshot(survey, progress()).with_settings(overrides), progress())
 
 
-def note_idle(result: Reduction, overrides: Mapping[str, Any], uses: frozenset[str], why: str) -> None:
+def note_idle(result: Corrected, overrides: Mapping[str, Any], uses: frozenset[str], why: str) -> None:
     """Warn of the overrides that cannot change what is given of this reduction, which `uses` these settings."""
     lacking = relevance.lacking_in_stations(result.stations)
-    lacking |= relevance.lacking_in_survey(result.snapshot, result.settings)
+    lacking |= relevance.lacking_in_survey(result.snapshot)
     relevance.note_idle(overrides, result.settings, uses, why, lacking)
 
 
 def checked(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number within its limits."""
     try:
-        if math.isfinite(number := float(value)) and low <= number <= high:
-            return number
+        number = float(value)
     except (TypeError, ValueError):
-        pass
-    limits = f" from {low:g} to {high:g}" if high < math.inf else f" of at least {low:g}" if low > -math.inf else ""
+        number = math.nan
+    if math.isfinite(number) and low <= number <= high:
+        return number
+    limits = ""
+    if high < math.inf:
+        limits = f" from {low:g} to {high:g}"
+    elif low > -math.inf:
+        limits = f" of at least {low:g}"
     raise DataError(f"{name} cannot be {value!r}. Give a number{limits}")
 
 
 def one_of(name: str, value: str, choices: Iterable[str]) -> str:
-    if value not in (choices := tuple(choices)):
+    choices = tuple(choices)
+    if value not in choices:
         raise DataError(f"{name} cannot be {value!r}. Give one of {', '.join(choices)}")
     return value
 
 
-def read_options(options: dict[str, Any]) -> Any:
+def read_options(options: Mapping[str, Any]) -> ReadOptions:
     reading, rest = split_options(options)
     if rest:
         raise DataError(

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.errors import DataError, counted, warn
@@ -14,6 +12,7 @@ from fieldgrav.files.tables.sheets import read_bytes
 from fieldgrav.survey import columns
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
+from fieldgrav.survey.tables import BeamReadings, Fixes, Samples
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Record, Remark, Sample
 
 
@@ -41,19 +40,20 @@ def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> tuple[Snapsh
             warn(f"--nav has no effect here: {path} holds no GNSS fix")
         elif "date" not in parsed.idle:
             idle = {name: why for name, why in idle.items() if name not in own_options.given()}
-        snapshot.state.stations |= parsed.stations
+        snapshot = snapshot.with_stations(parsed.stations)
         found += own
-    joined = {}
-    for name, kind in (("beam_readings", BeamReading), ("samples", Sample), ("fixes", Fix)):
-        new = columns.unstored(kind, found) | {"id": np.arange(sum(type(record) is kind for record in found)) + 1}
-        joined[name] = {
-            column: np.concatenate([values, new[column]]) for column, values in snapshot.tables[name].items()
-        }
-    return replace(snapshot, tables=snapshot.tables | joined), idle
+    joined = replace(
+        snapshot,
+        beam_readings=BeamReadings.joined(snapshot.beam_readings, BeamReadings(**columns.unstored(BeamReading, found))),
+        samples=Samples.joined(snapshot.samples, Samples(**columns.unstored(Sample, found))),
+        fixes=Fixes.joined(snapshot.fixes, Fixes(**columns.unstored(Fix, found))),
+    )
+    return joined, idle
 
 
 def _tell_of(path: PathLike, found: list[Record]) -> None:
-    if damaged := [record for record in found if isinstance(record, Damaged)]:
+    damaged = [record for record in found if isinstance(record, Damaged)]
+    if damaged:
         first = damaged[0]
         warn(f"{path}: {counted(len(damaged), 'line', 'are')} skipped; the first is line {first.line}: {first.cause}")
     for text, times in Counter(record.text for record in found if isinstance(record, Remark)).items():

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import Columns
 from fieldgrav.errors import is_given, no_effect
-from fieldgrav.survey.settings import FIELDS, Settings, key_of
+from fieldgrav.reduction.model import Places, TerrainTerms
+from fieldgrav.reduction.torsion.model import BalanceStations
+from fieldgrav.survey.settings import GROUP_OF, Settings, key_of
 from fieldgrav.survey.snapshot import Snapshot
 
 
 def _group(name: str) -> frozenset[str]:
-    return frozenset(key for key, item in FIELDS.items() if item.metadata["group"] == name)
+    return frozenset(key for key, group in GROUP_OF.items() if group == name)
 
 
 HEIGHTS = frozenset({"height_datum", "geoid"})
@@ -28,7 +29,7 @@ TERRAIN = (_group("terrain") - ISOSTASY) | {"density", "terrain_density"}
 STATIONS = GRAVITY | FORMULAS | TERRAIN | ISOSTASY | {"height_sd"}
 _NOT_IN_FINDINGS = FORMULAS | {"min_readings", "surface", "accuracy", "inner", "crust_thickness", "mantle_density"}
 FINDINGS = (STATIONS | _group("check")) - _NOT_IN_FINDINGS
-TRACK = _group("track") | FORMULAS | {"tide", "density"}
+TRACK = _group("track") | FORMULAS | {"tide", "ephemeris", "density"}
 
 OF_COLUMN = {
     "height_m": PLACES,
@@ -54,7 +55,8 @@ def note_idle(
     """
     by_reason: dict[str, dict[str, bool]] = defaultdict(dict)
     for key in (key_of(name) for name, value in given.items() if is_given(value)):
-        if reason := _why_idle(key, settings, key in uses, why) or lacking.get(key):
+        reason = _why_idle(key, settings, key in uses, why) or lacking.get(key)
+        if reason:
             by_reason[reason][key] = True
     for reason, keys in by_reason.items():
         no_effect(reason, **keys)
@@ -63,40 +65,44 @@ def note_idle(
 def _why_idle(key: str, settings: Settings, used: bool, why: str) -> str:
     if key in _ON_THE_SCREEN:
         return "only the field screen uses that, and `fieldgrav set` stores it"
-    if key in _WITH_A_DEM and not settings.dem:
+    if key in _WITH_A_DEM and not settings.terrain.dem:
         return "there is no DEM. Give one with --dem"
     if not used:
         return "the limits of `check` change no value" if key in _group("check") else why
-    if key in ISOSTASY - {"isostasy"} and not settings.isostasy:
+    if key in ISOSTASY - {"isostasy"} and not settings.terrain.isostasy:
         return "give --isostasy too"
-    if key == "drift_degree" and settings.drift != "polynomial":
+    if key == "ephemeris" and settings.reading.tide in ("longman", "none"):
+        return "it goes with --tide astropy"
+    if key == "drift_degree" and settings.network.drift != "polynomial":
         return "give --drift polynomial too"
     return ""
 
 
-def lacking_in_survey(snapshot: Snapshot, settings: Settings) -> dict[str, str]:
+def lacking_in_survey(snapshot: Snapshot) -> dict[str, str]:
     """The settings that only fill gaps, where this survey has no such gap."""
-    readings, found = snapshot.tables["readings"], {}
-    if not np.isnan(readings["instrument_height"]).any():
+    readings, settings, found = snapshot.readings, snapshot.settings.reading, {}
+    if not np.isnan(readings.instrument_height).any():
         found["instrument_height"] = "every reading has its own height. Change those with `edit SURVEY height`"
-    if not np.isnan(readings["tide_applied"]).any():
+    if not np.isnan(readings.tide_applied).any():
         found["meter_tide_applied"] = "every reading's source says whether it holds the meter's tide"
-    if np.isnan(readings["pressure"]).all():
+    if settings.tide == "meter":
+        found["ephemeris"] = "it goes with --tide astropy"
+    if np.isnan(readings.pressure).all():
         found["pressure"] = "no reading has an air pressure"
-    if not len(snapshot.tables["fixes"]["id"]):
+    if not len(snapshot.fixes):
         found["antenna_height"] = "the survey has no GNSS fixes"
     if (settings.latitude is None) != (settings.longitude is None):
         found["latitude"] = found["longitude"] = "give both --latitude and --longitude"
     return found
 
 
-def lacking_in_stations(stations: Columns) -> dict[str, str]:
+def lacking_in_stations(stations: Places) -> dict[str, str]:
     """Likewise, where these stations have none."""
     found = {}
-    if not stations["ellipsoidal"].any():
+    if not stations.ellipsoidal.any():
         found["geoid"] = "no height is ellipsoidal. If they are, give --height-datum ellipsoid"
-    if "terrain_given" in stations and not stations["terrain_given"].any():
+    if isinstance(stations, TerrainTerms | BalanceStations) and not stations.terrain_given.any():
         found["terrain_density"] = "no terrain correction comes from a table"
-    if np.isfinite(stations["latitude"]).all():
+    if np.isfinite(stations.latitude).all():
         found["latitude"] = found["longitude"] = "every station has its own position"
     return found

@@ -1,103 +1,224 @@
-"""Results as DataFrames. `settings` override the survey's own for one call."""
+"""Results as DataFrames and files."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
 from fieldgrav.acquisition.finishing import record_finish
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, note_idle, one_of, progress, reduced, tell
+from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
 from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.exports.tables import write_table
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import split_options
-from fieldgrav.reduction.output import listings, tables
+from fieldgrav.reduction.output import network
 from fieldgrav.reduction.output.compare import changes_between
+from fieldgrav.reduction.output.findings import finding_table
+from fieldgrav.reduction.output.readings import reading_table
+from fieldgrav.reduction.output.stations import anomaly_table, facts, station_table, terrain_table
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.source import Source
-from fieldgrav.survey.snapshot import read_snapshot
+from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav.survey.store import Survey
 
+_SHOWN = {
+    "stations": station_table,
+    "loops": network.loop_table,
+    "meters": network.meter_table,
+    "residuals": network.residual_table,
+    "statistics": network.statistics_table,
+}
 
-def readings(survey: PathLike, **settings: Any) -> pd.DataFrame:
-    """Every reading in order of time, with each correction apart."""
-    snapshot = read_snapshot(survey, progress())
-    result = correct_readings(snapshot, snapshot.state.settings.changed(settings))
+
+def readings(survey: PathLike, **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
+    """Every reading in order of time, with each correction apart.
+
+    corrected_mgal = reading_mgal − meter_tide_mgal + the corrections. Each correction is what is added.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    **settings
+        Settings in place of the survey's own, for this call.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each reading, the rejected ones too.
+
+    Examples
+    --------
+    >>> table = fieldgrav.readings("day1.sqlite", tide="longman")
+    >>> len(table), table.station[0]
+    (105, '100')
+    """
+    result = correct_readings(read_snapshot(survey, progress()).with_settings(settings), progress())
     note_idle(result, settings, relevance.READINGS, "readings come before the adjustment and the anomalies")
     tell(result.notes)
-    return tables.reading_table(result)
+    return reading_table(result)
 
 
-def reduce(survey: PathLike, show: str = "stations", **settings: Any) -> pd.DataFrame:
-    """The adjusted stations with their anomalies; or the loops, meters, residuals or statistics."""
-    one_of("show", show, tables.SHOWN)
+def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
+    """Adjust a survey's readings, and reduce its stations to anomalies.
+
+    The adjustment is scale × occupation = gravity + level + drift, by weighted least squares.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    show
+        Which table: stations, loops, meters, residuals or statistics.
+    **settings
+        Settings in place of the survey's own, for this call.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For the stations, `attrs` says what the datums and the formulas are.
+
+    Examples
+    --------
+    >>> stations = fieldgrav.reduce("day1.sqlite", density=2.67)
+    >>> print(stations.gravity_mgal[0].round(3))
+    980791.261
+    """
+    one_of("show", show, _SHOWN)
     result = reduced(survey, settings)
-    _require_readings(result, survey)
+    _require_readings(result.snapshot, survey)
     uses = relevance.STATIONS if show == "stations" else relevance.GRAVITY
     tested = {"significance"} if show in ("residuals", "statistics") else set()
     note_idle(result, settings, uses | tested, f"the {show} do not depend on that")
     tell(result.notes)
-    if errors := [f.kind for f in all_findings(result) if f.severity == "error" and f not in result.notes]:
-        warn(
-            f"{counted(len(errors), 'finding', 'need')} attention "
-            f"({some(dict.fromkeys(errors))}). See `fieldgrav check`"
-        )
-    if provisional := int(result.stations["provisional"].sum()):
-        warn(f"{counted(provisional, 'station', 'are')} provisional, in an open loop")
-    table = tables.SHOWN[show](result)
-    table.attrs = listings.facts(result.settings, table) if show == "stations" else {}
+    _warn_of_what_is_open(result)
+    table = _SHOWN[show](result)
+    if show == "stations":
+        table.attrs = facts(result.settings, table)
     return table
 
 
-def check(survey: PathLike, **settings: Any) -> pd.DataFrame:
-    """Quality findings, worst first, each with its remedy."""
+def check(survey: PathLike, **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
+    """Quality findings, worst first, each with its remedy.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    **settings
+        Settings in place of the survey's own, for this call. The limits are settings too.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finding.
+
+    Examples
+    --------
+    >>> findings = fieldgrav.check("day1.sqlite")
+    >>> findings[findings.kind == "tilt"].station.tolist()
+    ['104']
+    """
     result = reduced(survey, settings)
     note_idle(result, settings, relevance.FINDINGS, "no finding depends on that")
-    return tables.finding_table(all_findings(result))
+    return finding_table(all_findings(result))
 
 
-def anomaly(source: Source, **options: Any) -> pd.DataFrame:
-    """Anomalies of a survey or a station table. `options` are settings, and options for reading the table."""
+def anomaly(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
+    """Free-air and Bouguer anomalies, after Hinze and others (2005).
+
+    The free-air anomaly is gravity − normal gravity + free air + atmosphere. The Bouguer anomaly adds the slab
+    and the curvature, and the complete one adds terrain. All are in mGal.
+
+    Parameters
+    ----------
+    source
+        A survey, or a file or DataFrame of stations with latitude, longitude, height and gravity.
+    **options
+        Settings, and options for reading the table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each station, with each term apart.
+
+    Examples
+    --------
+    >>> station = pd.DataFrame({"latitude": [45], "longitude": [19], "height": [100], "gravity": [980600]})
+    >>> print(fieldgrav.anomaly(station, density=2670).bouguer_anomaly_mgal[0].round(2))
+    0.46
+    """
     asked = request(source, *split_options(options), ("latitude", "longitude", "height", "gravity"))
     asked.note_idle(relevance.STATIONS, "no anomaly depends on that")
-    stations = asked.found.columns
     tell(asked.found.notes)
-    table = tables.anomaly_table(stations, ["gravity_datum"] * ("gravity_datum" in stations))
-    table.attrs = listings.facts(asked.found.settings, table)
+    table = anomaly_table(asked.found.stations, asked.found.settings.terrain.isostasy)
+    table.attrs = facts(asked.found.settings, table)
     return table
 
 
-def terrain(source: Source, **options: Any) -> pd.DataFrame:
-    """Terrain corrections of a survey's or a table's stations, from the DEMs given as `dem`."""
+def terrain(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
+    """Terrain corrections from the elevation models that the setting `dem` names.
+
+    The correction is the upward pull of the ground above the station's level, plus the downward pull that the
+    ground below that level lacks. It is added to the Bouguer anomaly, and is positive except for far terrain.
+
+    Parameters
+    ----------
+    source
+        A survey, or a file or DataFrame of stations with latitude, longitude and height.
+    **options
+        Settings, such as `dem` and `radius` in metres, and options for reading the table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each station, in mGal.
+
+    Examples
+    --------
+    >>> table = fieldgrav.terrain("day1.sqlite", dem="dem.tif", radius=50)
+    >>> bool(table.terrain_mgal.between(0, 0.1).all())
+    True
+    """
     asked = request(source, *split_options(options), ("latitude", "longitude", "height"))
-    stations, settings = asked.found.columns, asked.found.settings
+    settings = asked.found.settings.terrain
     if not settings.dem:
         raise DataError("there is no DEM. Give one with --dem")
     asked.note_idle(relevance.OF_COLUMN["terrain_mgal"] | relevance.ISOSTASY, "the terrain does not depend on that")
     tell(note for note in asked.found.notes if note.kind.startswith(("terrain", "isostasy", "height")))
-    extra = ("isostatic_mgal",) * settings.isostasy
-    names = (
-        *tables.PLACE,
-        "terrain_mgal",
-        "terrain_inner_mgal",
-        *extra,
-        "terrain_radius_m",
-        "dem_height_m",
-        "density_kg_m3",
-    )
-    remark = np.where(
-        np.isnan(stations["latitude"] + stations["height_m"]), "no position or height", stations["terrain_note"]
-    )
-    return tables.frame({name: stations[name] for name in names} | {"remark": remark})
+    return terrain_table(asked.found.stations, settings.isostasy)
 
 
-def compare(before: Source, after: Source, reference: str | None = None, **settings: Any) -> pd.DataFrame:
-    """The change in gravity from one campaign to another, optionally relative to one station."""
+def compare(
+    before: Source, after: Source, reference: str | None = None, **settings: Unpack[SourceKeywords]
+) -> pd.DataFrame:
+    """The change in gravity from one campaign to another: after less before, in mGal.
+
+    Parameters
+    ----------
+    before, after
+        Each a survey, or a file or DataFrame of stations with gravity.
+    reference
+        A station that is taken as unchanged. The SDs are then those of the differences from it.
+    **settings
+        Settings for both, and options for reading a table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each station that both have.
+
+    Examples
+    --------
+    >>> changes = fieldgrav.compare("sample/truth.csv", "day1.sqlite", reference="100")
+    >>> bool(changes.change_mgal.abs().max() < 0.1)
+    True
+    """
     first, second = (request(source, *split_options(settings), ("gravity",)) for source in (before, after))
     warn_of_idle({name: why for name, why in first.idle_options.items() if name in second.idle_options})
     lacking = {key: why for key, why in first.lacking().items() if key in second.lacking()}
@@ -108,29 +229,73 @@ def compare(before: Source, after: Source, reference: str | None = None, **setti
     return changes_between(first.found, second.found, reference)
 
 
-def export(survey: PathLike, path: PathLike, **settings: Any) -> None:
-    """Write the station table as .csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt."""
+def export(survey: PathLike, path: PathLike, **settings: Unpack[SettingKeywords]) -> None:
+    """Write the table of `reduce` for other programs.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    path
+        Its extension picks the format: .csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt.
+    **settings
+        Settings in place of the survey's own, for this call.
+
+    Examples
+    --------
+    >>> fieldgrav.export("day1.sqlite", "stations.geojson", density=2.4)
+    """
     table = reduce(survey, **settings)
     write_table(table.assign(crs="EPSG:4326"), path, table.attrs)
 
 
-def write_report(survey: PathLike, path: PathLike, **settings: Any) -> None:
-    """Write the report as one HTML file."""
+def write_report(survey: PathLike, path: PathLike, **settings: Unpack[SettingKeywords]) -> None:
+    """Write the report, as one HTML file that needs no network.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    path
+        A name that ends in .html.
+    **settings
+        Settings in place of the survey's own, for this call.
+
+    Examples
+    --------
+    >>> fieldgrav.write_report("day1.sqlite", "report.html")
+    """
     from fieldgrav.report.page import write_page
 
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise DataError(f"{path}: the report is HTML. Give a name that ends in .html, and print it from a browser")
     result = reduced(survey, settings)
-    _require_readings(result, survey)
+    _require_readings(result.snapshot, survey)
     uses = (relevance.STATIONS - relevance.ISOSTASY) | relevance.FINDINGS
     note_idle(result, settings, uses, "the report does not depend on that")
     write_page(result, Path(survey).stem, path)
 
 
 def finish(survey: PathLike) -> pd.DataFrame:
-    """Record the settings and results as they stand, warn of what is still open, and return the stations."""
+    """Record the settings and results in the survey as they stand, and warn of what is still open.
+
+    Parameters
+    ----------
+    survey
+        The survey's file. It can still be added to afterwards.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The stations, as `reduce` gives them.
+
+    Examples
+    --------
+    >>> len(fieldgrav.finish("day1.sqlite"))
+    26
+    """
     result = reduced(survey, {})
-    _require_readings(result, survey)
+    _require_readings(result.snapshot, survey)
     with Survey(survey) as store:
         stations, still_open = record_finish(store, result)
     for text in still_open:
@@ -138,12 +303,23 @@ def finish(survey: PathLike) -> pd.DataFrame:
     return stations
 
 
-def _require_readings(result: Reduction, survey: PathLike) -> None:
-    if not len(result.readings["key"]):
-        for table, what, command in (
-            ("beam_readings", "a torsion balance's readings", "torsion"),
-            ("samples", "a line under way", "track"),
-        ):
-            if len(result.snapshot.tables[table]["id"]):
-                raise DataError(f"{survey} holds {what} and no gravimeter stations. Use `fieldgrav {command}`")
-        warn(f"{survey} has no readings yet. Add some with `import` or `log`")
+def _warn_of_what_is_open(result: Reduction) -> None:
+    errors = [found.kind for found in all_findings(result) if found.severity == "error" and found not in result.notes]
+    if errors:
+        kinds = some(dict.fromkeys(errors))
+        warn(f"{counted(len(errors), 'finding', 'need')} attention ({kinds}). See `fieldgrav check`")
+    provisional = int(result.stations.provisional.sum())
+    if provisional:
+        warn(f"{counted(provisional, 'station', 'are')} provisional, in an open loop")
+
+
+def _require_readings(snapshot: Snapshot, survey: PathLike) -> None:
+    if len(snapshot.readings):
+        return
+    for records, what, command in (
+        (snapshot.beam_readings, "a torsion balance's readings", "torsion"),
+        (snapshot.samples, "a line under way", "track"),
+    ):
+        if len(records):
+            raise DataError(f"{survey} holds {what} and no gravimeter stations. Use `fieldgrav {command}`")
+    warn(f"{survey} has no readings yet. Add some with `import` or `log`")

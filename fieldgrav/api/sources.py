@@ -8,23 +8,23 @@ from fieldgrav.api.common import progress
 from fieldgrav.errors import warn
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.reduction.source import Source, Stations, is_survey_source, open_table, station_anomalies
+from fieldgrav.reduction.source import Reduced, Source, is_survey_source, open_table, station_anomalies
 
 
 @dataclass(frozen=True)
 class Request:
     """A source's stations, and what was asked for."""
 
-    found: Stations
+    found: Reduced
     overrides: dict[str, Any]
     idle_options: dict[str, str]
     """The options for reading that were given and did nothing, each with the reason."""
 
     def lacking(self) -> dict[str, str]:
         """The settings that have nothing to act on in this source, each with the reason."""
-        lacking = relevance.lacking_in_stations(self.found.columns)
-        if reduction := self.found.reduction:
-            return lacking | relevance.lacking_in_survey(reduction.snapshot, reduction.settings)
+        lacking = relevance.lacking_in_stations(self.found.stations)
+        if self.found.reduction:
+            return lacking | relevance.lacking_in_survey(self.found.reduction.snapshot)
         return lacking | dict.fromkeys(relevance.OF_SURVEYS, "the source has no readings")
 
     def note_idle(self, uses: frozenset[str], why: str) -> None:

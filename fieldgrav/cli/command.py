@@ -13,6 +13,7 @@ _GRID_ENDINGS = (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
 _OUTPUTS = ("output", "figure", "regional_output")
 _INPUTS = (
     "survey", "source", "grid", "before", "after", "file", "nav", "stations", "tie", "dem", "geoid", "blq",
+    "ephemeris",
 )  # fmt: skip
 """The names of the parameters that give files to write, and files to read."""
 
@@ -71,7 +72,7 @@ def _paths(ctx: click.Context, names: tuple[str, ...]) -> Iterator[str]:
 
 
 def _named_in_settings(source: str) -> Iterator[Path]:
-    """A survey's DEMs and geoid grid, where they are named and where a moved survey finds them."""
+    """The files that a survey's settings name, where they are named and where a moved survey finds them."""
     from fieldgrav.survey import journal
     from fieldgrav.survey.connections import is_survey
     from fieldgrav.survey.faults import decoding
@@ -83,9 +84,8 @@ def _named_in_settings(source: str) -> Iterator[Path]:
         return
     with Survey(source) as survey, decoding(survey.path):
         settings = fold([edit for edit in journal.read(survey) if edit.kind in ("settings", "undo")]).settings
-    for path in (*settings.dem, settings.geoid):
-        if isinstance(path, str):
-            yield from places_of(path, survey.path.parent)
+    for _, path in settings.files():
+        yield from places_of(path, survey.path.parent)
 
 
 def _with_a_flag_for_each_dem(args: list[str]) -> list[str]:

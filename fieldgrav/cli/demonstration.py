@@ -1,15 +1,16 @@
 """The demo: a simulated crew's day, through a real port, the real driver and the screen."""
 
 import itertools
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import running
 from fieldgrav.diagnosis.limits import tilt
 from fieldgrav.diagnosis.slips import slip
-from fieldgrav.reduction.land.edited import beam_selection, selection
-from fieldgrav.reduction.pipeline import reduce_snapshot
+from fieldgrav.reduction.land.selections import beam_selection, selection
+from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.torsion.pipeline import solve_stations
 from fieldgrav.survey import journal
 from fieldgrav.survey.snapshot import Snapshot
@@ -72,6 +73,14 @@ def _prepare(survey: Survey, script: Script) -> None:
         journal.restate(survey, "stations", places, "the demo's stations")
 
 
+class _Blunder(NamedTuple):
+    key: int
+    entry: dict[str, Any]
+    """The start of the journal entry that rejects it."""
+    station: str
+    why: str
+
+
 class _Crew:
     """The simulated observer heeds the screen about tilts and slips, and leaves the rest to the user."""
 
@@ -85,29 +94,26 @@ class _Crew:
 
     def _reject_one(self) -> bool:
         snapshot = self._snapshot = self._snapshot.updated(self._survey)
-        settings, found = snapshot.state.settings, None
-        if len(snapshot.tables["beam_readings"]["id"]):
-            beams = solve_stations(snapshot, settings).beams
-            for key in set(beams["key"][beams["misfit"]].tolist()) - self._judged if beams["misfit"].sum() == 1 else ():
-                found = (
-                    key,
-                    beam_selection([key]),
-                    beams["station"][beams["key"] == key][0],
-                    "does not fit",
-                )
-        else:
-            result = reduce_snapshot(snapshot, settings)
-            readings = result.readings
-            for row, key in enumerate(readings["key"].tolist()):
-                if key not in self._judged and (
-                    why := "tilt" if tilt(readings)[row] > settings.tilt_limit else slip(result, row)
-                ):
-                    found = key, {"select": selection(readings, [row])}, readings["station"][row], why
-                    break
-        if found:
-            key, entry, station, why = found
-            self._judged.add(key)
-            journal.append(
-                self._survey, "reject", entry | {"what": f"reject a reading at {station}"}, f"simulated crew: {why}"
-            )
-        return bool(found)
+        for blunder in _of_a_balance(snapshot) if len(snapshot.beam_readings) else _of_a_gravimeter(snapshot):
+            if blunder.key not in self._judged:
+                self._judged.add(blunder.key)
+                entry = blunder.entry | {"what": f"reject a reading at {blunder.station}"}
+                journal.append(self._survey, "reject", entry, f"simulated crew: {blunder.why}")
+                return True
+        return False
+
+
+def _of_a_balance(snapshot: Snapshot) -> Iterator[_Blunder]:
+    beams = solve_stations(snapshot).beams
+    odd = beams.take(beams.misfit)
+    if len(odd) == 1:
+        yield _Blunder(int(odd.key[0]), beam_selection(odd.key), odd.station[0], "does not fit")
+
+
+def _of_a_gravimeter(snapshot: Snapshot) -> Iterator[_Blunder]:
+    readings = correct_readings(snapshot).readings
+    tilted = tilt(readings) > snapshot.settings.check.tilt_limit
+    for row in range(len(readings)):
+        why = "tilt" if tilted[row] else slip(readings, row)
+        if why:
+            yield _Blunder(int(readings.key[row]), {"select": selection(readings, [row])}, readings.station[row], why)

@@ -17,8 +17,7 @@ def _listing(survey: str, name: str) -> Any:
     from fieldgrav.reduction.output import listings
     from fieldgrav.survey.snapshot import read_snapshot
 
-    snapshot = read_snapshot(survey)
-    return listings.settings(snapshot.state.settings) if name == "settings" else getattr(listings, name)(snapshot)
+    return getattr(listings, name)(read_snapshot(survey))
 
 
 @click.command("import", cls=Command)

@@ -3,40 +3,48 @@
 import contextlib
 import dataclasses
 import json
+import math
 import queue
 import time
 from typing import Any
 
-from fieldgrav.acquisition import live
+import numpy as np
+
+from fieldgrav.acquisition.live import LATEST
 from fieldgrav.acquisition.logger import Logger
+from fieldgrav.acquisition.scheduler import Scheduler
 from fieldgrav.cli.output import NO_ROOM, say
 from fieldgrav.cli.running import logging_to_disk, stop_requests
 from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.land.corrections import eotvos, tide
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.records import reading_key
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record
 
 _PATIENCE = 4.0
 """Seconds that the port is given to open at the start."""
+_ROUND = 0.25
+"""Seconds between two looks at the port."""
 
 
 def log_headless(logger: Logger, until_idle: float | None, wait: bool) -> None:
     assert logger.meter
-    printer, started = _Printer(logger), time.monotonic()
+    printer, started = Printer(logger), time.monotonic()
+    scheduler = printer.scheduler
     said: set[str] = set()
     listening = False
     try:
         with stop_requests() as asked, logging_to_disk(logger):
+            scheduler.start()
             while not asked:
-                logger.retry()
-                troubles = set(logger.troubles())
-                for trouble in troubles - said:
-                    say(f"Warning: {trouble}")
+                troubles = set(scheduler.troubles())
+                _warn_of(troubles - said)
                 if logger.meter.open and not listening:
                     say(f"listening on {logger.meter.name}")
                     listening = True
+                    scheduler.wake()  # So that the first reading need not wait for the survey to load.
                 elif logger.meter.open and said - troubles:
                     say("still listening" if troubles else "all is well again")
                 said = troubles
@@ -46,49 +54,57 @@ def log_headless(logger: Logger, until_idle: float | None, wait: bool) -> None:
                     raise DataError(logger.ports.failed)
                 if until_idle and logger.ports.silent_for(logger.meter) > until_idle:
                     break
-                printer.print_batch(0.25)
+                printer.print_batch(_ROUND)
     finally:
-        while printer.print_batch(0):
-            pass
+        try:
+            while printer.print_batch(0):
+                pass
+        finally:
+            scheduler.stop()
+            _warn_of(set(scheduler.troubles()) - set(logger.troubles()) - said)
 
 
-class _Printer:
-    """No failure of the reduction or of a backup stops the logging."""
+def _warn_of(troubles: set[str]) -> None:
+    for trouble in troubles:
+        say(f"Warning: {trouble}")
+
+
+class Printer:
+    """Prints the records that the scheduler says are saved."""
 
     def __init__(self, logger: Logger) -> None:
         self._logger = logger
-        self._live = live.LiveReduction(logger.survey, logger.earlier_readings)
-        self._result: Reduction | None = None
-        self._last_reading = float("-inf")
         # Not a SimpleQueue, whose `get` waits for ever if a signal comes just as its time runs out.
         self._saved: queue.Queue[list[Record]] = queue.Queue()
-        logger.on_saved = self._saved.put
-        logger.on_change = lambda: self._saved.put([])
+        self.scheduler = Scheduler(
+            logger.survey, logger, on_news=lambda: self._saved.put([]), on_saved=self._saved.put, shows_everything=False
+        )
 
     def print_batch(self, patience: float) -> bool:
-        """Say whether more is waiting."""
+        """Wait that many seconds for records, print them, and say whether more are waiting."""
         new: list[Record] = []
         with contextlib.suppress(queue.Empty):
             new += self._saved.get(timeout=patience)
-            while len(new) < 300:
+            while len(new) < LATEST:
                 new += self._saved.get_nowait()
-        keys = {reading_key(record) for record in new if isinstance(record, Reading)}
-        facts = {}
-        try:
-            facts = self._facts(keys) if keys else {}
-        except Exception as error:
-            say(f"Warning: saved, but not reduced: {error}")
+        facts = self._facts({reading_key(record) for record in new if isinstance(record, Reading)})
         for record in new:
             if isinstance(record, Damaged):
                 say(f"Warning: line {record.line} was set aside: {record.cause}")
             elif not isinstance(record, Fix):
                 self._print(_json_line(record, facts))
-        if keys:
-            self._back_up()
-        elif patience:
-            with contextlib.suppress(Exception):  # The next reading meets the same failure, and says so.
-                self._catch_up()
         return not self._saved.empty()
+
+    def _facts(self, keys: set[int]) -> dict[int, dict[str, Any]]:
+        if not keys:
+            return {}
+        try:
+            result = self.scheduler.reduction_with(keys)
+            rows = np.flatnonzero(np.isin(result.readings.key, list(keys))).tolist()
+            return {int(result.readings.key[row]): _reading_facts(result, row) for row in rows}
+        except Exception as error:  # Whatever stops the reduction must not stop the logging.
+            say(f"Warning: saved, but not reduced: {error}")
+            return {}
 
     def _print(self, line: str) -> None:
         """Output that goes to a file on a full disk must not end the logging. A reader that has left does."""
@@ -99,48 +115,36 @@ class _Printer:
                 raise
             self._logger.notice("standard output is full, so it lacks some readings that the survey has")
 
-    def _quick(self) -> Reduction:
-        self._live.load(self._logger.sources, self._logger.meter_name)
-        return self._live.quick()
-
-    def _facts(self, keys: set[int]) -> dict[int, dict[str, Any]]:
-        self._last_reading = time.monotonic()
-        result = self._quick()
-        if self._live.needs_thorough(result, calm=False) or not keys <= set(result.readings["key"].tolist()):
-            result = self._live.thorough()
-        self._result = result
-        rows = enumerate(result.readings["key"].tolist())
-        return {key: _reading_facts(result, row) for row, key in rows if key in keys}
-
-    def _catch_up(self) -> None:
-        """The slow work is done while the meter is silent, so that the next reading need not wait for it."""
-        if time.monotonic() - self._last_reading > live.CALM and self._logger.meter and self._logger.meter.open:
-            self._last_reading = float("inf")
-            if self._live.needs_thorough(self._quick(), calm=True):
-                self._live.thorough()
-
-    def _back_up(self) -> None:
-        try:
-            if self._result and self._live.backup_due(self._result):
-                self._live.back_up(self._result)
-        except DataError as error:
-            say(f"Warning: saved, but not backed up: {error}")
-
 
 def _json_line(record: Any, facts: dict[int, dict[str, Any]]) -> str:
     own = dataclasses.asdict(record)
     if isinstance(record, Reading):
         own = {name: own[name] for name in ("station", "time", "meter", "value")} | facts.get(reading_key(record), {})
-    own["time"] = own["time"] and iso(own["time"])
-    return json.dumps({name: value if value == value else None for name, value in own.items()})
+    if own["time"]:
+        own["time"] = iso(own["time"])
+    unknown = {name: None for name, value in own.items() if isinstance(value, float) and math.isnan(value)}
+    return json.dumps(own | unknown)
 
 
 def _reading_facts(result: Reduction, row: int) -> dict[str, Any]:
     """What the screen shows of one reading."""
-    readings, judged = result.readings, verdict(result, row)
-    facts = {"station": readings["station"][row], "verdict": judged.word, "cause": judged.cause}
-    for name in ("reading_mgal", "meter_tide_mgal", "tide_mgal", "eotvos_mgal", "corrected_mgal"):
-        facts[name] = round(float(readings[name][row]), 6)
-    for name in ("gravity_mgal", "gravity_sd_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal"):
-        facts[name] = round(float(result.stations[name][readings["index"][row]]), 6)
-    return facts | {"provisional": bool(result.stations["provisional"][readings["index"][row]])}
+    readings, stations, judged = result.readings, result.stations, verdict(result, row)
+    station = readings.station_row[row]
+    numbers = {
+        "reading_mgal": readings.reading_mgal[row],
+        "meter_tide_mgal": readings.meter_tide_mgal[row],
+        "tide_mgal": result.corrections[tide.CORRECTION][row],
+        "eotvos_mgal": result.corrections[eotvos.CORRECTION][row],
+        "corrected_mgal": readings.corrected_mgal[row],
+        "gravity_mgal": stations.gravity_mgal[station],
+        "gravity_sd_mgal": stations.gravity_sd_mgal[station],
+        "bouguer_anomaly_mgal": stations.bouguer_anomaly_mgal[station],
+        "complete_bouguer_anomaly_mgal": stations.complete_bouguer_anomaly_mgal[station],
+    }
+    return {
+        "station": readings.station[row],
+        "verdict": judged.word,
+        "cause": judged.cause,
+        **{name: round(float(value), 6) for name, value in numbers.items()},
+        "provisional": bool(stations.provisional[station]),
+    }

@@ -7,7 +7,7 @@ import click
 
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.options import CHOICES
-from fieldgrav.survey.settings import FIELDS, parse_setting
+from fieldgrav.survey.settings import FIELDS, GROUP_OF, parse_setting
 
 Decorator = Callable[[Any], Any]
 REDUCTION = ("reading", "network", "check", "anomaly", "terrain")
@@ -60,14 +60,15 @@ def settings(*groups: str, hidden: tuple[str, ...] = ()) -> Decorator:
     """Flags that override the settings of these groups for one run. The `hidden` groups are left out of the help."""
     flags = []
     for key, item in FIELDS.items():
-        if (group := item.metadata["group"]) in groups + hidden:
+        group = GROUP_OF[key]
+        if group in groups + hidden:
             name = "--" + key.replace("_", "-")
             shared = {"help": item.metadata["meaning"], "hidden": group in hidden}
             if "bool" in str(item.type):
                 flags.append(click.option(f"{name}/--no-{name[2:]}", default=None, **shared))
             else:
                 names = getattr(item.metadata["parse"], "names", None)
-                metavar = "|".join(names) if names else "FILE" if key in ("dem", "blq") else "X"
+                metavar = "|".join(names) if names else "FILE" if key in ("dem", "blq", "ephemeris") else "X"
                 flags.append(
                     click.option(name, multiple=item.default == (), metavar=metavar, callback=_valid, **shared)
                 )

@@ -4,9 +4,7 @@ import codecs
 import contextlib
 import errno
 import io
-import shutil
 import sys
-import textwrap
 import time
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +14,10 @@ from fieldgrav.errors import DataWarning, counted, plain
 
 _SPELLED = {"χ": "chi", "τ": "tau", "Δ": "d", "σ": "sigma", "±": "+/-", "µ": "u", "×": "x", "°": " deg", "–": "-"}
 _MOST_ROWS = 2000
+_BAR_AFTER, _BETWEEN_BARS, _BETWEEN_LINES = 1.0, 0.1, 3.0
+"""Seconds."""
+_LONGEST_TASK, _LINE_WIDTH = 40, 25
+"""Characters."""
 NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
@@ -58,7 +60,7 @@ def warning_shower() -> Callable[..., None]:
 
 def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -> None:
     """To a file, to a pipe as CSV, or to the terminal with as many of the `brief` columns as fit."""
-    from fieldgrav.files.exports.tables import as_text, csv_text, decimals, write_table
+    from fieldgrav.files.exports.tables import csv_text, write_table
 
     if path and path != "-":
         write_table(frame, path, {key: value for key, value in frame.attrs.items() if key not in ("crs", "title")})
@@ -68,29 +70,10 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
             sys.stdout.buffer.write(part.encode(errors="replace"))
         sys.stdout.buffer.flush()
         return
+    from fieldgrav.cli.terminal import print_table
 
-    def places(column: str) -> int | None:
-        return {8: 6, 6: 4, 3: 2}.get(decimals(column) or 0)
-
-    text = as_text(frame.head(_MOST_ROWS)[[name for name in brief if name in frame] or list(frame)], places)
-    room, columns = shutil.get_terminal_size().columns, []
-    for name in (name for name in text if (text[name] != "").any() or not len(text)):
-        cells = [plain(cell).replace("\n", "; ") for cell in text[name]]
-        width = max([len(word) for word in name.split("_")] + [len(cell) for cell in cells])
-        if width > room > 20 and frame[name].dtype.kind not in "fiM":
-            width = room - 1
-            cells = [cell if len(cell) < room else cell[: room - 4] + "..." for cell in cells]
-        if width <= room:
-            heading = textwrap.wrap(name.replace("_", " "), width)
-            columns.append((heading, cells, width, str.rjust if frame[name].dtype.kind in "fiu" else str.ljust))
-            room -= width + 2
-    depth = max((len(heading) for heading, *_ in columns), default=0)
-    lines = (
-        [fit(cell, width) for cell in [""] * (depth - len(heading)) + heading + ["-" * width] + cells]
-        for heading, cells, width, fit in columns
-    )
-    print("\n".join("  ".join(row).rstrip() for row in zip(*lines, strict=True)))
-    if len(frame) > _MOST_ROWS or len(columns) < frame.notna().any().sum() - 1:
+    columns_shown = print_table(frame.head(_MOST_ROWS)[[name for name in brief if name in frame] or list(frame)])
+    if len(frame) > _MOST_ROWS or columns_shown < frame.notna().any().sum() - 1:
         say(
             f"The whole table ({counted(len(frame), 'row')}, {len(frame.columns)} columns) "
             "goes to a pipe, or to a file with -o."
@@ -99,31 +82,31 @@ def show_table(frame: Any, path: str | None = None, brief: Sequence[str] = ()) -
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator[None]:
-    """Shows work that has gone on for a second: as a bar in a terminal, and otherwise as occasional lines."""
+    """Shows work that has gone on for a while: as a bar in a terminal, and otherwise as occasional lines."""
     from fieldgrav.api.common import showing
 
-    due, width = time.monotonic() + (1 if sys.stderr.isatty() else 3), 0
-
-    def clear() -> None:
-        nonlocal width
-        if width:
-            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
-        width = 0
+    in_terminal = sys.stderr.isatty()
+    due = time.monotonic() + (_BAR_AFTER if in_terminal else _BETWEEN_LINES)
+    bar = None
 
     def show(task: str, done: int, total: int) -> None:
-        nonlocal due, width
-        if done >= total:
-            return clear()
-        if time.monotonic() >= due:
-            line = f"{plain(task)[:40]} [{'#' * (25 * done // total):25}] {done / total:4.0%}"
-            due = time.monotonic() + (0.1 if sys.stderr.isatty() else 3)
-            if not sys.stderr.isatty():
-                return say(line)
-            print("\r" + line.ljust(width), end="", file=sys.stderr, flush=True)
-            width = max(width, len(line))
+        nonlocal due, bar
+        if done >= total or time.monotonic() < due:
+            return
+        task = plain(task)[:_LONGEST_TASK]
+        if in_terminal:
+            from fieldgrav.cli.terminal import Bar
+
+            bar = bar or Bar()
+            bar.show(task, done, total)
+            due = time.monotonic() + _BETWEEN_BARS
+        else:
+            say(f"{task} [{'#' * (_LINE_WIDTH * done // total):{_LINE_WIDTH}}] {done / total:4.0%}")
+            due = time.monotonic() + _BETWEEN_LINES
 
     try:
         with showing(show):
             yield
     finally:
-        clear()
+        if bar:
+            bar.close()

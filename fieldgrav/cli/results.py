@@ -176,6 +176,7 @@ def terrain(source: str, output: str | None, **values: Any) -> None:
 @click.option("--blq", metavar="FILE", help="Ocean loading coefficients.")
 @click.option("--station", metavar="NAME", help="The site in the BLQ file.")
 @click.option("--model", type=click.Choice(["astropy", "longman"]), help="By default astropy.")
+@click.option("--ephemeris", metavar="FILE", help="JPL kernel for the Moon and Sun; by default astropy's own.")
 @options.tz
 @options.output
 def tide(output: str | None, **values: Any) -> None:

@@ -1,12 +1,13 @@
 """Simple bodies: fitted, forward, by the half-width rule, and the excess mass."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
+from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.errors import DataError, warn
 from fieldgrav.geodesy import MGAL, G
 from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, grid_source, with_degrees
@@ -27,9 +28,41 @@ def fit(
     regional: str = "plane",
     value: str | None = None,
     figure: PathLike | None = None,
-    **options: Any,
+    **options: Unpack[SourceKeywords],
 ) -> pd.DataFrame:
-    """Fit a body and a regional. Depth counts from the stations' mean height; `contrast` gives the size."""
+    """Fit a simple body and a regional together, by least squares.
+
+    A sphere's field is G M z / r³, a thin vertical cylinder's G λ / r, and a thin step's E (1/2 + arctan(x/z)/π).
+
+    Parameters
+    ----------
+    source
+        A survey, a file or DataFrame of stations, or a grid.
+    body
+        sphere, cylinder or step.
+    contrast
+        The body's density less that around it, in kg/m³ or g/cm³. Gravity gives only mass, and this the size.
+    regional
+        none, constant, plane or quadratic.
+    value
+        The column to use. By default the most complete anomaly that most stations have.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    **options
+        Settings, and options for reading a table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row, with SDs. The depth is in metres below the stations' mean height: to the sphere's centre, the
+        cylinder's top, or the step's middle.
+
+    Examples
+    --------
+    >>> found = interpret.fit("day1.sqlite", "sphere", contrast=700)
+    >>> bool(abs(found.depth_m[0] - 250) < 25)
+    True
+    """
     name, unit = _STRENGTH[one_of("the body", body, _STRENGTH)]
     degree = _DEGREES[one_of("the regional", regional, _DEGREES)]
     table, crs = _points(source, value, options)
@@ -84,7 +117,7 @@ def fit(
     return result
 
 
-def _points(source: Source | Grid, value: str | None, options: dict[str, Any]) -> tuple[pd.DataFrame, Any]:
+def _points(source: Source | Grid, value: str | None, options: SourceKeywords) -> tuple[pd.DataFrame, Any]:
     """Stations, or up to about 40,000 of a grid's nodes; and their coordinate system."""
     if not gives_grid(source):
         table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
@@ -107,7 +140,35 @@ def forward(
     strike: float = 0.0,
     figure: PathLike | None = None,
 ) -> pd.DataFrame:
-    """Gravity and gradients at offsets from a body. `size` is its radius, or a step's thickness."""
+    """The gravity and the gradients of a simple body, by the formulas of `fit`. x is north, y east and z down.
+
+    Parameters
+    ----------
+    body
+        sphere, cylinder or step.
+    depth
+        In metres, to the sphere's centre, the cylinder's top, or the step's middle.
+    size
+        The radius, or the step's thickness, in metres.
+    contrast
+        The body's density less that around it, in kg/m³ or g/cm³.
+    east, north
+        The places, in metres from the body.
+    strike
+        A step's, in degrees clockwise from north. Its mass lies to the right.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each place: gravity in mGal, and Wzx, Wzy, WΔ, 2Wxy and Wzz in eötvös.
+
+    Examples
+    --------
+    >>> interpret.forward("sphere", depth=100, size=50, contrast=300, east=[0, 100]).gravity_mgal.round(3).tolist()
+    [0.105, 0.037]
+    """
     strength = bodies.strength_of(
         one_of("the body", body, _STRENGTH), checked("the size", size, 0, _LONGEST), _contrast(contrast)
     )
@@ -126,7 +187,29 @@ def forward(
 
 
 def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast: float | None = None) -> pd.DataFrame:
-    """Depth, mass and radius from an anomaly's peak in mGal, and the distance at which it has halved."""
+    """Depth and mass from an anomaly's half-width: a sphere's depth is 1.305 times it, and a cylinder's 0.577.
+
+    Parameters
+    ----------
+    peak
+        The anomaly's greatest value, in mGal; negative over a lack of mass.
+    half_width
+        The distance from the peak at which it has halved, in metres.
+    body
+        sphere or cylinder.
+    contrast
+        The body's density less that around it, in kg/m³ or g/cm³. It gives the radius.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row. Depths are in metres, and the mass in kg, or for a cylinder in kg/m.
+
+    Examples
+    --------
+    >>> round(interpret.half_width(-16.65, 3679, contrast=-250).depth_m[0])
+    4800
+    """
     depth = (
         checked("the half-width", half_width, 0.001, _LONGEST)
         * bodies.HALF_WIDTH_DEPTH[one_of("the body", body, bodies.HALF_WIDTH_DEPTH)]
@@ -140,7 +223,30 @@ def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast
 
 
 def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = None) -> pd.DataFrame:
-    """Gauss's theorem on a residual grid. With the source's `depth`, what falls outside the grid is made up."""
+    """The mass that causes a residual anomaly, whatever its shape, by Gauss's theorem: M = ∬ g dA / 2πG.
+
+    Parameters
+    ----------
+    grid
+        A residual grid's file, or a DataArray, in mGal.
+    depth
+        The source's, in metres. With it, the part of the anomaly that falls outside the grid is made up.
+    crs
+        The coordinate system of a grid's file that names none.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row, in kg; negative for a lack of mass.
+
+    Examples
+    --------
+    >>> axis = np.arange(-1000, 1001, 20.0)
+    >>> field = interpret.forward("sphere", 100, 50, 300, axis, axis[:, None]).gravity_mgal.to_numpy()
+    >>> grid = xr.DataArray(field.reshape(101, 101), {"northing": axis, "easting": axis})
+    >>> print(f"{interpret.excess_mass(grid, depth=100).mass_kg[0]:.3g}")
+    1.57e+08
+    """
     raster = Raster.of(as_grid(grid, crs))
     seen = np.nansum(raster.values) * raster.dx * raster.dy / (2 * np.pi * G * MGAL)
     share = np.nan

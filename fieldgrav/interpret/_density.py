@@ -1,35 +1,85 @@
 """Density from the survey itself."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
-from fieldgrav.arrays import Array, Columns, take
+from fieldgrav.api.keywords import SourceKeywords
+from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.geodesy import FREE_AIR, SLAB
 from fieldgrav.interpret._inputs import as_stations
 from fieldgrav.interpret._profiles import stations_along
 from fieldgrav.interpretation import density as methods
+from fieldgrav.interpretation.density import Estimate, Points
 from fieldgrav.reduction.source import Source
 
 _METHODS = ("pairs", "parasnis", "nettleton")
 _LEAST_RELIEF = 20.0
 _USUAL_RULE = (300.0, 10.0, (1500.0, 2700.0))
 """The defaults of within, rise and keep."""
+_BIN = 100
+_ALIKE = 150.0
+"""Both in kg/m³. Two densities that differ by less than the second agree."""
 
 
 def density(
-    source: Source, method: str | None = None, *, parts: int = 1, line: Sequence[Sequence[float]] = (),
-    width: float | None = None, detrend: bool = False, within: float = 300.0, rise: float = 10.0,
-    keep: Sequence[float] = (1500.0, 2700.0), histogram: bool = False, figure: PathLike | None = None, **options: Any,
-) -> pd.DataFrame:  # fmt: skip
-    """A row per method, for the whole area and for `parts` × `parts` sub-areas, or along a `line`.
+    source: Source,
+    method: str | None = None,
+    *,
+    parts: int = 1,
+    line: Sequence[Sequence[float]] = (),
+    width: float | None = None,
+    detrend: bool = False,
+    within: float = 300.0,
+    rise: float = 10.0,
+    keep: Sequence[float] = (1500.0, 2700.0),
+    histogram: bool = False,
+    figure: PathLike | None = None,
+    **options: Unpack[SourceKeywords],
+) -> pd.DataFrame:
+    """The terrain's density from the survey itself: that which leaves the Bouguer anomaly free of the relief.
 
-    With `histogram`, the pairs' apparent densities in bins of 100 kg/m³ instead.
+    A pair of stations gives ρ = Δ(free-air anomaly) / Δ(2πG h − T), where T is the terrain correction per unit density.
+
+    Parameters
+    ----------
+    source
+        A survey, or a file or DataFrame of stations.
+    method
+        pairs (Kovácsvölgyi), parasnis or nettleton. By default all three.
+    parts
+        Also estimate it in `parts` × `parts` sub-areas.
+    line
+        Use only the stations along these points, each as latitude and longitude or as easting and northing.
+    width
+        Stations within this many metres of the line are taken.
+    detrend
+        The regressions also fit a regional plane.
+    within, rise
+        A pair is at most that many metres apart, and differs by at least that many in height.
+    keep
+        The least and the greatest density of a pair that counts, in kg/m³.
+    histogram
+        Give the pairs' densities in bins of 100 kg/m³ instead.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    **options
+        Settings, and options for reading a table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method and area, in kg/m³.
+
+    Examples
+    --------
+    >>> interpret.density("day1.sqlite", rise=2).method.tolist()
+    ['pairs', 'parasnis', 'nettleton']
     """
     wanted = (one_of("the method", method, _METHODS),) if method else _METHODS
     if len(keep) != 2:
@@ -56,53 +106,34 @@ def density(
     points = _points(table, line, width)
     found = {}
     for area, rows in _areas(points, int(checked("the parts", parts, 1, 20))):
-        own = take(points, rows)
-        trend = np.column_stack([own["along"]] if "along" in own else [own["east"], own["north"]])[
-            :, : 2 if detrend or "along" in own else 0
-        ]
         for name in wanted:
-            if name == "pairs":
-                found[area, name] = methods.pairs(
-                    own["east"], own["north"], own["height"], own["anomaly"], own["load"], *rule
-                )
-            else:
-                found[area, name] = methods.regression(
-                    own["anomaly"], own["load"], own["load" if name == "parasnis" else "height"], trend
-                )
+            found[area, name] = _estimate(points.take(rows), name, rule, detrend)
     whole = {name: found["all", name] for name in wanted}
-    _warn_of(whole, float(np.ptp(points["height"])))
+    _warn_of(whole, float(np.ptp(points.height)))
     if figure:
         from fieldgrav.report.charts import density_chart
 
         density_chart(points, whole, figure)
-    if histogram:
-        bins = np.arange(rule[2][0] // 100 * 100, rule[2][1] + 100, 100)
-        counts = [(area, low, low + 100, count) for (area, name), e in found.items() if name == "pairs"
-                  for low, count in zip(bins, np.histogram(e.values, bins)[0], strict=False)]  # fmt: skip
-        return pd.DataFrame(counts, columns=["area", "from_kg_m3", "to_kg_m3", "count"])
-    rows_out = [
-        (name, e.density, e.count, e.sd, e.most_frequent, area, _like(e.density), e.remark)
-        for (area, name), e in found.items()
-    ]
-    names = [
-        "method",
-        "density_kg_m3",
-        "count",
-        "density_sd_kg_m3",
-        "most_frequent_kg_m3",
-        "area",
-        "typical_of",
-        "remark",
-    ]
-    return pd.DataFrame(rows_out, columns=names).round(1)
+    return _histograms(found, *rule[2]) if histogram else _table(found)
 
 
 def rocks() -> pd.DataFrame:
-    """The densities of common rocks."""
+    """The densities of common rocks, as tabulated by Pethő and Vass.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The least, the greatest and a typical density of each, in kg/m³.
+
+    Examples
+    --------
+    >>> print(interpret.rocks().set_index("rock").typical_kg_m3["granite"])
+    2640
+    """
     return pd.DataFrame(methods.ROCKS, columns=["rock", "least_kg_m3", "greatest_kg_m3", "typical_kg_m3"])
 
 
-def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> Columns:
+def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> Points:
     per_density = table.terrain_mgal / table.attrs["density"]
     if per_density.count() <= len(table) / 2:
         warn("the stations have no terrain corrections, so the density comes out too low in rough ground. Give --dem")
@@ -116,37 +147,80 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     table = stations_along(table, line, width) if len(line) and len(table) else table
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
-    names = {
-        "east": "easting",
-        "north": "northing",
-        "height": "height_m",
-        "anomaly": "anomaly",
-        "load": "load",
-        "along": "distance_m",
-    }
-    return {name: table[column].to_numpy() for name, column in names.items() if column in table}
+    return Points(
+        east=table.easting.to_numpy(),
+        north=table.northing.to_numpy(),
+        height=table.height_m.to_numpy(),
+        anomaly=table.anomaly.to_numpy(),
+        load=table.load.to_numpy(),
+        along=table.distance_m.to_numpy() if len(line) else np.full(len(table), np.nan),
+    )
 
 
-def _areas(points: Columns, parts: int) -> Iterator[tuple[str, Array]]:
+def _areas(points: Points, parts: int) -> Iterator[tuple[str, Array]]:
     """The whole, then its parts, counted from the south-west."""
-    yield "all", np.arange(len(points["east"]))
-    column, row = (((c - c.min()) / (np.ptp(c) + 1e-6) * parts).astype(int) for c in (points["east"], points["north"]))
+
+    def part_of(coordinate: Array) -> Array:
+        extent = np.ptp(coordinate) + 1e-6  # Which keeps the last station inside the last part.
+        return ((coordinate - coordinate.min()) / extent * parts).astype(int)
+
+    yield "all", np.arange(len(points))
+    row, column = part_of(points.north), part_of(points.east)
     for j, i in np.unique(np.column_stack([row, column]), axis=0) if parts > 1 else ():
         yield f"N{j + 1}E{i + 1}", np.flatnonzero((row == j) & (column == i))
 
 
+def _estimate(points: Points, method: str, rule: tuple[float, float, tuple[float, float]], detrend: bool) -> Estimate:
+    if method == "pairs":
+        return methods.pairs(points.east, points.north, points.height, points.anomaly, points.load, *rule)
+    trend = np.zeros((len(points), 0))
+    if points.on_a_line:
+        trend = points.along[:, None]
+    elif detrend:
+        trend = np.column_stack([points.east, points.north])
+    against = points.load if method == "parasnis" else points.height
+    return methods.regression(points.anomaly, points.load, against, trend)
+
+
+def _table(found: dict[tuple[str, str], Estimate]) -> pd.DataFrame:
+    rows = [
+        {
+            "method": method,
+            "density_kg_m3": estimate.density,
+            "count": estimate.count,
+            "density_sd_kg_m3": estimate.sd,
+            "most_frequent_kg_m3": estimate.most_frequent,
+            "area": area,
+            "typical_of": _like(estimate.density),
+            "remark": estimate.remark,
+        }
+        for (area, method), estimate in found.items()
+    ]
+    return pd.DataFrame(rows).round(1)
+
+
+def _histograms(found: dict[tuple[str, str], Estimate], least: float, greatest: float) -> pd.DataFrame:
+    edges = np.arange(least // _BIN * _BIN, greatest + _BIN, _BIN)
+    rows = []
+    for (area, method), estimate in found.items():
+        if method == "pairs":
+            counts = np.histogram(estimate.values, edges)[0]
+            rows += [(area, low, low + _BIN, count) for low, count in zip(edges, counts, strict=False)]
+    return pd.DataFrame(rows, columns=["area", "from_kg_m3", "to_kg_m3", "count"])
+
+
 def _like(value: float) -> str:
     nearest = sorted(methods.ROCKS, key=lambda rock: abs(rock[3] - value))
-    return ", ".join(name for name, _, _, typical in nearest[:3] if abs(typical - value) < 150)
+    return ", ".join(name for name, _, _, typical in nearest[:3] if abs(typical - value) < _ALIKE)
 
 
-def _warn_of(estimates: dict[str, methods.Estimate], relief: float) -> None:
+def _warn_of(estimates: dict[str, Estimate], relief: float) -> None:
     if relief < _LEAST_RELIEF:
         warn(f"the relief is only {relief:.1f} m, too small for a sound density. Add stations on hills and in valleys")
     for name, estimate in estimates.items():
         if estimate.remark:
             warn(f"{name}: {estimate.remark}")
     values = [estimate.density for estimate in estimates.values() if np.isfinite(estimate.density)]
-    if values and np.ptp(values) > 150:
+    if values and np.ptp(values) > _ALIKE:
         warn(f"the methods disagree by {np.ptp(values):.0f} kg/m³. Where geology follows the hills the regressions "
              "are misled: prefer pairs, and compare sub-areas with --parts")  # fmt: skip

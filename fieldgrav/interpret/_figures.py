@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.arrays import Array
 from fieldgrav.errors import no_effect
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.projection import with_metres
+from fieldgrav.interpret._inputs import in_metres
 from fieldgrav.reduction.source import Source, station_anomalies
 
 NO_FIGURE = "they are marked on a figure. Give --figure too"
@@ -30,9 +29,6 @@ def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array
     """Stations to mark on a map of the grid."""
     if stations is None:
         return None
-    found = station_anomalies(stations, ReadOptions(crs=grid.attrs.get("crs")), {"dem": ""}, progress(), ()).columns
-    table = with_metres(
-        pd.DataFrame({k: found[k] for k in ("latitude", "longitude", "easting", "northing") if k in found}),
-        grid.attrs.get("crs"),
-    )
+    crs = grid.attrs.get("crs")
+    table = in_metres(station_anomalies(stations, ReadOptions(crs=crs), {"dem": ""}, progress(), ()), crs)
     return table.easting.to_numpy(), table.northing.to_numpy()

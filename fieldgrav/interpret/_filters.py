@@ -26,9 +26,35 @@ def derivative(
     stations: Source | None = None,
     crs: str | None = None,
 ) -> Any:
-    """The second vertical derivative in mGal/km², or with `all` a Dataset of every method's.
+    """A derivative of the field. z is down, so that the vertical ones are positive over excess mass.
 
-    The methods vertical, horizontal, east and north give first derivatives, in mGal/km.
+    The second vertical derivative is ∂²g/∂z² = −(∂²g/∂x² + ∂²g/∂y²), by Laplace's equation.
+
+    Parameters
+    ----------
+    grid
+        A grid's file, or a DataArray.
+    method
+        For the second vertical derivative: fft, elkins, rosenbach, hexagon, peters or peters-graphical, or all
+        of those. For a first derivative: vertical, horizontal, east or north.
+    radius
+        The ring methods' unit of distance, in metres. By default the grid's spacing.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    stations
+        A survey or table whose stations are marked on the figure.
+    crs
+        The coordinate system of a grid's file that names none.
+
+    Returns
+    -------
+    xarray.DataArray or xarray.Dataset
+        In mGal/km² or mGal/km. With all, a Dataset of each method's grid.
+
+    Examples
+    --------
+    >>> interpret.derivative("anomaly.tif", "rosenbach", radius=80).attrs["units"]
+    'mGal/km2'
     """
     one_of("the method", method, (*_SECOND, *_FIRST, "all"))
     raster = Raster.of(as_grid(grid, crs))
@@ -71,7 +97,38 @@ def filter(
     stations: Source | None = None,
     crs: str | None = None,
 ) -> xr.DataArray:
-    """Continue up or down by a height, or pass wavelengths longer or shorter than a length, in metres."""
+    """Continue a field up or down, or pass its long or short wavelengths. Give exactly one of the four.
+
+    Continuation upward by h multiplies the spectrum by exp(−|k| h). The passes are Butterworth filters of order 8.
+
+    Parameters
+    ----------
+    grid
+        A grid's file, or a DataArray.
+    up, down
+        The height or depth to continue by, in metres.
+    lowpass, highpass
+        Keep the wavelengths that are longer, or shorter, than this many metres.
+    cutoff
+        With `down`: shorter wavelengths than this many metres are damped. By default, where noise takes over.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    stations
+        A survey or table whose stations are marked on the figure.
+    crs
+        The coordinate system of a grid's file that names none.
+
+    Returns
+    -------
+    xarray.DataArray
+        In the grid's unit.
+
+    Examples
+    --------
+    >>> grid = interpret.read_grid("anomaly.tif")
+    >>> bool(interpret.filter(grid, up=100).std() < grid.std())
+    True
+    """
     given = {
         k: checked(k, v, 0.001)
         for k, v in {"up": up, "down": down, "lowpass": lowpass, "highpass": highpass}.items()

@@ -1,6 +1,6 @@
 """Turning a source into stations with metres and one value, and a grid argument into a grid."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,18 +17,16 @@ from fieldgrav.files.grids.reading import is_grid, read_grid
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import split_options
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
-from fieldgrav.reduction.anomalies import ANOMALIES
-from fieldgrav.reduction.output.tables import best_anomaly
-from fieldgrav.reduction.source import Source
+from fieldgrav.reduction.model import Anomalies
+from fieldgrav.reduction.output.stations import TITLES, best_anomaly
+from fieldgrav.reduction.source import Reduced, Source
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 
 Grid = PathLike | xr.DataArray
-_TITLES = dict(
-    zip(
-        ANOMALIES, ("Free-air anomaly", "Bouguer anomaly", "Complete Bouguer anomaly", "Isostatic anomaly"), strict=True
-    )
-)
+_BOUGUER_ANOMALIES = [heading for heading in TITLES if heading != Anomalies.free_air_anomaly_mgal.heading]
+_LARGEST_ANOMALY = 1000.0
+"""mGal. A table's gravity that is smaller than this is taken for an anomaly."""
 
 
 def gives_grid(source: Any) -> bool:
@@ -44,7 +42,7 @@ def as_grid(grid: Grid, crs: str | None = None) -> xr.DataArray:
     return grid
 
 
-def grid_source(source: Grid, value: str | None, options: dict[str, Any]) -> xr.DataArray:
+def grid_source(source: Grid, value: str | None, options: Mapping[str, Any]) -> xr.DataArray:
     """A grid that was given where stations could have been. Of the options for those, it has a use for one."""
     reading, overrides = split_options(options)
     Settings().changed(overrides)  # For the error that a misspelt keyword or a bad value deserves.
@@ -54,54 +52,68 @@ def grid_source(source: Grid, value: str | None, options: dict[str, Any]) -> xr.
 
 
 def as_stations(
-    source: Source, value: str | None, options: dict[str, Any], also_uses: Collection[str] = ()
+    source: Source, value: str | None, options: Mapping[str, Any], also_uses: Collection[str] = ()
 ) -> pd.DataFrame:
     """Stations that have a position and the value. By default that is the most complete anomaly at hand.
 
     `also_uses` are the settings that the caller's result depends on besides those of the value.
     """
     reading, overrides = split_options(options)
-    own = value is not None and value not in (*ANOMALIES, "terrain_mgal", "height_m", "gravity_mgal")
-    if own:
+    is_tables_own = value is not None and value not in relevance.OF_COLUMN
+    if is_tables_own:
         reading = replace(reading, columns={**reading.columns, "anomaly": str(value)})
     asked = request(source, reading, overrides, ())
-    stations, settings = asked.found.columns, asked.found.settings
+    density = asked.found.settings.anomaly.density
     tell(note for note in asked.found.notes if note.severity != "note" or note.kind == "terrain radius")
-    table = with_metres(
-        pd.DataFrame({name: column for name, column in stations.items() if name != "time"}), reading.crs
-    )
-    column = value
-    if value is None or own or not table.get(value, pd.Series()).count():
-        column = "given_anomaly" if value or not table.bouguer_anomaly_mgal.count() else best_anomaly(table)[0]
-        if column not in table and not value and (table.gravity_mgal.abs() < 1000).any():
-            column = "gravity_mgal"
-    if column not in table:
-        raise DataError(
-            f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
-            "For a table's own column, give --value HEADING"
-        )
+    table = in_metres(asked.found, reading.crs)
+    column = _column_for(table, value, is_tables_own)
+
     asked.idle_options.pop("crs", None)  # It also chooses the map's projection.
-    uses = relevance.OF_COLUMN.get(str(column), frozenset()) | set(also_uses)
-    if value is None and column in ANOMALIES:
+    uses = relevance.OF_COLUMN.get(column, frozenset()) | set(also_uses)
+    if value is None and column in TITLES:
         uses |= relevance.TERRAIN  # It decides which anomaly is the most complete.
     asked.note_idle(uses, "the values that are interpreted do not depend on that")
-    table["value"] = table[column]
-    table["sd"] = table.bouguer_anomaly_sd_mgal if column in ANOMALIES[1:] else np.nan
-    if (lacking := table[["value", "easting"]].isna().any(axis=1)).any():
-        warn(
-            f"{counted(lacking.sum(), 'station', 'are')} left out, with no position or "
-            f"value: {some(table.station[lacking])}"
-        )
+
+    table = table.assign(
+        value=table[column], sd=table.bouguer_anomaly_sd_mgal if column in _BOUGUER_ANOMALIES else np.nan
+    )
+    lacking = table.value.isna() | table.easting.isna()
+    if lacking.any():
+        count, names = counted(lacking.sum(), "station", "are"), some(table.station[lacking])
+        warn(f"{count} left out, with no position or value: {names}")
     if lacking.all():
         raise DataError("no station has both a position and a value. Load positions and heights with `stations`")
-    title = (
-        f"{_TITLES[column]}, {settings.density:g} kg/m³"
-        if column in ANOMALIES[1:]
-        else _TITLES.get(str(column), value or "Anomaly")
-    )
-    units = "E" if str(value).endswith("_e") else "m" if str(value).endswith("_m") else "mGal"
-    table.attrs |= {"title": title, "units": units, "density": settings.density}
+    title = TITLES.get(column, value or "Anomaly")
+    if column in _BOUGUER_ANOMALIES:
+        title += f", {density:g} kg/m³"
+    table.attrs |= {"title": title, "units": _unit_of(value or ""), "density": density}
     return table[~lacking].reset_index(drop=True)
+
+
+def in_metres(source: Reduced, crs: Any) -> pd.DataFrame:
+    """All that is known of a source's stations, with their easting and northing."""
+    return with_metres(pd.DataFrame(Anomalies.columns_of(source.stations) | source.given.present()), crs)
+
+
+def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool) -> str:
+    if value and not is_tables_own and table[value].count():
+        return value
+    if not value and table.bouguer_anomaly_mgal.count():
+        return best_anomaly(table)[0]
+    if "given_anomaly" in table:
+        return "given_anomaly"
+    if not value and (table.gravity_mgal.abs() < _LARGEST_ANOMALY).any():
+        return "gravity_mgal"
+    raise DataError(
+        f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
+        "For a table's own column, give --value HEADING"
+    )
+
+
+def _unit_of(heading: str) -> str:
+    if heading.endswith("_e"):
+        return "E"
+    return "m" if heading.endswith("_m") else "mGal"
 
 
 def line_corners(line: Sequence[Sequence[float]], crs: Any) -> Array:

@@ -1,13 +1,14 @@
 """Values along a line."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike
+from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
 from fieldgrav.interpretation import gridding
@@ -22,9 +23,37 @@ def profile(
     width: float | None = None,
     value: str | None = None,
     figure: PathLike | None = None,
-    **options: Any,
+    **options: Unpack[SourceKeywords],
 ) -> pd.DataFrame:
-    """A grid's values along a line, or the stations within `width` of it. Without a line, along the stations."""
+    """A grid's values along a line, or the stations near it.
+
+    Parameters
+    ----------
+    source
+        A survey, a file or DataFrame of stations, or a grid.
+    line
+        Two or more points, each as latitude and longitude or as easting and northing. For stations, by default
+        the straight line that fits them best.
+    width
+        Stations within this many metres of the line are taken. By default half their spacing.
+    value
+        The column to use. By default the most complete anomaly that most stations have.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    **options
+        Settings, and options for reading a table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        In order of `distance_m` along the line. The value's column ends in its unit, as in `value_mgal`.
+
+    Examples
+    --------
+    >>> table = interpret.profile("anomaly.tif", [(47.2, 19.398), (47.2, 19.402)])
+    >>> round(table.distance_m.max())
+    303
+    """
     if gives_grid(source):
         own = grid_source(source, value, options)
         no_effect("a grid is sampled on the line itself", width=width)

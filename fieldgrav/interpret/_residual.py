@@ -1,12 +1,13 @@
 """Regional and residual, on a grid or at stations."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
+from fieldgrav.api.keywords import ResidualKeywords
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._figures import draw_grids
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source
@@ -26,11 +27,39 @@ def residual(
     value: str | None = None,
     figure: PathLike | None = None,
     stations: Source | None = None,
-    **options: Any,
+    **options: Unpack[ResidualKeywords],
 ) -> Any:
-    """Regional and residual: for a grid a Dataset of the two, and for stations a table.
+    """Split a field into regional and residual, which add up to it.
 
-    `radius` is the rings' r, Griffin's radius, the smoothing's σ, or the height of continuation.
+    Parameters
+    ----------
+    source
+        A grid; or a survey or table, to work at the stations themselves.
+    method
+        rings (Pintér and Szabó), griffin, smoothing, upward, polynomial, profile or vajk.
+    radius
+        In metres: the rings' r, Griffin's radius, the smoothing's σ, or the height of continuation.
+    degree
+        Of the polynomial.
+    value
+        The column to use. By default the most complete anomaly that most stations have.
+    figure
+        A .png, .pdf or .svg file to draw the result in.
+    stations
+        A survey or table whose stations are marked on the figure.
+    **options
+        Settings, and options for reading a table.
+
+    Returns
+    -------
+    xarray.Dataset or pandas.DataFrame
+        For a grid, the grids `regional` and `residual`. For stations, a table.
+
+    Examples
+    --------
+    >>> parts = interpret.residual("anomaly.tif", "polynomial", degree=1)
+    >>> list(parts)
+    ['regional', 'residual']
     """
     one_of("the method", method, _REGIONALS)
     radius = None if radius is None else checked("the radius", radius, 0.001)

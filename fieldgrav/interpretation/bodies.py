@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Values
+from fieldgrav.arrays import Array, Values
 from fieldgrav.errors import DataError
 from fieldgrav.geodesy import MGAL, SLAB, G
 
@@ -25,7 +25,9 @@ def gravity(body: str, east: Array, north: Array, depth: Values, strength: float
     return G * MGAL * strength * (depth / apart**3 if body == "sphere" else 1 / apart)
 
 
-def gradients(body: str, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0) -> Columns:
+def gradients(
+    body: str, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0
+) -> dict[str, Array]:
     """Wzx, Wzy, WΔ, 2Wxy and Wzz in eötvös; x is north, y east and z down."""
     if body == "step":
         x, y = -np.sin(np.radians(strike)), np.cos(np.radians(strike))

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array
+from fieldgrav.typed_table import Column, TypedTable, column
 
 ROCKS = (
     ("soil", 1200, 2400, 1920), ("sand", 1700, 2300, 2000), ("gravel", 1700, 2400, 2000),
@@ -23,6 +24,21 @@ ROCKS = (
     ("gneiss", 2590, 3000, 2800), ("amphibolite", 2900, 3040, 2960),
 )  # fmt: skip
 """Least, greatest and typical density in kg/m³, as tabulated by Pethő and Vass."""
+
+
+class Points(TypedTable):
+    """The land stations that a density is estimated from."""
+
+    east: Column = column("m", "In a metric projection.")
+    north: Column = column("m", "Likewise.")
+    height: Column = column("m", "Of the mark.")
+    anomaly: Column = column("mGal", "The free-air anomaly.")
+    load: Column = column("mGal per kg/m³", "What the Bouguer reduction removes.")
+    along: Column = column("m", "The distance along the line, if they were chosen by one.")
+
+    @property
+    def on_a_line(self) -> bool:
+        return bool(np.isfinite(self.along).all())
 
 
 @dataclass(frozen=True)

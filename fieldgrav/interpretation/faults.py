@@ -10,9 +10,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array, Columns, Progress, take
+from fieldgrav.arrays import Array, Progress
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.raster import Raster, filled
+from fieldgrav.typed_table import RATIO, Column, TypedTable, column
 
 _STEP_PER_DEPTH = 1.3
 _ACROSS = np.linspace(-3.9, 3.9, 21)
@@ -22,9 +23,23 @@ _REGIONAL = np.linalg.qr(np.vander(_ACROSS, 2))[0]
 _MOST_PER_DEPTH = 3000
 
 
+class Picks(TypedTable):
+    """A row for each point on a boundary."""
+
+    easting: Column = column("m", "In the grid's coordinate system.")
+    northing: Column = column("m", "Likewise.")
+    strike_deg: Column = column("°", "The boundary's direction, clockwise from north, from 0 to 180.")
+    depth_m: Column = column("m", "The depth of the step's middle.")
+    amplitude_mgal: Column = column("mGal", "The whole change of gravity across it.")
+    coincidence: Column = column(RATIO, "How well the template fits; 1 is perfect.")
+    depth_sd_m: Column = column("m", "SD of the depth.")
+    dense_side_deg: Column = column("°", "The direction in which the denser side lies.")
+    rms_mgal: Column = column("mGal", "The misfit.")
+
+
 def find_faults(
     raster: Raster, shallowest: float | None, deepest: float | None, least: float, progress: Progress
-) -> Columns:
+) -> Picks:
     cell = max(raster.dx, raster.dy)
     extent = min(np.ptp(raster.east), np.ptp(raster.north))
     shallowest = shallowest or cell / _STEP_PER_DEPTH
@@ -43,10 +58,10 @@ def find_faults(
     for done, depth in enumerate(depths):
         parts.append(_refitted(surface, *_matches(raster, values, depth, noise), depth))
         progress("Matching templates", done + 1, len(depths))
-    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    wanted = (found["coincidence"] >= least) & (found["amplitude_mgal"] > 5 * noise)
-    wanted &= (found["depth_m"] >= 0.9 * shallowest) & (found["depth_m"] <= 1.1 * deepest)
-    return _undisturbed(_thinned(take(found, wanted), cell))
+    found = Picks.joined(*parts)
+    wanted = (found.coincidence >= least) & (found.amplitude_mgal > 5 * noise)
+    wanted &= (found.depth_m >= 0.9 * shallowest) & (found.depth_m <= 1.1 * deepest)
+    return _undisturbed(_thinned(found.take(wanted), cell))
 
 
 class _Surface:
@@ -84,9 +99,9 @@ def _matches(raster: Raster, values: Array, depth: float, noise: float) -> tuple
         i, j = np.nonzero(peak & (np.abs(amplitude) > 3 * noise))
         nodes = [i * every, j + 3 * step]
         found.append(np.array([*(nodes[::-1] if turned else nodes), (coincidence * np.abs(amplitude) ** 0.1)[i, j]]))
-    row, column, merit = np.hstack([np.zeros((3, 0)), *found])
+    rows, columns, merit = np.hstack([np.zeros((3, 0)), *found])
     best = np.argsort(-merit)[:_MOST_PER_DEPTH]
-    i, j = row[best].astype(int), column[best].astype(int)
+    i, j = rows[best].astype(int), columns[best].astype(int)
     return raster.east[j] + 1j * raster.north[i], np.angle(slope_east[i, j] + 1j * slope_north[i, j])
 
 
@@ -94,7 +109,7 @@ def _detrended(profiles: Array) -> Array:
     return profiles - profiles @ _REGIONAL @ _REGIONAL.T
 
 
-def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float) -> Columns:
+def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float) -> Picks:
     """Gauss-Newton in the template's own frame, where the derivatives are the same for every match."""
     bell = np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), (len(_ALONG), len(_ACROSS)))
     template = np.arctan(_ACROSS) / np.pi + 0 * _ALONG
@@ -122,38 +137,38 @@ def _refitted(surface: _Surface, place: Array, uphill: Array, start_depth: float
         & (error[3] < 0.2)
         & (known.mean(axis=(1, 2)) > 0.95)
     )
-    found = {
-        "easting": place.real,
-        "northing": place.imag,
-        "strike_deg": (toward + 90) % 180,
-        "depth_m": depth,
-        "amplitude_mgal": np.abs(amplitude),
-        "coincidence": 1 - np.abs(misfit).sum(axis=1) / np.maximum(signal, 1e-30),
-        "depth_sd_m": depth * error[3],
-        "dense_side_deg": toward,
-        "rms_mgal": misfit.std(axis=1),
-    }
-    return take(found, settled)
+    found = Picks(
+        easting=place.real,
+        northing=place.imag,
+        strike_deg=(toward + 90) % 180,
+        depth_m=depth,
+        amplitude_mgal=np.abs(amplitude),
+        coincidence=1 - np.abs(misfit).sum(axis=1) / np.maximum(signal, 1e-30),
+        depth_sd_m=depth * error[3],
+        dense_side_deg=toward,
+        rms_mgal=misfit.std(axis=1),
+    )
+    return found.take(settled)
 
 
-def _thinned(found: Columns, cell: float) -> Columns:
+def _thinned(found: Picks, cell: float) -> Picks:
     """Matches from several starting depths meet at one place; the best of them stays."""
-    found = take(found, np.argsort(found["depth_sd_m"] / found["depth_m"]))
-    points = np.column_stack([found["easting"], found["northing"]])
-    kept = np.ones(len(found["depth_m"]), bool)
-    near = KDTree(points).query_ball_point(points, np.maximum(found["depth_m"] / 2, cell)) if len(kept) else []
+    found = found.take(np.argsort(found.depth_sd_m / found.depth_m))
+    points = np.column_stack([found.easting, found.northing])
+    kept = np.ones(len(found.depth_m), bool)
+    near = KDTree(points).query_ball_point(points, np.maximum(found.depth_m / 2, cell)) if len(kept) else []
     for row, others in enumerate(near):
         if kept[row]:
             kept[[other for other in others if other > row]] = False
-    return take(found, kept)
+    return found.take(kept)
 
 
-def _undisturbed(found: Columns) -> Columns:
+def _undisturbed(found: Picks) -> Picks:
     """Where another boundary crosses, the fit is bent and far worse than elsewhere on its own line: leave it out."""
-    place = found["easting"] + 1j * found["northing"]
-    depth = found["depth_m"]
-    rms = found["rms_mgal"]
-    uphill = 1j * np.exp(-1j * np.radians(found["dense_side_deg"]))
+    place = found.easting + 1j * found.northing
+    depth = found.depth_m
+    rms = found.rms_mgal
+    uphill = 1j * np.exp(-1j * np.radians(found.dense_side_deg))
     kept = np.ones(len(place), bool)
     for best in range(len(rms)):
         local = (place - place[best]) / uphill[best] / depth[best]
@@ -163,5 +178,5 @@ def _undisturbed(found: Columns) -> Columns:
             on_line & (np.abs(local.real) < 0.25) & (np.abs(depth / depth[best] - 1) < 0.15) & (rms < 1.3 * rms[best])
         )
         if alike.sum() >= 4:
-            kept &= ~on_line | (rms < np.hypot(1.25 * np.median(rms[alike]), 5e-4 * found["amplitude_mgal"][best]))
-    return take(found, kept)
+            kept &= ~on_line | (rms < np.hypot(1.25 * np.median(rms[alike]), 5e-4 * found.amplitude_mgal[best]))
+    return found.take(kept)

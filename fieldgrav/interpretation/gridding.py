@@ -1,16 +1,18 @@
-"""From stations to a grid with Verde, and from either to a profile."""
+"""From stations to a grid, and from either to a profile."""
 
 import warnings
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
+from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 from scipy.ndimage import map_coordinates
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from fieldgrav.arrays import Array, Progress
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.raster import MAX_NODES, Raster, make_grid
+from fieldgrav.interpretation.spline import Spline
 
 _SPLINE_UP_TO = 4000
 """A spline's memory grows as the square of the stations; above this, triangles are used."""
@@ -51,20 +53,22 @@ def grid_stations(
     # Stations much closer than a cell or than their neighbours are one point.
     block = np.unique(np.rint(points / (min(spacing, typical) / 2)), axis=0, return_inverse=True)[1].ravel()
     x, y, z = (np.bincount(block, part) / np.bincount(block) for part in (*(points / size).T, values))
-    method = method if method != "auto" else "spline" if len(z) <= _SPLINE_UP_TO else "cubic"
+    merged = np.column_stack([x, y])
+    if method == "auto":
+        method = "spline" if len(z) <= _SPLINE_UP_TO else "cubic"
     if method == "spline" and len(z) > 3 * _SPLINE_UP_TO:
         raise DataError(f"{len(z):,} stations are too many for a spline. Use --method cubic")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        damping, error = _cross_validated(x, y, z, method, progress)
-        model = _gridder(method, damping).fit((x, y), z)
+        damping, error = _cross_validated(merged, z, method, progress)
+        model = _fitted(method, merged, z, damping)
         result = np.full((len(axes[1]), len(axes[0])), np.nan)
         tree = KDTree(points)
         for rows in np.array_split(np.arange(len(result)), min(len(result), result.size // 50_000 + 1)):
             u, v = np.meshgrid(axes[0] - middle[0], axes[1][rows] - middle[1])
             near = np.isfinite(tree.query(np.stack([u, v], axis=-1), distance_upper_bound=max_distance)[0])
             if near.any():
-                result[rows[0] : rows[-1] + 1][near] = model.predict((u[near] / size, v[near] / size))
+                result[rows[0] : rows[-1] + 1][near] = model(np.column_stack([u[near], v[near]]) / size)
             progress("Gridding", int(rows[-1]) + 1, len(result))
     return make_grid(
         result,
@@ -105,22 +109,20 @@ def _usual_gap(points: Array) -> float:
     raise DataError("a grid needs four or more stations spread over an area. For a line use `interpret profile`")
 
 
-def _gridder(method: str, damping: float) -> Any:
-    import verde
-
+def _fitted(method: str, points: Array, values: Array, damping: float) -> Callable[[Array], Array]:
     if method == "spline":
-        return verde.Chain([("trend", verde.Trend(1)), ("spline", verde.Spline(damping=damping))])
-    return verde.Cubic() if method == "cubic" else verde.Linear()
+        return Spline(points, values, damping)
+    return (CloughTocher2DInterpolator if method == "cubic" else LinearNDInterpolator)(points, values)
 
 
-def _cross_validated(x: Array, y: Array, z: Array, method: str, progress: Progress) -> tuple[float, float]:
+def _cross_validated(points: Array, z: Array, method: str, progress: Progress) -> tuple[float, float]:
     """The damping that predicts left-out stations best, and the rms error of predicting each left-out fifth."""
     fold = np.random.default_rng(0).permutation(len(z)) % _FOLDS
 
     def misses(damping: float, number: int) -> Array:
         out = fold == number
         try:
-            return _gridder(method, damping).fit((x[~out], y[~out]), z[~out]).predict((x[out], y[out])) - z[out]
+            return _fitted(method, points[~out], z[~out], damping)(points[out]) - z[out]
         except (QhullError, ValueError):
             return np.full(out.sum(), np.nan)
 

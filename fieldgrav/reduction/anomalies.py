@@ -1,93 +1,108 @@
 """From gravity at known places to anomalies, with a column for each term and a reason for each gap."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Progress, no_progress
-from fieldgrav.corrections.bouguer import reduction_terms
-from fieldgrav.geodesy import FREE_AIR, SEA_WATER, SLAB
+from fieldgrav.arrays import Array
+from fieldgrav.corrections.bouguer import ReductionTerms, bouguer_gradient, reduction_terms
+from fieldgrav.geodesy import FREE_AIR, ICE, SEA_WATER
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.terrain.terms import add_terrain
-from fieldgrav.survey.settings import Settings
+from fieldgrav.reduction.model import Anomalies, GravityStations, TerrainTerms
+from fieldgrav.survey.settings import AnomalySettings
+from fieldgrav.typed_table import Column
 
-ANOMALIES = ("free_air_anomaly_mgal", "bouguer_anomaly_mgal", "complete_bouguer_anomaly_mgal", "isostatic_anomaly_mgal")
-_LAYER_DENSITY = {"water": SEA_WATER, "ice": 917.0}
+ANOMALIES = (
+    Anomalies.free_air_anomaly_mgal,
+    Anomalies.bouguer_anomaly_mgal,
+    Anomalies.complete_bouguer_anomaly_mgal,
+    Anomalies.isostatic_anomaly_mgal,
+)
+LEAST_ABSOLUTE = 9e5
+"""mGal. The Earth's gravity is about 980,000, and no relative meter reads anywhere near this."""
 
 
-def add_anomalies(
-    stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress
-) -> list[Finding]:
-    gravity, height, kind = stations["gravity_mgal"], stations["height_m"], stations["kind"]
-    on_layer = (kind == "water") | (kind == "ice")
-    below = kind == "underground"
-    depth = stations["depth_m"]
+def with_anomalies(
+    stations: GravityStations, terrain: TerrainTerms, settings: AnomalySettings
+) -> tuple[Anomalies, list[Finding]]:
+    """The anomalies, and what must be said of the heights' datum."""
+    on_water, on_ice, underground = (stations.kind == kind for kind in ("water", "ice", "underground"))
     terms = reduction_terms(
-        stations["latitude"],
-        height,
+        stations.latitude,
+        stations.height_m,
         settings.density,
         settings.standard,
         settings.normal,
-        layer=np.where(on_layer, depth, 0),
-        cover=np.where(below, depth, 0),
-        layer_density=np.where(kind == "ice", _LAYER_DENSITY["ice"], _LAYER_DENSITY["water"]) * on_layer,
+        layer=np.where(on_water | on_ice, stations.depth_m, 0),
+        layer_density=np.where(on_ice, ICE, np.where(on_water, SEA_WATER, 0)),
+        cover=np.where(underground, stations.depth_m, 0),
     )
-    notes = add_terrain(stations, settings, folder, progress)
-    free_air = gravity - terms["normal_gravity_mgal"] + terms["free_air_mgal"] + terms["atmosphere_mgal"]
-    bouguer = free_air + terms["slab_mgal"] + terms["curvature_mgal"]
-    stations |= terms | dict(zip(ANOMALIES, (free_air, bouguer, bouguer + stations["terrain_mgal"]), strict=False))
-    if settings.isostasy:
-        stations["isostatic_anomaly_mgal"] = bouguer + stations["terrain_mgal"] + stations["isostatic_mgal"]
-    for name, rate in (("free_air", FREE_AIR), ("bouguer", FREE_AIR - SLAB * settings.density * np.where(below, 2, 1))):
-        sd = np.hypot(stations["gravity_sd_mgal"], rate * stations["height_sd_m"])
-        stations[f"{name}_anomaly_sd_mgal"] = sd + 0 * stations[f"{name}_anomaly_mgal"]
-    stations["density_kg_m3"] = np.full(len(gravity), settings.density)
-    reasons = (
-        (np.isnan(stations["latitude"]), "no position"),
-        (np.isnan(height), "no height"),
-        ((on_layer | below) & np.isnan(depth), "no depth for a station on water, on ice or underground"),
-        (stations["terrain_note"] != "", stations["terrain_note"]),
+    free_air = stations.gravity_mgal - terms.normal_gravity_mgal + terms.free_air_mgal + terms.atmosphere_mgal
+    bouguer = free_air + terms.slab_mgal + terms.curvature_mgal
+    complete = bouguer + terrain.terrain_mgal
+
+    def sd_of(anomaly: Array, per_metre: Array | float) -> Array:
+        sd = np.hypot(stations.gravity_sd_mgal, per_metre * stations.height_sd_m)
+        return np.where(np.isnan(anomaly), np.nan, sd)
+
+    # Going up underground, a metre of rock leaves the cover and joins the slab, so it counts twice.
+    bouguer_per_metre = bouguer_gradient(settings.density * np.where(underground, 2, 1))
+    lacks_depth = (on_water | on_ice | underground) & np.isnan(stations.depth_m)
+    remark = with_remark(stations.remark, np.isnan(stations.latitude), "no position")
+    remark = with_remark(remark, np.isnan(stations.height_m), "no height")
+    remark = with_remark(remark, lacks_depth, "no depth for a station on water, on ice or underground")
+    remark = with_remark(remark, terrain.terrain_note != "", terrain.terrain_note)
+    anomalies = Anomalies(
+        **GravityStations.columns_of(replace(stations, remark=remark)),
+        **ReductionTerms.columns_of(terms),
+        **TerrainTerms.columns_of(terrain),
+        density_kg_m3=np.full(len(stations), settings.density),
+        free_air_anomaly_mgal=free_air,
+        bouguer_anomaly_mgal=bouguer,
+        complete_bouguer_anomaly_mgal=complete,
+        isostatic_anomaly_mgal=complete + terrain.isostatic_mgal,
+        free_air_anomaly_sd_mgal=sd_of(free_air, FREE_AIR),
+        bouguer_anomaly_sd_mgal=sd_of(bouguer, bouguer_per_metre),
     )
-    for rows, reason in reasons:
-        add_remark(stations, rows, reason)
-    if {"sea", "ellipsoid"} <= set(stations["height_datum"]):
-        notes.append(
-            Finding(
-                "error",
-                "height datum",
-                "some heights are above sea level and some above the ellipsoid, so their anomalies cannot be compared",
-                "Give the geoid with `set geoid=...`",
-            )
-        )
-    elif "ellipsoid" in stations["height_datum"]:
-        notes.append(
-            Finding(
-                "note",
-                "height datum",
-                "heights are ellipsoidal, and so are the anomalies",
-                "For anomalies on sea level, give the geoid with --geoid",
-            )
-        )
-    return notes
+    return anomalies, _datum_notes(set(stations.height_datum))
+
+
+def _datum_notes(datums: set[str]) -> list[Finding]:
+    if {"sea", "ellipsoid"} <= datums:
+        cause = "some heights are above sea level and some above the ellipsoid, so their anomalies cannot be compared"
+        return [Finding("error", "height datum", cause, "Give the geoid with `set geoid=...`")]
+    if "ellipsoid" in datums:
+        cause = "heights are ellipsoidal, and so are the anomalies"
+        return [Finding("note", "height datum", cause, "For anomalies on sea level, give the geoid with --geoid")]
+    return []
 
 
 def is_absolute(gravity: Array) -> bool:
-    return bool((gravity > 9e5).any())
+    return bool((gravity > LEAST_ABSOLUTE).any())
 
 
-def make_relative(stations: Columns, earlier: dict[str, float]) -> dict[str, float]:
-    """Unless gravity is absolute, count each anomaly from its `earlier` origin or the first station. Returns those."""
+def make_relative(stations: Anomalies, earlier: dict[Column, float]) -> tuple[Anomalies, dict[Column, float]]:
+    """Unless gravity is absolute, count each anomaly from its `earlier` origin or from the first station's value.
+
+    Also returns the origins.
+    """
     origins = {}
-    if not is_absolute(stations["gravity_mgal"]):
-        known = {name: stations[name][np.isfinite(stations[name])] for name in ANOMALIES if name in stations}
-        origins = {name: float(values[0]) for name, values in known.items() if len(values)}
-    origins |= {name: origin for name, origin in earlier.items() if name in stations}
-    for name, origin in origins.items():
-        stations[name] = stations[name] - origin
-    return origins
+    if not is_absolute(stations.gravity_mgal):
+        for anomaly in ANOMALIES:
+            values = anomaly.of(stations)
+            known = values[np.isfinite(values)]
+            if len(known):
+                origins[anomaly] = float(known[0])
+    origins |= earlier
+    relative = {anomaly.name: anomaly.of(stations) - origin for anomaly, origin in origins.items()}
+    return replace(stations, **relative), origins
 
 
-def add_remark(stations: Columns, rows: Array, reason: str | Array) -> None:
-    remark = stations.setdefault("remark", np.full(len(rows), "", object))
-    own = reason if isinstance(reason, str) else reason[rows]
-    remark[rows] = np.where(remark[rows] == "", "", remark[rows] + "; ") + own
+def with_remark(remarks: Array, rows: Array, reason: str | Array) -> Array:
+    """The remarks with a reason added to those that the mask `rows` chooses."""
+    if not rows.any():
+        return remarks
+    remarks = remarks.copy()
+    so_far = np.where(remarks[rows] == "", "", remarks[rows] + "; ")
+    remarks[rows] = so_far + (reason if isinstance(reason, str) else reason[rows])
+    return remarks

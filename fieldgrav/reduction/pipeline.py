@@ -1,83 +1,126 @@
-"""The one reduction, which the screen, the command line and the Python API all call."""
+"""The one reduction of a land survey, which the screen, the command line and the Python API all call.
 
-import numpy as np
+Each line is a stage. It takes tables and the few settings that it uses, and returns a new table (see `model.py`).
+`torsion/pipeline.py` and `track/pipeline.py` do the same for a torsion balance and for a line under way.
+"""
 
-from fieldgrav.arrays import Progress, codes, no_progress
-from fieldgrav.errors import counted, quoted, some
-from fieldgrav.reduction.anomalies import add_anomalies, make_relative
+from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.reduction.anomalies import make_relative, with_anomalies
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.land.adjusted import adjust_stations
-from fieldgrav.reduction.land.calibrate import calibrate
+from fieldgrav.reduction.land.calibrate import calibrate, calibration_notes
 from fieldgrav.reduction.land.correct import correct
-from fieldgrav.reduction.land.dial_entries import mark_dial_slips
+from fieldgrav.reduction.land.dial_entries import mark_wrong_dial_entries
 from fieldgrav.reduction.land.edited import edited_readings
 from fieldgrav.reduction.land.gnss import use_fixes
-from fieldgrav.reduction.places import add_measured_places, entered_places, settle_heights
-from fieldgrav.reduction.result import Earlier, Reduction
-from fieldgrav.survey.settings import Settings
+from fieldgrav.reduction.land.measured_places import places_of_readings
+from fieldgrav.reduction.land.sites import site
+from fieldgrav.reduction.model import AdjustedStations, Anomalies, Stations
+from fieldgrav.reduction.places import settle_heights
+from fieldgrav.reduction.result import ABSOLUTE, Corrected, Earlier, Reduction
+from fieldgrav.reduction.terrain.hurry import Hurry
+from fieldgrav.reduction.terrain.terms import terrain_terms
 from fieldgrav.survey.snapshot import Snapshot
 
+_STAGES = 8
+_NO_ABSOLUTE_BASE = Finding(
+    "note", "relative", "the base is no absolute value, so anomalies are relative to the first station", ""
+)
 
-def correct_readings(snapshot: Snapshot, settings: Settings, whole: bool = True) -> Reduction:
-    """The first half: edits, calibrations, places and corrections."""
-    state = snapshot.state
-    readings = edited_readings(snapshot.tables["readings"], state.edits, settings, whole)
-    calibrate(readings, state)
-    by_time = np.argsort(readings["time"], kind="stable")
-    index, names = codes(readings["station"][by_time])
-    readings["index"] = np.empty_like(index)
-    readings["index"][by_time] = index
-    first = by_time[np.unique(index, return_index=True)[1]]
-    number = readings["number"][first]
-    lined = readings["line"][first] + "/" + readings["number"][first]
-    unrenamed = (names == number) | (names == lined)
-    places = entered_places(names, state, (np.where(unrenamed, number, ""), np.where(unrenamed, lined, "")))
-    places["time"] = readings["time"][first]
-    setups = use_fixes(readings, snapshot)
-    add_measured_places(places, readings, setups, settings)
-    settle_heights(places, settings, snapshot.folder)
-    notes = correct(readings, places, settings) + mark_dial_slips(readings)
-    lost = (readings["unconverted"] != "") & ~readings["rejected"]
-    for reason in dict.fromkeys(readings["unconverted"][lost]):
-        rows = np.flatnonzero(lost & (readings["unconverted"] == reason))
-        where = some(dict.fromkeys(readings["station"][rows]), 4)
-        text = (
-            f"{counted(len(rows), 'reading')} (at {where}) {'is' if len(rows) == 1 else 'are'} not converted: {reason}"
-        )
-        meter = readings["meter"][rows[0]]
-        remedy = (
-            f"Give or mend the calibration with `fieldgrav meter SURVEY {quoted(meter)} --table FILE` or `--constant X`"
-        )
-        notes.append(Finding("error", "not converted", text, remedy, meter=meter))
-    if whole and (plain := (readings["unit"] == "either") & ~readings["is_dial"]).any():
-        meter = readings["meter"][plain][0]
-        idle = sorted(set(state.meters) - set(readings["meter"]))
-        if idle:
-            text = (
-                f"the field book of meter {meter} is taken to be in mGal, while the "
-                f"calibration of {some(idle)} has no readings"
-            )
-            remedy = f"If it is that meter's, `fieldgrav edit SURVEY meter {quoted(idle[0])} --meter {quoted(meter)}`"
-            notes.append(Finding("error", "calibration", text, remedy, meter=meter))
-    return Reduction(snapshot, settings, readings, places, setups, notes, whole)
+
+def correct_readings(snapshot: Snapshot, progress: Progress = no_progress, whole: bool = True) -> Corrected:
+    """The first half: edits, calibrations, places and corrections. `whole` is false for the end of a survey."""
+    state, settings = snapshot.state, snapshot.settings
+
+    # Rejections, renames, time shifts, tares and heights from the journal.
+    edited = edited_readings(
+        snapshot.readings,
+        state.edits,
+        station_id=settings.reading.station_id,
+        antenna_height=settings.reading.antenna_height,
+        occupation_gap=settings.network.occupation_gap,
+        whole=whole,
+        progress=progress,
+    )
+    progress("Reducing", 1, _STAGES)
+
+    # Dial units to mGal.
+    calibrated = calibrate(edited, state.meters)
+    calibrated, dial_notes = mark_wrong_dial_entries(calibrated)
+    progress("Reducing", 2, _STAGES)
+
+    # Where each station is: as entered, else from GNSS, else from the meter.
+    tracked, setups = use_fixes(calibrated, snapshot.fixes, snapshot.sources, progress)
+    progress("Reducing", 3, _STAGES)
+    raw_places = places_of_readings(tracked, setups, state.stations, settings.anomaly, progress)
+    places = settle_heights(raw_places, settings.anomaly, snapshot.folder)
+    progress("Reducing", 4, _STAGES)
+
+    # Tide, loading, pressure and the rest: all that `land/corrections/` lists.
+    sited = site(tracked, places, settings.reading)
+    readings, corrections, gaps = correct(sited, places, settings.reading, snapshot.folder, progress)
+    progress("Reducing", 5, _STAGES)
+
+    notes = gaps + dial_notes + calibration_notes(readings, state.meters, whole)
+    return Corrected(snapshot, readings, corrections, places, setups, notes, whole)
 
 
 def reduce_snapshot(
-    snapshot: Snapshot, settings: Settings, progress: Progress = no_progress, earlier: Earlier | None = None
+    snapshot: Snapshot, progress: Progress = no_progress, earlier: Earlier | None = None, hurry: Hurry | None = None
 ) -> Reduction:
-    progress("Reducing", 0, 3)
-    result = correct_readings(snapshot, settings, whole=earlier is None)
-    progress("Reducing", 1, 3)
-    adjust_stations(result, earlier)
-    result.stations["gravity_datum"] = np.full(len(result.stations["station"]), result.datum, object)
-    progress("Reducing", 2, 3)
-    result.notes += add_anomalies(result.stations, settings, snapshot.folder, progress)
-    result.origins = make_relative(result.stations, earlier.origins if earlier else {})
-    if result.origins and result.datum == "absolute":
-        result.notes.append(
-            Finding(
-                "note", "relative", "the base is no absolute value, so anomalies are relative to the first station", ""
-            )
-        )
-    progress("Reducing", 3, 3)
-    return result
+    """From stored readings to anomalies.
+
+    Parameters
+    ----------
+    snapshot
+        The survey, with the settings to use.
+    progress
+        Told how far the work is.
+    earlier
+        Given if the snapshot holds only the latest readings: what ties them to the whole survey.
+    hurry
+        Given if the caller cannot wait for a DEM to be read. `NotReady` is then raised in place of that.
+    """
+    settings = snapshot.settings
+    first_half = correct_readings(snapshot, progress, whole=earlier is None)
+
+    # Drift, tares, scales and station gravity, by least squares: see `adjustment/network/`.
+    adjusted = adjust_stations(
+        first_half.readings, first_half.stations, snapshot.state.bases, settings.network, earlier, progress
+    )
+    progress("Reducing", 6, _STAGES)
+
+    terrain, terrain_notes = terrain_terms(
+        adjusted.stations,
+        settings.terrain,
+        density=settings.anomaly.density,
+        made_for=settings.anomaly.terrain_density,
+        folder=snapshot.folder,
+        progress=progress,
+        hurry=hurry,
+    )
+    progress("Reducing", 7, _STAGES)
+
+    # Normal gravity, free air, slab and curvature.
+    anomalies, datum_notes = with_anomalies(adjusted.stations, terrain, settings.anomaly)
+    anomalies, origins = make_relative(anomalies, earlier.origins if earlier else {})
+    progress("Reducing", _STAGES, _STAGES)
+
+    notes = first_half.notes + adjusted.notes + terrain_notes + datum_notes
+    if origins and adjusted.datum == ABSOLUTE:
+        notes.append(_NO_ABSOLUTE_BASE)
+    return Reduction(
+        snapshot=snapshot,
+        readings=adjusted.readings,
+        corrections=first_half.corrections,
+        stations=Stations(**AdjustedStations.columns_of(adjusted.stations) | Anomalies.columns_of(anomalies)),
+        setups=first_half.setups,
+        notes=notes,
+        whole=first_half.whole,
+        meters=adjusted.meters,
+        visits=adjusted.visits,
+        loops=adjusted.loops,
+        network=adjusted.network,
+        datum=adjusted.datum,
+        origins=origins,
+    )

@@ -1,46 +1,76 @@
 """What a reduction holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from fieldgrav.arrays import Array, Columns
+from fieldgrav.adjustment.network.model import Loops, Visits
+from fieldgrav.arrays import Array
 from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.land.corrections.correction import Correction
+from fieldgrav.reduction.model import CorrectedReadings, Places, Readings, Setups, Stations
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.typed_table import Column
 
 if TYPE_CHECKING:
     from fieldgrav.adjustment.network.adjust import Network
+
+ABSOLUTE = "absolute"
+"""The datum of a survey that is tied to a known value."""
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """The first half of a reduction: readings that are ready for the adjustment."""
+
+    snapshot: Snapshot
+    """What it was made from."""
+    readings: CorrectedReadings
+    corrections: dict[Correction, Array]
+    """For each correction, the mGal that it adds to each reading."""
+    stations: Places
+    setups: Setups
+    notes: list[Finding]
+    """What a user of the numbers must be told."""
+    whole: bool
+    """False if these are only the survey's latest readings."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.snapshot.settings
+
+
+@dataclass(frozen=True)
+class Reduction(Corrected):
+    readings: Readings
+    stations: Stations
+    meters: Array
+    """The name of each meter that `visits` numbers."""
+    visits: Visits
+    loops: Loops
+    network: "Network | None"
+    """None if no reading counts."""
+    datum: str
+    origins: dict[Column, float]
+    """What was taken off each anomaly, in mGal, to make it relative."""
 
 
 @dataclass(frozen=True)
 class Earlier:
     """What the whole survey gave, for a reduction of its latest readings alone."""
 
-    stations: dict[str, tuple[float, float, float]]
-    """Gravity, its SD, and the time of the first reading."""
-    origins: dict[str, float]
+    stations: Stations
+    rows: dict[str, int]
+    """Each station's row, by name."""
     scales: dict[str, float]
+    """Each meter's estimated scale, by name."""
+    origins: dict[Column, float]
     datum: str
 
-
-@dataclass
-class Reduction:
-    snapshot: Snapshot
-    settings: Settings
-    readings: Columns
-    """In order of meter and time. `index` is the row in `stations`, and `visit` that in `visits` or -1."""
-    stations: Columns
-    setups: Columns | None
-    """GNSS means."""
-    notes: list[Finding]
-    """What a user of the numbers must be told."""
-    whole: bool = True
-    """False if these are only the latest readings."""
-    meters: Array = field(default_factory=lambda: np.zeros(0, object))
-    visits: Columns = field(default_factory=dict)
-    loops: Columns = field(default_factory=dict)
-    network: "Network | None" = None
-    datum: str = ""
-    origins: dict[str, float] = field(default_factory=dict)
+    @classmethod
+    def of(cls, whole: Reduction | None) -> "Earlier":
+        if whole is None:
+            return cls(Stations.blank(), {}, {}, {}, "")
+        rows = dict(zip(whole.stations.station.tolist(), range(len(whole.stations)), strict=True))
+        scales = dict(zip(whole.meters, whole.network.meters.scale, strict=True)) if whole.network else {}
+        return cls(whole.stations, rows, scales, whole.origins, whole.datum)

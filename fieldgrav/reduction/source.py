@@ -1,39 +1,62 @@
 """A SOURCE is a survey or a station table. Either gives the same table of anomalies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
 
-from fieldgrav.arrays import Columns, Progress
+from fieldgrav.arrays import Array, Progress, no_text
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import stations as station_files
 from fieldgrav.files.tables.headers import GRAVITY, LENGTH
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.sheets import Rows, read_bytes
 from fieldgrav.files.tables.table import Table
-from fieldgrav.reduction.anomalies import add_anomalies, add_remark, make_relative
+from fieldgrav.reduction.anomalies import make_relative, with_anomalies, with_remark
 from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.model import Anomalies, GravityStations, Places
 from fieldgrav.reduction.pipeline import reduce_snapshot
-from fieldgrav.reduction.places import entered_places, settle_heights
+from fieldgrav.reduction.places import as_entered, entered_places, settle_heights
 from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.terrain.terms import terrain_terms
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 
 Source: TypeAlias = str | Path | pd.DataFrame
+_NOT_ABSOLUTE = Finding(
+    "note", "relative", "gravity is not absolute, so anomalies are relative to the first station", ""
+)
 
 
 @dataclass(frozen=True)
-class Stations:
-    columns: Columns
+class Given:
+    """Columns that only a table can have, each None if it has not."""
+
+    easting: Array | None = None
+    """In metres, as is `northing`, for a table with no degrees and no coordinate system."""
+    northing: Array | None = None
+    given_anomaly: Array | None = None
+    given_free_air_anomaly: Array | None = None
+
+    def present(self) -> dict[str, Array]:
+        return {name: values for name, values in vars(self).items() if values is not None}
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """A source's stations."""
+
+    stations: Anomalies
     settings: Settings
+    """The source's own, with the caller's in their place."""
     notes: list[Finding]
     reduction: Reduction | None = None
     """For a survey that has readings."""
+    given: Given = field(default_factory=Given)
 
 
 def is_survey_source(source: Source | Table) -> TypeGuard[str | Path]:
@@ -70,63 +93,85 @@ def station_anomalies(
     overrides: Mapping[str, Any],
     progress: Progress,
     needs: tuple[str, ...],
-) -> Stations:
+) -> Reduced:
     """`needs` names the columns that a table must have; with none, it may also be in plain metres."""
-    if is_survey_source(source):
-        snapshot = read_snapshot(source, progress)
-        settings = snapshot.state.settings.changed(overrides)
-        if len(snapshot.tables["readings"]["id"]):
-            result = reduce_snapshot(snapshot, settings, progress)
-            return Stations(result.stations, settings, result.notes, result)
-        stations, folder = unread_stations(snapshot), snapshot.folder
-        if not len(stations["station"]):
-            raise DataError(f"{source} has no readings and no stations. Add them with `import` or `stations`")
-    else:
+    if not is_survey_source(source):
         table = source if isinstance(source, Table) else open_table(source, options)
-        stations, settings = _from_table(table, overrides, needs)
-        folder = Path()
-    settle_heights(stations, settings, folder)
-    add_remark(stations, np.isnan(stations["gravity_mgal"]), "no gravity")
-    notes = add_anomalies(stations, settings, folder, progress)
-    if make_relative(stations, {}):
-        notes.append(
-            Finding("note", "relative", "gravity is not absolute, so anomalies are relative to the first station", "")
-        )
-    return Stations(stations, settings, notes)
+        return _from_table(table, overrides, needs, progress)
+    snapshot = read_snapshot(source, progress).with_settings(overrides)
+    if len(snapshot.readings):
+        result = reduce_snapshot(snapshot, progress)
+        return Reduced(result.stations, snapshot.settings, result.notes, result)
+    if not snapshot.state.stations:
+        raise DataError(f"{source} has no readings and no stations. Add them with `import` or `stations`")
+    return _reduced(_unread_stations(snapshot), snapshot.settings, snapshot.folder, progress)
 
 
-def unread_stations(snapshot: Snapshot) -> Columns:
-    """The entered stations, with gravity where they are bases."""
-    stations = entered_places(np.array(list(snapshot.state.stations), object), snapshot.state)
-    known = [next(reversed(snapshot.state.bases.get(name, {"": {}}).values())) for name in stations["station"]]
-    return stations | {
-        f"gravity{tag}_mgal": np.array([v.get(item, np.nan) for v in known])
-        for tag, item in (("", "gravity"), ("_sd", "sd"))
-    }
-
-
-def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ...]) -> tuple[Columns, Settings]:
-    """A table that states its density was reduced with it, and its terrain corrections were made for it."""
-    projected = "easting" in table and "northing" in table
-    table.require(
-        *(
-            n
-            for n in needs
-            if not (n == "height" and "ellipsoidal_height" in table) and not (projected and n.endswith("itude"))
-        )
+def _reduced(stations: GravityStations, settings: Settings, folder: Path, progress: Progress) -> Reduced:
+    """The stages of `pipeline.py` that follow the adjustment."""
+    terrain, terrain_notes = terrain_terms(
+        stations,
+        settings.terrain,
+        density=settings.anomaly.density,
+        made_for=settings.anomaly.terrain_density,
+        folder=folder,
+        progress=progress,
     )
+    anomalies, datum_notes = with_anomalies(stations, terrain, settings.anomaly)
+    anomalies, origins = make_relative(anomalies, {})
+    return Reduced(anomalies, settings, terrain_notes + datum_notes + ([_NOT_ABSOLUTE] if origins else []))
+
+
+def _with_gravity(places: Places, gravity: Array, sd: Array, base: Array) -> GravityStations:
+    remark = with_remark(no_text(len(places)), np.isnan(gravity), "no gravity")
+    return GravityStations(
+        **Places.columns_of(places), gravity_mgal=gravity, gravity_sd_mgal=sd, base=base, remark=remark
+    )
+
+
+def _unread_stations(snapshot: Snapshot) -> GravityStations:
+    """The entered stations, with their latest known value where they have one."""
+    state = snapshot.state
+    names = np.array(list(state.stations), object)
+    places = settle_heights(entered_places(names, state.stations), snapshot.settings.anomaly, snapshot.folder)
+    gravity, sd = np.full((2, len(names)), np.nan)
+    for row, name in enumerate(names):
+        if name in state.bases:
+            *_, latest = state.bases[name].values()
+            gravity[row], sd[row] = latest["gravity"], latest["sd"]
+    return _with_gravity(places, gravity, sd, np.zeros(len(names), bool))
+
+
+def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ...], progress: Progress) -> Reduced:
+    projected = "easting" in table and "northing" in table
+    supplied = {"height"} if "ellipsoidal_height" in table else set()
+    if projected:
+        supplied |= {"latitude", "longitude"}
+    table.require(*(name for name in needs if name not in supplied))
     planar = projected and not needs and not table.options.crs and "latitude" not in table
-    stations = station_files.read_stations(table, planar)
-    if planar:
-        stations |= {name: table.numbers(name, units=LENGTH) for name in ("easting", "northing")}
-    for field in ("anomaly", "free_air_anomaly"):
-        if field in table:
-            stations[f"given_{field}"] = table.numbers(
-                field, units=None if table.unit(field) not in GRAVITY else GRAVITY
-            )
+    listed = station_files.read_stations(table, planar)
+    given = Given(
+        easting=table.numbers("easting", units=LENGTH) if planar else None,
+        northing=table.numbers("northing", units=LENGTH) if planar else None,
+        given_anomaly=_own_anomaly(table, "anomaly"),
+        given_free_air_anomaly=_own_anomaly(table, "free_air_anomaly"),
+    )
+    base = np.zeros(len(listed), bool)
     if "base" in table.headings:  # As `reduce` writes it.
         column = table.headings.index("base")
-        stations["base"] = np.array([cells[column] == "True" for cells in table.rows])
-    stated = np.unique(stations["terrain_density_kg_m3"])
+        base = np.array([cells[column] == "True" for cells in table.rows], bool)
+
+    # A table that states one density was reduced with it, and its terrain corrections were made for it.
+    stated = np.unique(listed.terrain_density_kg_m3)
     own = {"density": stated[0]} if np.isfinite(stated).sum() == 1 else {}
-    return stations, Settings().changed(own).changed(overrides)
+    settings = Settings().changed(own).changed(overrides)
+    places = settle_heights(as_entered(listed), settings.anomaly, Path())
+    stations = _with_gravity(places, listed.gravity_mgal, listed.gravity_sd_mgal, base)
+    return replace(_reduced(stations, settings, Path(), progress), given=given)
+
+
+def _own_anomaly(table: Table, name: str) -> Array | None:
+    """In mGal if its heading has a unit of gravity, and otherwise as it stands."""
+    if name not in table:
+        return None
+    return table.numbers(name, units=GRAVITY if table.unit(name) in GRAVITY else None)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldgrav.arrays import Array, Columns
-from fieldgrav.interpretation.density import ROCKS, Estimate
+from fieldgrav.arrays import Array
+from fieldgrav.interpretation.density import ROCKS, Estimate, Points
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, figure
 
 
@@ -28,10 +28,10 @@ def profile_chart(
         axes.grid(alpha=0.3)
 
 
-def density_chart(points: Columns, estimates: dict[str, Estimate], path: Any) -> None:
+def density_chart(points: Points, estimates: dict[str, Estimate], path: Any) -> None:
     with figure(path, 11, 7.5) as made:
         (histogram, parasnis), (nettleton, rocks) = made.subplots(2, 2)
-        anomaly, load, height = points["anomaly"], points["load"], points["height"]
+        anomaly, load, height = points.anomaly, points.load, points.height
         if (paired := estimates.get("pairs")) and paired.count:
             bins = np.arange(paired.values.min() // 100 * 100, paired.values.max() + 100.001, 100)
             histogram.hist(paired.values, bins, color=ACCENT, edgecolor="white")
@@ -51,13 +51,13 @@ def density_chart(points: Columns, estimates: dict[str, Estimate], path: Any) ->
             )
             parasnis.legend()
         parasnis.set(title="Parasnis", xlabel="0.0419 h − T (mGal per g/cm³)", ylabel="Free-air anomaly (mGal)")
-        if "along" in points:
-            order = np.argsort(points["along"])
+        if points.on_a_line:
+            order = np.argsort(points.along)
             for trial in range(1500, 3001, 250):
                 curve = (anomaly - trial * load)[order]
-                nettleton.plot(points["along"][order], curve - curve.mean(), linewidth=1, label=str(trial))
+                nettleton.plot(points.along[order], curve - curve.mean(), linewidth=1, label=str(trial))
             ground = nettleton.twinx()
-            ground.fill_between(points["along"][order], height[order], height.min(), color=INK, alpha=0.1)
+            ground.fill_between(points.along[order], height[order], height.min(), color=INK, alpha=0.1)
             ground.set_ylabel("Height (m)")
             nettleton.legend(title="kg/m³", fontsize=7, ncols=2)
             nettleton.set(

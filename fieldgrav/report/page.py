@@ -11,13 +11,16 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from fieldgrav.adjustment.network.loops import TESTABLE
+from fieldgrav.adjustment.network.model import TESTABLE
 from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.files.exports.replacing import replacing
 from fieldgrav.files.exports.tables import as_text
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.findings import tally
-from fieldgrav.reduction.output import listings, tables
+from fieldgrav.reduction.output import listings, network
+from fieldgrav.reduction.output.findings import finding_table
+from fieldgrav.reduction.output.readings import correction_summary, reading_table
+from fieldgrav.reduction.output.stations import facts, station_table
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.report import survey_figures as figures
@@ -33,19 +36,17 @@ _FACTS = {
 
 
 def write_page(result: Reduction, name: str, path: str | Path) -> None:
-    stations = tables.station_table(result)
+    stations = station_table(result)
     readings = result.readings
     snapshot = result.snapshot
-    findings = tables.finding_table(all_findings(result))
-    residuals = tables.residual_table(result)
-    rejected = tables.reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
-    facts = stations.assign(remark=np.where(stations.provisional, "provisional; ", "") + stations.remark)
-    facts["remark"] = facts.remark.str.rstrip("; ")
+    findings = finding_table(all_findings(result))
+    residuals = network.residual_table(result)
+    rejected = reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
+    principal = stations.assign(remark=np.where(stations.provisional, "provisional; ", "") + stations.remark)
+    principal["remark"] = principal.remark.str.rstrip("; ")
     residuals = residuals[residuals.redundancy > TESTABLE]
     residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
-    period = (
-        f"{iso(readings['time'].min())} to {iso(readings['time'].max())}" if len(readings["time"]) else "no readings"
-    )
+    period = f"{iso(readings.time.min())} to {iso(readings.time.max())}" if len(readings) else "no readings"
     versions = {"fieldgrav": __version__, "Python": platform.python_version()}
     versions |= {
         library: metadata.version(library) for library in ("numpy", "scipy", "pandas", "astropy", "pyerfa", "numba")
@@ -59,10 +60,10 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
         summary={
             "Period": period,
             "Meters": ", ".join(result.meters),
-            "Readings": f"{len(readings['key'])} at {len(stations)} stations; {len(rejected)} rejected",
+            "Readings": f"{len(readings)} at {len(stations)} stations; {len(rejected)} rejected",
             **{
                 key.replace("_", " ").capitalize(): value
-                for key, value in listings.facts(result.settings, stations).items()
+                for key, value in facts(result.settings, stations).items()
                 if key != "software"
             },
             "Findings": tally(findings.severity) or "none",
@@ -71,15 +72,18 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
         most_loops=figures.MOST_LOOPS,
         findings=as_text(findings.head(_MOST_ROWS)).to_dict("records"),
         more_findings=max(len(findings) - _MOST_ROWS, 0),
-        facts=_table(facts[list(_FACTS)], len(facts), _FACTS),
+        facts=_table(principal[list(_FACTS)], len(principal), _FACTS),
         rejected=_table(rejected, len(rejected)),
         residuals=_table(residuals.drop(columns=["observed_mgal", "drift_mgal", "weight"]), 20),
-        **{key: _table(tables.SHOWN[key](result)) for key in ("loops", "meters", "statistics")},
+        corrections=_table(correction_summary(result)),
+        loops=_table(network.loop_table(result)),
+        meters=_table(network.meter_table(result)),
+        statistics=_table(network.statistics_table(result)),
         bases=_table(listings.bases(snapshot)),
         calibrations=_table(listings.calibrations(snapshot)),
         inputs=_table(_inputs(result)),
         edits=_table(listings.edits(snapshot).drop(columns="author")),
-        settings=listings.settings(result.settings).to_dict("records"),
+        settings=listings.settings(snapshot).to_dict("records"),
         versions=versions,
     )
     with replacing(path) as partial:
@@ -93,9 +97,9 @@ def _pictures(result: Reduction, stations: pd.DataFrame) -> dict[str, str]:
         "ties": figures.embedded(figures.ties, result, stations),
         "anomaly": figures.embedded(figures.anomaly, stations),
     }
-    if len(result.loops["first"]):
+    if len(result.loops):
         pictures["drift"] = figures.embedded(figures.drift, result)
-    if (result.network.visits["redundancy"] > TESTABLE).any():
+    if (result.network.visits.redundancy > TESTABLE).any():
         pictures["residuals"] = figures.embedded(figures.residuals, result)
     return pictures
 
@@ -124,13 +128,10 @@ def _table(frame: pd.DataFrame, most: int = _MOST_ROWS, titles: dict[str, str] |
 
 
 def _inputs(result: Reduction) -> pd.DataFrame:
-    inputs = listings.sources(result.snapshot).drop(columns="author")
-    settings = result.settings
-    for setting, path in [("dem", path) for path in settings.dem] + [("geoid", settings.geoid)] * isinstance(
-        settings.geoid, str
-    ):
-        with open(located(str(path), result.snapshot.folder, setting), "rb") as file:
+    inputs = listings.sources(result.snapshot)
+    for setting, path in result.settings.files():
+        with open(located(path, result.snapshot.folder, setting), "rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        row = pd.DataFrame([{"kind": setting, "name": Path(str(path)).name, "sha256": digest}])
+        row = pd.DataFrame([{"kind": setting, "name": Path(path).name, "sha256": digest}])
         inputs = pd.concat([inputs, row], ignore_index=True)
     return inputs

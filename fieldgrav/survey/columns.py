@@ -1,4 +1,4 @@
-"""A survey's records as columns of arrays."""
+"""Loading a survey's rows as columns of arrays, for the tables of `tables.py`."""
 
 import sqlite3
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Progress, no_progress, take
+from fieldgrav.arrays import Array, Progress, no_progress
 from fieldgrav.survey.faults import damaged
 from fieldgrav.survey.records import TABLE_OF
 from fieldgrav.survey.schema import TABLES
@@ -14,9 +14,11 @@ from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import Record
 
 _BATCH = 20_000
+_SAMPLE = 200
+"""Rows that are looked at first, to guess which columns hold one value throughout a batch."""
 
 
-def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_progress) -> Columns:
+def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_progress) -> dict[str, Array]:
     """The rows whose id is above `after`. Unknown numbers are NaN, and unknown text is empty."""
     parts = [as_columns(table, [])]
     texts: dict[Any, str] = {None: ""}
@@ -24,18 +26,19 @@ def load(survey: Survey, table: str, after: int = 0, progress: Progress = no_pro
         done, last = after, db.execute(f"SELECT max(id) FROM {table}").fetchone()[0] or 0
         while done < last:
             parts.append(_batch(db, table, done, texts))
-            if not len(ids := parts[-1]["id"]) or ids[-1] <= done:
+            ids = parts[-1]["id"]
+            if not len(ids) or ids[-1] <= done:
                 raise damaged(survey.path)
             done = int(ids[-1])
             progress("Loading", done - after, last - after)
     return {name: np.concatenate([part.pop(name) for part in parts]) for name in TABLES[table]}
 
 
-def _batch(db: sqlite3.Connection, table: str, after: int, texts: dict[Any, str]) -> Columns:
+def _batch(db: sqlite3.Connection, table: str, after: int, texts: dict[Any, str]) -> dict[str, Array]:
     """Most columns hold one value throughout. SQLite finds that out far faster than Python takes the values."""
     kinds, rows = TABLES[table], f"FROM {table} WHERE id > {after} ORDER BY id"
-    sample = db.execute(f"SELECT {', '.join(kinds)} {rows} LIMIT 200").fetchall()
-    if len(sample) < 200:
+    sample = db.execute(f"SELECT {', '.join(kinds)} {rows} LIMIT {_SAMPLE}").fetchall()
+    if len(sample) < _SAMPLE:
         return as_columns(table, sample, texts)
     same = {name: values[0] for name, *values in zip(kinds, *sample, strict=True) if len(set(values)) == 1}
     if same:
@@ -52,7 +55,7 @@ def _batch(db: sqlite3.Connection, table: str, after: int, texts: dict[Any, str]
     }
 
 
-def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] | None = None) -> Columns:
+def as_columns(table: str, rows: Sequence[Sequence[Any]], texts: dict[Any, str] | None = None) -> dict[str, Array]:
     texts = {None: ""} if texts is None else texts
     columns: Iterable[Sequence[Any]] = zip(*rows, strict=True) if rows else [()] * len(TABLES[table])
     return {
@@ -67,17 +70,10 @@ def _column(name: str, kind: type, values: Sequence[Any], texts: dict[Any, str])
     return np.array(values, np.int64 if name in ("id", "source", "key") else float)
 
 
-def unstored(kind: type, records: Sequence[Record]) -> Columns:
+def unstored(kind: type, records: Sequence[Record]) -> dict[str, Array]:
     """Records from a file, in the columns that `load` would give."""
     table = TABLE_OF[kind]
     chosen = [record for record in records if type(record) is kind]
-    plain = {"id": 0, "source": 0, "key": 0, "meter": ""}
-    return as_columns(table, [[getattr(r, name, plain.get(name)) for name in TABLES[table]] for r in chosen])
-
-
-def without_superseded(readings: Columns) -> Columns:
-    """Leave out each reading of an unknown instrument that has since arrived again with its serial number."""
-    doubtful = readings["serial"] == ""
-    if not doubtful.any():
-        return readings
-    return take(readings, ~(doubtful & np.isin(readings["key"], readings["key"][~doubtful])))
+    lacking = {"id": 0, "source": 0, "key": 0, "meter": ""}
+    rows = [[getattr(record, name, lacking.get(name)) for name in TABLES[table]] for record in chosen]
+    return as_columns(table, rows) | {"id": np.arange(len(rows)) + 1}

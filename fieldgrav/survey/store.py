@@ -9,13 +9,16 @@ import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from fieldgrav.errors import DataError
-from fieldgrav.survey import schema
+from fieldgrav.survey import schema, views
 from fieldgrav.survey.backups import back_up
 from fieldgrav.survey.connections import beside, connect, connect_to_copy, identity, set_orphan_aside
 from fieldgrav.survey.faults import StorageError, explained, primary_code
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 _NEEDS_WRITING = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_IOERR)
 """What SQLite answers when it cannot make the files that it needs in order to read a log."""
@@ -199,7 +202,10 @@ class Survey:
                 self.require_not_overwritten()
             self._db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             try:
+                changes_before = self._db.total_changes
                 yield self._db
+                if self._db.total_changes > changes_before and not views.has_views(self._db):
+                    views.add_views(self._db)
                 extent = self._reached() if write and self._extent else self._extent
                 self._db.execute("COMMIT")
                 self._extent = extent
@@ -207,6 +213,14 @@ class Survey:
             finally:
                 if self._db.in_transaction:
                     self._db.execute("ROLLBACK")
+
+    @contextlib.contextmanager
+    def utilities(self, write: bool = False) -> Iterator["Database"]:
+        """A transaction through sqlite-utils. What logging does for each reading goes without, for speed."""
+        from sqlite_utils import Database
+
+        with self.transaction(write) as connection:
+            yield Database(connection, execute_plugins=False)
 
     def _reached(self) -> Extent:
         raw = self._db.execute(f"{_LATEST_RAW} ORDER BY raw.id DESC LIMIT 1").fetchone()
@@ -246,16 +260,15 @@ class Survey:
         return version
 
     def _prepare(self, create: bool) -> None:
-        if (version := self._version()) == len(schema.MIGRATIONS):
+        version = self._version()
+        if version == len(schema.MIGRATIONS):
             return
         if version:
             back_up(self.path, f"format{version}")
         elif not create:
             raise DataError(f"{self.path} is empty. Add readings with `import` or `log`")
-        from sqlite_utils import Database
-
-        tools = Database(self._db, execute_plugins=False)
-        with self.transaction() as db:
+        with self.utilities(write=True) as db:
             for step in schema.MIGRATIONS[self._version() :]:
-                step(tools)
+                step(db)
+            views.add_views(db.conn)
             db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")

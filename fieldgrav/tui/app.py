@@ -16,6 +16,8 @@ from fieldgrav.tui.base import BaseScreen
 from fieldgrav.tui.session import Session
 from fieldgrav_drivers.registry import DRIVERS
 
+_SWITCH_INTERVAL = 0.001
+"""Seconds. A reading passes through four threads, and each may wait this long for a busy one."""
 _THEMES = (
     Theme("night", "#5cb8ff", foreground="#f2f2f2", background="#0d1117", surface="#161b22", panel="#263040"),
     Theme(
@@ -47,8 +49,7 @@ class FieldApp(App[None]):
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         super().__init__()
-        self.session = Session(survey, logger, self.post_news)
-        self.caption = caption
+        self.session = Session(survey, logger, self.post_news, caption)
         self._should_stop, self._news_waits = should_stop, False
         self._switch_interval = sys.getswitchinterval()
         for theme in _THEMES:
@@ -57,15 +58,14 @@ class FieldApp(App[None]):
 
     async def on_mount(self) -> None:
         await self.push_screen(self._first_screen())
-        self.call_after_refresh(self.session.start)
+        self.call_after_refresh(self.session.scheduler.start)
         self.set_interval(1, self._tick)
         # A full collection among the libraries' objects would hold up a reading.
         gc.freeze()
-        # A reading passes through four threads, and each would wait this long for a busy one.
-        sys.setswitchinterval(0.001)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
 
     def on_unmount(self) -> None:
-        self.session.stop()
+        self.session.scheduler.stop()
         gc.unfreeze()
         sys.setswitchinterval(self._switch_interval)
 
@@ -103,17 +103,8 @@ class FieldApp(App[None]):
             self.screen.tick()
 
     def _first_screen(self) -> BaseScreen:
-        logger, survey = self.session.logger, self.session.survey
-        kind = DRIVERS[logger.setup.driver].screen if logger else "field"
-        if not logger and not survey.rows("SELECT 1 FROM readings LIMIT 1"):
-            kind = next(
-                (
-                    k
-                    for k, table in (("torsion", "beam_readings"), ("line", "samples"))
-                    if survey.rows(f"SELECT 1 FROM {table} LIMIT 1")
-                ),
-                kind,
-            )
+        logger = self.session.logger
+        kind = DRIVERS[logger.setup.driver].screen if logger else _screen_for_review(self.session.survey)
         if kind == "torsion":
             from fieldgrav.tui.torsion import TorsionScreen
 
@@ -124,4 +115,11 @@ class FieldApp(App[None]):
             return LineScreen(self.session)
         from fieldgrav.tui.field import FieldScreen
 
-        return FieldScreen(by_hand=kind == "dial" or bool(logger and not logger.meter))
+        return FieldScreen(self.session, by_hand=kind == "dial" or bool(logger and not logger.meter))
+
+
+def _screen_for_review(survey: Survey) -> str:
+    for kind, table in (("field", "readings"), ("torsion", "beam_readings"), ("line", "samples")):
+        if survey.rows(f"SELECT 1 FROM {table} LIMIT 1"):
+            return kind
+    return "field"

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from rich.text import Text
 from textual import events
@@ -12,11 +12,21 @@ from textual.screen import Screen
 
 from fieldgrav.errors import DataError, plain
 from fieldgrav.tui.entries import POSITION, position_entry
+from fieldgrav.tui.session import Session
 from fieldgrav.tui.status import status_line
 from fieldgrav.tui.widgets import Label, Lines
 
-if TYPE_CHECKING:
-    from fieldgrav.tui.app import FieldApp
+TO_THE_END = 10**9
+"""Rows by which Home and End move."""
+_STEPS = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10, "home": -TO_THE_END, "end": TO_THE_END}
+_WIDE = (120, 36)
+"""From this many columns and lines, the plots stand beside the table."""
+_PANEL_FRAME = 4
+"""Columns that a panel's border and padding take."""
+_LONGEST_ANSWER = 500
+_LEAST_SHOWN, _READ_PER_SECOND = 3, 20
+"""A message stays that many seconds, and as long again as its characters take to read."""
+_HINT = "  (Enter saves, Esc cancels)"
 
 
 class Key(NamedTuple):
@@ -45,10 +55,10 @@ class BaseScreen(Screen[None]):
     """The prompt is fed here, key by key, so that nothing typed is lost while a widget takes the focus."""
 
     KEYS: ClassVar[tuple[Key, ...]] = COMMON
-    app: "FieldApp"
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
+        self.session = session
         self._prompt: _Prompt | None = None
         self._message, self._message_until = "", 0.0
 
@@ -79,8 +89,11 @@ class BaseScreen(Screen[None]):
     def panel(self, name: str) -> Lines:
         return self.query_one(f"#{name}", Lines)
 
+    def panel_width(self, side_by_side: int) -> int:
+        return self.size.width // side_by_side - _PANEL_FRAME
+
     def on_resize(self) -> None:
-        self.set_class(self.size.width >= 120 and self.size.height >= 36, "wide")
+        self.set_class(self.size.width >= _WIDE[0] and self.size.height >= _WIDE[1], "wide")
         self.call_after_refresh(self.on_screen_resume)
 
     def on_screen_resume(self) -> None:
@@ -88,8 +101,8 @@ class BaseScreen(Screen[None]):
         self.redraw()
 
     def tick(self) -> None:
-        session = self.app.session
-        self.panel("status").show(status_line(session, self.app.caption, self.app.size.width))
+        session = self.session
+        self.panel("status").show(status_line(session, self.app.size.width))
         alarm = "\n".join(
             text[:1].upper() + text[1:] if not text.startswith("/") else text for text in session.troubles()[:2]
         )
@@ -104,34 +117,38 @@ class BaseScreen(Screen[None]):
 
     def tell(self, message: str) -> None:
         self._message = message
-        self._message_until = time.monotonic() + 3 + len(message) / 20
+        self._message_until = time.monotonic() + _LEAST_SHOWN + len(message) / _READ_PER_SECOND
         self._show_footer()
 
     def on_paste(self, event: events.Paste) -> None:
         if self._prompt:
-            self._prompt.text += " ".join(event.text.split())[:500]
+            self._prompt.text += " ".join(event.text.split())[:_LONGEST_ANSWER]
             self._show_footer()
 
     def press(self, event: events.Key) -> None:
         character = event.character if event.is_printable else None
-        steps = {"up": -1, "down": 1, "pageup": -10, "pagedown": 10, "home": -(10**9), "end": 10**9}
         self._message = ""
-        self.app.session.right_of_way.claim()
+        self.session.scheduler.claim_the_way()
         try:
             if self._prompt:
                 self._edit(self._prompt, event.key, character)
-            elif event.key in steps:
-                self.move(steps[event.key])
+            elif event.key in _STEPS:
+                self.move(_STEPS[event.key])
             elif character and character in "0123456789.-":
                 self.digit(character)
             elif event.key == "escape":
                 self.do_back()
-            elif key := next((key for key in self.keys() if key.key == (character or event.key).lower()), None):
-                getattr(self, f"do_{key.action}")()
+            else:
+                self._act_on((character or event.key).lower())
         except DataError as error:
             self.app.bell()
             self.tell(str(error))
         self._show_footer()
+
+    def _act_on(self, pressed: str) -> None:
+        for key in self.keys():
+            if key.key == pressed:
+                return getattr(self, f"do_{key.action}")()
 
     def _edit(self, prompt: _Prompt, key: str, character: str | None) -> None:
         if key == "enter" and prompt.text.strip():
@@ -145,39 +162,27 @@ class BaseScreen(Screen[None]):
             self._prompt = None
         elif key in ("backspace", "ctrl+u"):
             prompt.text = prompt.text[:-1] if key == "backspace" else ""
-        elif character and len(prompt.text) < 500:
+        elif character and len(prompt.text) < _LONGEST_ANSWER:
             prompt.text += character
 
     def _show_footer(self) -> None:
         width = self.app.size.width
         message = plain(self._message) if time.monotonic() < self._message_until else ""
         if self._prompt:
-            first = message or plain(self._prompt.question) + "  (Enter saves, Esc cancels)" * (
-                len(self._prompt.question) < width - 30
-            )
-            text = Text.assemble(
-                (f" {first}"[:width], "bold"),
-                "\n",
-                (f" > {plain(self._prompt.text)[4 - width :]}_".ljust(width), "reverse"),
-            )
+            text = _prompt_lines(self._prompt, message, width)
         elif message:
             text = Text(f" {message[: width - 1]}\n {message[width - 1 :]}", "bold")
         else:
-            text, used = Text(), 0
-            for key in self.keys():
-                if used + (size := len(key.key + key.label) + 3) > width + 1:
-                    text, used = text.append("\n"), 0
-                text.append(" ").append(key.key, "bold reverse").append(f" {key.label}" + " " * (used + size < width))
-                used += size
+            text = _key_lines(self.keys(), width)
         self.label("keys").show(text)
 
     def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
-        self.app.session.record(kind, entry, reason)
+        self.session.record(kind, entry, reason)
         self.redraw()
         self.tell(f"Done: {entry['what']}. u undoes it")
 
     def do_undo(self) -> None:
-        undone = self.app.session.undo()
+        undone = self.session.undo()
         self.redraw()
         self.tell(f"Undone: {undone}")
 
@@ -190,10 +195,10 @@ class BaseScreen(Screen[None]):
         self.redraw()
 
     def do_help(self) -> None:
-        self.app.push_screen(HelpScreen(self.keys()))
+        self.app.push_screen(HelpScreen(self.session, self.keys()))
 
     def do_quit(self) -> None:
-        logger = self.app.session.logger
+        logger = self.session.logger
         if logger and logger.at_risk:
             self.ask(
                 "Some data are NOT SAVED yet. Type yes to leave all the same",
@@ -203,11 +208,36 @@ class BaseScreen(Screen[None]):
             self.app.exit()
 
 
+def _prompt_lines(prompt: _Prompt, message: str, width: int) -> Text:
+    """The question, or a message about the answer, and below it as much of the answer's end as fits."""
+    question = plain(prompt.question)
+    if len(question + _HINT) + 2 < width:
+        question += _HINT
+    room = width - len(" > _")
+    answer = f" > {plain(prompt.text)[-room:]}_"
+    return Text.assemble((f" {message or question}"[:width], "bold"), "\n", (answer.ljust(width), "reverse"))
+
+
+def _key_lines(keys: tuple[Key, ...], width: int) -> Text:
+    """Textual's footer has one line, and would hide half the keys at 80 columns."""
+    text, used = Text(), 0
+    for key in keys:
+        size = len(f" {key.key} {key.label}")
+        if used + size > width:
+            text.append("\n")
+            used = 0
+        text.append(" ").append(key.key, "bold reverse").append(f" {key.label}")
+        used += size + 1
+        if used < width:
+            text.append(" ")
+    return text
+
+
 class HelpScreen(BaseScreen):
     KEYS = (Key("q", "back", "back", ""), Key("?", "back", "back", ""))
 
-    def __init__(self, keys: tuple[Key, ...]) -> None:
-        super().__init__()
+    def __init__(self, session: Session, keys: tuple[Key, ...]) -> None:
+        super().__init__(session)
         self._listed = keys
 
     def body(self) -> ComposeResult:

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
+from textual.timer import Timer
 
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError, counted
-from fieldgrav.reduction.land.edited import anchor, selection
-from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.land.selections import anchor, selection
+from fieldgrav.reduction.result import ABSOLUTE, Reduction
 from fieldgrav.tui import entries, panels
-from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
-from fieldgrav.tui.plots import Plot, field_plots
+from fieldgrav.tui.base import COMMON, TO_THE_END, UNDO, BaseScreen, Key
+from fieldgrav.tui.plot_widget import Plot
+from fieldgrav.tui.plots import field_plots
+from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, Rows, pairs
 from fieldgrav_drivers.hand_read import compose, stamp
 from fieldgrav_drivers.registry import DRIVERS
@@ -36,54 +39,64 @@ _KEYS = (
     Key("f", "finish", "finish", "Record the results, list what is open, and show the anomaly map"),
     *COMMON,
 )
-_VIEWS = ("readings", "corrections", "drift", "profile", "map")
+_PLOTS = ("drift", "profile", "map")
+_VIEWS = ("readings", "corrections", *_PLOTS)
+_PLOTS_AFTER = 0.15
+"""Seconds, so that the verdict is drawn first."""
+
+
+def field_keys(by_hand: bool) -> tuple[Key, ...]:
+    if by_hand:
+        return (Key("s", "station", "next", _NEXT), Key("a", "rename", "rename", _RENAME), *_KEYS)
+    return (Key("s", "station", "rename", _RENAME), Key("a", "next", "next", _NEXT), *_KEYS)
 
 
 class FieldScreen(BaseScreen):
-    def __init__(self, by_hand: bool) -> None:
-        super().__init__()
+    def __init__(self, session: Session, by_hand: bool) -> None:
+        super().__init__(session)
         self._by_hand, self._view, self._reset = by_hand, "readings", False
         self._chosen: int | None = None
         """The id of the reading in view, or None to follow the newest."""
         self._next: tuple[str, int] | None = None
         """The station named for the readings to come, and the newest reading's id at that moment."""
-        self._plot_timer: Any = None
+        self._plot_timer: Timer | None = None
         self._rang = 0
 
     def keys(self) -> tuple[Key, ...]:
-        if self._by_hand:
-            return (Key("s", "station", "next", _NEXT), Key("a", "rename", "rename", _RENAME), *_KEYS)
-        return (Key("s", "station", "rename", _RENAME), Key("a", "next", "next", _NEXT), *_KEYS)
+        return field_keys(self._by_hand)
 
     def body(self) -> ComposeResult:
         yield Banner()
-        with Horizontal(id="panels"):
+        with Horizontal(id="panels") as row_of_panels:
+            row_of_panels.styles.height = panels.lines_needed() + 2  # With the border.
             yield Lines("loop", "Loop", "panel")
             yield Lines("gravity", "Gravity, mGal", "panel")
             yield Lines("anomaly", "Anomaly, mGal", "panel")
         with Horizontal(id="body"):
             yield Rows()
             with Vertical(id="plots"):
-                yield from map(Plot, _VIEWS[2:])
+                yield from map(Plot, _PLOTS)
 
     @property
     def _result(self) -> Reduction | None:
-        result = self.app.session.result
-        return result if result and self._newest() and len(result.readings["id"]) else None
+        result = self.session.scheduler.reduction
+        return result if result and self._newest() and len(result.readings) else None
 
     def _row(self, result: Reduction) -> int:
         for wanted in (self._chosen, self._newest()):
-            if wanted and len(found := np.flatnonzero(result.readings["id"] == wanted)):
+            found = np.flatnonzero(result.readings.id == (wanted or 0))
+            if len(found):
                 return int(found[0])
-        return int(np.argmax(result.readings["id"]))
+        return int(np.argmax(result.readings.id))
 
     def _in_view(self) -> tuple[Reduction, int]:
-        if not (result := self._result):
+        result = self._result
+        if not result:
             raise DataError("There is no reading yet")
         return result, self._row(result)
 
     def _newest(self) -> int:
-        return self.app.session.newest
+        return self.session.scheduler.newest
 
     def _awaited(self) -> str | None:
         return self._next[0] if self._next and self._next[1] == self._newest() else None
@@ -98,23 +111,23 @@ class FieldScreen(BaseScreen):
         row = self._row(result)
         self._show_loop(result, row)
         self._show_values(result, row)
-        count = len(result.readings["id"])
+        count = len(result.readings)
         self.query_one(Rows).fill(panels.HEADING, count, lambda n: panels.reading_line(result, n), row)
-        if not self._plot_timer and (wide or self._view in _VIEWS[2:]):
-            self._plot_timer = self.set_timer(0.15, self._draw_plots)
+        if not self._plot_timer and (wide or self._view in _PLOTS):
+            self._plot_timer = self.set_timer(_PLOTS_AFTER, self._draw_plots)
 
     def tick(self) -> None:
         super().tick()
-        if (result := self._result) and self._chosen is None and self.app.session.logger:
+        if (result := self._result) and self._chosen is None and self.session.logger:
             self._show_loop(result, self._row(result))
 
     def _headline(self) -> tuple[str, str, str]:
         """The large word, its cause, and advice. An old verdict never stands for a reading that is not saved."""
-        session, result, awaited = self.app.session, self._result, self._awaited()
+        session, result, awaited = self.session, self._result, self._awaited()
         if session.logger and (count := session.logger.unsaved_readings):
             cause = f"{counted(count, 'reading')} not saved, and not judged"
             return "wait", cause, "Do not quit. They appear when the disk takes them."
-        if not session.result:
+        if not session.scheduler.reduction:
             return "ready", "opening the survey", ""
         if awaited and self._chosen is None:
             return "ready", f"at {awaited}", "Type the reading." if self._by_hand else "Take a reading."
@@ -125,60 +138,62 @@ class FieldScreen(BaseScreen):
                 if session.logger and DRIVERS[session.logger.setup.driver].screen == "field":
                     how += " To listen to the meter, start with --port."
             return "ready", "no readings yet", how if session.logger else ""
-        judged = verdict(result, row := self._row(result))
+        row = self._row(result)
+        judged = verdict(result, row)
         if judged.word == "repeat" and self._rang != self._newest():
             self._rang = self._newest()
             self.app.bell()
-        return judged.word, judged.cause, f"{panels.tilt_text(result, row)}\n{judged.advice}"
+        return judged.word, judged.cause, f"{panels.reading_in_brief(result.readings, row)}\n{judged.advice}"
 
     def _fill(self, name: str, rows: panels.Pairs) -> None:
-        self.panel(name).show(pairs(rows, self.size.width // (3 if self.has_class("wide") else 2) - 4))
+        self.panel(name).show(pairs(rows, self.panel_width(3 if self.has_class("wide") else 2)))
 
     def _show_loop(self, result: Reduction, row: int) -> None:
-        session, following = self.app.session, self._chosen is None
+        session, following = self.session, self._chosen is None
         rows = panels.loop_panel(result, row, session.now() if following else None)
         if following and session.logger and (feedback := session.logger.feedback) is not None:
             rows[1] = ("Feedback now", f"{feedback:+.3f}")
         self._fill("loop", rows)
 
     def _show_values(self, result: Reduction, row: int) -> None:
-        provisional, gravity = panels.gravity_panel(result, row)
-        anomaly = panels.anomaly_panel(result, row, bool(self.app.session.settings.dem))
         alone = not self.panel("gravity").display
-        self._fill("gravity", gravity)
-        self._fill("anomaly", [gravity[6], anomaly[0], *anomaly[2:]] if alone else anomaly)
-        relative = "relative " * (result.datum != "absolute" or bool(result.origins))
+        dem_is_set = bool(self.session.settings.terrain.dem)
+        self._fill("gravity", panels.gravity_panel(result, row))
+        self._fill("anomaly", panels.anomaly_panel(result, row, dem_is_set, with_gravity=alone))
+        provisional = result.stations.provisional[result.readings.station_row[row]]
+        unit = "relative mGal" if result.datum != ABSOLUTE or result.origins else "mGal"
         for name, title in (("gravity", "Gravity"), ("anomaly", "Measured" if alone else "Anomaly")):
-            self.panel(name).retitle(f"{provisional or title}, {relative}mGal")
+            self.panel(name).retitle(f"{'PROVISIONAL' if provisional else title}, {unit}")
 
     async def _draw_plots(self) -> None:
-        self._plot_timer = None
-        if result := self._result:
-            for name, content in field_plots(result, self._row(result)).items():
-                if (plot := self.query_one(f"#{name}", Plot)).display:
-                    await plot.show(*content)
+        self._plot_timer, result = None, self._result
+        if result:
+            for name, picture in field_plots(result, self._row(result)).items():
+                plot = self.query_one(f"#{name}", Plot)
+                if plot.display:
+                    await plot.show(picture)
 
     def move(self, rows: int) -> None:
-        if result := self._result:
-            row = int(np.clip(self._row(result) + rows, 0, len(result.readings["id"]) - 1))
-            self._chosen = (
-                None if result.readings["id"][row] == self._newest() or rows > 1000 else int(result.readings["id"][row])
-            )
+        result = self._result
+        if result:
+            row = np.clip(self._row(result) + rows, 0, len(result.readings) - 1)
+            chosen = int(result.readings.id[row])
+            self._chosen = None if chosen == self._newest() or rows == TO_THE_END else chosen
             self.redraw()
 
     def do_view(self) -> None:
         views = [view for view in _VIEWS if view != "corrections" or not self.has_class("wide")]
         self._view = views[(views.index(self._view) + 1) % len(views)] if self._view in views else views[0]
-        self.set_class(self._view in _VIEWS[2:], "plotting")
+        self.set_class(self._view in _PLOTS, "plotting")
         for plot in self.query(Plot):
-            plot.display = self._view in (plot.id, *_VIEWS[:2])
+            plot.display = self._view == plot.id or self._view not in _PLOTS
         self.redraw()
 
     def _station(self) -> str:
         if awaited := self._awaited():
             return awaited
         result, row = self._in_view()
-        return result.readings["station"][row]
+        return result.readings.station[row]
 
     def _setup(self) -> dict[str, Any]:
         """The set-up in view, or the one to come if it has been named."""
@@ -219,29 +234,33 @@ class FieldScreen(BaseScreen):
         self.do_enter(character)
 
     def do_enter(self, start: str = "") -> None:
-        session = self.app.session
-        if not (logger := session.logger):
+        logger, result = self.session.logger, self._result
+        if not logger:
             raise DataError("This is review only. To enter readings, start `log` with --driver")
         self._chosen = None
-        station = self._station() if self._result or self._awaited() else None
+        station = self._station() if result or self._awaited() else None
         if not station and not start:
             return self.do_next(self.do_enter)
-        last = (
-            {name: column[self._row(self._result)] for name, column in self._result.readings.items()}
-            if self._result
-            else {}
-        )
-        dial, stated = logger.keyboard.driver != "typed", session.settings.meter_tide_applied
-        tide = bool(last.get("has_meter_tide", logger.setup.driver == "cg5") if stated is None else stated)
+
+        # A typed reading is taken to be like the one before it.
+        meter, with_tide = logger.setup.meter, logger.setup.driver == "cg5"
+        if result:
+            meter = meter or result.readings.meter[self._row(result)]
+            with_tide = bool(result.readings.has_meter_tide[self._row(result)])
+        if self.session.settings.reading.meter_tide_applied is not None:
+            with_tide = self.session.settings.reading.meter_tide_applied
+        is_dial = logger.keyboard.driver != "typed"
 
         def accept(text: str) -> None:
-            value, *warmth = entries.numbers(text, 1, 1 + dial)
-            rest: list[Any] = [warmth[0] if warmth else None, logger.feedback] if dial else [int(tide)]
-            moment = stamp(session.now())
+            value, *temperature = entries.numbers(text, 1, 2 if is_dial else 1)
+            rest: list[Any] = (
+                [temperature[0] if temperature else None, logger.feedback] if is_dial else [int(with_tide)]
+            )
+            moment = stamp(self.session.now())
 
             def save(name: str) -> None:
-                line = compose("DIAL" if dial else "MGAL", name, moment, value, *rest)
-                session.type_lines(b"RESET\n" * self._reset + line, logger.setup.meter or last.get("meter"))
+                line = compose("DIAL" if is_dial else "MGAL", name, moment, value, *rest)
+                self.session.type_lines(b"RESET\n" + line if self._reset else line, meter)
                 self._reset = False
                 self.redraw()
 
@@ -250,9 +269,9 @@ class FieldScreen(BaseScreen):
             else:
                 self.ask(f"Station of the reading {value:.10g}", save)
 
-        what = (
-            "Dial reading [and °C]" if dial else f"Reading in mGal, the meter's tide {'included' if tide else 'off'},"
-        )
+        what = f"Reading in mGal, the meter's tide {'included' if with_tide else 'off'},"
+        if is_dial:
+            what = "Dial reading [and °C]"
         self.ask(f"{what} at {station}" if station else what.rstrip(","), accept, start)
 
     def do_position(self) -> None:
@@ -274,29 +293,20 @@ class FieldScreen(BaseScreen):
 
     def do_reject(self) -> None:
         result, row = self._in_view()
-        action = "restore" if result.readings["rejected"][row] else "reject"
+        action = "restore" if result.readings.rejected[row] else "reject"
         judged = verdict(result, row)
         entry = {
             "select": selection(result.readings, [row]),
-            "what": f"{action} {result.readings['value'][row]:.10g} at {result.readings['station'][row]}",
+            "what": f"{action} {result.readings.value[row]:.10g} at {result.readings.station[row]}",
         }
         self.record(action, entry, judged.cause if judged.word == "repeat" else "")
 
     def do_close(self) -> None:
         result, row = self._in_view()
-        station = result.readings["index"][row]
-        if result.stations["visits"][station] < 2 and not result.stations["base"][station]:
-            raise DataError(
-                "A loop closes at a base or a station read before, and "
-                f"{result.stations['station'][station]} is neither"
-            )
-        self.record(
-            "close",
-            {
-                "select": {"setup": anchor(result.readings, row)},
-                "what": f"close the loop at {result.stations['station'][station]}",
-            },
-        )
+        station, name = result.readings.station_row[row], result.readings.station[row]
+        if result.stations.visits[station] < 2 and not result.stations.base[station]:
+            raise DataError(f"A loop closes at a base or a station read before, and {name} is neither")
+        self.record("close", {"select": {"setup": anchor(result.readings, row)}, "what": f"close the loop at {name}"})
 
     def do_tare(self) -> None:
         if self._by_hand and self._chosen is None:
@@ -311,17 +321,17 @@ class FieldScreen(BaseScreen):
             what = f"ground to {inner_ring(text)[1]:g} m around {station}"
             self.record("stations", {"set": {station: {"inner_zones": text}}, "what": what})
 
-        before = self.app.session.live.snapshot.state.stations.get(station, {}).get("inner_zones", "")
+        before = self.session.snapshot.state.stations.get(station, {}).get("inner_zones", "")
         self.ask("Zones in m (B 1 0 2 1; C 3), or radius and slopes (slope 50 10 5 0 12)", save, before)
 
     def do_review(self) -> None:
         from fieldgrav.tui.review import ReviewScreen
 
         self._in_view()
-        self.app.push_screen(ReviewScreen())
+        self.app.push_screen(ReviewScreen(self.session))
 
     def do_finish(self) -> None:
         from fieldgrav.tui.finish import FinishScreen
 
         self._in_view()
-        self.app.push_screen(FinishScreen())
+        self.app.push_screen(FinishScreen(self.session))

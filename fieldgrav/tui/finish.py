@@ -11,6 +11,7 @@ from textual.app import ComposeResult
 from fieldgrav.errors import counted
 from fieldgrav.geodesy import centre, east_north
 from fieldgrav.tui.base import COMMON, BaseScreen, Key
+from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Label
 
 _COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
@@ -19,8 +20,8 @@ _COLOURS = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#
 class FinishScreen(BaseScreen):
     KEYS = (*COMMON[:2], Key("q", "back", "back", "Back to the field screen"))
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._stations: Any = None
         self._text = "Reducing the whole survey..."
         self._thread = threading.Thread(target=self._finish, daemon=True)
@@ -30,17 +31,16 @@ class FinishScreen(BaseScreen):
         yield Label("map")
 
     def on_mount(self) -> None:
-        self._session, self._news = self.app.session, self.app.post_news
         self._thread.start()
 
     def _finish(self) -> None:
-        session = self._session
+        session = self.session
         try:
             from fieldgrav.acquisition.finishing import record_finish
             from fieldgrav.files.exports.tables import write_table
 
             with warnings.catch_warnings(action="ignore"):
-                stations, still_open = record_finish(session.survey, session.live.thorough())
+                stations, still_open = record_finish(session.survey, session.scheduler.reduce_whole())
                 path = session.survey.path.with_name(f"{session.survey.path.stem}-stations.csv")
                 write_table(stations, path)
             lines = [
@@ -51,7 +51,7 @@ class FinishScreen(BaseScreen):
             self._text = "\n".join(lines + [f"- {text}" for text in still_open[:5]])
         except Exception as error:  # Logging goes on whatever happens here.
             self._text = f"The survey could not be finished: {error}"
-        self._news()
+        session.on_news()
 
     def redraw(self) -> None:
         self.label("open").show(self._text, layout=True)
@@ -66,7 +66,7 @@ def anomaly_map(stations: Any, width: int, height: int) -> Text:
     from scipy.interpolate import griddata
     from scipy.spatial import QhullError
 
-    from fieldgrav.reduction.output.tables import best_anomaly
+    from fieldgrav.reduction.output.stations import best_anomaly
 
     column, title = best_anomaly(stations)
     if len(known := stations.dropna(subset=column)) < 2 or min(width, height) < 3:

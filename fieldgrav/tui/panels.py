@@ -2,143 +2,171 @@
 
 import numpy as np
 
-from fieldgrav.diagnosis.limits import tilt
+from fieldgrav.corrections.bouguer import bouguer_gradient
 from fieldgrav.files.tables.times import iso
-from fieldgrav.geodesy import FREE_AIR, SLAB
-from fieldgrav.reduction.land.closure import loop_figures
+from fieldgrav.reduction.land.closure import closures
+from fieldgrav.reduction.land.corrections import CORRECTIONS, eotvos
+from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.widgets import number
+from fieldgrav.units import DAY, HOUR, MINUTE
 
-Pairs = list[tuple[str, str]]
+Pair = tuple[str, str]
+Pairs = list[Pair]
 HEADING = f"{'UTC':8} {'station':10} {'reading':>10} {'corrected':>10} {'SD':>5} {'tilt':>4}  note"
+_FIXED_LINES = 6
+"""Of the gravity panel, besides the corrections that have a line of their own."""
+
+
+def lines_needed() -> int:
+    return _FIXED_LINES + sum(correction.on_screen is not None for correction in CORRECTIONS)
 
 
 def reading_line(result: Reduction, row: int) -> tuple[str, str]:
-    r, settings = result.readings, result.settings
-    angle = float(np.fmax(abs(r["tilt_x"][row]), abs(r["tilt_y"][row])))
+    """The text and the style of one row of the table."""
+    readings, settings = result.readings, result.settings.check
+    angle = _tilt(readings, row)
     flags = {
-        "REJECTED": r["rejected"][row],
-        "tare": r["tare"][row],
+        "REJECTED": readings.rejected[row],
+        "tare": readings.tare[row],
         "TILT": angle > settings.tilt_limit,
-        "SCATTER": r["sd"][row] > settings.sd_limit,
+        "SCATTER": readings.sd[row] > settings.sd_limit,
     }
-    note = " ".join([*(word for word, on in flags.items() if on), r["note"][row]])
+    note = " ".join([*(word for word, applies in flags.items() if applies), readings.note[row]])
     line = (
-        f"{iso(r['time'][row])[11:19]} {r['station'][row][:10]:10} {r['value'][row]:10.3f} "
-        f"{number(r['corrected_mgal'][row]):>10}"
+        f"{iso(readings.time[row])[11:19]} {readings.station[row][:10]:10} {readings.value[row]:10.3f} "
+        f"{number(readings.corrected_mgal[row]):>10} {number(readings.sd[row]):>5} {number(angle, '.0f'):>4}  {note}"
     )
-    return f"{line} {number(r['sd'][row]):>5} {number(angle, '.0f'):>4}  {note}", "dim" if r["rejected"][row] else ""
+    return line, "dim" if readings.rejected[row] else ""
 
 
-def _span(seconds: float) -> str:
-    minutes = int(abs(seconds) // 60)
-    return f"{minutes // 60} h {minutes % 60:02} min" if minutes < 2880 else f"{minutes // 1440} days"
+def reading_in_brief(readings: Readings, row: int) -> str:
+    parts = [f"{readings.station[row]}: {format(readings.value[row], '.4f').removesuffix('0')}"]
+    if np.isfinite(readings.sd[row]):
+        parts.append(f"SD {readings.sd[row]:.3f}")
+    if np.isfinite(_tilt(readings, row)):
+        parts.append(f'tilt {_tilt(readings, row):.0f}"')
+    return "  ".join(parts)
 
 
 def visit_of(result: Reduction, row: int) -> int:
     """The reading's occupation, or for a rejected one the last before it."""
-    return int(result.readings["visit"][: row + 1].max(initial=-1))
+    return int(result.readings.visit[: row + 1].max(initial=-1))
 
 
 def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
     """`now` is given while the newest reading is in view."""
     readings, visits = result.readings, result.visits
-    here = np.flatnonzero(readings["setup"] == readings["setup"][row])
-    found = [
-        ("Station", readings["station"][row]),
-        ("Reading", f"{row - here[0] + 1} of {len(here)} here, {readings['meter'][row]}"),
+    here = np.flatnonzero(readings.setup == readings.setup[row])
+    lines = [
+        ("Station", readings.station[row]),
+        ("Reading", f"{row - here[0] + 1} of {len(here)} here, {readings.meter[row]}"),
     ]
-    if not result.network or (visit := visit_of(result, row)) < 0:
-        return found
-    run = np.flatnonzero(visits["run"][: visit + 1] == visits["run"][visit])
-    ends = run[visits["knot"][run] | result.stations["base"][visits["station"][run]]]
-    base, loop = ends[-1] if len(ends) else run[0], visits["loop"][visit]
-    left = readings["time"][readings["visit"] == base].max()
+    visit = visit_of(result, row)
+    if not result.network or visit < 0:
+        return lines
+
+    run_so_far = np.flatnonzero(visits.run[: visit + 1] == visits.run[visit])
+    at_a_base = run_so_far[visits.knot[run_so_far] | result.stations.base[visits.station[run_so_far]]]
+    base = at_a_base[-1] if len(at_a_base) else run_so_far[0]
+    loops, loop = closures(result), visits.loop[visit]
+    if loop < 0:
+        lines.append(("Loop", "at base"))
+    else:
+        state = f"{'closed' if loops.closed[loop] else 'OPEN'}, base {result.stations.station[visits.station[base]]}"
+        lines.append((f"Loop {loop + 1}" if result.whole else "Loop", state))
+    lines += _clock_lines(result, readings.time[readings.visit == base].max(), readings.time[row], now)
+
+    closed = loops.take(loops.closed & (loops.last <= visit) & (visits.run[loops.last] == visits.run[visit]))
+    rate = loops.drift_mgal_h[loop] if loop >= 0 else np.nan
+    drift_is_known = len(closed) or np.isfinite(rate)
+    return [
+        *lines,
+        ("Drift so far", f"{result.network.visits.drift[visit]:+z.3f} mGal" if drift_is_known else "not known yet"),
+        ("Drift rate", f"{rate:+z.3f} mGal/h" if np.isfinite(rate) else "-"),
+        ("Last misclosure", f"{closed.misclosure_mgal[-1]:+z.3f} mGal" if len(closed) else "-"),
+    ]
+
+
+def _clock_lines(result: Reduction, left_base: float, read: float, now: float | None) -> Pairs:
     # The laptop's clock counts only while it agrees with the meter's.
-    moment = now if now and 0 <= now - readings["time"][row] < result.settings.run_gap * 3600 else readings["time"][row]
-    due = left + result.settings.loop_hours * 3600
-    figures = loop_figures(result)
-    closed = np.flatnonzero(
-        result.loops["closed"]
-        & (result.loops["last"] <= visit)
-        & (visits["run"][result.loops["last"]] == visits["run"][visit])
-    )
-    name = result.stations["station"][visits["station"][base]]
-    state = "at base" if loop < 0 else f"{'closed' if result.loops['closed'][loop] else 'OPEN'}, base {name}"
-    rate = figures["rate"][loop] if loop >= 0 else np.nan
+    moment = now if now and 0 <= now - read < result.settings.network.run_gap * HOUR else read
+    due = left_base + result.settings.check.loop_hours * HOUR
+    in_time = f"in {_duration(due - moment)}" if due > moment else "OVERDUE"
+    return [("Since base", _duration(max(moment - left_base, 0))), ("Be back by", f"{iso(due)[11:16]}Z, {in_time}")]
+
+
+def _duration(seconds: float) -> str:
+    if seconds >= 2 * DAY:
+        return f"{int(seconds // DAY)} days"
+    hours, rest = divmod(int(seconds), HOUR)
+    return f"{hours} h {rest // MINUTE:02} min"
+
+
+def gravity_panel(result: Reduction, row: int) -> Pairs:
+    readings = result.readings
+    lines = [
+        ("Reading", number(readings.reading_mgal[row])),
+        ("Meter's tide out", _signed(-readings.meter_tide_mgal[row])),
+    ]
+    others = 0.0
+    for correction, values in result.corrections.items():
+        if correction.on_screen:
+            shown = _signed(values[row]) if np.isfinite(values[row]) else correction.if_unknown
+            lines.append((correction.on_screen(readings, row), shown))
+        elif correction is not eotvos.CORRECTION:
+            others += np.nan_to_num(values[row])
+
+    visit = readings.visit[row]
+    drift = result.network.visits.drift[visit] if result.network and visit >= 0 else np.nan
+    is_tied = np.isfinite(result.stations.gravity_mgal[readings.station_row[row]])
     return [
-        *found,
-        ("Loop" if loop < 0 or not result.whole else f"Loop {loop + 1}", state),
-        ("Since base", _span(max(moment - left, 0))),
-        ("Be back by", f"{iso(due)[11:16]}Z, " + (f"in {_span(due - moment)}" if due > moment else "OVERDUE")),
-        (
-            "Drift so far",
-            f"{result.network.visits['drift'][visit]:+z.3f} mGal" if len(closed) or rate == rate else "not known yet",
-        ),
-        ("Drift rate", f"{rate:+z.3f} mGal/h" if rate == rate else "-"),
-        ("Last misclosure", f"{figures['misclosure'][closed[-1]]:+z.3f} mGal" if len(closed) else "-"),
+        *lines,
+        ("Eötvös, other", f"{_signed(result.corrections[eotvos.CORRECTION][row])} {_signed(others)}"),
+        ("Drift", _signed(-drift)),
+        _gravity_line(result, row),
+        ("", result.datum.replace("station ", "") if is_tied else "not tied to a base"),
     ]
 
 
-def gravity_panel(result: Reduction, row: int) -> tuple[str, Pairs]:
-    r = result.readings
-    s = result.stations
-    station = result.readings["index"][row]
-    visit = r["visit"][row]
-    fitted = result.network.visits if result.network else {}
-    others = sum(
-        np.nan_to_num(r[f"{name}_mgal"][row]) for name in ("calibration", "ocean_loading", "pole_tide", "pressure")
-    )
-    found = [
-        ("Reading", number(r["reading_mgal"][row])),
-        ("Meter's tide out", number(-r["meter_tide_mgal"][row], "+z.3f")),
-        (
-            "Tide",
-            number(r["tide_mgal"][row], "+z.3f")
-            if r["tide_mgal"][row] == r["tide_mgal"][row]
-            else "needs a position: p",
-        ),
-        (f"Sensor {r['instrument_height'][row]:.2f} m up", number(r["instrument_height_mgal"][row], "+z.3f")),
-        ("Eötvös, other", f"{r['eotvos_mgal'][row]:+z.3f} {others:+z.3f}"),
-        ("Drift", number(-fitted["drift"][visit], "+z.3f") if visit >= 0 else "-"),
-        ("Gravity", f"{number(s['gravity_mgal'][station])} ±{number(s['gravity_sd_mgal'][station])}"),
-    ]
-    tied = "absolute" if result.datum == "absolute" else result.datum.replace("station ", "")
-    return "PROVISIONAL" if s["provisional"][station] else "", [
-        *found,
-        ("", tied if s["gravity_mgal"][station] == s["gravity_mgal"][station] else "not tied to a base"),
-    ]
+def anomaly_panel(result: Reduction, row: int, dem_is_set: bool, with_gravity: bool) -> Pairs:
+    """`with_gravity`, for a screen with no room for the gravity panel, gives up the line of normal gravity."""
+    stations, at = result.stations, result.readings.station_row[row]
+    cost = stations.height_sd_m[at] * bouguer_gradient(stations.density_kg_m3[at])
+    height = ("Height", f"{stations.height_m[at]:.2f} m (±{cost:.3f} mGal)" if np.isfinite(cost) else "-")
+    normal = ("Normal gravity", number(stations.normal_gravity_mgal[at]))
 
+    if np.isfinite(stations.terrain_mgal[at]):
+        terrain = _signed(stations.terrain_mgal[at]) + (" CHECK" if stations.terrain_note[at] else "")
+    elif dem_is_set and not result.settings.terrain.dem:
+        terrain = "preparing the DEM"
+    else:
+        terrain = stations.terrain_note[at] or "-"
 
-def anomaly_panel(result: Reduction, row: int, dem_set: bool) -> Pairs:
-    s = {name: column[result.readings["index"][row]] for name, column in result.stations.items()}
-    cost = s["height_sd_m"] * (FREE_AIR - SLAB * result.settings.density)
-    no_terrain = "preparing the DEM" if dem_set and not result.settings.dem else s["terrain_note"] or "-"
-    lacking = (
-        "needs a position: p" if np.isnan(s["latitude"]) else "needs a height: p" if np.isnan(s["height_m"]) else "-"
-    )
+    bouguer = _signed(stations.bouguer_anomaly_mgal[at])
+    if np.isnan(stations.latitude[at]):
+        bouguer = "needs a position: p"
+    elif np.isnan(stations.height_m[at]):
+        bouguer = "needs a height: p"
     return [
-        ("Height", f"{s['height_m']:.2f} m (±{cost:.3f} mGal)" if cost == cost else "-"),
-        ("Normal gravity", number(s["normal_gravity_mgal"])),
-        ("Free air, air", f"{number(s['free_air_mgal'], '+z.3f')} {number(s['atmosphere_mgal'], '+z.3f')}"),
-        ("Slab, curvature", f"{number(s['slab_mgal'], '+z.3f')} {number(s['curvature_mgal'], '+z.3f')}"),
-        (
-            "Terrain",
-            number(s["terrain_mgal"], "+z.3f") + " CHECK" * bool(s["terrain_note"])
-            if s["terrain_mgal"] == s["terrain_mgal"]
-            else no_terrain,
-        ),
-        ("Free-air anomaly", number(s["free_air_anomaly_mgal"], "+z.3f")),
-        ("Bouguer anomaly", lacking if np.isnan(s["bouguer_anomaly_mgal"]) else f"{s['bouguer_anomaly_mgal']:+z.3f}"),
-        ("Complete Bouguer", number(s["complete_bouguer_anomaly_mgal"], "+z.3f")),
+        *([_gravity_line(result, row), height] if with_gravity else [height, normal]),
+        ("Free air, air", f"{_signed(stations.free_air_mgal[at])} {_signed(stations.atmosphere_mgal[at])}"),
+        ("Slab, curvature", f"{_signed(stations.slab_mgal[at])} {_signed(stations.curvature_mgal[at])}"),
+        ("Terrain", terrain),
+        ("Free-air anomaly", _signed(stations.free_air_anomaly_mgal[at])),
+        ("Bouguer anomaly", bouguer),
+        ("Complete Bouguer", _signed(stations.complete_bouguer_anomaly_mgal[at])),
     ]
 
 
-def tilt_text(result: Reduction, row: int) -> str:
-    r = result.readings
-    parts = [
-        f"{r['station'][row]}: {format(r['value'][row], '.4f').removesuffix('0')}",
-        f"SD {r['sd'][row]:.3f}",
-        f'tilt {tilt(r)[row]:.0f}"',
-    ]
-    return "  ".join(part for part in parts if not part.endswith(("nan", 'nan"')))
+def _gravity_line(result: Reduction, row: int) -> Pair:
+    stations, at = result.stations, result.readings.station_row[row]
+    return "Gravity", f"{number(stations.gravity_mgal[at])} ±{number(stations.gravity_sd_mgal[at])}"
+
+
+def _signed(mgal: float) -> str:
+    return number(mgal, "+z.3f")
+
+
+def _tilt(readings: Readings, row: int) -> float:
+    return float(np.fmax(abs(readings.tilt_x[row]), abs(readings.tilt_y[row])))

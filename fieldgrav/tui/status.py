@@ -10,13 +10,14 @@ from fieldgrav_drivers.nmea import QUALITY
 _FIX_FRESH = 10.0
 
 
-def status_line(session: Session, caption: str, width: int) -> str:
+def status_line(session: Session, width: int) -> str:
     logger = session.logger
     parts = [f"{logger.setup.driver} {_link(logger)}", _fix(logger), _saving(logger)] if logger else ["review only"]
-    if aside := len(session.live.snapshot.tables["set_aside"]["id"]):
-        parts.append(f"{aside} set aside")
+    if len(session.snapshot.set_aside):
+        parts.append(f"{len(session.snapshot.set_aside)} set aside")
     right = " | ".join(parts) + " "
-    return f" {caption or session.survey.path.name}"[: max(width - len(right) - 1, 0)].ljust(width - len(right)) + right
+    room = width - len(right)
+    return f" {session.caption}"[: max(room - 1, 0)].ljust(room) + right
 
 
 def _link(logger: Logger) -> str:

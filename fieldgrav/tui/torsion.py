@@ -1,21 +1,21 @@
 """The torsion balance's screen, which guides the cycle of azimuths."""
 
-from typing import Any
-
 import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
-from fieldgrav.adjustment.torsion.balance import PARTS
-from fieldgrav.arrays import Columns, take
+from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.times import iso
-from fieldgrav.reduction.land.edited import beam_selection
-from fieldgrav.reduction.torsion.pipeline import UNPLACED, Balances, solve_stations
+from fieldgrav.reduction.land.selections import beam_selection
+from fieldgrav.reduction.torsion.model import BalanceStations, Beams
+from fieldgrav.reduction.torsion.pipeline import Balances, solve_stations, trouble_with_readings
+from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.tui import entries
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, Rows, number, pairs
+from fieldgrav.units import MINUTE
 from fieldgrav_drivers.hand_read import compose, stamp
 
 _HEADING = "UTC      beam azimuth   reading    °C residual"
@@ -36,8 +36,9 @@ class TorsionScreen(BaseScreen):
     )
 
     def __init__(self, session: Session) -> None:
-        super().__init__()
-        session.compute = lambda snapshot: solve_stations(snapshot, snapshot.state.settings)
+        super().__init__(session)
+        session.scheduler.reduce_otherwise = self._solve
+        self._result: Balances | None = None
         self._named: str | None = None
         self._azimuth: float | None = None
         self._turned, self._back, self._count = session.now(), 0, 0
@@ -50,56 +51,62 @@ class TorsionScreen(BaseScreen):
         with Horizontal(id="body"):
             yield Rows()
 
-    def _state(self) -> tuple[Balances | None, str | None, np.ndarray]:
-        result = self.app.session.result
-        if result and len(result.beams["id"]) != self._count:
-            self._count, self._named, self._azimuth = len(result.beams["id"]), None, None
-        station = self._named or (result.beams["station"][-1] if self._count else None)
-        return result, station, np.flatnonzero(result.beams["station"] == station) if result else np.zeros(0, int)
+    def _solve(self, snapshot: Snapshot) -> None:
+        self._result = solve_stations(snapshot)
+
+    def _state(self) -> tuple[Balances | None, str | None, Array]:
+        """The latest result, the station in view, and the rows of its readings."""
+        result = self._result
+        if not result:
+            return None, self._named, np.zeros(0, int)
+        if len(result.beams) != self._count:
+            self._count, self._named, self._azimuth = len(result.beams), None, None
+        station = self._named or (result.beams.station[-1] if self._count else None)
+        return result, station, np.flatnonzero(result.beams.station == station)
 
     def _next_azimuth(self) -> float:
         result, _, rows = self._state()
-        cycle = _CYCLES[self.app.session.settings.balance]
-        good = result.beams["azimuth"][rows[~result.beams["rejected"][rows]]] if result else []
         if self._azimuth is not None:
             return self._azimuth
-        return (good[-1] + cycle[1]) % (cycle[1] * len(cycle)) if len(good) else 0.0
+        cycle = _CYCLES[self.session.settings.torsion.balance]
+        step = cycle[1]
+        good = result.beams.azimuth[rows[~result.beams.rejected[rows]]] if result else np.zeros(0)
+        return (good[-1] + step) % (step * len(cycle)) if len(good) else 0.0
 
     def tick(self) -> None:
         super().tick()
         self.redraw()
 
     def redraw(self) -> None:
-        session, (result, station, rows) = self.app.session, self._state()
+        result, station, rows = self._state()
+        banner, settings = self.query_one(Banner), self.session.settings.torsion
         if not result or not station:
-            return self.query_one(Banner).say("ready", "no station yet", "Press s to name the station.")
-        beams, azimuth = take(result.beams, rows), self._next_azimuth()
-        since = np.fmax(self._turned, np.fmax.reduce(beams["time"], initial=0))
-        left = max(since + session.settings.settle_minutes * 60 - session.now(), 0)
-        timer = f"{int(left) // 60}:{int(left) % 60:02} left" if left else "done"
-        solved = take(result.stations, result.stations["station"] == station)
-        own = {name: column[0] for name, column in solved.items()} if len(rows) else {}
-        remark = own.get("remark", "").removesuffix(UNPLACED).rstrip("; ")
-        step = f"Turn to {azimuth:g}°; settling: {timer}."
-        if beams["misfit"].any() or "not fit" in remark:
-            self.query_one(Banner).say("repeat", remark, step)
-        elif own and not remark:
-            cause = "solved; a repeat would give its errors" if np.isnan(own["rms_div"]) else "solved"
-            self.query_one(Banner).say("accept", cause, f"Move on, or repeat. {step}")
+            return banner.say("ready", "no station yet", "Press s to name the station.")
+        beams, azimuth = result.beams.take(rows), self._next_azimuth()
+        own = result.stations.take(result.stations.station == station) if len(rows) else BalanceStations.blank(1)
+        still_since = np.fmax.reduce(beams.time, initial=self._turned)
+        left = max(still_since + settings.settle_minutes * MINUTE - self.session.now(), 0)
+        timer = f"{int(left) // MINUTE}:{int(left) % MINUTE:02} left" if left else "done"
+
+        remark, step = trouble_with_readings(own.remark[0]), f"Turn to {azimuth:g}°; settling: {timer}."
+        if beams.misfit.any() or "not fit" in remark:
+            banner.say("repeat", remark, step)
+        elif len(rows) and not remark:
+            cause = "solved; a repeat would give its errors" if np.isnan(own.rms_div[0]) else "solved"
+            banner.say("accept", cause, f"Move on, or repeat. {step}")
         else:
-            self.query_one(Banner).say("wait" if left else "ready", remark or f"first azimuth at {station}", step)
+            banner.say("wait" if left else "ready", remark or f"first azimuth at {station}", step)
         cycle = [
             ("Station", station),
-            ("Balance", session.settings.balance),
+            ("Balance", settings.balance),
             ("Next azimuth", f"{azimuth:g}°"),
             ("Settling", timer),
-            ("Declination", f"{session.settings.declination:+g}°"),
-            ("Zero drift", number(own.get("zero_drift_div_h", np.nan), "+.2f") + " div/h"),
-            ("Misfit", number(own.get("rms_div", np.nan), ".2f") + " div"),
+            ("Declination", f"{settings.declination:+g}°"),
+            ("Zero drift", f"{number(own.zero_drift_div_h[0], '+.2f')} div/h"),
+            ("Misfit", f"{number(own.rms_div[0], '.2f')} div"),
         ]
-        width = self.size.width // 2 - 4
-        self.panel("cycle").show(pairs(cycle, width))
-        self.panel("values").show(pairs(_values(own) if own else [], width))
+        self.panel("cycle").show(pairs(cycle, self.panel_width(2)))
+        self.panel("values").show(pairs(_values(own) if len(rows) else [], self.panel_width(2)))
         self._back = max(min(self._back, len(rows) - 1), 0)
         cursor = max(len(rows) - 1 - self._back, 0)
         self.query_one(Rows).fill(_HEADING, len(rows), lambda row: (_beam_line(beams, row), ""), cursor)
@@ -121,7 +128,7 @@ class TorsionScreen(BaseScreen):
         self.ask("Station of the readings to come", name)
 
     def do_timer(self) -> None:
-        self._turned = self.app.session.now()
+        self._turned = self.session.now()
         self.redraw()
 
     def do_azimuth(self) -> None:
@@ -133,15 +140,15 @@ class TorsionScreen(BaseScreen):
 
     def do_balance(self) -> None:
         kinds = list(_CYCLES)
-        kind = kinds[(kinds.index(self.app.session.settings.balance) + 1) % len(kinds)]
+        kind = kinds[(kinds.index(self.session.settings.torsion.balance) + 1) % len(kinds)]
         self.record("settings", {"set": {"": {"balance": kind}}, "what": f"set balance={kind}"})
 
     def digit(self, character: str) -> None:
         self.do_enter(character)
 
     def do_enter(self, start: str = "") -> None:
-        station, azimuth, session = self._station(), self._next_azimuth(), self.app.session
-        count = 2 if session.settings.balance == "double" else 1
+        station, azimuth, session = self._station(), self._next_azimuth(), self.session
+        count = 2 if session.settings.torsion.balance == "double" else 1
 
         def save(text: str) -> None:
             values = entries.numbers(text, count, count + 1)
@@ -163,26 +170,37 @@ class TorsionScreen(BaseScreen):
         if not result or not len(rows):
             raise DataError("There is no reading yet")
         row = rows[len(rows) - 1 - self._back]
-        action = "restore" if result.beams["rejected"][row] else "reject"
-        self.record(action, beam_selection([result.beams["key"][row]]) | {"what": f"{action} a reading at {station}"})
+        action = "restore" if result.beams.rejected[row] else "reject"
+        self.record(action, beam_selection([result.beams.key[row]]) | {"what": f"{action} a reading at {station}"})
 
 
-def _values(station: dict[str, Any]) -> list[tuple[str, str]]:
-    found = []
-    for label, part in zip(("Wzx", "Wzy", "WΔ", "2Wxy"), PARTS, strict=True):
-        forms = (("_e", "+.1f"), ("_sd_e", ".1f"), ("_anomaly_e", "+.1f"))
-        found.append((label, " ".join(f"{number(station[part + tag], form):>7}" for tag, form in forms)))
-    for name in ("gradient", "curvature"):
-        size, azimuth = number(station[f"{name}_e"], ".1f"), number(station[f"{name}_azimuth_deg"], ".0f")
-        found.append((name.capitalize(), f"{size} toward {azimuth}°"))
-    return found
+def _values(own: BalanceStations) -> list[tuple[str, str]]:
+    """Of a table with one row."""
+
+    def part(observed: Array, sd: Array, anomaly: Array) -> str:
+        return f"{number(observed[0], '+.1f'):>7} {number(sd[0], '.1f'):>7} {number(anomaly[0], '+.1f'):>7}"
+
+    def directed(size: Array, azimuth: Array) -> str:
+        return f"{number(size[0], '.1f')} toward {number(azimuth[0], '.0f')}°"
+
+    return [
+        ("Wzx", part(own.wzx_e, own.wzx_sd_e, own.wzx_anomaly_e)),
+        ("Wzy", part(own.wzy_e, own.wzy_sd_e, own.wzy_anomaly_e)),
+        ("WΔ", part(own.wdelta_e, own.wdelta_sd_e, own.wdelta_anomaly_e)),
+        ("2Wxy", part(own.w2xy_e, own.w2xy_sd_e, own.w2xy_anomaly_e)),
+        ("Gradient", directed(own.gradient_e, own.gradient_azimuth_deg)),
+        ("Curvature", directed(own.curvature_e, own.curvature_azimuth_deg)),
+    ]
 
 
-def _beam_line(beams: Columns, row: int) -> str:
-    own = {name: column[row] for name, column in beams.items()}
-    flag = "REJECTED" if own["rejected"] else "DOES NOT FIT" * bool(own["misfit"])
-    clock = iso(own["time"])[11:19] if np.isfinite(own["time"]) else ""
+def _beam_line(beams: Beams, row: int) -> str:
+    flag = ""
+    if beams.rejected[row]:
+        flag = "REJECTED"
+    elif beams.misfit[row]:
+        flag = "DOES NOT FIT"
+    clock = iso(beams.time[row])[11:19] if np.isfinite(beams.time[row]) else ""
     return (
-        f"{clock:8} {own['beam']:4.0f} {own['azimuth']:7g} {own['value']:9.2f} "
-        f"{number(own['temperature'], '.1f'):>5} {number(own['residual'], '+z.2f'):>8}  {flag}"
+        f"{clock:8} {beams.beam[row]:4.0f} {beams.azimuth[row]:7g} {beams.value[row]:9.2f} "
+        f"{number(beams.temperature[row], '.1f'):>5} {number(beams.residual_div[row], '+z.2f'):>8}  {flag}"
     )

@@ -1,85 +1,62 @@
-"""From readings to occupations, runs and loops. Everything is in order of meter, then time."""
+"""Finding each run's base, and the loops between its visits."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, changes, group_mean, previous, spans
+from fieldgrav.adjustment.network.model import Loops, Occupations, Visits
+from fieldgrav.arrays import Array, Progress, changes, no_progress, spans
 
-TESTABLE = 0.02
-"""An occupation with less redundancy than this is checked by nothing."""
-_LONG_STAY = 3600.0
-
-
-def occupy(readings: Columns, run_gap: float, occupation_gap: float) -> tuple[Array, Columns]:
-    """Each reading's occupation, and the occupations.
-
-    `readings` has meter, station, time, value, error, floor, tare and close. A run is one meter's work without a
-    long break, and a level is the part of a run between tares. A stay of hours is cut into pieces, so
-    that drift can be followed through it.
-    """
-    time, value = readings["time"], readings["value"]
-    gap = time - previous(time)
-    new_run = changes(readings["meter"]) | (gap > run_gap)
-    new_level = new_run | readings["tare"]
-    new_stay = new_level | changes(readings["station"]) | (gap > occupation_gap)
-    stay = np.cumsum(new_stay) - 1
-    start = time[new_stay][stay]
-    length = np.maximum.reduceat(time, np.flatnonzero(new_stay))[stay] - start
-    pieces = np.where(length > _LONG_STAY, np.ceil(length / (_LONG_STAY / 2)), 1)
-    new = new_stay | changes(np.floor((time - start) / (length + 1) * pieces))
-    member, first = np.cumsum(new) - 1, np.flatnonzero(new)
-    count = np.bincount(member)
-    mean = group_mean(member, value, len(first))
-    run, floor = np.cumsum(new_run)[first] - 1, readings["floor"][first]
-    squares = np.bincount(member, (value - mean[member]) ** 2)
-    # Two or three readings say little about their own scatter, so the run's counts for four more.
-    own = np.where(count > 1, np.minimum(squares / np.maximum(count - 1, 1), (10 * floor) ** 2), np.nan)
-    usual = np.nan_to_num(group_mean(run, own, run[-1] + 1))[run]
-    scatter = np.fmax((squares + 4 * usual) / (count + 3), group_mean(member, readings["error"] ** 2, len(first)))
-    return member, {
-        "meter": readings["meter"][first],
-        "station": readings["station"][first],
-        "time": group_mean(member, time, len(first)),
-        "value": mean,
-        "sd": np.sqrt(floor**2 + scatter / count),
-        "count": count,
-        "first": first,
-        "run": run,
-        "level": np.cumsum(new_level)[first] - 1,
-        "stay": stay[first],
-        "close": np.bincount(member, readings["close"]) > 0,
-    }
+_RETURN = 2
+"""Visits that make a known or first station the run's base."""
+_OFTEN = 3
+"""Visits that make any other station the base, when the crew never returned to one of those."""
 
 
-def find_loops(visits: Columns, known: Array) -> Columns:
-    """Mark base visits in `visits`, and return each loop's first and last occupation.
+def find_loops(occupations: Occupations, is_known: Array, progress: Progress = no_progress) -> tuple[Visits, Loops]:
+    """A loop ends at its run's base, at any station whose gravity `is_known`, and where it was closed by hand."""
+    station, run = occupations.station, occupations.run
+    at_base = _at_base(occupations, is_known, progress)
+    knot = at_base | occupations.close
+    can_end = knot | is_known[station]
 
-    A run's base is the most visited of its first station and the known bases, or failing a return to
-    those, any station visited three times. Loops also end at other known bases and where closed by hand.
-    """
-    station = visits["station"]
-    arrival = changes(visits["stay"])
-    at_base = np.zeros(len(station), bool)
-    for rows in spans(visits["run"]):
-        names, first, index = np.unique(station[rows], return_index=True, return_inverse=True)
-        count = np.bincount(index, arrival[rows])
-        rank = np.where(known[names] | (first == 0), count, 0)
-        if rank.max() < 2 and count.max() >= 3:
-            rank = count
-        at_base[rows] = index == np.lexsort((first, -rank))[0]
-    visits["knot"] = at_base | visits["close"]
-    ends = visits["knot"] | known[station]
-    starts_run = changes(visits["run"])
-    bounds = np.flatnonzero(ends | starts_run | np.roll(starts_run, -1))
-    a, b = bounds[:-1], bounds[1:]
-    real = (visits["run"][a] == visits["run"][b]) & ((b - a > 1) | (station[a] != station[b]))
-    a, b = a[real], b[real]
-    closed = ends[a] & ends[b]
-    loop = np.full(len(station), -1)
-    provisional = np.zeros(len(station), bool)
-    for number, (first, last) in enumerate(zip(a.tolist(), b.tolist(), strict=True)):
-        loop[first + (loop[first] >= 0) : last + 1] = number
-        provisional[first : last + 1] |= not ends[last]
-    visits["loop"], visits["provisional"] = loop, provisional & ~ends
+    starts_run = changes(run)
+    ends_run = np.roll(starts_run, -1)
+    bounds = np.flatnonzero(can_end | starts_run | ends_run)
+    first, last = bounds[:-1], bounds[1:]
+    goes_somewhere = (last - first > 1) | (station[first] != station[last])
+    is_loop = (run[first] == run[last]) & goes_somewhere
+    first, last = first[is_loop], last[is_loop]
+
+    # Each occupation belongs to the first loop that ends at or after it, if that loop has begun.
+    rows = np.arange(len(occupations))
+    loop = np.searchsorted(last, rows)
+    inside = np.append(first, len(rows))[loop] <= rows
+    is_open = np.append(~can_end[last], False)[loop]
+
     # Hours at one field station say no more about it than one careful set-up.
-    visits["sd"] = visits["sd"] * np.where(at_base, 1, np.sqrt(np.bincount(visits["stay"])[visits["stay"]]))
-    return {"first": a, "last": b, "closed": closed}
+    pieces = np.bincount(occupations.stay)[occupations.stay]
+    weighed = replace(occupations, sd=occupations.sd * np.where(at_base, 1, np.sqrt(pieces)))
+    visits = Visits(
+        **Occupations.columns_of(weighed),
+        knot=knot,
+        loop=np.where(inside, loop, -1),
+        provisional=inside & is_open & ~can_end,
+    )
+    return visits, Loops(first=first, last=last, closed=can_end[first] & can_end[last])
+
+
+def _at_base(occupations: Occupations, is_known: Array, progress: Progress) -> Array:
+    """A run's base is the most visited of its first station and the known ones; the earlier, if two are equal."""
+    arrival = changes(occupations.stay)
+    at_base = np.zeros(len(occupations), bool)
+    for rows in spans(occupations.run):
+        stations, first_seen, index = np.unique(occupations.station[rows], return_index=True, return_inverse=True)
+        visits = np.bincount(index, arrival[rows])
+        rank = np.where(is_known[stations] | (first_seen == 0), visits, 0)
+        if rank.max() < _RETURN and visits.max() >= _OFTEN:
+            rank = visits
+        base = np.lexsort((first_seen, -rank))[0]
+        at_base[rows] = index == base
+        progress("Finding loops", rows.stop, len(occupations))
+    return at_base

@@ -8,76 +8,73 @@ import numpy as np
 from scipy import sparse
 
 from fieldgrav.adjustment.inverse import Inverse, Matrix, dense
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, Progress, no_progress
 
-_HUB_VISITS = 10
+NO_STATION = -1
 SMALL = 150_000
 """Rows times unknowns. Below this, setting up sparse matrices takes longer than multiplying dense ones."""
+_HUB_VISITS = 10
+"""A station with more rows than this is a hub, and is not eliminated."""
+_INDEPENDENT = 1e-6
+"""A column of which the model explains all but this share adds nothing to it."""
 
 
 class System:
-    """The shape of a problem. `station` is -1 in rows that hold none."""
+    """The shape of a problem, which stays the same when its weights change.
 
-    def __init__(self, station: Array, count: int, design: Matrix) -> None:
-        self.station, self.count, self.parameters = station, count, design.shape[1]
-        self.hubs = np.flatnonzero(np.bincount(station[station >= 0], minlength=count) > _HUB_VISITS)
-        column = np.full(count + 1, -1)
-        column[self.hubs] = np.arange(len(self.hubs))
-        self.slot = np.where((station < 0) | (column[station] >= 0), count, station)
-        """Each row's eliminated station, or `count`."""
-        self.small = len(station) * (count + self.parameters) < SMALL
+    The *unknowns* are the caller's parameters, followed by the gravity of the hubs.
+    """
+
+    def __init__(self, station: Array, stations: int, design: Matrix) -> None:
+        """`station` gives each row's station, or `NO_STATION`."""
+        self.stations = stations
+        self.parameters = design.shape[1]
+        self.hubs = np.flatnonzero(np.bincount(station[station >= 0], minlength=stations) > _HUB_VISITS)
+        hub_of_station = np.full(stations + 1, -1)
+        hub_of_station[self.hubs] = np.arange(len(self.hubs))
+        hub = hub_of_station[station]
+        self.slot = np.where((station == NO_STATION) | (hub >= 0), stations, station)
+        """Each row's eliminated station. Rows without one share a spare slot after the last."""
+        self.small = len(station) * (stations + self.parameters) < SMALL
         self.design: Matrix
+        self.gather: Matrix
+        """Sums the rows of each slot."""
+        self.pattern: Matrix = None
+        """Which elements of the reduced normal matrix can differ from 0."""
         if self.small:
             self.design = np.hstack([design.toarray(), station[:, None] == self.hubs])
-            self.gather = (np.arange(count + 1)[:, None] == self.slot).astype(float)
-            self.transposed, self.pattern = self.design.T, None
-            return
-        self.design = sparse.hstack([design, _indicator(column[station], len(self.hubs))], format="csr")
-        self.gather = sparse.csr_array(_indicator(self.slot, count + 1).T)
-        self.transposed = sparse.csr_array(self.design.T)
-        reach = self.gather[:count] @ abs(self.design)
-        self.pattern = reach.T @ reach + abs(self.transposed) @ abs(self.design)
+            self.gather = (np.arange(stations + 1)[:, None] == self.slot).astype(float)
+            self.transposed = self.design.T
+        else:
+            self.design = sparse.hstack([design, _indicator(hub, len(self.hubs))], format="csr")
+            self.gather = sparse.csr_array(_indicator(self.slot, stations + 1).T)
+            self.transposed = sparse.csr_array(self.design.T)
+            reach = self.gather[:stations] @ abs(self.design)
+            self.pattern = reach.T @ reach + abs(self.transposed) @ abs(self.design)
 
 
 class Fit:
-    """A solved system, with residuals (observed less fitted), redundancy numbers and variances."""
+    """A solved system.
 
-    def __init__(self, system: System, observed: Array, sd: Array) -> None:
-        self._system, self.sd, self._weight = system, sd, 1 / sd**2
-        design, slot, count = system.design, system.slot, system.count
-        total = np.bincount(slot, self._weight, count + 1)
-        self._own = np.divide(1, total, out=np.zeros(count + 1), where=total > 0)
-        self._own[count] = 0
-        weighted = _scaled(design, self._weight)
-        coupling = system.gather @ weighted
-        self._means = _scaled(coupling, self._own)
-        if not system.small:
-            self._means.eliminate_zeros()
-        self._inverse = Inverse(system.transposed @ weighted - coupling.T @ self._means, system.pattern)
-        gravity, unknowns = np.zeros(count + 1), np.zeros(design.shape[1])
-        self.residual = observed
-        for _ in range(2):  # The second round recovers the digits that elimination cancels.
-            pull = self._weight * self.residual
-            more_gravity, more = self._solve(system.gather @ pull, system.transposed @ pull)
-            gravity, unknowns = gravity + more_gravity, unknowns + more
-            self.residual = observed - gravity[slot] - design @ unknowns
-        self.gravity = self._by_station(gravity, unknowns)
-        self.parameters = unknowns[: system.parameters]
-        variance = self._own + self._inverse.products(self._means, self._means)
-        diagonal = self._inverse.at(np.arange(len(unknowns)), np.arange(len(unknowns)))
-        self.variance = self._by_station(variance, diagonal)
-        self.parameter_variance = diagonal[: system.parameters]
-        self.fitted_variance = variance[slot] + self._inverse.products(design, design - 2 * self._means[slot])
-        self.redundancy = np.clip(1 - self._weight * self.fitted_variance, 0, 1)
+    Attributes
+    ----------
+    gravity, variance
+        For each station.
+    parameters, parameter_variance
+        For each column of the design.
+    sd, residual, fitted_variance, redundancy
+        For each row. The residual is observed less fitted.
+    """
 
-    def _solve(self, by_station: Array, by_unknown: Array) -> tuple[Array, Array]:
-        unknowns = self._inverse.solve(by_unknown - self._means.T @ by_station)
-        return self._own * by_station - self._means @ unknowns, unknowns
-
-    def _by_station(self, eliminated: Array, unknowns: Array) -> Array:
-        values = eliminated[:-1].copy()
-        values[self._system.hubs] = unknowns[self._system.parameters :]
-        return values
+    def __init__(self, system: System, observed: Array, sd: Array, progress: Progress = no_progress) -> None:
+        self._system = system
+        self.sd = sd
+        self._weight = 1 / sd**2
+        steps = (self._eliminate_stations, lambda: self._find_values(observed), self._find_variances)
+        for done, step in enumerate(steps):
+            progress("Adjusting", done, len(steps))
+            step()
+        progress("Adjusting", len(steps), len(steps))
 
     def covariance_with(self, combination: Array) -> Array:
         """Each station's covariance with a weighted sum of the stations."""
@@ -97,12 +94,62 @@ class Fit:
         by_station = self._system.gather @ weighted
         reduced = dense(self._system.transposed @ weighted - self._means.T @ by_station)
         whole = (weighted * columns).sum(axis=0)
-        left = whole - self._own @ by_station**2 - np.sum(reduced * self._inverse.solve(reduced), axis=0)
-        left = np.where(left > 1e-6 * whole, left, np.nan)
+        # What is left of each column's weight once the stations and the unknowns have taken their part.
+        left = whole - self._own_variance @ by_station**2 - np.sum(reduced * self._inverse.solve(reduced), axis=0)
+        left = np.where(left > _INDEPENDENT * whole, left, np.nan)
         return (weighted.T @ self.residual) / left, 1 / np.sqrt(left)
+
+    def _eliminate_stations(self) -> None:
+        """Form and factorise the Schur complement of the stations' diagonal block."""
+        system = self._system
+        total_weight = np.bincount(system.slot, self._weight, system.stations + 1)
+        total_weight[system.stations] = 0
+        self._own_variance = np.divide(1, total_weight, out=np.zeros(len(total_weight)), where=total_weight > 0)
+        weighted = _scaled(system.design, self._weight)
+        coupling = system.gather @ weighted
+        self._means = _scaled(coupling, self._own_variance)
+        """For each slot, the weighted mean of its rows of the design."""
+        if not system.small:
+            self._means.eliminate_zeros()
+        self._inverse = Inverse(system.transposed @ weighted - coupling.T @ self._means, system.pattern)
+
+    def _find_values(self, observed: Array) -> None:
+        system = self._system
+        gravity = np.zeros(system.stations + 1)
+        unknowns = np.zeros(system.design.shape[1])
+        self.residual = observed
+        for _ in range(2):  # The second round recovers the digits that elimination cancels.
+            pull = self._weight * self.residual
+            more_gravity, more_unknowns = self._solve(system.gather @ pull, system.transposed @ pull)
+            gravity += more_gravity
+            unknowns += more_unknowns
+            self.residual = observed - gravity[system.slot] - system.design @ unknowns
+        self.gravity = self._by_station(gravity, unknowns)
+        self.parameters = unknowns[: system.parameters]
+
+    def _find_variances(self) -> None:
+        design, slot = self._system.design, self._system.slot
+        of_slots = self._own_variance + self._inverse.products(self._means, self._means)
+        every = np.arange(design.shape[1])
+        of_unknowns = self._inverse.at(every, every)
+        self.variance = self._by_station(of_slots, of_unknowns)
+        self.parameter_variance = of_unknowns[: self._system.parameters]
+        self.fitted_variance = of_slots[slot] + self._inverse.products(design, design - 2 * self._means[slot])
+        self.redundancy = np.clip(1 - self._weight * self.fitted_variance, 0, 1)
+
+    def _solve(self, by_slot: Array, by_unknown: Array) -> tuple[Array, Array]:
+        """The normal equations, for a right-hand side in its two parts."""
+        unknowns = self._inverse.solve(by_unknown - self._means.T @ by_slot)
+        return self._own_variance * by_slot - self._means @ unknowns, unknowns
+
+    def _by_station(self, of_slots: Array, of_unknowns: Array) -> Array:
+        values = of_slots[:-1].copy()
+        values[self._system.hubs] = of_unknowns[self._system.parameters :]
+        return values
 
 
 def _indicator(column: Array, count: int) -> sparse.csr_array:
+    """A matrix with a 1 in each row's column, and none in a row whose column is negative."""
     rows = np.flatnonzero(column >= 0)
     return sparse.csr_array((np.ones(len(rows)), (rows, column[rows])), shape=(len(column), count))
 

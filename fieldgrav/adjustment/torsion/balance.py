@@ -1,25 +1,39 @@
-"""The torsion balance: n - n₀ = A (WΔ sin 2α + 2Wxy cos 2α) + B (Wzy cos α - Wzx sin α).
+"""The torsion balance: n − n₀ = A (WΔ sin 2α + 2Wxy cos 2α) + B (Wzy cos α − Wzx sin α).
 
 x is north, y east and z down, and α points to the end of the beam that carries the lower mass.
+Four values together are always Wzx, Wzy, WΔ and 2Wxy, in eötvös.
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from fieldgrav.arrays import Array, Values
 
-PARTS = ("wzx", "wzy", "wdelta", "w2xy")
+_NORMAL_GRADIENT, _NORMAL_CURVATURE = 8.14, 10.34
+"""Eötvös, on GRS80."""
 _WORST_CONDITION = 0.02
+"""Azimuths that would magnify a reading's error more than fifty times do not determine the values."""
+
+# Finding a reading that does not fit.
 _READING_SD = 0.05
-"""Scale divisions: about what the eye can do. No reading is flagged for less than four times this."""
+"""Scale divisions: about what the eye can do."""
+_LEAST_MISFIT = 4 * _READING_SD
+_FALSE_ALARMS = 0.01
+"""For a whole set of readings."""
+_LARGEST_T = 12.0
+"""With one spare reading Student's t would be in the hundreds, and let any blunder pass."""
+_LEAST_REDUNDANCY = 0.01
+_RIVAL_SDS = 3.0
+"""A reading whose removal explains the misfit nearly as well, within this, may be the wrong one too."""
 
 
 @dataclass(frozen=True)
 class Solution:
     values: Array = field(default_factory=lambda: np.full(4, np.nan))
-    """Wzx, Wzy, WΔ and 2Wxy in eötvös; NaN where the instrument or the azimuths cannot give one."""
+    """NaN where the instrument or the azimuths cannot give one."""
     sd: Array = field(default_factory=lambda: np.full(4, np.nan))
     drift: float = np.nan
     """Of beam 1's zero, in divisions per unit of time."""
@@ -27,13 +41,44 @@ class Solution:
     residual: Array = field(default_factory=lambda: np.zeros(0))
     misfit: tuple[int, ...] = ()
     """The reading that does not fit the others; several if the data cannot tell which of them it is."""
-    missing: str = ""
+    remark: str = ""
+    """Why there are no values."""
+
+
+class Directed(NamedTuple):
+    """Sizes in eötvös, and azimuths in degrees clockwise from north."""
+
+    gradient: Array
+    gradient_azimuth: Array
+    curvature: Array
+    curvature_azimuth: Array
 
 
 def solve(beam: Array, azimuth: Array, reading: Array, time: Array, curvature: Array, gradient: Array) -> Solution:
-    """`azimuth` is beam 1's, from true north; `curvature` and `gradient` are each reading's A and B."""
-    alpha = np.radians(azimuth + 180 * (beam == 2))
-    terms = np.array(
+    """One station's four values and each beam's zero, by least squares. With a repeated azimuth, the zeros may drift.
+
+    Parameters
+    ----------
+    beam
+        1 or 2. Beam 2 points the opposite way.
+    azimuth
+        Beam 1's, in degrees from true north.
+    reading
+        In scale divisions.
+    time
+        In any unit.
+    curvature, gradient
+        Each reading's constants A and B, in divisions per eötvös. B is 0 for a curvature variometer.
+
+    Examples
+    --------
+    >>> azimuth, ones = np.arange(0.0, 360, 72), np.ones(5)
+    >>> reading = 250 + 0.2 * 30 * np.cos(np.radians(azimuth))
+    >>> solve(ones, azimuth, reading, np.arange(5), 0.1 * ones, 0.2 * ones).values.round(6) + 0
+    array([ 0., 30.,  0.,  0.])
+    """
+    alpha = np.radians(azimuth + np.where(beam == 2, 180, 0))
+    response = np.array(
         [
             -gradient * np.sin(alpha),
             gradient * np.cos(alpha),
@@ -41,40 +86,64 @@ def solve(beam: Array, azimuth: Array, reading: Array, time: Array, curvature: A
             curvature * np.cos(2 * alpha),
         ]
     )
-    wanted = np.repeat([gradient.any(), curvature.any()], 2)
+    # Each column is scaled to a size of 1, so that the condition depends on the azimuths alone.
+    size = np.repeat([np.abs(gradient).max(), np.abs(curvature).max()], 2)
+    measured = size > 0
+    size = size[measured]
     zeros = np.array([beam == number for number in np.unique(beam)], float)
-    size = np.repeat([np.abs(gradient).max(), np.abs(curvature).max()], 2)[wanted]
-    design = np.vstack([terms[wanted] / size[:, None], zeros]).T
+    design = np.vstack([response[measured] / size[:, None], zeros]).T
     if not _determined(design):
-        return Solution(missing=_what_is_missing(beam, azimuth, design.shape[1], bool(wanted[0])))
-    drifting = np.hstack([design, (zeros * (time - time.mean()) / (np.ptp(time) or 1)).T])
-    repeated = len({*zip(beam, azimuth.round(1), strict=True)}) < len(beam)
-    with_drift = repeated and _determined(drifting)
-    design = drifting if with_drift else design
+        return Solution(remark=_what_is_missing(beam, azimuth, design.shape[1], bool(measured[0])))
+
+    drifts = zeros * (time - time.mean()) / (np.ptp(time) or 1)
+    drifting = np.hstack([design, drifts.T])
+    with_drift = _settings(beam, azimuth) < len(beam) and _determined(drifting)
+    if with_drift:
+        design = drifting
     inverse = np.linalg.pinv(design)
-    estimate, freedom = inverse @ reading, len(reading) - design.shape[1]
+    estimate = inverse @ reading
     residual = reading - design @ estimate
+    freedom = len(reading) - design.shape[1]
     rms = np.sqrt(residual @ residual / freedom) if freedom else np.nan
+
     values, sd = np.full((2, 4), np.nan)
-    values[wanted] = estimate[: len(size)] / size
-    sd[wanted] = rms * np.linalg.norm(inverse[: len(size)], axis=1) / size
-    drift = estimate[-len(zeros)] / np.ptp(time) if with_drift else np.nan
-    return Solution(
-        values, sd, drift, rms, residual, _misfit(residual, 1 - np.sum(design * inverse.T, axis=1), freedom)
-    )
+    values[measured] = estimate[: len(size)] / size
+    sd[measured] = rms * np.linalg.norm(inverse[: len(size)], axis=1) / size
+    drift = estimate[-len(drifts)] / np.ptp(time) if with_drift else np.nan
+    redundancy = 1 - np.sum(design * inverse.T, axis=1)
+    return Solution(values, sd, drift, rms, residual, _misfit(residual, redundancy, freedom))
 
 
 def normal_values(latitude: Values) -> Array:
-    """The four quantities of the GRS80 normal field, along the last axis."""
+    """The four values of the normal field, along the last axis: Wzx = 8.14 sin 2φ and WΔ = 10.34 cos²φ.
+
+    >>> normal_values(45).round(2)
+    array([8.14, 0.  , 5.17, 0.  ])
+    """
     phi = np.radians(latitude)
-    return np.stack([8.14 * np.sin(2 * phi), 0 * phi, 10.34 * np.cos(phi) ** 2, 0 * phi], axis=-1)
+    nothing = 0 * phi  # Unknown where the latitude is.
+    wzx, wdelta = _NORMAL_GRADIENT * np.sin(2 * phi), _NORMAL_CURVATURE * np.cos(phi) ** 2
+    return np.stack([wzx, nothing, wdelta, nothing], axis=-1)
 
 
-def size_and_direction(values: Array) -> tuple[Array, Array, Array, Array]:
-    """The gradient and its azimuth, and the curvature and the azimuth λ (0 to 180) of tan 2λ = -2Wxy / WΔ."""
+def size_and_direction(values: Array) -> Directed:
+    """The gradient and the curvature of rows of four values. The curvature's azimuth λ has tan 2λ = −2Wxy / WΔ.
+
+    >>> [float(part) for part in size_and_direction(np.array([0.0, 3.0, 0.0, 4.0]))]
+    [3.0, 90.0, 4.0, 45.0]
+    """
     wzx, wzy, wdelta, w2xy = values.T
-    direction = np.degrees(np.arctan2(w2xy, -wdelta)) / 2 % 180
-    return np.hypot(wzx, wzy), np.degrees(np.arctan2(wzy, wzx)) % 360, np.hypot(wdelta, w2xy), direction
+    return Directed(
+        gradient=np.hypot(wzx, wzy),
+        gradient_azimuth=np.degrees(np.arctan2(wzy, wzx)) % 360,
+        curvature=np.hypot(wdelta, w2xy),
+        curvature_azimuth=np.degrees(np.arctan2(w2xy, -wdelta)) / 2 % 180,
+    )
+
+
+def _settings(beam: Array, azimuth: Array) -> int:
+    """How many different pairs of beam and azimuth were read."""
+    return len(set(zip(beam, azimuth.round(1), strict=True)))
 
 
 def _determined(design: Array) -> bool:
@@ -83,24 +152,26 @@ def _determined(design: Array) -> bool:
 
 
 def _what_is_missing(beam: Array, azimuth: Array, unknowns: int, has_gradient: bool) -> str:
-    have, beams = len(set(azimuth.round(1) % 360)), len(set(beam))
-    needed = 5 if has_gradient and beams == 1 else 3
-    cycle = ", ".join(f"{step * (360 if has_gradient else 180) / needed:g}" for step in range(needed))
+    have = len(set(azimuth.round(1) % 360))
+    needed = 5 if has_gradient and len(set(beam)) == 1 else 3
+    period = 360 if has_gradient else 180
+    cycle = ", ".join(f"{step * period / needed:g}" for step in range(needed))
     if have < needed:
         return f"too few azimuths: {have} of the {needed} needed, such as {cycle}"
-    if len({*zip(beam, azimuth.round(1), strict=True)}) < unknowns:
+    if _settings(beam, azimuth) < unknowns:
         return f"too few readings: read both beams in each of {needed} azimuths"
     return f"the azimuths are degenerate: too close or too symmetric to separate the terms. Use {cycle}"
 
 
 def _misfit(residual: Array, redundancy: Array, freedom: int) -> tuple[int, ...]:
-    """The largest residual against the scatter of all the others (Student's t, 1 % for the set)."""
+    """The largest standardised residual, against the scatter of all the others by Student's t."""
     if freedom < 2:
         return ()
-    size = np.abs(residual) / np.sqrt(np.where(redundancy > 0.01, redundancy, np.inf))
-    worst = int(np.argmax(size))
-    others = np.sqrt(max(residual @ residual - size[worst] ** 2, 0) / (freedom - 1))
-    critical = min(special.stdtrit(freedom - 1, 1 - 0.005 / len(size)), 12)
-    if size[worst] <= max(critical * others, 4 * _READING_SD):
+    size = np.abs(residual) / np.sqrt(np.where(redundancy > _LEAST_REDUNDANCY, redundancy, np.inf))
+    worst = size.max()
+    others_sd = np.sqrt(max(residual @ residual - worst**2, 0) / (freedom - 1))
+    critical = min(special.stdtrit(freedom - 1, 1 - _FALSE_ALARMS / 2 / len(size)), _LARGEST_T)
+    if worst <= max(critical * others_sd, _LEAST_MISFIT):
         return ()
-    return tuple(np.flatnonzero(size[worst] ** 2 - size**2 < 9 * max(others, _READING_SD) ** 2).tolist())
+    rivals = worst**2 - size**2 < (_RIVAL_SDS * max(others_sd, _READING_SD)) ** 2
+    return tuple(np.flatnonzero(rivals).tolist())

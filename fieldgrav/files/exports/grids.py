@@ -26,6 +26,19 @@ _SURFER_BLANK = 1.70141e38
 
 
 def write_grid(grid: xr.DataArray, path: str | Path) -> None:
+    """Write a grid, whole or not at all.
+
+    Parameters
+    ----------
+    grid
+        With the dimensions `northing` and `easting` in metres, evenly spaced. Its `attrs` may give the `crs`.
+    path
+        Its extension picks the format: .tif, .nc, .grd (Surfer) or .asc (ESRI).
+
+    Examples
+    --------
+    >>> interpret.write_grid(interpret.read_grid("anomaly.tif"), "anomaly.nc")
+    """
     suffix, raster = Path(path).suffix.lower(), Raster.of(grid)
     if suffix not in SUFFIXES:
         raise DataError(

@@ -27,7 +27,25 @@ def is_grid(path: str | Path) -> bool:
 
 
 def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
-    """A grid in metres. One in degrees is projected, and says so."""
+    """Read a grid. One that is not in metres is resampled to them, with a warning.
+
+    Parameters
+    ----------
+    path
+        A GeoTIFF, netCDF, Surfer or ESRI ASCII file.
+    crs
+        Its coordinate system, if it names none.
+
+    Returns
+    -------
+    xarray.DataArray
+        With the dimensions `northing` and `easting`. Blanks are NaN.
+
+    Examples
+    --------
+    >>> interpret.read_grid("anomaly.tif").attrs["units"]
+    'mGal'
+    """
     with open_raster(path, georeferenced=False) as dataset:
         if dataset.width * dataset.height > MAX_NODES:
             raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")

@@ -122,8 +122,8 @@ def line_samples(table: Table) -> Iterator[Sample]:
         )
     place = read_place(table)
     columns = (
-        table.times()[0], table.numbers("reading", units=GRAVITY), place["latitude"], place["longitude"],
-        place["height_m"], np.abs(table.numbers("depth", -12000, 12000, LENGTH)), table.numbers("speed", 0, 400, SPEED),
+        table.times()[0], table.numbers("reading", units=GRAVITY), place.latitude, place.longitude,
+        place.height_m, np.abs(table.numbers("depth", -12000, 12000, LENGTH)), table.numbers("speed", 0, 400, SPEED),
         table.numbers("course", -360, 360), table.numbers("eotvos", units=GRAVITY),
     )  # fmt: skip
     for line, (time, value, latitude, longitude, height, depth, speed, course, eotvos) in zip(

@@ -1,17 +1,19 @@
 """Tables of stations: positions, heights, gravity, gradients, terrain corrections and known values."""
 
+import math
 import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, first_known
+from fieldgrav.arrays import Array, first_known
 from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.files.tables.headers import GRADIENT, GRAVITY, LENGTH
 from fieldgrav.files.tables.layout import find_layout
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.sheets import Rows
+from fieldgrav.files.tables.station_facts import ListedStations, Positions, StationFacts
 from fieldgrav.files.tables.table import Table, read_table
 from fieldgrav.geodesy import distance, wrap
 
@@ -25,6 +27,8 @@ FIELDS = (
 )  # fmt: skip
 KINDS = ("land", "water", "ice", "underground")
 _KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
+_SAME_PLACE, _SAME_HEIGHT = 50.0, 2.0
+"""Metres within which two rows of one name are one station measured twice."""
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
 
 
@@ -36,7 +40,7 @@ def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
     return read_table(name, data, FIELDS, options)
 
 
-def read_place(table: Table, planar: bool = False) -> Columns:
+def read_place(table: Table, planar: bool = False) -> Positions:
     """Latitude, longitude, height and its datum; the datum is empty where the table does not say."""
     crs = table.options.crs
     if crs and "easting" in table and "northing" in table and not ("latitude" in table and "longitude" in table):
@@ -57,15 +61,16 @@ def read_place(table: Table, planar: bool = False) -> Columns:
         datum = np.where(np.isfinite(above_sea), "sea", np.where(np.isfinite(ellipsoidal), "ellipsoid", "")).astype(
             object
         )
-    return {
-        "latitude": latitude + 0 * longitude,
-        "longitude": longitude + 0 * latitude,
-        "height_m": first_known(above_sea, ellipsoidal),
-        "height_datum": datum,
-    }
+    half_known = np.isnan(latitude) | np.isnan(longitude)
+    return Positions(
+        latitude=np.where(half_known, np.nan, latitude),
+        longitude=np.where(half_known, np.nan, longitude),
+        height_m=first_known(above_sea, ellipsoidal),
+        height_datum=datum,
+    )
 
 
-def read_stations(table: Table, planar: bool = False) -> Columns:
+def read_stations(table: Table, planar: bool = False) -> ListedStations:
     """One row for each row of the table. Rows are numbered if they have no names; `planar` ones need no degrees."""
     names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
     table.filled("station", names)
@@ -77,46 +82,46 @@ def read_stations(table: Table, planar: bool = False) -> Columns:
         raise table.refuse(odd_rows[0], "gradient", "this is not mGal/m. Put the unit in the heading: uGal/m or E")
     gravity, unit = _gravity(table)
     density = table.numbers("density", 0.5, 8000)
-    return {
-        "station": np.array(names, object),
-        "line": np.array(table.texts("line"), object),
-        **read_place(table, planar),
-        "height_sd_m": table.numbers("height_sd", 0, 1e3, LENGTH),
-        "geoid_m": table.numbers("geoid", -120, 120, LENGTH),
-        "gravity_mgal": gravity,
-        "gravity_sd_mgal": table.numbers("gravity_sd", 0, 1e6, GRAVITY) * (1 if table.unit("gravity_sd") else unit),
-        "gradient_mgal_m": gradient,
-        "terrain_mgal": table.numbers("terrain", -500, 500, GRAVITY),
-        "terrain_density_kg_m3": np.where(density <= 8, np.round(density * 1000, 6), density),
-        "kind": np.array([kind if kind in KINDS else "" for kind in kinds], object),
-        "depth_m": table.numbers("depth", 0, 12000, LENGTH) if any(kinds) else np.full(len(names), np.nan),
-        "inner_zones": np.array(table.cells("inner_zones"), object),
-        **{f"{field}_e": table.numbers(field, -1e4, 1e4) for field in TORSION_TERRAIN},
-    }
+    unknown = np.full(len(names), np.nan)
+    return ListedStations(
+        station=np.array(names, object),
+        line=np.array(table.texts("line"), object),
+        **Positions.columns_of(read_place(table, planar)),
+        height_sd_m=table.numbers("height_sd", 0, 1e3, LENGTH),
+        geoid_m=table.numbers("geoid", -120, 120, LENGTH),
+        gravity_mgal=gravity,
+        gravity_sd_mgal=table.numbers("gravity_sd", 0, 1e6, GRAVITY) * (1 if table.unit("gravity_sd") else unit),
+        gradient_mgal_m=gradient,
+        gradient2_mgal_m2=unknown,
+        given_terrain_mgal=table.numbers("terrain", -500, 500, GRAVITY),
+        terrain_density_kg_m3=np.where(density <= 8, np.round(density * 1000, 6), density),
+        kind=np.array([kind if kind in KINDS else "" for kind in kinds], object),
+        depth_m=table.numbers("depth", 0, 12000, LENGTH) if any(kinds) else unknown,
+        inner_zones=np.array(table.cells("inner_zones"), object),
+        given_terrain_wzx_e=table.numbers("terrain_wzx", -1e4, 1e4),
+        given_terrain_wzy_e=table.numbers("terrain_wzy", -1e4, 1e4),
+        given_terrain_wdelta_e=table.numbers("terrain_wdelta", -1e4, 1e4),
+        given_terrain_w2xy_e=table.numbers("terrain_w2xy", -1e4, 1e4),
+    )
 
 
-def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
+def by_station(table: Table, rows: ListedStations) -> dict[str, dict[str, Any]]:
     """The known items of each station, named LINE/NUMBER if the numbers recur on several lines."""
     table.require("station")
-    pairs = set(zip(rows["station"], rows["line"], strict=True))
-    with_line = len(pairs) > len(set(rows["station"]))
-    items = {k: v.tolist() for k, v in rows.items() if k not in ("station", "line", "gravity_mgal", "gravity_sd_mgal")}
+    with_line = len(set(zip(rows.station, rows.line, strict=True))) > len(set(rows.station))
+    facts = [fact for fact in StationFacts.declared.values() if fact is not StationFacts.station]
+    items = {fact.heading: fact.of(rows).tolist() for fact in facts}
     found: dict[str, dict[str, Any]] = {}
-    first: dict[str, int] = {}
+    first_row: dict[str, int] = {}
     moved = set()
-    for row, (number, line) in enumerate(zip(rows["station"], rows["line"], strict=True)):
+    for row, (number, line) in enumerate(zip(rows.station, rows.line, strict=True)):
         name = f"{line}/{number}" if with_line and line else number
-        own = {k: values[row] for k, values in items.items() if values[row] == values[row] and values[row] != ""}
+        own = {item: values[row] for item, values in items.items() if _is_known(values[row])}
         if not any(item in own for item in TERRAIN_ITEMS):
             own.pop("terrain_density_kg_m3", None)
-        if (earlier := first.setdefault(name, row)) != row and any(found[name].get(k, v) != v for k, v in own.items()):
-            apart = distance(*(rows[k][r] for r in (row, earlier) for k in ("latitude", "longitude")))
-            higher = abs(rows["height_m"][row] - rows["height_m"][earlier])
-            if apart > 50 or higher > 2:
-                raise table.refuse(
-                    row, "station", f"{name} is also on line {table.lines[earlier]}, {apart:.0f} m away and "
-                    f"{higher:.1f} m apart in height. Rename or remove one of the rows",
-                )  # fmt: skip
+        earlier = first_row.setdefault(name, row)
+        if earlier != row and any(found[name].get(item, value) != value for item, value in own.items()):
+            _require_one_place(table, rows, name, row, earlier)
             moved.add(name)
         found[name] = own | found.get(name, {})
     if moved:
@@ -127,28 +132,41 @@ def by_station(table: Table, rows: Columns) -> dict[str, dict[str, Any]]:
     return found
 
 
+def _is_known(value: float | str) -> bool:
+    return value != "" if isinstance(value, str) else not math.isnan(value)
+
+
+def _require_one_place(table: Table, rows: ListedStations, name: str, row: int, earlier: int) -> None:
+    apart = distance(rows.latitude[row], rows.longitude[row], rows.latitude[earlier], rows.longitude[earlier])
+    higher = abs(rows.height_m[row] - rows.height_m[earlier])
+    if apart > _SAME_PLACE or higher > _SAME_HEIGHT:
+        cause = f"{name} is also on line {table.lines[earlier]}, {apart:.0f} m away and {higher:.1f} m apart in height"
+        raise table.refuse(row, "station", f"{cause}. Rename or remove one of the rows")
+
+
 def base_table(name: str, data: bytes, options: ReadOptions) -> Table:
     fields = ("station", "gravity", "gravity_sd", "effective_height", "a", "b", "gradient")
     return read_table(name, data, fields, options)
 
 
-def read_bases(table: Table) -> Columns:
+def read_bases(table: Table) -> ListedStations:
     """Known values at the mark. A value at height h, where gravity varies as a·h + b·h², is brought down."""
     table.require("station", "gravity")
     rows, unit = read_stations(table), _gravity(table)[1]
-    table.filled("gravity", rows["gravity_mgal"])
-    if len(odd := np.flatnonzero(np.abs(rows["gravity_mgal"]) > 1e6)):
+    table.filled("gravity", rows.gravity_mgal)
+    if len(odd := np.flatnonzero(np.abs(rows.gravity_mgal) > 1e6)):
         raise table.refuse(odd[0], "gravity", "this is more than the Earth's gravity. Check the value and its unit")
     height = np.nan_to_num(table.numbers("effective_height", -10, 10, LENGTH))
-    linear = first_known(-table.numbers("a") * unit, rows["gradient_mgal_m"])
+    linear = first_known(-table.numbers("a") * unit, rows.gradient_mgal_m)
     if len(odd := np.flatnonzero((linear < 0) | (linear > 1) | (np.isnan(linear) & (height != 0)))):
         raise table.refuse(odd[0], "a", "the gradient is missing or implausible. Give a, in gravity's unit per metre")
     square = -np.nan_to_num(table.numbers("b")) * unit
-    return rows | {
-        "gravity_mgal": rows["gravity_mgal"] + np.nan_to_num(linear) * height + square * height**2,
-        "gradient_mgal_m": linear,
-        "gradient2_mgal_m2": np.where(square != 0, square, np.nan),
-    }
+    return replace(
+        rows,
+        gravity_mgal=rows.gravity_mgal + np.nan_to_num(linear) * height + square * height**2,
+        gradient_mgal_m=linear,
+        gradient2_mgal_m2=np.where(square != 0, square, np.nan),
+    )
 
 
 def _gravity(table: Table) -> tuple[Array, float]:

@@ -1,150 +1,149 @@
-"""Readings as the journal's edits leave them, in order of meter and time.
+"""Readings as the journal's edits leave them, in order of meter and time."""
 
-An edit's `select` is one of: `keys`, readings by serial number and key; `station`, whatever these `meters`
-call by that name, later readings too; `setup`, the set-up that holds a reading; and `after`, the readings
-at the next set-up. The last two also reach readings that arrive after the edit.
-"""
-
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, changes, codes, previous, take
-from fieldgrav.survey.columns import without_superseded
+from fieldgrav.arrays import Array, Progress, changes, codes, no_progress, no_text, previous
+from fieldgrav.reduction.land.selections import Finder
+from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.survey.journal import Edit
-from fieldgrav.survey.settings import Settings
+from fieldgrav.survey.tables import StoredReadings
+from fieldgrav.units import MINUTE
 
-_SETS = {
-    "rename": ("station", "to"),
-    "meter": ("meter", "to"),
-    "height": ("instrument_height", "metres"),
-    "antenna": ("antenna", "metres"),
-}
-_NO_ROWS = np.zeros(0, int)
+_Readings = TypeVar("_Readings", bound=StoredReadings)
 
 
-def edited_readings(raw: Columns, edits: list[Edit], settings: Settings, whole: bool = True) -> Columns:
-    """Adds number, rejected, reason, tare, close and setup. `whole` is false for the end of a survey."""
-    readings = _in_order(without_superseded(raw))
-    count = len(readings["key"])
-    readings["number"] = readings["station"].copy()
-    if settings.station_id == "line":
-        lined = readings["line"] != ""
-        readings["station"][lined] = readings["line"][lined] + "/" + readings["number"][lined]
-    readings |= {
-        "rejected": np.zeros(count, bool),
-        "reason": np.full(count, "", object),
-        "tare": readings["reset"] == 1,
-        "close": np.zeros(count, bool),
-        "shift": np.zeros(count),
-        "height_is_sensors": np.zeros(count, bool),
-        "logged_as": readings["meter"].copy(),
-        "antenna": np.full(count, settings.antenna_height),
-    }
-    if edits := [edit for edit in edits if "select" in edit.value]:
-        finder = _Finder(readings, _setups(readings, settings), whole)
-        finder.split([edit.value["select"] for edit in edits if "after" in edit.value["select"]])
-        for edit in edits:
-            _apply(edit, finder.rows(edit.value["select"]), readings)
-        if any(edit.kind in ("shift", "meter") for edit in edits):
-            readings["time"] = readings["time"] + readings["shift"]
-            readings = _in_order(readings)
-    readings["setup"] = _setups(readings, settings)
-    return readings
+def edited_readings(
+    stored: StoredReadings,
+    edits: list[Edit],
+    *,
+    station_id: str,
+    occupation_gap: float,
+    antenna_height: float = 0.0,
+    whole: bool = True,
+    progress: Progress = no_progress,
+) -> EditedReadings:
+    """Apply the edits in their order. The keywords are settings; `whole` is false for the end of a survey."""
+    stored = _in_order(_without_superseded(stored))
+    draft = _Draft(stored, station_id, antenna_height)
+    edits = [edit for edit in edits if "select" in edit.value]
+    if edits:
+        setup = _setups(stored.time, draft.meter, draft.station, draft.tare, occupation_gap)
+        finder = Finder(stored, setup, [edit.value["select"] for edit in edits], whole)
+        for done, edit in enumerate(edits):
+            progress("Applying edits", done, len(edits))
+            draft.apply(edit, finder.rows(edit.value["select"], draft.station, draft.meter))
+    readings = draft.unnumbered()
+    if any(edit.kind in ("shift", "meter") for edit in edits):
+        readings = _in_order(replace(readings, time=readings.time + readings.shift))
+    return replace(
+        readings,
+        setup=_setups(readings.time, readings.meter, readings.station, readings.tare, occupation_gap),
+        station_row=_station_rows(readings),
+    )
 
 
-def selection(readings: Columns, rows: Any) -> dict[str, Any]:
-    """A `select` for exactly these rows."""
-    keys: dict[str, list[int]] = {}
-    for serial, key in zip(readings["serial"][rows].tolist(), readings["key"][rows].tolist(), strict=True):
-        keys.setdefault(serial, []).append(key)
-    return {"keys": keys}
+def first_readings(readings: EditedReadings) -> Array:
+    """The row of each station's earliest reading."""
+    by_time = np.argsort(readings.time, kind="stable")
+    # Stations are numbered as they first appear, so the highest number so far rises at each new one.
+    return by_time[changes(np.maximum.accumulate(readings.station_row[by_time]))]
 
 
-def beam_selection(keys: Iterable[int]) -> dict[str, Any]:
-    """The start of an entry that concerns these readings of a torsion balance, and none of a gravimeter."""
-    return {"select": {"keys": {}}, "beams": [int(key) for key in keys]}
+class _Draft:
+    """The columns that edits change, while they are being changed."""
+
+    def __init__(self, stored: StoredReadings, station_id: str, antenna_height: float) -> None:
+        count = len(stored)
+        self._stored = stored
+        self.station = stored.station.copy()
+        if station_id == "line":
+            on_line = stored.line != ""
+            self.station[on_line] = stored.line[on_line] + "/" + stored.station[on_line]
+        self.meter = stored.meter.copy()
+        self.note = stored.note.copy()
+        self.instrument_height = stored.instrument_height.copy()
+        self.height_is_sensors = np.zeros(count, bool)
+        self.antenna = np.full(count, antenna_height)
+        self.shift = np.zeros(count)
+        self.rejected = np.zeros(count, bool)
+        self.reason = no_text(count)
+        self.tare = stored.reset == 1
+        self.close = np.zeros(count, bool)
+
+    def apply(self, edit: Edit, rows: Array) -> None:
+        match edit.kind:
+            case "rename":
+                self.station[rows] = edit.value["to"]
+            case "meter":
+                self.meter[rows] = edit.value["to"]
+            case "height":
+                self.instrument_height[rows] = edit.value["metres"]
+                self.height_is_sensors[rows] = True
+            case "antenna":
+                self.antenna[rows] = edit.value["metres"]
+            case "reject":
+                self.rejected[rows] = True
+                self.reason[rows] = edit.reason
+            case "restore":
+                self.rejected[rows] = False
+                self.reason[rows] = ""
+            case "shift":
+                self.shift[rows] += edit.value["seconds"]
+            case "tare":
+                self.tare[rows[:1]] = True
+            case "close":
+                self.close[rows[-1:]] = True
+            case "note" if len(rows):
+                self.note[rows[0]] = "; ".join(filter(None, [self.note[rows[0]], edit.value["text"]]))
+
+    def unnumbered(self) -> EditedReadings:
+        """Set-ups and stations can be numbered only once the readings have their final order."""
+        stored = self._stored
+        changed = replace(
+            stored, station=self.station, meter=self.meter, note=self.note, instrument_height=self.instrument_height
+        )
+        return EditedReadings(
+            **StoredReadings.columns_of(changed),
+            number=stored.station,
+            logged_as=stored.meter,
+            shift=self.shift,
+            rejected=self.rejected,
+            reason=self.reason,
+            tare=self.tare,
+            close=self.close,
+            height_is_sensors=self.height_is_sensors,
+            antenna=self.antenna,
+            setup=np.zeros(len(stored), int),
+            station_row=np.zeros(len(stored), int),
+        )
 
 
-def anchor(readings: Columns, row: int) -> list[Any]:
-    return [readings["serial"][row], int(readings["key"][row])]
+def _without_superseded(readings: StoredReadings) -> StoredReadings:
+    """Leave out each reading of an unknown instrument that has since arrived again with its serial number."""
+    doubtful = readings.serial == ""
+    if not doubtful.any():
+        return readings
+    return readings.take(~(doubtful & np.isin(readings.key, readings.key[~doubtful])))
 
 
-def _in_order(readings: Columns) -> Columns:
-    number, names = codes(readings["meter"])
-    rank = np.argsort(np.argsort(names))[number]
-    return take(readings, np.lexsort((readings["id"], readings["time"], rank)))
+def _in_order(readings: _Readings) -> _Readings:
+    meter, names = codes(readings.meter)
+    alphabetical = np.argsort(np.argsort(names))[meter]
+    order = np.lexsort((readings.id, readings.time, alphabetical))
+    already_so = (np.diff(order) == 1).all()
+    return readings if already_so else readings.take(order)
 
 
-def _setups(readings: Columns, settings: Settings) -> Array:
-    pause = readings["time"] - previous(readings["time"]) > settings.occupation_gap * 60
-    return np.cumsum(changes(readings["meter"], readings["station"]) | pause | readings["tare"]) - 1
+def _setups(time: Array, meter: Array, station: Array, tare: Array, occupation_gap: float) -> Array:
+    pause = time - previous(time) > occupation_gap * MINUTE
+    return np.cumsum(changes(meter, station) | pause | tare) - 1
 
 
-def _apply(edit: Edit, rows: Array, readings: Columns) -> None:
-    if edit.kind in _SETS:
-        column, item = _SETS[edit.kind]
-        readings[column][rows] = edit.value[item]
-        if edit.kind == "height":
-            readings["height_is_sensors"][rows] = True
-    elif edit.kind in ("reject", "restore"):
-        readings["rejected"][rows] = edit.kind == "reject"
-        readings["reason"][rows] = edit.reason if edit.kind == "reject" else ""
-    elif edit.kind == "shift":
-        readings["shift"][rows] += edit.value["seconds"]
-    elif edit.kind in ("tare", "close"):
-        readings[edit.kind][rows[:1] if edit.kind == "tare" else rows[-1:]] = True
-    elif edit.kind == "note":
-        for row in rows[:1]:
-            readings["note"][row] = "; ".join(filter(None, [readings["note"][row], edit.value["text"]]))
-
-
-class _Finder:
-    def __init__(self, readings: Columns, setup: Array, whole: bool) -> None:
-        self._readings, self._setup, self._whole = readings, setup, whole
-        self._order = np.argsort(readings["key"], kind="stable")
-        self._keys = readings["key"][self._order]
-        self._meter = readings["meter"].copy()
-
-    def split(self, selects: list[dict[str, Any]]) -> None:
-        """Naming the next set-up starts one, even if the meter's own station number stays the same."""
-        starts = np.zeros(len(self._setup), int)
-        for select in selects:
-            starts[self.rows(select)[:1]] = 1
-        self._setup = self._setup + np.cumsum(starts)
-
-    def rows(self, select: dict[str, Any]) -> Array:
-        if "keys" in select:
-            found = [self._by_key(serial, keys) for serial, keys in select["keys"].items()]
-            return np.sort(np.concatenate([_NO_ROWS, *found]))
-        if "station" in select:
-            rows = np.flatnonzero(self._readings["station"] == select["station"])
-            return rows[np.isin(self._readings["meter"][rows], select["meters"])] if len(rows) else rows
-        if "setup" in select:
-            if (row := self._anchored(*select["setup"])) is None:
-                return _NO_ROWS
-            first = self._setup.searchsorted(self._setup[row])
-        elif select["after"] is None:
-            if not (self._whole and len(self._keys)):
-                return _NO_ROWS
-            first = self._readings["id"].argmin()
-        else:
-            row = self._anchored(*select["after"])
-            if row is None or row + 1 == len(self._keys) or self._meter[row + 1] != self._meter[row]:
-                return _NO_ROWS
-            first = row + 1
-        return np.arange(first, self._setup.searchsorted(self._setup[first], "right"))
-
-    def _anchored(self, serial: str, key: int) -> Any:
-        """The row of one reading, or None."""
-        for place in range(self._keys.searchsorted(key), self._keys.searchsorted(key, "right")):
-            if not serial or self._readings["serial"][self._order[place]] == serial:
-                return self._order[place]
-        return None
-
-    def _by_key(self, serial: str, keys: list[int]) -> Array:
-        low, high = (np.searchsorted(self._keys, np.array(keys, np.int64), side) for side in ("left", "right"))
-        size = high - low
-        rows = self._order[np.repeat(low - np.cumsum(size) + size, size) + np.arange(size.sum())]
-        return rows[self._readings["serial"][rows] == serial] if serial else rows
+def _station_rows(readings: StoredReadings) -> Array:
+    by_time = np.argsort(readings.time, kind="stable")
+    rows = np.empty(len(readings), int)
+    rows[by_time] = codes(readings.station[by_time])[0]
+    return rows

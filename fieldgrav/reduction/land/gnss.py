@@ -1,128 +1,181 @@
 """GNSS fixes: their mean over each set-up, and the velocity of a meter that moves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, changes, spans, take, where
-from fieldgrav.corrections.eotvos import eotvos_correction
-from fieldgrav.geodesy import distance, east_north, wrap
-from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.arrays import Array, Progress, changes, no_progress, spans
+from fieldgrav.geodesy import METRES_PER_DEGREE, distance, east_north, wrap
+from fieldgrav.reduction.model import CalibratedReadings, Setups, TrackedReadings
+from fieldgrav.survey.tables import Fixes, Sources
 from fieldgrav_drivers.nmea import QUALITY
 
-_BEST_FIRST = sorted(QUALITY, key=lambda code: QUALITY[code][1])
-_MARGIN = 15.0
+MARGIN = 15.0
 """Seconds before and after a reading in which the antenna is taken to be with the meter."""
+_BEST_FIRST = sorted(QUALITY, key=lambda code: QUALITY[code][1])
+
+# Motion must be told from a receiver's wander.
 _SLOWEST = 0.3
-"""m/s. Anything slower cannot be told from a receiver's wander."""
+"""m/s."""
+_SHORTEST = 1.0
+"""Metres between a reading's first and last fix."""
+_STRAIGHTNESS = 0.9
+"""The share of the fixes' scatter that a straight line must explain. Jitter never comes near it."""
+_ENOUGH_FIXES, _ENOUGH_WAY = 8, 50.0
+"""A few fixes can lie in line by chance, so they count only if they span this many metres."""
 
 
-def _fixes_by_meter(readings: Columns, fixes: Columns, sources: Columns) -> Iterator[tuple[slice, Columns]]:
+class _Motion(NamedTuple):
+    east: float
+    """In m/s, as is `north`."""
+    north: float
+    latitude: float
+    longitude: float
+
+
+def use_fixes(
+    readings: CalibratedReadings, fixes: Fixes, sources: Sources, progress: Progress = no_progress
+) -> tuple[TrackedReadings, Setups]:
+    """The readings with their motion, and the mean position of each set-up that has fixes."""
+    moving = np.zeros(len(readings), bool)
+    east, north, height = np.zeros((3, len(readings)))
+    latitude, longitude = readings.latitude.copy(), readings.longitude.copy()
+    setups = []
+    for span, own in _fixes_by_meter(readings, fixes, sources):
+        progress("Averaging fixes", span.start, len(readings))
+        setups.append(_setup_means(readings, span, own))
+        progress("Averaging fixes", span.stop, len(readings))
+        for row, motion in _motions(readings, span, own):
+            moving[row] = True
+            east[row], north[row], latitude[row], longitude[row] = motion
+            height[row] = np.nan_to_num(np.interp(readings.time[row], own.time, own.altitude))
+    tracked = TrackedReadings(
+        **CalibratedReadings.columns_of(replace(readings, latitude=latitude, longitude=longitude)),
+        moving=moving,
+        east_m_s=east,
+        north_m_s=north,
+        moving_height_m=height,
+    )
+    return tracked, Setups.joined(*setups)
+
+
+def _fixes_by_meter(readings: CalibratedReadings, fixes: Fixes, sources: Sources) -> Iterator[tuple[slice, Fixes]]:
     """A meter's fixes are those logged under its name or an earlier one, or with none into the same crew's survey."""
-    if not len(fixes["time"]) or not len(readings["time"]):
+    if not len(fixes) or not len(readings):
         return
-    if (np.diff(fixes["time"]) < 0).any():
-        fixes = take(fixes, np.argsort(fixes["time"], kind="stable"))
+    if (np.diff(fixes.time) < 0).any():
+        fixes = fixes.take(np.argsort(fixes.time, kind="stable"))
     # A source's fixes all bear one name, so the first of each stretch speaks for it.
-    starts = np.flatnonzero(changes(fixes["source"]))
-    source, meter = fixes["source"][starts], fixes["meter"][starts]
-    lengths = np.diff(starts, append=len(fixes["time"]))
+    starts = np.flatnonzero(changes(fixes.source))
+    lengths = np.diff(starts, append=len(fixes))
+    source, meter = fixes.source[starts], fixes.meter[starts]
     unnamed = meter == ""
-    for span in spans(readings["meter"]):
-        names = {readings["meter"][span.start], *readings["logged_as"][span]}
+    for span in spans(readings.meter):
+        names = {readings.meter[span.start], *readings.logged_as[span]}
         own = np.array([name in names for name in meter])
         if unnamed.any() and len(starts) > 1:
-            authors = sources["author"][np.isin(sources["id"], readings["source"][span])]
-            own |= unnamed & np.isin(source, sources["id"][np.isin(sources["author"], authors)])
-        if (own := own if own.any() else unnamed).any():
-            yield span, where(fixes, np.repeat(own, lengths))
+            crews = sources.author[np.isin(sources.id, readings.source[span])]
+            own |= unnamed & np.isin(source, sources.id[np.isin(sources.author, crews)])
+        if not own.any():
+            own = unnamed
+        if own.any():
+            yield span, fixes.take(np.repeat(own, lengths))
 
 
-def _setup_means(readings: Columns, span: slice, fixes: Columns) -> Columns:
-    """For each set-up with fixes, the mean of those of the best quality."""
-    first = np.flatnonzero(changes(readings["setup"][span]))
-    end = np.maximum.reduceat((readings["time"] + readings["duration"])[span], first)
-    start = readings["time"][span][first]
+def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Setups:
+    """Of one meter. Each kind of fix, the best first, serves the set-ups that no better kind has."""
+    first = np.flatnonzero(changes(readings.setup[span]))
+    time, duration = readings.time[span], readings.duration[span]
     # A meter that integrates gives its own window; a typed reading is an instant.
-    margin = np.where(readings["duration"][span][first] >= 2 * _MARGIN, 0, _MARGIN)
-    names = ("latitude", "longitude", "altitude", "separation")
-    found = {name: np.full(len(first), np.nan) for name in (*names, "sd", "spread", "quality", "count")}
-    for code in _BEST_FIRST:
-        if not (chosen := fixes["quality"] == code).any():
-            continue
-        own = where({name: fixes[name] for name in ("time", *names)}, chosen)
-        low = np.searchsorted(own["time"], start - margin)
-        high = np.searchsorted(own["time"], end + margin, "right")
-        rows = np.flatnonzero((high > low) & np.isnan(found["quality"]))
-        if np.ptp(own["longitude"]) > 180:
-            own["longitude"] = np.unwrap(own["longitude"], period=360)
-        scatter = {}
-        for name in names:
-            found[name][rows], scatter[name] = _window_means(own[name], low[rows], high[rows])
-        found["sd"][rows] = np.fmax(QUALITY[code][1], scatter["altitude"])
-        east = scatter["longitude"] * np.cos(np.radians(found["latitude"][rows]))
-        found["spread"][rows] = 111_200 * np.hypot(scatter["latitude"], east)
-        found["quality"][rows], found["count"][rows] = code, (high - low)[rows]
-        if not np.isnan(found["quality"]).any():
-            break
-    found |= {"longitude": wrap(found["longitude"]), "row": first + span.start}
-    return take(found, np.isfinite(found["quality"]))
+    margin = np.where(duration[first] >= 2 * MARGIN, 0, MARGIN)
+    start = time[first] - margin
+    end = np.maximum.reduceat(time + duration, first) + margin
+
+    parts = []
+    waiting = np.ones(len(first), bool)
+    for quality in _BEST_FIRST:
+        of_this_kind = fixes.quality == quality
+        if of_this_kind.any() and waiting.any():
+            own = fixes.take(of_this_kind)
+            low, high = np.searchsorted(own.time, start), np.searchsorted(own.time, end, "right")
+            served = waiting & (high > low)
+            parts.append(_means(own, quality, span.start + first[served], low[served], high[served]))
+            waiting &= ~served
+    setups = Setups.joined(*parts)
+    return setups.take(np.argsort(setups.row))
 
 
-def _motion(readings: Columns, span: slice, fixes: Columns) -> Iterator[tuple[int, float, float, float, float]]:
-    """Row, east and north velocity, latitude and longitude of each reading taken under way.
-
-    A straight line must explain nearly all the scatter of the fixes, which jitter never does.
-    """
-    middle = (readings["time"] + readings["duration"] / 2)[span]
-    half = np.maximum(readings["duration"][span] / 2, _MARGIN)
-    time = fixes["time"]
-    low = np.searchsorted(time, middle - half)
-    high = np.searchsorted(time, middle + half, "right") - 1
-    rows = np.flatnonzero(high > low)
-    moved = distance(*(fixes[name][ends[rows]] for ends in (low, high) for name in ("latitude", "longitude")))
-    for row in rows[moved > np.maximum(_SLOWEST * (time[high[rows]] - time[low[rows]]), 1)]:
-        own = slice(low[row], high[row] + 1)
-        latitude = fixes["latitude"][own]
-        longitude = fixes["longitude"][own]
-        t = time[own] - time[own].mean()
-        origin = latitude[len(t) // 2], longitude[len(t) // 2]
-        path = np.array(east_north(latitude, longitude, *origin))
-        path -= path.mean(axis=1, keepdims=True)
-        if not t.any():
-            continue
-        velocity = path @ t / (t @ t)
-        speed = float(np.hypot(*velocity))
-        if speed >= _SLOWEST and speed**2 * (t @ t) > 0.9 * np.sum(path**2) and (len(t) >= 8 or speed * np.ptp(t) > 50):
-            yield span.start + row, velocity[0], velocity[1], *origin
+def _means(fixes: Fixes, quality: int, rows: Array, low: Array, high: Array) -> Setups:
+    """Each set-up has the fixes from row `low` to just before row `high`."""
+    crosses_180 = np.ptp(fixes.longitude) > 180
+    unwrapped = np.unwrap(fixes.longitude, period=360) if crosses_180 else fixes.longitude
+    latitude, north_scatter = window_means(fixes.latitude, low, high)
+    longitude, east_scatter = window_means(unwrapped, low, high)
+    altitude, up_scatter = window_means(fixes.altitude, low, high)
+    return Setups(
+        row=rows,
+        latitude=latitude,
+        longitude=wrap(longitude),
+        altitude=altitude,
+        separation=window_means(fixes.separation, low, high)[0],
+        sd=np.fmax(QUALITY[quality][1], up_scatter),
+        spread=METRES_PER_DEGREE * np.hypot(north_scatter, east_scatter * np.cos(np.radians(latitude))),
+        quality=np.full(len(rows), quality),
+        count=high - low,
+    )
 
 
-def _window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]:
-    """Mean and SD of the known values in each window, none of which is empty."""
+def window_means(values: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """Mean and SD of the known values in each window `low:high`. Windows may overlap, and none is empty."""
     bounds = np.column_stack([low, high]).ravel()
+
+    def window_sums(padded: Array) -> Array:
+        """`reduceat` also sums between the windows, and needs a value at the last window's end."""
+        return np.add.reduceat(padded, bounds)[::2]
+
     unknown = np.isnan(values)
+    # Squares of offsets from a known value keep the digits that squares of the values would lose.
     origin = values[unknown.argmin()]
     offset = np.zeros(len(values) + 1)
     np.subtract(values, origin, out=offset[:-1])
     count = high - low
     if unknown.any():
         offset[:-1][unknown] = 0
-        count = count - np.add.reduceat(np.append(unknown, 0.0), bounds)[::2]
+        count = count - window_sums(np.append(unknown, 0.0))
         count = np.where(count, count, np.nan)
-    mean = np.add.reduceat(offset, bounds)[::2] / count
-    squares = np.add.reduceat(np.square(offset, out=offset), bounds)[::2] / count
-    return origin + mean, np.sqrt(np.maximum(squares - mean**2, 0))
+    mean = window_sums(offset) / count
+    mean_square = window_sums(np.square(offset, out=offset)) / count
+    return origin + mean, np.sqrt(np.maximum(mean_square - mean**2, 0))
 
 
-def use_fixes(readings: Columns, snapshot: Snapshot) -> Columns | None:
-    """Add eotvos_mgal and moving to the readings, and return the set-ups' mean positions."""
-    readings["eotvos_mgal"], readings["moving"] = np.zeros(len(readings["key"])), np.zeros(len(readings["key"]), bool)
-    parts = []
-    for span, fixes in _fixes_by_meter(readings, snapshot.tables["fixes"], snapshot.tables["sources"]):
-        parts.append(_setup_means(readings, span, fixes))
-        for row, east, north, latitude, longitude in _motion(readings, span, fixes):
-            height = np.nan_to_num(np.interp(readings["time"][row], fixes["time"], fixes["altitude"]))
-            readings["eotvos_mgal"][row] = eotvos_correction(latitude, east, north, height)
-            readings["moving"][row] = True
-            readings["latitude"][row], readings["longitude"][row] = latitude, longitude
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else None
+def _motions(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Iterator[tuple[int, _Motion]]:
+    """The row and the motion of each of one meter's readings that was taken under way."""
+    middle = readings.time[span] + readings.duration[span] / 2
+    half = np.maximum(readings.duration[span] / 2, MARGIN)
+    first = np.searchsorted(fixes.time, middle - half)
+    last = np.searchsorted(fixes.time, middle + half, "right") - 1
+    rows = np.flatnonzero(last > first)
+    first, last = first[rows], last[rows]
+    moved = distance(fixes.latitude[first], fixes.longitude[first], fixes.latitude[last], fixes.longitude[last])
+    least = np.maximum(_SLOWEST * (fixes.time[last] - fixes.time[first]), _SHORTEST)
+    for n in np.flatnonzero(moved > least):
+        motion = _steady_motion(fixes.take(slice(first[n], last[n] + 1)))
+        if motion:
+            yield span.start + rows[n], motion
+
+
+def _steady_motion(fixes: Fixes) -> _Motion | None:
+    """The velocity of a straight line through the fixes, if they do follow one."""
+    time = fixes.time - fixes.time.mean()
+    if not time.any():
+        return None
+    latitude, longitude = fixes.latitude[len(fixes) // 2], fixes.longitude[len(fixes) // 2]
+    path = np.array(east_north(fixes.latitude, fixes.longitude, latitude, longitude))
+    path -= path.mean(axis=1, keepdims=True)
+    east, north = path @ time / (time @ time)
+    speed = float(np.hypot(east, north))
+    straight = speed**2 * (time @ time) > _STRAIGHTNESS * np.sum(path**2)
+    beyond_chance = len(fixes) >= _ENOUGH_FIXES or speed * np.ptp(time) > _ENOUGH_WAY
+    return _Motion(east, north, latitude, longitude) if speed >= _SLOWEST and straight and beyond_chance else None

@@ -1,6 +1,8 @@
 """One window of a DEM, made ready for sums: its edge, its voids, its water and its pyramids."""
 
+import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -10,33 +12,45 @@ from fieldgrav.arrays import Array
 from fieldgrav.corrections.terrain.effects import Sites
 from fieldgrav.corrections.terrain.pyramid import BLOCK, Pyramid, block_means, build_pyramid, fill_gaps
 from fieldgrav.files.grids.dem import Mosaic
-from fieldgrav.geodesy import SEA_WATER, cartesian
-from fieldgrav.survey.settings import Settings
+from fieldgrav.geodesy import FRESH_WATER, SEA_WATER, cartesian
 
-FRESH_WATER = 1000.0
+_STRIP_ROWS = 256
+"""A DEM that is averaged is read this many rows at a time, to spare memory."""
+_HIDDEN_SLOPE, _HIGHEST_HIDDEN = 1 / 5, 500.0
+"""A void is taken to hide a rise of this share of its width, and of at most this many metres."""
+
+
+class Waters(NamedTuple):
+    """The water whose floor the DEM holds: the settings `sea` and `lake`."""
+
+    sea: bool = False
+    lakes: tuple[tuple[float, ...], ...] = ()
 
 
 class Ground:
     """`box` is in the mosaic's cells, and the window's own cells are `factor` of those across."""
 
-    def __init__(self, mosaic: Mosaic, factor: int, box: tuple[int, int, int, int], settings: Settings) -> None:
-        self.mosaic, self.factor, self._settings = mosaic, factor, settings
+    def __init__(self, mosaic: Mosaic, factor: int, box: tuple[int, int, int, int], waters: Waters) -> None:
+        self.mosaic, self.factor, self._waters = mosaic, factor, waters
+        self.cell = mosaic.cell * factor
         # Blocks keep their places whichever window is read, and so do the results.
         step = BLOCK * factor
-        self.top, bottom, self.left, right = box[0] // step * step, box[1], box[2] // step * step, box[3]
-        bottom, right = -(-bottom // step) * step, -(-right // step) * step
+        top, bottom, left, right = box
+        self.top, self.left = top // step * step, left // step * step
+        bottom, right = math.ceil(bottom / step) * step, math.ceil(right / step) * step
         if factor == 1:
             self.heights = mosaic.read(self.top, bottom, self.left, right)
         else:
-            rows = max(factor, 256)
+            rows = max(factor, _STRIP_ROWS)
             strips = (mosaic.read(top, top + rows, self.left, right) for top in range(self.top, bottom, rows))
             self.heights = np.vstack([block_means(strip, factor) for strip in strips])
+        # Gaps that touch the window's border are outside the data, and the others are voids.
         gaps = np.pad(np.isnan(self.heights), 1, constant_values=True)
         labels = ndimage.label(gaps)[0]
         self._outside = labels == labels[0, 0]
         self._voids = np.nonzero((gaps & ~self._outside)[1:-1, 1:-1])
-        sizes = labels[1:-1, 1:-1][self._voids]
-        self._void_width = np.sqrt(np.bincount(sizes)[sizes]) * mosaic.cell * factor
+        void = labels[1:-1, 1:-1][self._voids]
+        self._void_width = np.sqrt(np.bincount(void)[void]) * mosaic.cell * factor
         del labels, gaps
         fill_gaps(self.heights)
 
@@ -53,10 +67,9 @@ class Ground:
     def reach(self, latitude: Array, longitude: Array, enough: float) -> Array:
         """Metres from each place to the edge of the data, up to `enough`; 0 outside."""
         column, row = self.pixels(latitude, longitude)
-        i, j = (
-            np.clip(np.floor(x) + 1, 0, n - 1).astype(int)
-            for x, n in zip((row, column), self._outside.shape, strict=True)
-        )
+        # `_outside` has a border of one cell.
+        i = np.clip(np.floor(row) + 1, 0, self._outside.shape[0] - 1).astype(int)
+        j = np.clip(np.floor(column) + 1, 0, self._outside.shape[1] - 1).astype(int)
         found = self._edge.query(cartesian(latitude, longitude), distance_upper_bound=enough)[0]
         return np.where(self._outside[i, j], 0, np.minimum(found, enough))
 
@@ -72,23 +85,24 @@ class Ground:
 
     @cached_property
     def raised_voids(self) -> Pyramid:
-        """The ground if each void hid a rise of a fifth of its width: a measure of what is not known."""
+        """The ground if each void hid a hill: a measure of what is not known."""
         heights = self.heights.copy()
-        heights[self._voids] += np.minimum(self._void_width / 5, 500)
+        heights[self._voids] += np.minimum(self._void_width * _HIDDEN_SLOPE, _HIGHEST_HIDDEN)
         return build_pyramid(heights)
 
     @cached_property
     def waters(self) -> list[tuple[float, Pyramid]]:
         """For the sea and for the lakes, the water's density and the surface with that water on it."""
         found = []
-        if self._settings.sea and (self.heights < 0).any():
+        if self._waters.sea and (self.heights < 0).any():
             found.append((SEA_WATER, build_pyramid(np.maximum(self.heights, 0))))
         surface = self.heights
-        for latitude, longitude, level in self._settings.lake:
+        for latitude, longitude, level in self._waters.lakes:
             column, row = self.pixels(np.array([latitude]), np.array([longitude]))
             if 0 <= row[0] < surface.shape[0] and 0 <= column[0] < surface.shape[1]:
                 basins = ndimage.label(self.heights < level)[0]
-                if basin := basins[int(row[0]), int(column[0])]:
+                basin = basins[int(row[0]), int(column[0])]
+                if basin:
                     surface = np.where(basins == basin, np.float32(level), surface)
         return found if surface is self.heights else [*found, (FRESH_WATER, build_pyramid(surface))]
 

@@ -1,234 +1,229 @@
-"""Terrain corrections from a set of DEMs. Each serves a ring around the station, the finest innermost."""
+"""Terrain sums over a set of DEMs. They depend on neither density nor gravity, so each is done once and kept."""
 
+import contextlib
 import math
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Progress, no_progress
+from fieldgrav.arrays import Array, Progress, no_progress
 from fieldgrav.corrections.terrain import effects, kernel
 from fieldgrav.corrections.terrain.pyramid import LEVELS
 from fieldgrav.errors import DataError
-from fieldgrav.files.grids.dem import Mosaic, open_mosaics
+from fieldgrav.files.grids.dem import open_mosaics
 from fieldgrav.geodesy import CAP_RADIUS, SLAB
-from fieldgrav.reduction.terrain.ground import Ground
-from fieldgrav.reduction.terrain.haste import alone, shared_radius, unless_hurried
-from fieldgrav.survey.settings import Settings
+from fieldgrav.reduction.terrain.ground import Waters
+from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
+from fieldgrav.reduction.terrain.layers import Layers, Points
+from fieldgrav.survey.settings import TerrainSettings
+from fieldgrav.typed_table import Column, TypedTable, column
 
-_MOST_CELLS = 3000
-"""Farther away than this many cells, a DEM is averaged to cells four times as wide."""
-_GROUP_CELLS, _SPARE_CELLS = 4000, 250
-_VOID_LIMIT = 0.05
-"""mGal. Where voids could hide more than this, no correction is given."""
-_SUMS = ("rock", "water", "doubt", "void", "ground", "cell")
+_VOID_AT_THE_STATION = 1 / 50
+"""A void under the station is at least as doubtful as a slab of this share of a cell's width."""
+_BLOCKS_PER_DEPTH = 12
+"""The load is averaged in blocks up to this many times narrower than its roots are deep."""
+_BETWEEN_REPORTS = 5000
+"""Stations."""
 
 
-@dataclass
-class _Layer:
-    mosaic: Mosaic
-    factor: int
-    ground: Ground | None = None
-    box: tuple[float, ...] = (0, 0, 0, 0)
+@dataclass(frozen=True)
+class SumOptions:
+    """The settings of the same names: all that a sum depends on besides the files and the place."""
+
+    radius: float | None = None
+    surface: str = "smooth"
+    accuracy: str = "normal"
+    dem_crs: str | None = None
+    waters: Waters = Waters()  # noqa: RUF009
+
+
+class Sums(TypedTable):
+    """NaN for a place that the DEMs do not surround to the full radius."""
+
+    rock: Column = column("mGal per kg/m³", "The terrain correction, without any water.")
+    water: Column = column("mGal", "What the sea and lakes add to it.")
+    doubt: Column = column("mGal per kg/m³", "What voids in the DEM could hide.")
+    void: Column = column("m", "The distance to the nearest void; infinite if there is none.")
+    ground: Column = column("m", "The DEM's height at the place.")
+    cell: Column = column("m", "The width of the finest cells there.")
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How far the DEMs surround some places."""
+
+    rings: Array
+    """As `Layers` has them."""
+    radius: float
+    """The radius that is summed, in metres."""
 
     @property
-    def cell(self) -> float:
-        return self.mosaic.cell * self.factor
+    def reach(self) -> Array:
+        return self.rings[:, -1]
+
+    @property
+    def short(self) -> Array:
+        return self.reach < self.radius
 
 
-@dataclass
 class TerrainModel:
-    """Keeps its last window and every sum, which depend on neither density nor gravity."""
+    """Threads may share one. Looking up what has been summed never waits."""
 
-    settings: Settings
-    paths: tuple[str, ...]
-    summed: int = 0
-    """How many stations have been summed."""
-    _reaches: dict[tuple[float, ...], Array] = field(default_factory=dict)
-    _sums: dict[tuple[float, ...], Array] = field(default_factory=dict)
+    def __init__(self, paths: tuple[str, ...], options: SumOptions) -> None:
+        self.summed = 0
+        """How many stations have been summed."""
+        self._options = options
+        self._limit = options.radius or CAP_RADIUS
+        self._layers = Layers(open_mosaics(paths, options.dem_crs), self._limit, options.waters)
+        self._rings: dict[tuple[float, ...], Array] = {}
+        self._sums: dict[tuple[float, ...], Array] = {}
+        self._lock = threading.RLock()
 
-    def __post_init__(self) -> None:
-        self._limit = self.settings.radius or CAP_RADIUS
-        self._layers = []
-        for mosaic in open_mosaics(self.paths, self.settings.dem_crs):
-            coarsenings = max(math.ceil(math.log(self._limit / (_MOST_CELLS * mosaic.cell), 4)), 0)
-            self._layers += [_Layer(mosaic, 4**step) for step in range(coarsenings + 1)]
-        self._layers.sort(key=lambda layer: layer.cell)
+    def coverage(self, points: Points, progress: Progress = no_progress, hurry: Hurry | None = None) -> Coverage:
+        """Unless a radius is set, it is the largest that all places on the DEMs have, to two figures."""
+        keys = list(zip(points.latitude.tolist(), points.longitude.tolist(), strict=True))
+        new = [key for key in dict.fromkeys(keys) if key not in self._rings]
+        if new:
+            latitude, longitude = np.array(new).T
+            with self._alone(hurry):
+                self._rings.update(zip(new, self._layers.rings(latitude, longitude, progress, hurry), strict=True))
+        rings = np.reshape(_looked_up(self._rings, keys, np.zeros(0), progress), (-1, len(self._layers) + 1))
+        reach = rings[:, -1]
+        most = hurry.radius if hurry and hurry.radius else self._limit
+        radius = float(reach[reach > 0].min(initial=most))
+        if self._options.radius or radius == self._limit:
+            return Coverage(rings, self._limit)
+        second_figure = 10 ** (math.floor(math.log10(radius)) - 1)
+        return Coverage(rings, float(radius // second_figure * second_figure))
 
-    def corrections(self, places: Columns, settings: Settings, progress: Progress = no_progress) -> Columns:
-        """For places with latitude, longitude, height_m and inner_m, all known."""
-        rings, radius = self._rings(places, progress)
-        if settings.inner >= radius:
-            raise DataError(f"the inner radius is not inside the outer one, {radius:.0f} m. Give a smaller --inner")
-        reach, short = rings[:, -1], rings[:, -1] < radius
-        columns = [places[name].tolist() for name in ("latitude", "longitude", "height_m", "inner_m")]
-        keys = list(zip(*columns, [radius] * len(reach), strict=True))
-        new = np.array([key not in self._sums for key in keys], bool) & ~short
-        if new.any():
-            if not self.summed:
-                unless_hurried()
-            with alone():
-                sums = self._sum(places, np.where(new[:, None], np.minimum(rings, radius), 0), progress)
-            self._sums.update({keys[row]: sums[row] for row in np.flatnonzero(new)})
-            self.summed += int(new.sum())
-        blank = np.full(len(_SUMS), np.nan)
-        rock, water, doubt, void, ground, cell = np.reshape(
-            [self._sums.get(key, blank) for key in keys], (-1, len(_SUMS))
-        ).T
-        doubt, above = doubt * settings.density, places["height_m"] - ground
-        note = np.full(len(reach), "", object)
-        for row in np.flatnonzero(np.abs(above) > 3 + 0.4 * cell):
-            note[row] = f"the station is {abs(above[row]):.0f} m {'above' if above[row] > 0 else 'below'} the DEM; "
-        for row in np.flatnonzero(np.isfinite(void)):
-            outcome = "so no terrain correction" if doubt[row] > _VOID_LIMIT else "interpolated"
-            note[row] += f"DEM void {void[row]:.0f} m away could hide {doubt[row]:.3f} mGal, {outcome}; "
-        for row in np.flatnonzero(short):
-            note[row] = (
-                f"the DEM reaches only {reach[row]:.0f} m of {radius:.0f} m" if reach[row] else "outside the DEM"
-            )
-        usable = np.where(short | (doubt > _VOID_LIMIT), np.nan, 1.0)
-        found = {
-            "per_density": rock * usable,
-            "water_mgal": water * usable,
-            "terrain_radius_m": radius * usable,
-            "dem_height_m": ground,
-            "terrain_note": np.array([text.rstrip("; ") for text in note], object),
-        }
-        if settings.isostasy:
-            with alone():
-                found["isostatic_mgal"] = self._isostasy(places, rings, radius, settings) * usable
-        return found
+    def sums(
+        self, points: Points, coverage: Coverage, progress: Progress = no_progress, hurry: Hurry | None = None
+    ) -> Sums:
+        parts = (points.latitude, points.longitude, points.height_m, points.inner_m)
+        keys = list(zip(*(part.tolist() for part in parts), [coverage.radius] * len(points), strict=True))
+        is_new = np.array([key not in self._sums for key in keys], bool) & ~coverage.short
+        if is_new.any():
+            if hurry and not self.summed:  # The first sum compiles the kernel.
+                raise NotReady
+            rings = np.minimum(coverage.rings[is_new], coverage.radius)
+            with self._alone(hurry):
+                fresh = self._sum(points.take(is_new), rings, progress, hurry)
+            as_rows = np.column_stack(list(Sums.columns_of(fresh).values()))
+            self._sums.update(zip((keys[row] for row in np.flatnonzero(is_new)), as_rows, strict=True))
+            self.summed += len(fresh)
+        unknown = np.full(len(Sums.declared), np.nan)
+        as_rows = np.reshape(_looked_up(self._sums, keys, unknown, progress), (-1, len(unknown)))
+        return Sums(**dict(zip(Sums.declared, as_rows.T, strict=True)))
 
-    def gradients(self, places: Columns, settings: Settings) -> Array:
-        """The terrain's Wzx, Wzy, WΔ and 2Wxy at beam height, in eötvös."""
-        rings, radius = self._rings(places, no_progress)
-        total = np.where(rings[:, -1:] < radius, np.nan, np.zeros(4))
-        smooth = settings.surface == "smooth"
-        for ground, rows, sites in self._parts(places, np.minimum(rings, radius)):
-            rock = effects.gradient_effect(ground.heights, sites, settings.beam_height, smooth)
-            total[rows] += settings.density * rock
-            for density, surface in ground.waters:
-                total[rows] += density * (
-                    effects.gradient_effect(surface.heights, sites, settings.beam_height, smooth) - rock
-                )
+    def isostasy(
+        self, points: Points, coverage: Coverage, density: float, crust: float, mantle: float, hurry: Hurry | None
+    ) -> Array:
+        """The Airy correction in mGal, for a `crust` that many metres thick over a `mantle` of that density.
+
+        It comes from the outermost layer alone: roots lie so deep that finer cells add nothing.
+        """
+        correction = np.full(len(points), np.nan)
+        outermost = np.where(coverage.rings >= coverage.radius, coverage.radius, 0)
+        from_the_centre = replace(points, inner_m=np.zeros(len(points)))
+        with self._alone(hurry):
+            for ground, rows, sites in self._layers.parts(from_the_centre, outermost, hurry):
+                widest = min(crust, coverage.radius) / _BLOCKS_PER_DEPTH / ground.cell
+                level = int(np.clip(np.log2(widest), 0, LEVELS))
+                bed = ground.rock.means(level)
+                load = density * bed + sum(water * (top.means(level) - bed) for water, top in ground.waters)
+                correction[rows] = effects.airy_correction(load, 2**level, sites, crust, mantle - density)
+        return correction
+
+    def gradients(self, points: Points, density: float, beam_height: float) -> Array:
+        """The terrain's Wzx, Wzy, WΔ and 2Wxy at beam height, in eötvös, a row for each point."""
+        coverage, smooth = self.coverage(points), self._options.surface == "smooth"
+        total = np.zeros((len(points), 4))
+        total[coverage.short] = np.nan
+        with self._alone(None):
+            for ground, rows, sites in self._layers.parts(points, np.minimum(coverage.rings, coverage.radius)):
+                rock = effects.gradient_effect(ground.heights, sites, beam_height, smooth)
+                total[rows] += density * rock
+                for water, top in ground.waters:
+                    total[rows] += water * (effects.gradient_effect(top.heights, sites, beam_height, smooth) - rock)
         return total
 
-    def _rings(self, places: Columns, progress: Progress) -> tuple[Array, float]:
-        """For each station the radius out to which each layer serves it, and the radius for all."""
-        keys = list(zip(places["latitude"].tolist(), places["longitude"].tolist(), strict=True))
-        if new := [key for key in dict.fromkeys(keys) if key not in self._reaches]:
-            with alone():
-                self._reaches.update(zip(new, self._new_rings(*np.array(new).T, progress=progress), strict=True))
-        rings = np.reshape([self._reaches[key] for key in keys], (-1, len(self._layers) + 1))
-        radius = float(rings[:, -1][rings[:, -1] > 0].min(initial=shared_radius() or self._limit))
-        if self.settings.radius or radius == self._limit:
-            return rings, self._limit
-        unit = 10 ** (math.floor(math.log10(radius)) - 1)
-        return rings, float(radius // unit * unit)
+    @contextlib.contextmanager
+    def _alone(self, hurry: Hurry | None) -> Iterator[None]:
+        """One thread at a time moves the windows."""
+        if not self._lock.acquire(blocking=hurry is None):
+            raise NotReady
+        try:
+            yield
+        finally:
+            self._lock.release()
 
-    def _new_rings(self, latitude: Array, longitude: Array, *, progress: Progress) -> Array:
-        rings = np.zeros((len(latitude), len(self._layers) + 1))
-        more: dict[int, Array] = {}
-        for number, layer in enumerate(self._layers):
-            progress("Reading the DEM", number, len(self._layers))
-            enough = min(self._limit, _MOST_CELLS * layer.cell)
-            own = np.zeros(len(latitude))
-            wanted = np.flatnonzero((rings[:, number] < enough) & more.get(id(layer.mosaic), True))
-            for ground, rows in self._windows(layer, latitude[wanted], longitude[wanted]):
-                own[wanted[rows]] = ground.reach(latitude[wanted[rows]], longitude[wanted[rows]], enough)
-            more[id(layer.mosaic)] = np.maximum(own, rings[:, number]) >= enough
-            rings[:, number + 1] = np.maximum(rings[:, number], own * (own >= min(layer.cell, enough)))
-        progress("Reading the DEM", 1, 1)
-        return rings
-
-    def _windows(self, layer: _Layer, latitude: Array, longitude: Array) -> Iterator[tuple[Ground, Array]]:
-        """Groups of places near enough to share a window, each with its window."""
-        column, row = layer.mosaic.pixels(latitude, longitude)
-        on_tile = np.zeros(len(row), bool)
-        for t in layer.mosaic.tiles:
-            on_tile |= (row >= t.top) & (row <= t.top + t.rows) & (column >= t.left) & (column <= t.left + t.columns)
-        if not len(inside := np.flatnonzero(on_tile)):
-            return
-        row, column, size = row[inside], column[inside], _GROUP_CELLS * layer.factor
-        group = (row - row.min()) // size * 1e6 + (column - column.min()) // size
-        for members in (np.flatnonzero(group == number) for number in np.unique(group)):
-            i, j = row[members], column[members]
-            east, north = layer.mosaic.local_maps(j[[i.argmin(), i.argmax()]], i[[i.argmin(), i.argmax()]])
-            across, down = 1.1 * min(self._limit, _MOST_CELLS * layer.cell) / np.hypot(east, north)[:, :2].min(axis=0)
-            across = min(across, 8 * _MOST_CELLS * layer.factor)
-            box = np.array([i.min() - down, i.max() + down, j.min() - across, j.max() + across])
-            outward = np.array([-1, 1, -1, 1])
-            if layer.ground is None or ((box - layer.box) * outward > 0).any():
-                unless_hurried()
-                layer.ground = None
-                layer.box = tuple(box + outward * _SPARE_CELLS * layer.factor)
-                covered = layer.mosaic.covered(*layer.box)
-                assert covered
-                layer.ground = Ground(layer.mosaic, layer.factor, covered, self.settings)
-            yield layer.ground, inside[members]
-
-    def _parts(self, places: Columns, rings: Array) -> Iterator[tuple[Ground, Array, effects.Sites]]:
-        for number, layer in enumerate(self._layers):
-            inner = np.maximum(rings[:, number], places["inner_m"])
-            outer = rings[:, number + 1]
-            wanted = np.flatnonzero(outer > inner)
-            for ground, rows in self._windows(layer, places["latitude"][wanted], places["longitude"][wanted]):
-                rows = wanted[rows]
-                latitude, longitude, height = (places[name][rows] for name in ("latitude", "longitude", "height_m"))
-                yield ground, rows, ground.sites(latitude, longitude, height, inner[rows], outer[rows])
-
-    def _sum(self, places: Columns, rings: Array, progress: Progress) -> Array:
-        sums = np.tile([0, 0, 0, np.inf, np.nan, np.nan], (len(rings), 1))
-        rock, water, doubt, void, height, cell = sums.T
-        how = (self.settings.surface == "smooth", self.settings.accuracy)
-        done = 0
-        total = int((np.diff(rings) > 0).sum())
+    def _sum(self, points: Points, rings: Array, progress: Progress, hurry: Hurry | None) -> Sums:
+        rock, water, doubt = np.zeros((3, len(points)))
+        height, cell = np.full((2, len(points)), np.nan)
+        void = np.full(len(points), np.inf)
+        smooth, accuracy = self._options.surface == "smooth", self._options.accuracy
+        done, total = 0, int((np.diff(rings) > 0).sum())
 
         def advance(count: int) -> None:
             nonlocal done
-            progress("Terrain", done := done + count, total)
+            done += count
+            progress("Terrain", done, total)
 
-        for ground, rows, sites in self._parts(places, rings):
-            own = effects.terrain_effect(ground.rock, sites, *how, advance)
+        for ground, rows, sites in self._layers.parts(points, rings, hurry):
+            own = effects.terrain_effect(ground.rock, sites, smooth, accuracy, advance)
             rock[rows] += own
             for density, surface in ground.waters:
-                water[rows] += density * (effects.terrain_effect(surface, sites, *how) - own)
-            first = np.isnan(cell[rows])
-            top = ground.waters[-1][1] if ground.waters else ground.rock
-            height[rows[first]] = kernel.heights_at(top.heights, sites.column[first], sites.row[first])
-            cell[rows[first]] = ground.mosaic.cell * ground.factor
-            away = ground.void_distance(places["latitude"][rows], places["longitude"][rows], sites.outer.max())
-            if (near := away < sites.outer).any():
-                # Raising a void can lessen the sum as well as add to it, so level ground gives a floor.
-                change = np.abs(effects.terrain_effect(ground.raised_voids, sites, *how) - own)
-                doubt[rows] += near * np.maximum(change, SLAB * cell[rows] / 50 * (away < cell[rows]))
-                void[rows[near]] = np.minimum(void[rows], away)[near]
-        return sums
+                water[rows] += density * (effects.terrain_effect(surface, sites, smooth, accuracy) - own)
 
-    def _isostasy(self, places: Columns, rings: Array, radius: float, settings: Settings) -> Array:
-        """From the outermost layer alone: roots lie so deep that finer cells add nothing."""
-        total = np.full(len(rings), np.nan)
-        outermost = np.where(rings >= radius, radius, 0)
-        for ground, rows, sites in self._parts(places | {"inner_m": np.zeros(len(rings))}, outermost):
-            widest = min(settings.crust_thickness, radius) / 12 / (ground.mosaic.cell * ground.factor)
-            level = int(np.clip(np.log2(widest), 0, LEVELS))
-            bed = ground.rock.means(level)
-            load = settings.density * bed + sum(density * (top.means(level) - bed) for density, top in ground.waters)
-            contrast = settings.mantle_density - settings.density
-            total[rows] = effects.airy_correction(load, 1 << level, sites, settings.crust_thickness, contrast)
-        return total
+            finest = np.isnan(cell[rows])
+            top = ground.waters[-1][1] if ground.waters else ground.rock
+            height[rows[finest]] = kernel.heights_at(top.heights, sites.column[finest], sites.row[finest])
+            cell[rows[finest]] = ground.cell
+
+            away = ground.void_distance(points.latitude[rows], points.longitude[rows], sites.outer.max())
+            near = away < sites.outer
+            if near.any():
+                change = np.abs(effects.terrain_effect(ground.raised_voids, sites, smooth, accuracy) - own)
+                # Raising a void can lessen the sum as well as add to it, so level ground gives a floor.
+                floor = np.where(away < cell[rows], SLAB * cell[rows] * _VOID_AT_THE_STATION, 0)
+                doubt[rows[near]] += np.maximum(change, floor)[near]
+                void[rows[near]] = np.minimum(void[rows], away)[near]
+        return Sums(rock=rock, water=water, doubt=doubt, void=void, ground=height, cell=cell)
+
+
+def _looked_up(
+    kept: dict[tuple[float, ...], Array], keys: Sequence[tuple[float, ...]], otherwise: Array, progress: Progress
+) -> Array:
+    """The rows that are kept under these keys, one after another."""
+    parts = [np.zeros(0)]
+    for start in range(0, len(keys), _BETWEEN_REPORTS):
+        progress("Terrain", start, len(keys))
+        parts.append(np.concatenate([kept.get(key, otherwise) for key in keys[start : start + _BETWEEN_REPORTS]]))
+    return np.concatenate(parts)
 
 
 _latest: dict[object, TerrainModel] = {}
 
 
-def terrain_model(settings: Settings, paths: tuple[str, ...]) -> TerrainModel:
-    """The model for these files and options, kept while neither changes."""
-    own = {name: getattr(settings, name) for name in ("radius", "surface", "accuracy", "sea", "lake", "dem_crs")}
-    key = *own.values(), paths, *((status.st_size, status.st_mtime_ns) for status in map(os.stat, paths))
-    if not (model := _latest.get(key)):
-        unless_hurried()
+def terrain_model(paths: tuple[str, ...], settings: TerrainSettings, hurry: Hurry | None = None) -> TerrainModel:
+    """The model for these files and settings, which is kept while neither changes."""
+    waters = Waters(settings.sea, settings.lake)
+    options = SumOptions(settings.radius, settings.surface, settings.accuracy, settings.dem_crs, waters)
+    key = options, paths, *((status.st_size, status.st_mtime_ns) for status in map(os.stat, paths))
+    model = _latest.get(key)
+    if model is None:
+        if hurry:
+            raise NotReady
         _latest.clear()
-        model = _latest[key] = TerrainModel(Settings(**own), paths)
+        model = _latest[key] = TerrainModel(paths, options)
     return model
+
+
+def require_room_for(inner: float, coverage: Coverage) -> None:
+    if inner >= coverage.radius:
+        raise DataError(
+            f"the inner radius is not inside the outer one, {coverage.radius:.0f} m. Give a smaller --inner"
+        )

@@ -1,121 +1,109 @@
-"""Each station's terrain correction, from DEMs, a table or the crew's own estimate, and what to say of it."""
+"""Each station's terrain correction, from DEMs, a table or the crew's own estimate."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Columns, Progress, first_known, no_progress, take
+from fieldgrav.arrays import Array, Progress, first_known, no_progress, no_text
 from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.errors import some
-from fieldgrav.geodesy import CAP_RADIUS
 from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.model import Places, TerrainTerms
 from fieldgrav.reduction.places import located
-from fieldgrav.survey.settings import Settings
+from fieldgrav.reduction.terrain import notes
+from fieldgrav.reduction.terrain.hurry import Hurry
+from fieldgrav.survey.settings import TerrainSettings
 
 
-def add_terrain(stations: Columns, settings: Settings, folder: Path, progress: Progress = no_progress) -> list[Finding]:
-    """From the DEM outside the crew's inner ring; without a DEM, from the table or else that ring alone."""
-    count = len(stations["station"])
-    ring, ring_radius = np.full((2, count), np.nan)
-    for row in np.flatnonzero(stations["inner_zones"] != ""):
-        ring[row], ring_radius[row] = inner_ring(stations["inner_zones"][row])
-    given = stations["terrain_mgal"] * rescaling(stations, settings)
-    blank = np.full(count, np.nan)
-    found: Columns = {
-        "terrain_mgal": first_known(given, ring * settings.density),
-        "terrain_given": np.isfinite(given),
-        "terrain_inner_mgal": ring * settings.density,
-        "terrain_radius_m": np.where(np.isnan(given), ring_radius, np.nan),
-        "terrain_note": np.full(count, "", object),
-        **{name: blank.copy() for name in ("dem_height_m", "isostatic_mgal")},
-    }
-    notes = []
+def terrain_terms(
+    stations: Places,
+    settings: TerrainSettings,
+    *,
+    density: float,
+    made_for: float | None,
+    folder: Path,
+    progress: Progress = no_progress,
+    hurry: Hurry | None = None,
+) -> tuple[TerrainTerms, list[Finding]]:
+    """From the DEM outside the crew's inner ring; without a DEM, from the table or else that ring alone.
+
+    `density` is the reduction's, and `made_for` that of a table's corrections, if the setting gives it.
+    """
+    ring, ring_radius = np.full((2, len(stations)), np.nan)
+    for row in np.flatnonzero(stations.inner_zones != ""):
+        ring[row], ring_radius[row] = inner_ring(stations.inner_zones[row])
+    given = stations.given_terrain_mgal * rescaling(stations, density, made_for)
+    unknown = np.full(len(stations), np.nan)
+    terms = TerrainTerms(
+        terrain_mgal=first_known(given, ring * density),
+        terrain_inner_mgal=ring * density,
+        terrain_radius_m=np.where(np.isnan(given), ring_radius, np.nan),
+        terrain_given=np.isfinite(given),
+        terrain_note=no_text(len(stations)),
+        dem_height_m=unknown,
+        isostatic_mgal=unknown,
+    )
+    found = []
     if settings.dem:
-        from fieldgrav.reduction.terrain.sums import terrain_model
-
-        model = terrain_model(settings, tuple(located(path, folder, "dem") for path in settings.dem))
-        on_land = (stations["kind"] == "") | (stations["kind"] == "land")
-        rows = on_land & np.isfinite(stations["latitude"] + stations["height_m"])
-        wanted = {name: stations[name] for name in ("latitude", "longitude", "height_m")}
-        sums = model.corrections(
-            take(wanted | {"inner_m": np.fmax(ring_radius, settings.inner)}, rows), settings, progress
-        )
-        sums["terrain_mgal"] = (sums.pop("per_density") + np.nan_to_num(ring[rows])) * settings.density + sums.pop(
-            "water_mgal"
-        )
-        for name, values in sums.items():
-            found[name][rows] = values
-        found["terrain_given"][rows] = False
-        found["terrain_note"][~on_land & np.isnan(given)] = "the DEM serves land stations only"
-        notes = _terrain_notes(stations["station"], found, settings)
+        paths = tuple(located(path, folder, "dem") for path in settings.dem)
+        terms = _with_dem(terms, stations, ring, ring_radius, paths, settings, density, progress, hurry)
+        found = notes.about_the_dem(stations.station, terms, settings)
     elif settings.isostasy:
-        notes.append(Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem"))
-    stations |= found
-    return notes + _density_notes(stations["terrain_density_kg_m3"][found["terrain_given"]], settings)
+        found = [Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem")]
+    return terms, found + notes.about_density(stations.terrain_density_kg_m3[terms.terrain_given], density, made_for)
 
 
-def rescaling(stations: Columns, settings: Settings) -> Array:
+def rescaling(stations: Places, density: float, made_for: float | None) -> Array:
     """What brings a table's terrain values to the density in use, from the one that the setting or the table gives."""
-    made_for = settings.terrain_density or first_known(stations["terrain_density_kg_m3"], settings.density)
-    return np.broadcast_to(settings.density / made_for, len(stations["station"]))
+    return np.broadcast_to(density / (made_for or first_known(stations.terrain_density_kg_m3, density)), len(stations))
 
 
-def _density_notes(stated: Array, settings: Settings) -> list[Finding]:
-    """`stated` is the table's own density for each terrain correction that is taken from it."""
-    if settings.terrain_density is None and np.isnan(stated).any() and settings.density != Settings.density:
-        text = "the table's terrain corrections are used as they stand"
-        remedy = "If they were made for another density, give it with --terrain-density"
-        return [Finding("note", "terrain density", text, remedy)]
-    others = stated[np.isfinite(stated) & (stated != settings.terrain_density)]
-    if settings.terrain_density is not None and len(others):
-        text = (
-            f"the terrain corrections are taken as made for {settings.terrain_density:g} kg/m³, "
-            f"though their table says {others[0]:g}"
-        )
-        return [Finding("warning", "terrain density", text, "If the table is right, leave terrain_density unset")]
-    return []
+def _with_dem(
+    terms: TerrainTerms,
+    stations: Places,
+    ring: Array,
+    ring_radius: Array,
+    paths: tuple[str, ...],
+    settings: TerrainSettings,
+    density: float,
+    progress: Progress,
+    hurry: Hurry | None,
+) -> TerrainTerms:
+    """The DEM's values in place of the others, for the land stations that have a position and a height."""
+    from fieldgrav.reduction.terrain.layers import Points  # These load numba and rasterio.
+    from fieldgrav.reduction.terrain.sums import require_room_for, terrain_model
 
+    on_land = (stations.kind == "") | (stations.kind == "land")
+    served = on_land & np.isfinite(stations.latitude + stations.height_m)
+    inner = np.fmax(ring_radius, settings.inner)
+    everywhere = Points(
+        latitude=stations.latitude, longitude=stations.longitude, height_m=stations.height_m, inner_m=inner
+    )
+    points = everywhere.take(served)
 
-def _terrain_notes(names: Array, found: Columns, settings: Settings) -> list[Finding]:
-    notes = []
-    radius = np.fmax.reduce(found["terrain_radius_m"], initial=0)
-    if settings.radius is None and radius:
-        why = "the standard radius" if radius == CAP_RADIUS else "which the DEM gives all stations"
-        notes.append(
-            Finding(
-                "note",
-                "terrain radius",
-                f"terrain is summed to a radius of {radius:.0f} m, {why}",
-                "Change it with --radius",
-            )
-        )
-    if settings.isostasy and 0 < radius < 100_000:
-        notes.append(
-            Finding(
-                "warning",
-                "isostasy",
-                f"roots are summed to only {radius / 1000:.0f} km, which misses much of their effect",
-                "Add a regional DEM that reaches 167 km",
-            )
-        )
-    for words, remedy in (
-        (("reaches", "outside"), "Add DEM tiles, or give a smaller --radius"),
-        (("void",), "Fill the void from another DEM"),
-        ((" m above", " m below"), "Check the station's position, its height and the height datum"),
-    ):
-        if rows := [
-            row
-            for row in np.flatnonzero(found["terrain_note"] != "")
-            if any(w in found["terrain_note"][row] for w in words)
-        ]:
-            others = f" (likewise {some(names[rows[1:]])})" if rows[1:] else ""
-            notes.append(
-                Finding(
-                    "warning",
-                    "terrain",
-                    f"at {names[rows[0]]}: {found['terrain_note'][rows[0]]}{others}",
-                    remedy,
-                    names[rows[0]],
-                )
-            )
-    return notes
+    model = terrain_model(paths, settings, hurry)
+    coverage = model.coverage(points, progress, hurry)
+    require_room_for(settings.inner, coverage)
+    sums = model.sums(points, coverage, progress, hurry)
+    unusable = coverage.short | (sums.doubt * density > notes.VOID_LIMIT)
+    correction = (sums.rock + np.nan_to_num(ring[served])) * density + sums.water
+    isostatic = np.full(len(points), np.nan)
+    if settings.isostasy:
+        isostatic = model.isostasy(points, coverage, density, settings.crust_thickness, settings.mantle_density, hurry)
+
+    def where_served(values: Array, elsewhere: Array) -> Array:
+        column = elsewhere.copy()
+        column[served] = values
+        return column
+
+    note = where_served(notes.of_each_station(points, coverage, sums, density), terms.terrain_note)
+    note[~on_land & ~terms.terrain_given] = "the DEM serves land stations only"
+    return replace(
+        terms,
+        terrain_mgal=where_served(np.where(unusable, np.nan, correction), terms.terrain_mgal),
+        terrain_radius_m=where_served(np.where(unusable, np.nan, coverage.radius), terms.terrain_radius_m),
+        terrain_given=terms.terrain_given & ~served,
+        terrain_note=note,
+        dem_height_m=where_served(sums.ground, terms.dem_height_m),
+        isostatic_mgal=where_served(np.where(unusable, np.nan, isostatic), terms.isostatic_mgal),
+    )

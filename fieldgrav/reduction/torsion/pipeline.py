@@ -1,206 +1,185 @@
-"""Torsion balance stations: observed values, anomalies, and the gravity field that they integrate to."""
+"""Torsion balance stations: from readings to observed values and anomalies. `field.py` integrates those."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fieldgrav.adjustment.torsion import balance
-from fieldgrav.arrays import Array, Columns, codes, first_known, take
+from fieldgrav.arrays import Array, codes, first_known
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.geodesy import centre, east_north
-from fieldgrav.reduction.land.calibrate import periods
+from fieldgrav.reduction.anomalies import with_remark
+from fieldgrav.reduction.model import Places
 from fieldgrav.reduction.places import entered_places, located, settle_heights
 from fieldgrav.reduction.terrain.terms import rescaling
-from fieldgrav.survey.settings import Settings
+from fieldgrav.reduction.torsion.beams import Constants, edited_beams, with_constants
+from fieldgrav.reduction.torsion.model import BalanceStations, Beams, CalibratedBeams
+from fieldgrav.survey.settings import TerrainSettings
 from fieldgrav.survey.snapshot import Snapshot
+from fieldgrav.units import HOUR
 
-UNPLACED = "no latitude, so no anomaly"
+_UNPLACED = "no latitude, so no anomaly"
+_WORST_RMS = 1.0
+"""Scale divisions: twenty times what the eye can read."""
+_MOST_WARNINGS = 20
 
 
-@dataclass
+@dataclass(frozen=True)
 class Balances:
-    stations: Columns
-    beams: Columns
-    """The readings, with their constants, residual and misfit."""
-    sides: Columns | None = None
+    stations: BalanceStations
+    beams: Beams
 
 
-def edited_beams(snapshot: Snapshot) -> Columns:
-    raw = snapshot.tables["beam_readings"]
-    beams = take(raw, np.lexsort((raw["id"], np.nan_to_num(raw["time"])))) | {
-        "rejected": np.zeros(len(raw["id"]), bool)
-    }
-    for edit in (edit for edit in snapshot.state.edits if "beams" in edit.value):
-        rows = np.isin(beams["key"], np.array(edit.value["beams"], np.int64))
-        beams["station" if edit.kind == "rename" else "rejected"][rows] = edit.value.get("to", edit.kind == "reject")
-    return beams
+def solve_stations(snapshot: Snapshot, curvature: Constants = (), gradient: Constants = ()) -> Balances:
+    """Constants given here replace those of the survey's meters."""
+    state, settings = snapshot.state, snapshot.settings
+    beams = with_constants(edited_beams(snapshot.beam_readings, state.edits), state.meters, curvature, gradient)
+    station_row, names = codes(beams.station)
+    places = settle_heights(entered_places(names, state.stations), settings.anomaly, snapshot.folder)
 
-
-def solve_stations(
-    snapshot: Snapshot, settings: Settings, curvature: tuple[float, ...] = (), gradient: tuple[float, ...] = ()
-) -> Balances:
-    """Constants given here, one for both beams or one for each, replace those of the survey's meters."""
-    beams = edited_beams(snapshot)
-    _add_constants(beams, snapshot, curvature, gradient)
-    index, names = codes(beams["station"])
-    beams |= {"residual": np.full(len(index), np.nan), "misfit": np.zeros(len(index), bool)}
-    stations = entered_places(names, snapshot.state)
-    settle_heights(stations, settings, snapshot.folder)
-    solutions, remarks = [], []
-    for number in range(len(names)):
-        rows = np.flatnonzero((index == number) & ~beams["rejected"])
-        solution, remark = _solve(take(beams, rows), settings)
+    residual, misfit = np.full(len(beams), np.nan), np.zeros(len(beams), bool)
+    solutions = []
+    for station in range(len(places)):
+        rows = np.flatnonzero((station_row == station) & ~beams.rejected)
+        solution = _solve(beams.take(rows), settings.torsion.declination)
         if len(solution.residual):
-            beams["residual"][rows] = solution.residual
-            beams["misfit"][rows] = np.isin(np.arange(len(rows)), solution.misfit)
+            residual[rows] = solution.residual
+            misfit[rows[list(solution.misfit)]] = True
         solutions.append(solution)
-        remarks.append(remark)
-    values, sd = (np.reshape([getattr(s, name) for s in solutions], (-1, 4)) for name in ("values", "sd"))
-    terrain = _terrain(stations, snapshot, settings)
-    normal = balance.normal_values(
-        first_known(stations["latitude"], np.nan if settings.latitude is None else settings.latitude)
-    )
-    anomaly = values - normal - np.nan_to_num(terrain)
-    for form, parts in (("{}_e", values), ("{}_sd_e", sd), ("terrain_{}_e", terrain), ("{}_anomaly_e", anomaly)):
-        stations |= {form.format(name): column for name, column in zip(balance.PARTS, parts.T, strict=True)}
-    for tag, parts in (("", values), ("_anomaly", anomaly)):
-        labels = (f"gradient{tag}_e", f"gradient{tag}_azimuth_deg", f"curvature{tag}_e", f"curvature{tag}_azimuth_deg")
-        stations |= dict(zip(labels, balance.size_and_direction(parts), strict=True))
-    unplaced = ["" if known else UNPLACED for known in np.isfinite(normal[:, 0])]
-    stations |= {
-        "readings": np.bincount(index[~beams["rejected"]], minlength=len(names)),
-        "zero_drift_div_h": np.array([solution.drift for solution in solutions]),
-        "rms_div": np.array([solution.rms for solution in solutions]),
-        "remark": np.array(["; ".join(filter(None, pair)) for pair in zip(remarks, unplaced, strict=True)], object),
-    }
-    return Balances(stations, beams)
+
+    density = settings.anomaly.density
+    given = _given_terrain(places) * rescaling(places, density, settings.anomaly.terrain_density)[:, None]
+    terrain = given
+    if settings.terrain.dem:
+        paths = (located(path, snapshot.folder, "dem") for path in settings.terrain.dem)
+        terrain = _with_dem(given, places, tuple(paths), settings.terrain, density, settings.torsion.beam_height)
+
+    anywhere = np.nan if settings.reading.latitude is None else settings.reading.latitude
+    normal = balance.normal_values(first_known(places.latitude, anywhere))
+    readings = np.bincount(station_row[~beams.rejected], minlength=len(places))
+    stations = _stations(places, solutions, normal, terrain, np.isfinite(given).any(axis=1), readings)
+    return Balances(stations, Beams(**CalibratedBeams.columns_of(beams), residual_div=residual, misfit=misfit))
 
 
-def add_field(result: Balances, ties: Columns | None) -> None:
-    """Integrate the gradient anomalies. `ties` are gravimeter stations with `value` and `sd`."""
-    from fieldgrav.adjustment.torsion.integration import integrate
-
-    stations = result.stations
-    stations |= {
-        name: np.full(len(stations["station"]), np.nan)
-        for name in ("delta_g_mgal", "delta_g_sd_mgal", "misclosure_mgal")
-    }
-    rows = np.flatnonzero(np.isfinite(stations["latitude"] + stations["wzx_anomaly_e"]))
-    if len(rows) < 2:
-        return
-    own = take(stations, rows)
-    origin = centre(own["latitude"], own["longitude"])
-    east, north = east_north(own["latitude"], own["longitude"], *origin)
-    known, sd = _tied(own, east, north, ties, origin)
-    if np.isnan(known).all():
-        warn(f"no gravimeter station ties the gradients, so delta_g_mgal is relative to {own['station'][0]}")
-    field = integrate(east, north, own["wzx_anomaly_e"], own["wzy_anomaly_e"], known, sd)
-    worst = np.zeros(len(rows))
-    np.maximum.at(worst, field.sides.ravel(), np.repeat(np.abs(field.misclosure), 2))
-    stations["delta_g_mgal"][rows] = field.gravity
-    stations["delta_g_sd_mgal"][rows] = field.sd
-    stations["misclosure_mgal"][rows] = worst
-    a, b = field.sides.T
-    result.sides = {
-        "from_station": own["station"][a],
-        "to_station": own["station"][b],
-        "length_m": np.hypot(east[b] - east[a], north[b] - north[a]),
-        "difference_mgal": field.gravity[b] - field.gravity[a],
-        "misclosure_mgal": field.misclosure,
-    }
-
-
-def _tied(
-    own: Columns, east: Array, north: Array, ties: Columns | None, origin: tuple[float, float]
-) -> tuple[Array, Array]:
-    """A tie has the station's name, or lies within 10 m of it."""
-    known, sd = np.full((2, len(east)), np.nan)
-    if ties is not None and len((ties := take(ties, np.isfinite(ties["value"])))["value"]):
-        x, y = east_north(ties["latitude"], ties["longitude"], *origin)
-        for row, name in enumerate(own["station"]):
-            away = np.hypot(x - east[row], y - north[row])
-            away = np.where((ties["station"] == name) & ~(away > 100), 0, np.nan_to_num(away, nan=np.inf))
-            if away[nearest := int(np.argmin(away))] < 10:
-                known[row] = ties["value"][nearest]
-                sd[row] = np.nan_to_num(ties["sd"][nearest], nan=0.01)
-    return known, sd
-
-
-def _add_constants(
-    beams: Columns, snapshot: Snapshot, curvature: tuple[float, ...], gradient: tuple[float, ...]
-) -> None:
-    second = beams["beam"] == 2
-    for item, given in (("curvature_constant", curvature), ("gradient_constant", gradient)):
-        beams[item] = np.where(second, given[-1], given[0]) if given else np.full(len(second), np.nan)
-        for meter, entries in () if given else snapshot.state.meters.items():
-            for start, end, items in periods(entries):
-                rows = (beams["meter"] == meter) & ~(beams["time"] < start) & ~(beams["time"] >= end)
-                if item in items:
-                    beams[item][rows] = np.where(second[rows], items[item][-1], items[item][0]) * (
-                        -1 if items.get("reversed") else 1
-                    )
-
-
-def _solve(own: Columns, settings: Settings) -> tuple[balance.Solution, str]:
-    constants = own["curvature_constant"], own["gradient_constant"]
-    if not len(own["beam"]):
-        return balance.Solution(), "every reading is rejected"
+def _solve(beams: CalibratedBeams, declination: float) -> balance.Solution:
+    """One station's readings. The solution's remark says whatever is wrong."""
+    constants = beams.curvature_constant, beams.gradient_constant
+    if not len(beams):
+        return balance.Solution(remark="every reading is rejected")
     if np.isnan(constants).any() or not np.any(constants):
-        return (
-            balance.Solution(),
-            "no constants: give --curvature-constant and --gradient-constant (0 for a variometer)",
+        return balance.Solution(
+            remark="no constants: give --curvature-constant and --gradient-constant (0 for a variometer)"
         )
-    if len(set(own["meter"])) > 1:
-        return balance.Solution(), f"read with {some(set(own['meter']))}: give each balance's visit its own name"
-    timed = np.isfinite(own["time"]).all()
+    if len(set(beams.meter)) > 1:
+        return balance.Solution(remark=f"read with {some(set(beams.meter))}: give each balance's visit its own name")
+
+    timed = np.isfinite(beams.time).all()
     # Without times, each beam's readings are taken as evenly spaced.
-    time = (
-        own["time"] / 3600
-        if timed
-        else np.where(own["beam"] == 1, np.cumsum(own["beam"] == 1), np.cumsum(own["beam"] == 2))
-    )
-    solution = balance.solve(own["beam"], own["azimuth"] + settings.declination, own["value"], time, *constants)
-    remark = solution.missing
+    turn = np.where(beams.beam == 1, np.cumsum(beams.beam == 1), np.cumsum(beams.beam == 2))
+    time = beams.time / HOUR if timed else turn
+    solution = balance.solve(beams.beam, beams.azimuth + declination, beams.value, time, *constants)
+
+    remark = solution.remark
     if solution.misfit:
         which = " or ".join(
-            f"{own['value'][n]:g} (beam {own['beam'][n]:.0f}, azimuth {own['azimuth'][n]:g})" for n in solution.misfit
+            f"{beams.value[row]:g} (beam {beams.beam[row]:.0f}, azimuth {beams.azimuth[row]:g})"
+            for row in solution.misfit
         )
-        remark = f"reading {which} does not fit: " + (
-            "reject it" if len(solution.misfit) == 1 else "read again to tell which"
-        )
-    elif solution.rms > 1:
+        advice = "reject it" if len(solution.misfit) == 1 else "read again to tell which"
+        remark = f"reading {which} does not fit: {advice}"
+    elif solution.rms > _WORST_RMS:
         remark = f"the readings do not fit each other ({solution.rms:.1f} divisions rms): repeat the cycle"
-    return solution if timed else replace(solution, drift=np.nan), remark
+    return replace(solution, remark=remark, drift=solution.drift if timed else np.nan)
 
 
-def _terrain(stations: Columns, snapshot: Snapshot, settings: Settings) -> Array:
-    terrain = np.array([stations[f"terrain_{name}_e"] for name in balance.PARTS]).T
-    terrain *= rescaling(stations, settings)[:, None]
-    stations["terrain_given"] = np.isfinite(terrain).any(axis=1)
-    if settings.dem:
-        from fieldgrav.reduction.terrain.sums import terrain_model
+def _given_terrain(places: Places) -> Array:
+    return np.column_stack(
+        [
+            places.given_terrain_wzx_e,
+            places.given_terrain_wzy_e,
+            places.given_terrain_wdelta_e,
+            places.given_terrain_w2xy_e,
+        ]
+    )
 
-        if (rows := np.isfinite(stations["latitude"] + stations["height_m"])).any():
-            model = terrain_model(settings, tuple(located(path, snapshot.folder, "dem") for path in settings.dem))
-            places = take(stations | {"inner_m": np.full(len(rows), settings.inner)}, rows)
-            terrain[rows] = model.gradients(places, settings)
-        if (lacking := np.isnan(terrain[:, 0])).any():
-            warn(f"no terrain effect at {some(stations['station'][lacking])}: no position or height, or beyond the DEM")
+
+def _with_dem(
+    given: Array, places: Places, paths: tuple[str, ...], settings: TerrainSettings, density: float, beam_height: float
+) -> Array:
+    from fieldgrav.reduction.terrain.layers import Points  # These load numba and rasterio.
+    from fieldgrav.reduction.terrain.sums import terrain_model
+
+    terrain = given.copy()
+    placed = np.isfinite(places.latitude + places.height_m)
+    if placed.any():
+        inner = np.full(len(places), settings.inner)
+        points = Points(latitude=places.latitude, longitude=places.longitude, height_m=places.height_m, inner_m=inner)
+        terrain[placed] = terrain_model(paths, settings).gradients(points.take(placed), density, beam_height)
+    lacking = places.station[np.isnan(terrain[:, 0])]
+    if len(lacking):
+        warn(f"no terrain effect at {some(lacking)}: no position or height, or beyond the DEM")
     return terrain
 
 
-def require_solved(result: Balances, name: str) -> None:
-    stations = result.stations
-    if not len(stations["station"]):
+def _stations(
+    places: Places,
+    solutions: list[balance.Solution],
+    normal: Array,
+    terrain: Array,
+    terrain_given: Array,
+    readings: Array,
+) -> BalanceStations:
+    """`normal` and `terrain` have a row for each station, of Wzx, Wzy, WΔ and 2Wxy."""
+    observed = np.reshape([solution.values for solution in solutions], (-1, 4))
+    sd = np.reshape([solution.sd for solution in solutions], (-1, 4))
+    anomaly = observed - normal - np.nan_to_num(terrain)
+    whole, anomalous = balance.size_and_direction(observed), balance.size_and_direction(anomaly)
+    remark = np.array([solution.remark for solution in solutions], object)
+    return BalanceStations(
+        **Places.columns_of(places),
+        wzx_e=observed[:, 0],
+        wzy_e=observed[:, 1],
+        wdelta_e=observed[:, 2],
+        w2xy_e=observed[:, 3],
+        wzx_sd_e=sd[:, 0],
+        wzy_sd_e=sd[:, 1],
+        wdelta_sd_e=sd[:, 2],
+        w2xy_sd_e=sd[:, 3],
+        gradient_e=whole.gradient,
+        gradient_azimuth_deg=whole.gradient_azimuth,
+        curvature_e=whole.curvature,
+        curvature_azimuth_deg=whole.curvature_azimuth,
+        terrain_wzx_e=terrain[:, 0],
+        terrain_wzy_e=terrain[:, 1],
+        terrain_wdelta_e=terrain[:, 2],
+        terrain_w2xy_e=terrain[:, 3],
+        terrain_given=terrain_given,
+        wzx_anomaly_e=anomaly[:, 0],
+        wzy_anomaly_e=anomaly[:, 1],
+        wdelta_anomaly_e=anomaly[:, 2],
+        w2xy_anomaly_e=anomaly[:, 3],
+        gradient_anomaly_e=anomalous.gradient,
+        gradient_anomaly_azimuth_deg=anomalous.gradient_azimuth,
+        curvature_anomaly_e=anomalous.curvature,
+        curvature_anomaly_azimuth_deg=anomalous.curvature_azimuth,
+        readings=readings,
+        zero_drift_div_h=np.array([solution.drift for solution in solutions]),
+        rms_div=np.array([solution.rms for solution in solutions]),
+        remark=with_remark(remark, np.isnan(normal[:, 0]), _UNPLACED),
+    )
+
+
+def trouble_with_readings(remark: str) -> str:
+    """A station's remark, without the part about its position."""
+    return remark.removesuffix(_UNPLACED).rstrip("; ")
+
+
+def require_solved(stations: BalanceStations, name: str) -> None:
+    """Raise if no station of the source called `name` is solved, and otherwise warn of those that are not."""
+    if not len(stations):
         raise DataError(f"{name} has no torsion balance readings. Give a table of station, beam, azimuth and reading")
-    troubles = [
-        f"{s}: {r}"
-        for s, r in zip(
-            stations["station"], (r.removesuffix(UNPLACED).rstrip("; ") for r in stations["remark"]), strict=True
-        )
-        if r
-    ]
-    if np.isnan(stations["wdelta_e"]).all() and np.isnan(stations["wzx_e"]).all():
+    remarks = zip(stations.station, map(trouble_with_readings, stations.remark), strict=True)
+    troubles = [f"{station}: {remark}" for station, remark in remarks if remark]
+    if np.isnan(stations.wdelta_e).all() and np.isnan(stations.wzx_e).all():
         raise DataError(f"{name}: no station can be solved. {'; '.join(troubles[:3])}")
-    for trouble in troubles[:20]:
+    for trouble in troubles[:_MOST_WARNINGS]:
         warn(f"station {trouble}")

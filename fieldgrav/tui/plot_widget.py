@@ -1,0 +1,89 @@
+"""The widget that draws a plot, and what it is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from rich.text import Text
+from textual.containers import Container
+
+from fieldgrav.arrays import Array
+from fieldgrav.errors import plain
+
+_LABEL_WIDTH = 9
+_BORDER = 2
+_CHARACTER = 2
+"""A character is about this many times as tall as it is wide."""
+_HALF_RANGE = 0.56
+"""Of the data's range: a little more than half, which keeps the marks off the frame."""
+_LEAST_RANGE = 1e-3
+
+
+class Marks(NamedTuple):
+    x: Array
+    y: Array
+    character: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    lines: Sequence[tuple[Array, Array]] = ()
+    marks: Sequence[Marks] = ()
+    to_scale: bool = False
+    """Both axes have one scale, as on a map."""
+
+
+class Plot(Container):
+    """A titled plot. The plotting widget is made when it is first seen."""
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
+        self._plot: Any = None
+
+    async def show(self, picture: Picture) -> None:
+        from fieldgrav.tui.plot_canvas import BRAILLE, PlotCanvas
+
+        self.border_title = Text(plain(picture.title))
+        if self._plot is None:
+            self._plot = PlotCanvas()
+            await self.mount(self._plot)
+            self._plot.margin_top, self._plot.margin_bottom, self._plot.margin_left = 0, 1, _LABEL_WIDTH
+        if not self._plot.children:
+            return
+        self._plot.clear()
+        lines = [_known(x, y) for x, y in picture.lines]
+        marks = [_known(x, y) for x, y, _ in picture.marks]
+        self._set_axes(np.hstack([np.zeros((2, 0)), *lines, *marks]), picture.to_scale)
+        theme = self.app.current_theme
+        for x, y in lines:
+            if len(x) > 1:
+                self._plot.plot(x, y, str(theme.primary), BRAILLE)
+        for (x, y), given in zip(marks, picture.marks, strict=True):
+            if len(x):
+                self._plot.scatter(x, y, given.character, f"bold {theme.foreground}")
+
+    def _set_axes(self, points: Array, to_scale: bool) -> None:
+        (x, half_x), (y, half_y) = map(_middle_and_half_range, points)
+        columns, rows = self.size.width - _LABEL_WIDTH - _BORDER, self.size.height - 1 - _BORDER
+        if to_scale:
+            shape = max(columns, 1) / max(_CHARACTER * rows, 1)
+            half_x, half_y = max(half_x, half_y * shape), max(half_y, half_x / shape)
+        self._plot.set_xlimits(x - half_x, x + half_x)
+        self._plot.set_ylimits(y - half_y, y + half_y)
+        # A round step that leaves a row between labels.
+        least = 2 * half_y / max(rows / 2, 2)
+        step = min(step for step in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if step >= least)
+        ticks = np.arange(np.ceil((y - half_y) / step), (y + half_y) / step) * step + 0.0  # Which makes -0 into 0.
+        self._plot.set_yticks(ticks.tolist() if len(ticks) > 1 else None)
+
+
+def _known(x: Array, y: Array) -> Array:
+    return np.array([x, y])[:, np.isfinite(x + y)]
+
+
+def _middle_and_half_range(values: Array) -> tuple[float, float]:
+    if not len(values):
+        return 0.0, 1.0
+    return (values.min() + values.max()) / 2, max(np.ptp(values), _LEAST_RANGE) * _HALF_RANGE

@@ -1,0 +1,16 @@
+"""Conversions between units. Times are POSIX seconds, so `3 * HOUR` is three hours."""
+
+MINUTE = 60
+HOUR = 3600
+DAY = 86400
+JULIAN_CENTURY = 36525
+"""In days."""
+J2000 = 10957.5
+"""Days from 1970 to noon on 1 January 2000, from which astronomical angles are counted."""
+
+MICROGAL = 1000
+"""µGal in 1 mGal."""
+ROUNDING = 1e-9
+"""mGal. A value that meets its limit exactly must not exceed it through floating-point rounding."""
+MAD_TO_SD = 1.4826
+"""The SD of a normal distribution over the median of its absolute values."""
