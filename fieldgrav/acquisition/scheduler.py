@@ -182,7 +182,7 @@ class Scheduler:
                         self.reduce_whole(self._give_way if self.live.whole else no_progress)
                 if not self._stop.is_set() and self.refresh(always=True):
                     self._on_news()
-            failure = "there is no backup"
+            failure = "not backed up"
             if self.reduction and self._backup_due():
                 latest = int(self.reduction.readings.id.max())
                 back_up(self._survey.path, "loop")

@@ -50,7 +50,7 @@ def track(
     --------
     >>> crossings = fieldgrav.track("ship/meter.txt", nav=["ship/gnss.nmea"], show="crossovers")
     >>> len(crossings)
-    1
+    2
     """
     one_of("show", show, ("fixes", "crossovers"))
     reading, overrides = split_options(options)

@@ -182,8 +182,8 @@ def terrain(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
     Examples
     --------
     >>> table = fieldgrav.terrain("day1.sqlite", dem="dem.tif", radius=50)
-    >>> bool(table.terrain_mgal.between(0, 0.1).all())
-    True
+    >>> print(table.terrain_radius_m[0], table.terrain_mgal[0].round(2))
+    50.0 0.0
     """
     asked = request(source, *split_options(options), ("latitude", "longitude", "height"))
     settings = asked.found.settings.terrain

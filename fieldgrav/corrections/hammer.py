@@ -58,7 +58,7 @@ def inner_ring(text: str) -> tuple[float, float]:
     --------
     >>> per_density, radius = inner_ring("B 1 0 2 1; C 5")
     >>> round(2670 * per_density, 3), radius
-    (0.1, 53.3)
+    (0.088, 53.3)
     """
     total = reached = 0.0
     for part in filter(str.strip, text.split(";")):

@@ -49,8 +49,8 @@ def grid(
     Examples
     --------
     >>> grid = interpret.grid("day1.sqlite", spacing=20)
-    >>> grid.dims, grid.attrs["crs"]
-    (('northing', 'easting'), 'EPSG:32634')
+    >>> grid.dims, grid.attrs["method"]
+    (('northing', 'easting'), 'spline')
     """
     one_of("the method", method, ("auto", "spline", "cubic", "linear"))
     table = as_stations(source, value, options)

@@ -81,6 +81,6 @@ def test_a_backup_that_fails_is_said_and_made_at_the_end(logger, running, monkey
     with monkeypatch.context() as patch:
         patch.setattr(scheduler, "back_up", full)
         logger.receive(logger.meter, "data", b"".join(EVENTS))
-        until(lambda: running.troubles() == ["Readings are saved, but there is no backup: the disk is full"])
+        until(lambda: running.troubles() == ["Readings are saved, but not backed up: the disk is full"])
     running.stop()
     assert len(backups()) == 1

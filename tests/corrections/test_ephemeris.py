@@ -17,7 +17,7 @@ FAR_SUN = (1e13, 0, 0)
 
 
 def over_the_pole(name, distance_km):
-    return jpl_kernel(name, moon=(0, 0, distance_km), sun=FAR_SUN)
+    return jpl_kernel(name, moon=(0, 0, distance_km), sun=FAR_SUN, years=(1999, 2100))
 
 
 @pytest.mark.parametrize("step", [977.0, 4e6], ids=["between nodes", "scattered"])
