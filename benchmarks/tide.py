@@ -25,13 +25,17 @@ def theirs(count=20):
 
 
 def ours(count):
+    earth_tide(time[:count], latitude[:count], longitude[:count])
+
+
+def afresh(count):
     """Without the positions of Moon and Sun that an earlier call has left."""
     ephemeris._kept.clear()
-    earth_tide(time[:count], latitude[:count], longitude[:count])
+    ours(count)
 
 
 peer = timed(theirs)[0] / 20
 print(f"pygtide {peer * 1000:.0f} ms a point")
 for count in (100, 10_000):
-    each = timed(lambda n=count: ours(n), 5)[0] / count
-    print(f"{count:,} points: {each * 1e6:.0f} µs each, {peer / each:.0f} times")
+    first, again = (timed(lambda n=count, own=own: own(n), 5)[0] / count for own in (afresh, ours))
+    print(f"{count:,} points: {first * 1e6:.0f} µs each, {peer / first:.0f} times; then {again * 1e6:.1f} µs each")

@@ -182,8 +182,8 @@ def terrain(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
     Examples
     --------
     >>> table = fieldgrav.terrain("day1.sqlite", dem="dem.tif", radius=50)
-    >>> print(table.terrain_radius_m[0], table.terrain_mgal[0].round(2))
-    50.0 0.0
+    >>> print(table.station[12], table.terrain_mgal[12].round(3))
+    112 0.001
     """
     asked = request(source, *split_options(options), ("latitude", "longitude", "height"))
     settings = asked.found.settings.terrain

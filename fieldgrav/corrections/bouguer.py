@@ -117,15 +117,17 @@ def atmosphere(height: Array) -> Array:
     return 0.874 - 9.9e-5 * height + 3.56e-9 * height**2
 
 
-def curvature(height: Values, density: Values) -> Array:
+def curvature(height: Values, density: Values, base: Values = 0.0) -> Array:
     """The correction for a spherical cap of 166.735 km, less that for the slab: −2πGρ (μ h − λ R).
 
     Parameters
     ----------
     height
-        The thickness of both, in metres.
+        Of the meter above `base`, in metres. Cap and slab fill that space; if it is negative, they are missing.
     density
         In kg/m³.
+    base
+        Above sea level, in metres.
 
     Returns
     -------
@@ -141,8 +143,8 @@ def curvature(height: Values, density: Values) -> Array:
     >>> print(curvature(1000, 2670).round(2))
     -1.11
     """
-    radius = MEAN_RADIUS + np.asarray(height, float)
-    delta = MEAN_RADIUS / radius
+    radius = MEAN_RADIUS + base + np.asarray(height, float)
+    delta = (MEAN_RADIUS + base) / radius
     eta = height / radius
     mu = eta**2 / 3 - eta
 
@@ -217,12 +219,15 @@ def reduction_terms(
             curvature_mgal=nothing,
         )
     surface = height + cover
-    # A cap of rock up to the surface, less what the layer lacks of being rock.
-    cap = curvature(surface, density) - curvature(height, lack) + curvature(height - layer, lack)
+    # Each cap must end at the meter, since it is there that its pull counts.
+    rock_below = curvature(height, density)
+    lacking_in_the_layer = curvature(layer, lack, base=height - layer)
+    # LaFehr's formula is for a meter outside the cap's sphere. From inside, a whole shell does not pull.
+    rock_above = -curvature(-cover, density, base=surface) + 2 * SLAB * density * cover**2 / MEAN_RADIUS
     return ReductionTerms(
         normal_gravity_mgal=normal_gravity(latitude, normal),
         free_air_mgal=free_air(latitude, height),
         atmosphere_mgal=atmosphere(surface),
         slab_mgal=slab,
-        curvature_mgal=cap,
+        curvature_mgal=rock_below - lacking_in_the_layer + rock_above,
     )

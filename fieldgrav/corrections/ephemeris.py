@@ -60,7 +60,7 @@ def moon_and_sun(time: Array, kernel: str | None = None) -> Array:
     before = np.floor(position)
     nodes, index = np.unique(before[:, None] + _AROUND, return_inverse=True)
     if len(nodes) > max(len(time), _FEW_NODES):  # Times so scattered that nodes would be more work.
-        return _from_astropy(position, kernel)
+        return _at_nodes(position, kernel)
     t = position - before
     lagrange = np.column_stack(
         [
