@@ -4,7 +4,7 @@ OLDEST ?= .venv-oldest
 BIN := $(VENV)/bin
 INSTALL := -m pip install --disable-pip-version-check
 
-.PHONY: demo test lint test-oldest constraints
+.PHONY: demo test lint test-oldest mutants constraints
 
 demo: $(VENV)/.installed
 	$(BIN)/fieldgrav demo
@@ -22,6 +22,12 @@ lint: $(VENV)/.lint
 # The tests, with every dependency at the lower bound that pyproject.toml gives it. PYTHON must be 3.11.
 test-oldest: $(OLDEST)/.test
 	$(OLDEST)/bin/python -m pytest -n 2
+
+# Lists the small changes to the physics and the adjustment that no test notices.
+mutants: $(VENV)/.test
+	$(BIN)/python $(INSTALL) -c constraints.txt mutmut
+	OPENBLAS_NUM_THREADS=1 $(BIN)/mutmut run
+	$(BIN)/mutmut results
 
 # Chooses the newest versions for a new season, for every system and Python version at once.
 constraints: $(VENV)/.installed

@@ -70,11 +70,11 @@ class Fit:
         self._system = system
         self.sd = sd
         self._weight = 1 / sd**2
-        steps = (self._eliminate_stations, lambda: self._find_values(observed), self._find_variances)
-        for done, step in enumerate(steps):
-            progress("Adjusting", done, len(steps))
-            step()
-        progress("Adjusting", len(steps), len(steps))
+        progress("Adjusting", 0, 2)
+        self._eliminate_stations()
+        progress("Adjusting", 1, 2)
+        self._find_values(observed)
+        self._find_variances(progress)
 
     def covariance_with(self, combination: Array) -> Array:
         """Each station's covariance with a weighted sum of the stations."""
@@ -127,14 +127,15 @@ class Fit:
         self.gravity = self._by_station(gravity, unknowns)
         self.parameters = unknowns[: system.parameters]
 
-    def _find_variances(self) -> None:
+    def _find_variances(self, progress: Progress) -> None:
         design, slot = self._system.design, self._system.slot
-        of_slots = self._own_variance + self._inverse.products(self._means, self._means)
+        of_slots = self._own_variance + self._inverse.products(self._means, self._means, progress)
         every = np.arange(design.shape[1])
         of_unknowns = self._inverse.at(every, every)
         self.variance = self._by_station(of_slots, of_unknowns)
         self.parameter_variance = of_unknowns[: self._system.parameters]
-        self.fitted_variance = of_slots[slot] + self._inverse.products(design, design - 2 * self._means[slot])
+        of_the_design = self._inverse.products(design, design - 2 * self._means[slot], progress)
+        self.fitted_variance = of_slots[slot] + of_the_design
         self.redundancy = np.clip(1 - self._weight * self.fitted_variance, 0, 1)
 
     def _solve(self, by_slot: Array, by_unknown: Array) -> tuple[Array, Array]:
