@@ -1,5 +1,6 @@
 """The command line. Heavy modules are imported inside the commands, so that help appears at once."""
 
+import atexit
 import gc
 import os
 import sys
@@ -68,6 +69,8 @@ def main() -> None:
     output.prepare_streams()
     # Records hold no cycles, and looking for them takes a third of a large import's time.
     gc.set_threshold(200_000, 20, 20)
+    # Every file is closed by then, and a last search among the libraries' objects would take a fifth of a second.
+    atexit.register(gc.freeze)
     if not os.environ.get("FIELDGRAV_DEBUG"):
         # GDAL's complaints about a damaged file reach Python as errors that cannot be raised.
         sys.unraisablehook = lambda _: None

@@ -6,6 +6,7 @@ converts no time scale and never looks for a newer table of leap seconds. Nothin
 
 import os
 import struct
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import erfa
@@ -25,6 +26,9 @@ _FEW_NODES = 8
 """Worth keeping even for one reading, since the field screen asks for the same ones at the next."""
 _MOST_KEPT = 50_000
 """Nodes: about 70 years."""
+_WORTH_THREADS = 50
+"""Nodes."""
+_BODIES = ("earth", "moon", "sun")
 _TT_LESS_TAI = 32.184
 """Seconds. TDB differs from TT by less than 2 ms."""
 
@@ -104,10 +108,14 @@ def _from_astropy(nodes: Array, kernel: str | None) -> Array:
     if kernel:
         require_kernel(kernel)
         path = os.path.abspath(kernel)  # astropy would fetch a name that starts as de430 does.
+
+    def position(body: str) -> Array:
+        return get_body_barycentric(body, moments, path).xyz.to_value("m")
+
     try:
-        earth, moon, sun = (
-            get_body_barycentric(body, moments, path).xyz.to_value("m") for body in ("earth", "moon", "sun")
-        )
+        # astropy sums the Earth's long series anew for each body, and threads hide some of that.
+        with ThreadPoolExecutor(len(_BODIES) if len(nodes) > _WORTH_THREADS else 1) as pool:
+            earth, moon, sun = pool.map(position, _BODIES)
     except (ValueError, KeyError, TypeError, OSError, struct.error) as error:
         if not kernel:
             raise

@@ -76,7 +76,7 @@ def longman_tide(time: Values, latitude: Values, longitude: Values, height: Valu
     moon, sun = _moon(centuries, h), _sun(centuries, h)
     cos_theta, cos_phi = _zenith_cosine(moon, phi, meridian), _zenith_cosine(sun, phi, meridian)
     lunar = r * moon.inverse_distance**3 * (3 * cos_theta**2 - 1)
-    lunar += 3 / 2 * r * r * moon.inverse_distance**4 * (5 * cos_theta**3 - 3 * cos_theta)
+    lunar += 3 / 2 * r * r * moon.inverse_distance**4 * cos_theta * (5 * cos_theta**2 - 3)
     solar = r * sun.inverse_distance**3 * (3 * cos_phi**2 - 1)
     return _ELASTIC_FACTOR * _MGAL * _G * (_MOON_MASS * lunar + _SUN_MASS * solar)
 
