@@ -62,3 +62,8 @@ def spans(group: Array) -> list[slice]:
 def no_text(count: int) -> Array:
     """A column of text with nothing in it."""
     return np.full(count, "", object)
+
+
+def thinned(values: Array, most: int) -> Array:
+    """Every so many rows, so that no more than `most` are left."""
+    return values[:: len(values) // most + 1]

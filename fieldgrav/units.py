@@ -14,3 +14,7 @@ ROUNDING = 1e-9
 """mGal. A value that meets its limit exactly must not exceed it through floating-point rounding."""
 MAD_TO_SD = 1.4826
 """The SD of a normal distribution over the median of its absolute values."""
+KILOMETRE = 1000
+"""In metres."""
+GRAM_PER_CM3 = 1000
+"""In kg/m³."""

@@ -8,16 +8,36 @@ import pandas as pd
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import SourceKeywords
+from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, warn
-from fieldgrav.geodesy import MGAL, G
-from fieldgrav.interpret._inputs import Grid, as_grid, as_stations, gives_grid, grid_source, with_degrees
-from fieldgrav.interpretation import bodies
+from fieldgrav.geodesy import SLAB
+from fieldgrav.interpret._inputs import (
+    SHORTEST,
+    Grid,
+    as_grid,
+    as_stations,
+    gives_grid,
+    grid_source,
+    with_degrees,
+)
+from fieldgrav.interpretation import body_fit
+from fieldgrav.interpretation.bodies import BODIES, ROUND_BODIES, SPHERE, Body, Gradients, across_strike
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
+from fieldgrav.units import GRAM_PER_CM3
 
-_STRENGTH = {"sphere": ("mass", "kg"), "cylinder": ("mass", "kg_m"), "step": ("amplitude", "mgal")}
+_DEGREES = {"none": body_fit.NO_REGIONAL, "constant": 0, "plane": 1, "quadratic": 2}
 _LONGEST = 1e7
-_DEGREES = {"none": -1, "constant": 0, "plane": 1, "quadratic": 2}
+"""Metres: more than the Earth's radius."""
+_GREATEST_CONTRAST = 25_000
+"""kg/m³: more than any metal's density."""
+_GREATEST_IN_GRAMS = 8
+"""A smaller contrast would be too slight to matter in kg/m³, so it is in g/cm³."""
+_MOST_NODES = 40_000
+"""Of a grid that a body is fitted to. More only take longer."""
+_GREATEST_DEPTH_SD = 0.5
+_GREATEST_DEPTH = 2
+"""A fit is doubted beyond these: as a share of its depth, and in widths of the survey."""
 
 
 def fit(
@@ -63,49 +83,23 @@ def fit(
     >>> bool(abs(found.depth_m[0] - 250) < 25)
     True
     """
-    name, unit = _STRENGTH[one_of("the body", body, _STRENGTH)]
+    shape = BODIES[one_of("the body", body, BODIES)]
     degree = _DEGREES[one_of("the regional", regional, _DEGREES)]
     table, crs = _points(source, value, options)
     east, north, observed = (table[column].to_numpy() for column in ("easting", "northing", "value"))
-    sd = (
-        table.sd.clip(lower=table.sd.median() / 2).to_numpy()
-        if (table.sd > 0).mean() > 0.5 and table.sd.notna().all()
-        else np.ones(len(table))
-    )
-    found = bodies.fit(
-        body, east, north, (table.height_m - table.height_m.mean()).fillna(0).to_numpy(), observed, sd, degree
-    )
-    values, errors = found.values, found.sd
-    row = {
-        "body": body,
-        "depth_m": values["depth"],
-        "depth_sd_m": errors["depth"],
-        f"{name}_{unit}": values["strength"],
-        f"{name}_sd_{unit}": errors["strength"],
-    }
-    size = np.nan if contrast is None else bodies.size_of(body, values["strength"], _contrast(contrast))
-    label, power = ("thickness", 1) if body == "step" else ("radius", 3 if body == "sphere" else 2)
-    row |= {f"{label}_m": size, f"{label}_sd_m": size * errors["strength"] / abs(values["strength"] or np.nan) / power}
-    offset = np.hypot(east - values["east"], north - values["north"])
-    if body == "step":
-        row |= {
-            "strike_deg": values["strike"] % 180,
-            "strike_sd_deg": errors["strike"],
-            "dense_side_deg": (values["strike"] + 90) % 360,
-        }
-        offset = (
-            (east - values["east"] + 1j * (north - values["north"])) * np.exp(1j * np.radians(values["strike"]))
-        ).real
-    row |= {"easting": values["east"], "northing": values["north"], "position_sd_m": errors["place"]}
-    result = with_degrees(
-        pd.DataFrame([row | {"reference_height_m": table.height_m.mean(), "rms_mgal": found.rms, "count": len(table)}]),
-        crs,
-    )
-    if (
-        not errors["depth"] < 0.5 * values["depth"]
-        or values["depth"] > np.ptp(offset) * 2
-        or size > values["depth"] * (2 if body == "step" else 1)
-    ):
+    level = table.height_m.mean()
+    above = (table.height_m - level).fillna(0).to_numpy()
+    found = body_fit.fit(shape, east, north, above, observed, _weighting_sd(table.sd), degree)
+
+    size = np.nan if contrast is None else shape.size_of(found.strength, _contrast(contrast))
+    row = _row(shape, found, size) | {"reference_height_m": level, "rms_mgal": found.rms, "count": len(table)}
+    result = with_degrees(pd.DataFrame([row]), crs)
+
+    if shape.has_strike:
+        offset = across_strike(east - found.east, north - found.north, found.strike)
+    else:
+        offset = np.hypot(east - found.east, north - found.north)
+    if _is_doubtful(shape, found, size, np.ptp(offset)):
         warn(
             f"the data do not pin down a buried {body}: its depth is uncertain, beyond the "
             "survey's reach, or less than its size"
@@ -118,15 +112,49 @@ def fit(
 
 
 def _points(source: Source | Grid, value: str | None, options: SourceKeywords) -> tuple[pd.DataFrame, Any]:
-    """Stations, or up to about 40,000 of a grid's nodes; and their coordinate system."""
+    """Stations, or some of a grid's nodes; and their coordinate system."""
     if not gives_grid(source):
         table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
         return table, table.attrs["crs"]
-    raster = Raster.of(grid := grid_source(source, value, options))
-    every = int(np.sqrt(raster.values.size / 40_000)) + 1
-    east, north = (part.ravel() for part in np.meshgrid(raster.east[::every], raster.north[::every]))
-    table = pd.DataFrame({"easting": east, "northing": north, "value": raster.values[::every, ::every].ravel()})
+    grid = grid_source(source, value, options)
+    raster = Raster.of(grid)
+    every = int(np.sqrt(raster.values.size / _MOST_NODES)) + 1
+    east, north = np.meshgrid(raster.east[::every], raster.north[::every])
+    values = raster.values[::every, ::every]
+    table = pd.DataFrame({"easting": east.ravel(), "northing": north.ravel(), "value": values.ravel()})
     return table.dropna().assign(height_m=np.nan, sd=np.nan), grid.attrs.get("crs")
+
+
+def _weighting_sd(stated: pd.Series) -> Array:
+    """Equal, unless all are known. A base's SD may be 0, so none counts as less than half the median."""
+    if stated.isna().any() or (stated > 0).sum() <= len(stated) / 2:
+        return np.ones(len(stated))
+    return stated.clip(lower=stated.median() / 2).to_numpy()
+
+
+def _row(shape: Body, found: body_fit.Fitted, size: float) -> dict[str, Any]:
+    row = {
+        "body": shape.name,
+        "depth_m": found.depth,
+        "depth_sd_m": found.depth_sd,
+        f"{shape.strength_name}_{shape.strength_unit}": found.strength,
+        f"{shape.strength_name}_sd_{shape.strength_unit}": found.strength_sd,
+        f"{shape.size_name}_m": size,
+        f"{shape.size_name}_sd_m": size * found.strength_sd / abs(found.strength or np.nan) / shape.dimensions,
+    }
+    if shape.has_strike:
+        row["strike_deg"] = found.strike % 180
+        row["strike_sd_deg"] = found.strike_sd
+        row["dense_side_deg"] = (found.strike + 90) % 360
+    return row | {"easting": found.east, "northing": found.north, "position_sd_m": found.position_sd}
+
+
+def _is_doubtful(shape: Body, found: body_fit.Fitted, size: float, survey_width: float) -> bool:
+    is_determined = found.depth_sd < _GREATEST_DEPTH_SD * found.depth
+    is_beyond_reach = found.depth > _GREATEST_DEPTH * survey_width
+    # Such a sphere or step would stand out of the ground, and such a cylinder would not be thin.
+    half_size = size / 2 if shape.has_strike else size
+    return not is_determined or is_beyond_reach or half_size > found.depth
 
 
 def forward(
@@ -169,16 +197,16 @@ def forward(
     >>> interpret.forward("sphere", depth=100, size=50, contrast=300, east=[0, 100]).gravity_mgal.round(3).tolist()
     [0.105, 0.037]
     """
-    strength = bodies.strength_of(
-        one_of("the body", body, _STRENGTH), checked("the size", size, 0, _LONGEST), _contrast(contrast)
-    )
-    if strike and body != "step":
+    shape = BODIES[one_of("the body", body, BODIES)]
+    strength = shape.strength_of(checked("the size", size, 0, _LONGEST), _contrast(contrast))
+    if strike and not shape.has_strike:
         warn(f"a {body} has no strike, so that has no effect")
+    depth = checked("the depth", depth, SHORTEST, _LONGEST)
+    strike = checked("the strike", strike)
     east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
-    given = body, east, north, checked("the depth", depth, 0.001, _LONGEST), strength, checked("the strike", strike)
-    table = pd.DataFrame(
-        {"easting": east, "northing": north, "gravity_mgal": bodies.gravity(*given), **bodies.gradients(*given)}
-    )
+    gravity = shape.gravity(east, north, depth, strength, strike)
+    gradients = Gradients.columns_of(shape.gradients(east, north, depth, strength, strike))
+    table = pd.DataFrame({"easting": east, "northing": north, "gravity_mgal": gravity, **gradients})
     if figure:
         from fieldgrav.report.charts import profile_chart
 
@@ -210,16 +238,19 @@ def half_width(peak: float, half_width: float, *, body: str = "sphere", contrast
     >>> round(interpret.half_width(-16.65, 3679, contrast=-250).depth_m[0])
     4800
     """
-    depth = (
-        checked("the half-width", half_width, 0.001, _LONGEST)
-        * bodies.HALF_WIDTH_DEPTH[one_of("the body", body, bodies.HALF_WIDTH_DEPTH)]
-    )
-    mass = checked("the peak", peak) / (G * MGAL) * depth ** (2 if body == "sphere" else 1)
-    radius = np.nan if contrast is None else bodies.size_of(body, mass, _contrast(contrast))
-    top = depth - radius if body == "sphere" else depth
-    return pd.DataFrame(
-        [{"body": body, "depth_m": depth, "_".join(_STRENGTH[body]): mass, "radius_m": radius, "top_m": top}]
-    )
+    half_width = checked("the half-width", half_width, SHORTEST, _LONGEST)
+    shape = ROUND_BODIES[one_of("the body", body, ROUND_BODIES)]
+    depth = half_width * shape.depth_per_half_width
+    mass = shape.strength_from_peak(checked("the peak", peak), depth)
+    radius = np.nan if contrast is None else shape.size_of(mass, _contrast(contrast))
+    row = {
+        "body": body,
+        "depth_m": depth,
+        f"{shape.strength_name}_{shape.strength_unit}": mass,
+        "radius_m": radius,
+        "top_m": shape.depth_of_top(depth, radius),
+    }
+    return pd.DataFrame([row])
 
 
 def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = None) -> pd.DataFrame:
@@ -248,29 +279,27 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
     1.57e+08
     """
     raster = Raster.of(as_grid(grid, crs))
-    seen = np.nansum(raster.values) * raster.dx * raster.dy / (2 * np.pi * G * MGAL)
-    share = np.nan
-    if depth is not None:
-        i, j = np.unravel_index(np.nanargmax(np.abs(raster.values)), raster.values.shape)
-        unit = bodies.gravity(
-            "sphere",
-            raster.east - raster.east[j],
-            (raster.north - raster.north[i])[:, None],
-            checked("the depth", depth, 0.001, _LONGEST),
-            1.0,
-        )
-        share = unit[np.isfinite(raster.values)].sum() * raster.dx * raster.dy / (2 * np.pi * G * MGAL)
-    else:
+    mass_per_mgal = raster.dx * raster.dy / SLAB  # At one node.
+    mass_in_grid = np.nansum(raster.values) * mass_per_mgal
+    if depth is None:
         warn(
-            "part of the anomaly always lies outside the grid, so this mass is too "
-            "small. Give --depth to make up for it"
+            "part of the anomaly always lies outside the grid, so this mass is too small. "
+            "Give --depth to make up for it"
         )
-    return pd.DataFrame(
-        [{"mass_kg": seen if depth is None else seen / share, "mass_in_grid_kg": seen, "share_in_grid": share}]
-    )
+        mass, share = mass_in_grid, np.nan
+    else:
+        # The share that the grid would show of 1 kg, at that depth under the peak.
+        depth = checked("the depth", depth, SHORTEST, _LONGEST)
+        i, j = np.unravel_index(np.nanargmax(np.abs(raster.values)), raster.values.shape)
+        field = SPHERE.gravity(raster.east - raster.east[j], raster.north[:, None] - raster.north[i], depth, 1.0)
+        share = field[np.isfinite(raster.values)].sum() * mass_per_mgal
+        mass = mass_in_grid / share
+    return pd.DataFrame([{"mass_kg": mass, "mass_in_grid_kg": mass_in_grid, "share_in_grid": share}])
 
 
 def _contrast(value: float) -> float:
-    if not (number := checked("the contrast", value, -25000, 25000)):
+    """In kg/m³."""
+    contrast = checked("the contrast", value, -_GREATEST_CONTRAST, _GREATEST_CONTRAST)
+    if contrast == 0:
         raise DataError("a contrast of 0 has no anomaly. Give it in kg/m³, such as -250")
-    return number * 1000 if abs(number) < 8 else number
+    return contrast * GRAM_PER_CM3 if abs(contrast) < _GREATEST_IN_GRAMS else contrast

@@ -15,16 +15,19 @@ from fieldgrav.geodesy import FREE_AIR, SLAB
 from fieldgrav.interpret._inputs import as_stations
 from fieldgrav.interpret._profiles import stations_along
 from fieldgrav.interpretation import density as methods
-from fieldgrav.interpretation.density import Estimate, Points
+from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, PairRule, Points
+from fieldgrav.interpretation.rocks import ROCKS
 from fieldgrav.reduction.source import Source
 
 _METHODS = ("pairs", "parasnis", "nettleton")
+_USUAL_RULE = PairRule(within=300.0, rise=10.0, least=1500.0, greatest=2700.0)
+"""Kovácsvölgyi's."""
 _LEAST_RELIEF = 20.0
-_USUAL_RULE = (300.0, 10.0, (1500.0, 2700.0))
-"""The defaults of within, rise and keep."""
-_BIN = 100
+"""Metres. Over less, 0.1 mGal of geology changes the density by more than 100 kg/m³."""
+_MOST_PARTS = 20
 _ALIKE = 150.0
-"""Both in kg/m³. Two densities that differ by less than the second agree."""
+"""kg/m³. Two densities that differ by less agree."""
+_ROCKS_NAMED = 3
 
 
 def density(
@@ -82,20 +85,9 @@ def density(
     ['pairs', 'parasnis', 'nettleton']
     """
     wanted = (one_of("the method", method, _METHODS),) if method else _METHODS
-    if len(keep) != 2:
-        raise DataError("--keep is the least and the greatest density. Give it as 1500,2700")
-    rule = (
-        checked("--within", within, 0.1),
-        checked("--rise", rise, 0.01),
-        (checked("--keep", keep[0]), checked("--keep", keep[1])),
-    )
+    rule = _rule(within, rise, keep)
     if "pairs" not in wanted:
-        changed = {
-            name: own
-            for name, own, usual in zip(("within", "rise", "keep"), rule, _USUAL_RULE, strict=True)
-            if own != usual
-        }
-        no_effect("that is a rule for pairs", **changed)
+        no_effect("that is a rule for pairs", **_unusual_parts(rule))
         if histogram:
             warn(f"--histogram is that of the pairs, so it is empty with --method {method}")
     if detrend and (wanted == ("pairs",) or histogram or len(line)):
@@ -105,7 +97,7 @@ def density(
     table = as_stations(source, "height_m", options, relevance.OF_COLUMN["complete_bouguer_anomaly_mgal"])
     points = _points(table, line, width)
     found = {}
-    for area, rows in _areas(points, int(checked("the parts", parts, 1, 20))):
+    for area, rows in _areas(points, int(checked("the parts", parts, 1, _MOST_PARTS))):
         for name in wanted:
             found[area, name] = _estimate(points.take(rows), name, rule, detrend)
     whole = {name: found["all", name] for name in wanted}
@@ -114,7 +106,7 @@ def density(
         from fieldgrav.report.charts import density_chart
 
         density_chart(points, whole, figure)
-    return _histograms(found, *rule[2]) if histogram else _table(found)
+    return _histograms(found, rule) if histogram else _table(found)
 
 
 def rocks() -> pd.DataFrame:
@@ -130,7 +122,28 @@ def rocks() -> pd.DataFrame:
     >>> print(interpret.rocks().set_index("rock").typical_kg_m3["granite"])
     2640
     """
-    return pd.DataFrame(methods.ROCKS, columns=["rock", "least_kg_m3", "greatest_kg_m3", "typical_kg_m3"])
+    return pd.DataFrame(ROCKS, columns=["rock", "least_kg_m3", "greatest_kg_m3", "typical_kg_m3"])
+
+
+def _rule(within: float, rise: float, keep: Sequence[float]) -> PairRule:
+    if len(keep) != 2:
+        raise DataError("--keep is the least and the greatest density. Give it as 1500,2700")
+    return PairRule(
+        within=checked("--within", within, low=0.1),
+        rise=checked("--rise", rise, low=0.01),
+        least=checked("--keep", keep[0]),
+        greatest=checked("--keep", keep[1]),
+    )
+
+
+def _unusual_parts(rule: PairRule) -> dict[str, object]:
+    """The arguments that are not at their defaults."""
+
+    def arguments(rule: PairRule) -> dict[str, object]:
+        return {"within": rule.within, "rise": rule.rise, "keep": (rule.least, rule.greatest)}
+
+    usual = arguments(_USUAL_RULE)
+    return {name: value for name, value in arguments(rule).items() if value != usual[name]}
 
 
 def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> Points:
@@ -138,13 +151,10 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     if per_density.count() <= len(table) / 2:
         warn("the stations have no terrain corrections, so the density comes out too low in rough ground. Give --dem")
         per_density = 0.0
-    anomaly = table.get("given_free_air_anomaly", table.gravity_mgal + FREE_AIR * table.height_m)
-    table = table.assign(
-        anomaly=table.free_air_anomaly_mgal if table.free_air_anomaly_mgal.count() else anomaly,
-        load=SLAB * table.height_m - per_density,
-    )
+    table = table.assign(anomaly=_free_air_anomaly(table), load=SLAB * table.height_m - per_density)
     table = table[table.kind.isin(["", "land"])].dropna(subset=["anomaly", "load"])
-    table = stations_along(table, line, width) if len(line) and len(table) else table
+    if len(line) and len(table):
+        table = stations_along(table, line, width)
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
     return Points(
@@ -157,6 +167,15 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     )
 
 
+def _free_air_anomaly(table: pd.DataFrame) -> pd.Series:
+    if table.free_air_anomaly_mgal.count():
+        return table.free_air_anomaly_mgal
+    if "given_free_air_anomaly" in table:
+        return table.given_free_air_anomaly
+    # Without latitudes, normal gravity stays in it as a regional slope.
+    return table.gravity_mgal + FREE_AIR * table.height_m
+
+
 def _areas(points: Points, parts: int) -> Iterator[tuple[str, Array]]:
     """The whole, then its parts, counted from the south-west."""
 
@@ -165,21 +184,23 @@ def _areas(points: Points, parts: int) -> Iterator[tuple[str, Array]]:
         return ((coordinate - coordinate.min()) / extent * parts).astype(int)
 
     yield "all", np.arange(len(points))
+    if parts == 1:
+        return
     row, column = part_of(points.north), part_of(points.east)
-    for j, i in np.unique(np.column_stack([row, column]), axis=0) if parts > 1 else ():
+    for j, i in np.unique(np.column_stack([row, column]), axis=0):
         yield f"N{j + 1}E{i + 1}", np.flatnonzero((row == j) & (column == i))
 
 
-def _estimate(points: Points, method: str, rule: tuple[float, float, tuple[float, float]], detrend: bool) -> Estimate:
+def _estimate(points: Points, method: str, rule: PairRule, detrend: bool) -> Estimate:
     if method == "pairs":
-        return methods.pairs(points.east, points.north, points.height, points.anomaly, points.load, *rule)
+        return methods.pairs(points, rule)
     trend = np.zeros((len(points), 0))
     if points.on_a_line:
         trend = points.along[:, None]
     elif detrend:
         trend = np.column_stack([points.east, points.north])
     against = points.load if method == "parasnis" else points.height
-    return methods.regression(points.anomaly, points.load, against, trend)
+    return methods.regression(points, against, trend)
 
 
 def _table(found: dict[tuple[str, str], Estimate]) -> pd.DataFrame:
@@ -199,19 +220,20 @@ def _table(found: dict[tuple[str, str], Estimate]) -> pd.DataFrame:
     return pd.DataFrame(rows).round(1)
 
 
-def _histograms(found: dict[tuple[str, str], Estimate], least: float, greatest: float) -> pd.DataFrame:
-    edges = np.arange(least // _BIN * _BIN, greatest + _BIN, _BIN)
+def _histograms(found: dict[tuple[str, str], Estimate], rule: PairRule) -> pd.DataFrame:
+    edges = np.arange(rule.least // HISTOGRAM_BIN * HISTOGRAM_BIN, rule.greatest + HISTOGRAM_BIN, HISTOGRAM_BIN)
     rows = []
     for (area, method), estimate in found.items():
         if method == "pairs":
             counts = np.histogram(estimate.values, edges)[0]
-            rows += [(area, low, low + _BIN, count) for low, count in zip(edges, counts, strict=False)]
+            rows += [(area, low, low + HISTOGRAM_BIN, count) for low, count in zip(edges, counts, strict=False)]
     return pd.DataFrame(rows, columns=["area", "from_kg_m3", "to_kg_m3", "count"])
 
 
 def _like(value: float) -> str:
-    nearest = sorted(methods.ROCKS, key=lambda rock: abs(rock[3] - value))
-    return ", ".join(name for name, _, _, typical in nearest[:3] if abs(typical - value) < _ALIKE)
+    """The rocks whose typical density is nearest."""
+    nearest = sorted(ROCKS, key=lambda rock: abs(rock.typical - value))[:_ROCKS_NAMED]
+    return ", ".join(rock.name for rock in nearest if abs(rock.typical - value) < _ALIKE)
 
 
 def _warn_of(estimates: dict[str, Estimate], relief: float) -> None:
@@ -222,5 +244,7 @@ def _warn_of(estimates: dict[str, Estimate], relief: float) -> None:
             warn(f"{name}: {estimate.remark}")
     values = [estimate.density for estimate in estimates.values() if np.isfinite(estimate.density)]
     if values and np.ptp(values) > _ALIKE:
-        warn(f"the methods disagree by {np.ptp(values):.0f} kg/m³. Where geology follows the hills the regressions "
-             "are misled: prefer pairs, and compare sub-areas with --parts")  # fmt: skip
+        warn(
+            f"the methods disagree by {np.ptp(values):.0f} kg/m³. Where geology follows the hills the regressions "
+            "are misled: prefer pairs, and compare sub-areas with --parts"
+        )

@@ -6,10 +6,13 @@ from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.errors import no_effect
 from fieldgrav.interpret._figures import NO_FIGURE, points_of
 from fieldgrav.interpret._inputs import Grid, as_grid, with_degrees
-from fieldgrav.interpretation.faults import find_faults
+from fieldgrav.interpretation.faults.search import find_faults
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.output.frames import frame
 from fieldgrav.reduction.source import Source
+
+_SHALLOWEST = 0.01
+"""Metres."""
 
 
 def faults(
@@ -56,8 +59,8 @@ def faults(
     """
     own = as_grid(grid, crs)
     raster = Raster.of(own)
-    shallowest = None if min_depth is None else checked("a depth", min_depth, 0.01)
-    deepest = None if max_depth is None else checked("a depth", max_depth, 0.01)
+    shallowest = None if min_depth is None else checked("a depth", min_depth, _SHALLOWEST)
+    deepest = None if max_depth is None else checked("a depth", max_depth, _SHALLOWEST)
     found = find_faults(raster, shallowest, deepest, checked("the coincidence", min_coincidence, 0, 1), progress())
     table = with_degrees(frame(found).round({"coincidence": 4}), own.attrs.get("crs"))
     if figure:

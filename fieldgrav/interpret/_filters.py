@@ -8,10 +8,11 @@ import xarray as xr
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret._figures import draw_grids
-from fieldgrav.interpret._inputs import Grid, as_grid
+from fieldgrav.interpret._inputs import SHORTEST, Grid, as_grid, length_or_none
 from fieldgrav.interpretation import rings, spectral
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
+from fieldgrav.units import KILOMETRE
 
 _SECOND = ("fft", *rings.SECOND_DERIVATIVE)
 _FIRST = ("vertical", "horizontal", "east", "north")
@@ -58,31 +59,39 @@ def derivative(
     """
     one_of("the method", method, (*_SECOND, *_FIRST, "all"))
     raster = Raster.of(as_grid(grid, crs))
-    step = max(raster.dx, raster.dy) if radius is None else checked("the radius", radius, 0.001)
+    radius = length_or_none("the radius", radius)
     if method in ("fft", *_FIRST):
         no_effect(f"the method {method} uses no rings", radius=radius)
-    units, results = raster.original.attrs.get("units", "mGal"), {}
-    for name in _SECOND if method == "all" else (method,):
-        if name == "vertical":
-            results[name] = raster.like(
-                1e3 * spectral.vertical_derivative(raster, 1), "First vertical derivative", f"{units}/km"
-            )
-        elif name in _FIRST:
-            east, north = spectral.horizontal_gradients(raster)
-            title = "Horizontal gradient" if name == "horizontal" else f"Derivative to the {name}"
-            results[name] = raster.like(
-                1e3 * {"east": east, "north": north}.get(name, np.hypot(east, north)), title, f"{units}/km"
-            )
-        else:
-            values = (
-                spectral.vertical_derivative(raster, 2)
-                if name == "fft"
-                else rings.second_derivative(raster, name, step)
-            )
-            how = "FFT" if name == "fft" else f"{name.capitalize()}, {step:g} m"
-            results[name] = raster.like(1e6 * values, f"Second vertical derivative ({how})", f"{units}/km2")
-    draw_grids(list(results.values()), figure, stations, same_scale=method == "all")
-    return xr.Dataset(results) if method == "all" else results[method]
+    radius = radius or max(raster.dx, raster.dy)
+
+    if method == "all":
+        results = {name: _second_derivative(raster, name, radius) for name in _SECOND}
+        draw_grids(list(results.values()), figure, stations, same_scale=True)
+        return xr.Dataset(results)
+    result = _first_derivative(raster, method) if method in _FIRST else _second_derivative(raster, method, radius)
+    draw_grids([result], figure, stations)
+    return result
+
+
+def _first_derivative(raster: Raster, direction: str) -> xr.DataArray:
+    if direction == "vertical":
+        per_metre, title = spectral.vertical_derivative(raster, 1), "First vertical derivative"
+    elif direction == "horizontal":
+        per_metre, title = np.hypot(*spectral.horizontal_gradients(raster)), "Horizontal gradient"
+    else:
+        east, north = spectral.horizontal_gradients(raster)
+        per_metre = east if direction == "east" else north
+        title = f"Derivative to the {direction}"
+    return raster.like(per_metre * KILOMETRE, title, f"{raster.units}/km")
+
+
+def _second_derivative(raster: Raster, method: str, radius: float) -> xr.DataArray:
+    if method == "fft":
+        per_square_metre, how = spectral.vertical_derivative(raster, 2), "FFT"
+    else:
+        per_square_metre = rings.second_derivative(raster, method, radius)
+        how = f"{method.capitalize()}, {radius:g} m"
+    return raster.like(per_square_metre * KILOMETRE**2, f"Second vertical derivative ({how})", f"{raster.units}/km2")
 
 
 def filter(
@@ -129,30 +138,23 @@ def filter(
     >>> bool(interpret.filter(grid, up=100).std() < grid.std())
     True
     """
-    given = {
-        k: checked(k, v, 0.001)
-        for k, v in {"up": up, "down": down, "lowpass": lowpass, "highpass": highpass}.items()
-        if v is not None
-    }
+    lengths = {"up": up, "down": down, "lowpass": lowpass, "highpass": highpass}
+    given = {name: checked(name, length, SHORTEST) for name, length in lengths.items() if length is not None}
     if len(given) != 1:
         raise DataError("give exactly one of --up, --down, --lowpass and --highpass")
     raster = Raster.of(as_grid(grid, crs))
-    ((kind, length),) = given.items()
+    kind, length = given.popitem()
     if kind != "down":
         no_effect("it goes with --down", cutoff=cutoff)
     if kind == "up":
         result = raster.like(spectral.upward(raster, length), f"Continued {length:g} m upward")
     elif kind == "down":
-        values, damped = spectral.downward(
-            raster, length, None if cutoff is None else checked("the cutoff", cutoff, 0.001)
-        )
-        result = raster.like(values, f"Continued {length:g} m downward, damped below {damped:.0f} m").assign_attrs(
-            cutoff_m=damped
-        )
+        values, cutoff = spectral.downward(raster, length, length_or_none("the cutoff", cutoff))
+        result = raster.like(values, f"Continued {length:g} m downward, damped below {cutoff:.0f} m")
+        result.attrs["cutoff_m"] = cutoff
+    elif kind == "lowpass":
+        result = raster.like(spectral.lowpass(raster, length), f"Low pass at {length:g} m")
     else:
-        smooth = spectral.lowpass(raster, length)
-        result = raster.like(
-            smooth if kind == "lowpass" else raster.values - smooth, f"{kind[:-4].capitalize()} pass at {length:g} m"
-        )
+        result = raster.like(raster.values - spectral.lowpass(raster, length), f"High pass at {length:g} m")
     draw_grids([result], figure, stations)
     return result

@@ -6,7 +6,7 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of, progress
 from fieldgrav.api.keywords import SourceKeywords
-from fieldgrav.interpret._inputs import as_stations
+from fieldgrav.interpret._inputs import SHORTEST, as_stations, length_or_none
 from fieldgrav.interpretation import gridding
 from fieldgrav.reduction.source import Source
 
@@ -52,16 +52,15 @@ def grid(
     >>> grid.dims, grid.attrs["method"]
     (('northing', 'easting'), 'spline')
     """
-    one_of("the method", method, ("auto", "spline", "cubic", "linear"))
+    one_of("the method", method, gridding.METHODS)
     table = as_stations(source, value, options)
     east, north, values = (table[name].to_numpy() for name in ("easting", "northing", "value"))
-    reach = None if max_distance is None else checked("the distance", max_distance, 0.001)
-    result = gridding.grid_stations(
-        east, north, values, checked("the spacing", spacing, 0.001), method, reach, progress()
-    )
-    result.attrs |= {"long_name": table.attrs["title"], "units": table.attrs["units"]} | (
-        {"crs": table.attrs["crs"]} if table.attrs["crs"] else {}
-    )
+    max_distance = length_or_none("the distance", max_distance)
+    spacing = checked("the spacing", spacing, SHORTEST)
+    result = gridding.grid_stations(east, north, values, spacing, method, max_distance, progress())
+    result.attrs |= {"long_name": table.attrs["title"], "units": table.attrs["units"]}
+    if table.attrs["crs"]:
+        result.attrs["crs"] = table.attrs["crs"]
     if figure:
         from fieldgrav.report.maps import grid_maps
 

@@ -24,9 +24,15 @@ from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import Settings
 
 Grid = PathLike | xr.DataArray
+SHORTEST = 0.001
+"""Metres: the least that is taken for a length which must not be 0."""
 _BOUGUER_ANOMALIES = [heading for heading in TITLES if heading != Anomalies.free_air_anomaly_mgal.heading]
 _LARGEST_ANOMALY = 1000.0
 """mGal. A table's gravity that is smaller than this is taken for an anomaly."""
+
+
+def length_or_none(name: str, value: float | None) -> float | None:
+    return None if value is None else checked(name, value, SHORTEST)
 
 
 def gives_grid(source: Any) -> bool:

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
+import xarray as xr
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike
 from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
-from fieldgrav.interpretation import gridding
+from fieldgrav.interpretation import gridding, lines
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
+
+_PLACE_ON_LINE = ("station", "distance_m", "offset_m", "easting", "northing", "latitude", "longitude", "height_m")
 
 
 def profile(
@@ -55,40 +57,14 @@ def profile(
     303
     """
     if gives_grid(source):
-        own = grid_source(source, value, options)
+        grid = grid_source(source, value, options)
         no_effect("a grid is sampled on the line itself", width=width)
-        raster = Raster.of(own)
-        facts = {"title": own.attrs.get("long_name", ""), "units": own.attrs.get("units", "mGal")}
-        corners = line_corners(line, own.attrs.get("crs"))
-        reached = np.append(0, np.cumsum(np.abs(np.diff(corners))))
-        along = np.append(np.arange(0, reached[-1], max(min(raster.dx, raster.dy), reached[-1] / 1e6)), reached[-1])
-        place = np.interp(along, reached, corners)
-        table = pd.DataFrame(
-            {
-                "distance_m": along,
-                "easting": place.real,
-                "northing": place.imag,
-                "value": gridding.along_line(raster, place.real, place.imag),
-            }
-        )
-        table = with_degrees(table, own.attrs.get("crs"))
+        title, units = grid.attrs.get("long_name", ""), grid.attrs.get("units", "mGal")
+        table = _grid_along(grid, line)
     else:
-        table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
-        facts, table = table.attrs, stations_along(table, line, width)
-        table = table[
-            [
-                "station",
-                "distance_m",
-                "offset_m",
-                "easting",
-                "northing",
-                "latitude",
-                "longitude",
-                "height_m",
-                "value",
-                "sd",
-            ]
-        ]
+        stations = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
+        title, units = stations.attrs["title"], stations.attrs["units"]
+        table = stations_along(stations, line, width)[[*_PLACE_ON_LINE, "value", "sd"]]
     if not table.value.count():
         raise DataError(
             "the line misses the data. Give its points as LATITUDE,LONGITUDE or EASTING,NORTHING, or a larger --width"
@@ -96,21 +72,30 @@ def profile(
     if figure:
         from fieldgrav.report.charts import profile_chart
 
-        profile_chart(table.distance_m, table.value, table.get("sd"), facts["title"], figure, facts["units"])
-    unit = facts["units"].lower().replace("/", "_").replace("²", "2")
+        profile_chart(table.distance_m, table.value, table.get("sd"), title, figure, units)
+    unit = units.lower().replace("/", "_").replace("²", "2")
     return table.rename(columns={"value": f"value_{unit}", "sd": f"sd_{unit}"})
 
 
+def _grid_along(grid: xr.DataArray, line: Sequence[Sequence[float]]) -> pd.DataFrame:
+    raster = Raster.of(grid)
+    crs = grid.attrs.get("crs")
+    distance, places = lines.samples(line_corners(line, crs), min(raster.dx, raster.dy))
+    values = lines.values_at(raster, places)
+    table = pd.DataFrame({"distance_m": distance, "easting": places.real, "northing": places.imag, "value": values})
+    return with_degrees(table, crs)
+
+
 def stations_along(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> pd.DataFrame:
-    place = (table.easting + 1j * table.northing).to_numpy()
+    """The stations within `width` metres of the line, in order along it, with `distance_m` and `offset_m`."""
+    places = (table.easting + 1j * table.northing).to_numpy()
     if len(line):
         corners = line_corners(line, table.attrs["crs"])
-        width = width or gridding.station_spacing(place.real, place.imag) / 2
+        width = width or gridding.station_spacing(places.real, places.imag) / 2
     else:
-        axis = np.exp(0.5j * np.angle(np.sum((place - place.mean()) ** 2)))
-        along = ((place - place.mean()) / axis).real
-        corners = place.mean() + axis * np.array([along.min(), along.max()])[:: 1 if along[0] <= along[-1] else -1]
-    distance, offset = gridding.onto_line(place.real, place.imag, corners)
-    return table.assign(distance_m=distance, offset_m=offset)[offset <= (width or np.inf)].sort_values(
-        "distance_m", ignore_index=True
-    )
+        corners = lines.best_line(places)
+    distance, offset = lines.onto_line(places, corners)
+    table = table.assign(distance_m=distance, offset_m=offset)
+    if width:
+        table = table[offset <= width]
+    return table.sort_values("distance_m", ignore_index=True)

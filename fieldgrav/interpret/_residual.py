@@ -10,12 +10,13 @@ from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import ResidualKeywords
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._figures import draw_grids
-from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source
+from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
 from fieldgrav.interpretation import gridding, separation
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
 
-_REGIONALS = ("rings", "griffin", "smoothing", "profile", "vajk", "polynomial", "upward")
+_HIGHEST_DEGREE = 8
+"""A higher polynomial swings wildly at the edges, and takes up the residual itself."""
 
 
 def residual(
@@ -61,22 +62,25 @@ def residual(
     >>> list(parts)
     ['regional', 'residual']
     """
-    one_of("the method", method, _REGIONALS)
-    radius = None if radius is None else checked("the radius", radius, 0.001)
-    degree = int(checked("the degree", degree, 0, 8))
-    if method in ("polynomial", "profile", "vajk"):
+    one_of("the method", method, separation.ON_A_GRID)
+    radius = length_or_none("the radius", radius)
+    degree = int(checked("the degree", degree, 0, _HIGHEST_DEGREE))
+    if method not in separation.USUAL_RADIUS:
         no_effect(f"the method {method} has no size", radius=radius)
     if method != "polynomial" and degree != 1:
         no_effect("it goes with --method polynomial", degree=degree)
     if not gives_grid(source):
         no_effect("the source's own stations are drawn", stations=stations)
         return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
-    raster = Raster.of(own := grid_source(source, value, options))
-    spacing = max(own.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
-    radius = radius or spacing * (1 if method == "rings" else 5**0.5 if method == "griffin" else 5)
-    regional = separation.regional_grid(raster, method, radius, degree)
-    sizes = {"polynomial": f" of degree {degree}", "profile": "", "vajk": ""}
-    how = method + sizes.get(method, f", {radius:.4g} m")
+
+    grid = grid_source(source, value, options)
+    raster = Raster.of(grid)
+    how = f"{method} of degree {degree}" if method == "polynomial" else method
+    if method in separation.USUAL_RADIUS:
+        spacing = max(grid.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
+        radius = radius or spacing * separation.USUAL_RADIUS[method]
+        how += f", {radius:.4g} m"
+    regional = separation.regional_grid(raster, method, radius or 0.0, degree)
     parts = {
         "regional": raster.like(regional, f"Regional ({how})"),
         "residual": raster.like(raster.values - regional, f"Residual ({how})"),
@@ -88,29 +92,24 @@ def residual(
 def _residual_at_stations(
     table: pd.DataFrame, method: str, radius: float | None, degree: int, figure: PathLike | None
 ) -> pd.DataFrame:
-    one_of("at stations, the method", method, ("rings", "griffin", "polynomial", "vajk"))
+    one_of("at stations, the method", method, separation.AT_STATIONS)
     unit = table.attrs["units"].lower()
     if method == "vajk" and unit != "e":
         raise DataError(
             "at stations, Vajk's mean is for gradients. Give --value wzx_anomaly_e or wzy_anomaly_e, or a grid"
         )
     east, north, values = (table[name].to_numpy() for name in ("easting", "northing", "value"))
-    regional = separation.regional_at_stations(
-        east, north, values, method, radius or gridding.station_spacing(east, north), degree
-    )
+    radius = radius or gridding.station_spacing(east, north)
+    regional = separation.regional_at_stations(east, north, values, method, radius, degree)
     if np.isnan(regional).any():
         warn(f"the rings of {np.isnan(regional).sum()} stations leave the survey, so those have no regional")
-    result = table[["station", "latitude", "longitude", "easting", "northing"]].assign(
-        **{f"value_{unit}": values, f"regional_{unit}": regional, f"residual_{unit}": values - regional}
-    )
+    result = table[["station", "latitude", "longitude", "easting", "northing"]].copy()
+    heading = f"residual_{unit}"
+    result[f"value_{unit}"] = values
+    result[f"regional_{unit}"] = regional
+    result[heading] = values - regional
     if figure and np.isfinite(regional).any():
         from fieldgrav.report.maps import station_map
 
-        station_map(
-            result.dropna(subset=f"residual_{unit}"),
-            f"residual_{unit}",
-            f"Residual ({method})",
-            figure,
-            table.attrs["units"],
-        )
+        station_map(result.dropna(subset=heading), heading, f"Residual ({method})", figure, table.attrs["units"])
     return result

@@ -1,173 +1,187 @@
-"""Sphere, vertical cylinder and step: their fields, and their fit to data.
+"""The fields of simple bodies: a sphere, a thin vertical cylinder and a thin step (Pethő and Vass).
 
-The cylinder is thin and reaches down without end from its top. The step is a thin half-plane.
-`strength` is the sphere's excess mass (kg), the cylinder's per metre, or the step's amplitude (mGal).
+Gravity cannot tell a small dense body from a large light one, so each has a `strength`, which joins its size and its
+density contrast. Places are in metres from the body. Gravity is positive over an excess of mass.
 """
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from fieldgrav.arrays import Array, Values
 from fieldgrav.errors import DataError
-from fieldgrav.geodesy import MGAL, SLAB, G
-
-HALF_WIDTH_DEPTH = {"sphere": 1 / np.sqrt(4 ** (1 / 3) - 1), "cylinder": 1 / np.sqrt(3)}
-"""Depth over the distance at which the anomaly has fallen to half."""
+from fieldgrav.geodesy import EOTVOS, MGAL, SLAB, G
+from fieldgrav.typed_table import Column, TypedTable, column
 
 
-def gravity(body: str, east: Array, north: Array, depth: Values, strength: float, strike: float = 0.0) -> Array:
-    """In mGal, at offsets from the body. A step's mass lies to the right of its strike."""
-    if body == "step":
-        across = east * np.cos(np.radians(strike)) - north * np.sin(np.radians(strike))
-        return strength * (0.5 + np.arctan2(across, depth) / np.pi)
-    apart = np.sqrt(east**2 + north**2 + depth**2)
-    return G * MGAL * strength * (depth / apart**3 if body == "sphere" else 1 / apart)
+class Gradients(TypedTable):
+    """Second derivatives of the potential, with x north, y east and z down."""
+
+    wzx_e: Column = column("E", "The rise of gravity to the north.")
+    wzy_e: Column = column("E", "The rise of gravity to the east.")
+    wdelta_e: Column = column("E", "The curvature value Wyy − Wxx.")
+    w2xy_e: Column = column("E", "The curvature value 2Wxy.")
+    wzz_e: Column = column("E", "The rise of gravity downward.")
 
 
-def gradients(
-    body: str, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0
-) -> dict[str, Array]:
-    """Wzx, Wzy, WΔ, 2Wxy and Wzz in eötvös; x is north, y east and z down."""
-    if body == "step":
-        x, y = -np.sin(np.radians(strike)), np.cos(np.radians(strike))
-        across = north * x + east * y
-        size = 1e4 * strength / np.pi / (across**2 + depth**2)
-        tilt, bend, vertical = size * depth, -size * across, size * across
-    else:
-        x, y, apart = north, east, np.sqrt(east**2 + north**2 + depth**2)
-        size = 1e9 * G * strength / apart**3
-        if body == "sphere":
-            tilt = -3 * size * depth / apart**2
-            bend = 3 * size / apart**2
-            vertical = size * (3 * depth**2 / apart**2 - 1)
-        else:
-            tilt = -size
-            bend = size * (2 * apart + depth) / (apart + depth) ** 2
-            vertical = size * depth
-    return {
-        "wzx_e": tilt * x,
-        "wzy_e": tilt * y,
-        "wdelta_e": bend * (y * y - x * x),
-        "w2xy_e": 2 * bend * x * y,
-        "wzz_e": vertical,
-    }
+class Body(ABC):
+    """A shape, whose field is in proportion to its strength."""
+
+    name: str
+    strength_name: str
+    strength_unit: str
+    size_name: str
+    """These three are words in the headings of a fit."""
+    dimensions: int
+    """The strength grows as the size to this power."""
+    strength_per_size: float
+    """The strength for a size of 1 m and a contrast of 1 kg/m³."""
+    has_strike = False
+
+    @abstractmethod
+    def gravity(self, east: Array, north: Array, depth: Values, strength: float, strike: float = 0.0) -> Array:
+        """In mGal. `strike` is in degrees clockwise from north."""
+
+    @abstractmethod
+    def gradients(self, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0) -> Gradients:
+        """The derivatives of the same potential."""
+
+    def strength_of(self, size: float, contrast: float) -> float:
+        """For a size in metres and a contrast in kg/m³."""
+        return contrast * self.strength_per_size * size**self.dimensions
+
+    def size_of(self, strength: float, contrast: float) -> float:
+        """In metres, for a contrast in kg/m³."""
+        if strength * contrast < 0:
+            sign = "negative" if strength < 0 else "positive"
+            raise DataError(f"the anomaly is {sign}, and the contrast must be too. Change the sign of --contrast")
+        return abs(strength / contrast / self.strength_per_size) ** (1 / self.dimensions)
 
 
-def size_of(body: str, strength: float, contrast: float) -> float:
-    """The radius, or the step's thickness, in metres."""
-    volume = strength / contrast
-    if body == "step":
-        return abs(volume) / SLAB
-    if volume < 0:
-        raise DataError(
-            f"the anomaly is {'negative' if strength < 0 else 'positive'}, and the contrast must "
-            "be too. Change the sign of --contrast"
-        )
-    return (volume * 3 / 4 / np.pi) ** (1 / 3) if body == "sphere" else (volume / np.pi) ** 0.5
+class RoundBody(Body):
+    """A body with a vertical axis, whose anomaly has a peak."""
+
+    strength_name = "mass"
+    size_name = "radius"
+    depth_per_half_width: float
+    """The depth over the distance from the peak at which the anomaly has fallen to half."""
+
+    @abstractmethod
+    def depth_of_top(self, depth: float, radius: float) -> float:
+        """In metres."""
+
+    def strength_from_peak(self, peak: float, depth: float) -> float:
+        """The strength that gives this many mGal right above the body."""
+        return peak / float(self.gravity(np.zeros(1), np.zeros(1), depth, 1.0)[0])
 
 
-def strength_of(body: str, size: float, contrast: float) -> float:
-    return contrast * {"sphere": 4 / 3 * np.pi * size**3, "cylinder": np.pi * size**2, "step": SLAB * size}[body]
+class Sphere(RoundBody):
+    """g = G M z / r³, with z the depth of the centre. The strength is the excess mass M, in kg.
 
-
-@dataclass(frozen=True)
-class Fitted:
-    values: dict[str, float]
-    """east, north, depth and strength, and for a step its strike."""
-    sd: dict[str, float]
-    model: Array
-    """The body's field and the regional, at the data."""
-    regional: Array
-    rms: float
-
-
-def fit(body: str, east: Array, north: Array, above: Array, observed: Array, sd: Array, degree: int) -> Fitted:
-    """`above` is each point's height over the level from which depth is counted; `degree` -1 fits no regional.
-
-    Along a single line the body is taken to lie beneath it, and a step to cross it squarely.
+    >>> Sphere().gravity(np.array([0.0, 100.0]), np.zeros(2), depth=100, strength=1e9).round(3)
+    array([0.667, 0.236])
     """
-    from scipy.optimize import least_squares
 
-    middle = complex(east.mean(), north.mean())
-    _, spread, axes = np.linalg.svd(np.column_stack([east - middle.real, north - middle.imag]), full_matrices=False)
-    turn = complex(*axes[0])
-    on_line = len(spread) < 2 or spread[1] < 0.02 * spread[0]
-    place = (east + 1j * north - middle) / turn
-    unit = float(np.ptp(place.real)) or 1.0
-    x, y = place.real / unit, place.imag / unit
-    terms = [x**a * y**b for a in range(degree + 1) for b in range(1 if on_line else degree + 1 - a)]
-    free = [0, 2] if on_line else [0, 1, 2]
-    if len(observed) <= len(terms) + len(free) + 1:
-        raise DataError(
-            f"{len(observed)} points are too few to fit a {body} and its regional. Add "
-            "stations, or give --regional none"
+    name = "sphere"
+    strength_unit = "kg"
+    dimensions = 3
+    strength_per_size = 4 / 3 * np.pi
+    depth_per_half_width = 1 / np.sqrt(4 ** (1 / 3) - 1)
+
+    def gravity(self, east: Array, north: Array, depth: Values, strength: float, strike: float = 0.0) -> Array:
+        r = np.sqrt(east**2 + north**2 + depth**2)
+        return G * MGAL * strength * (depth / r**3)
+
+    def gradients(self, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0) -> Gradients:
+        r = np.sqrt(east**2 + north**2 + depth**2)
+        scale = EOTVOS * G * strength / r**3
+        return _gradients(
+            north,
+            east,
+            tilt=-3 * scale * depth / r**2,
+            bend=3 * scale / r**2,
+            wzz=scale * (3 * depth**2 / r**2 - 1),
         )
-    basis = np.linalg.qr(np.reshape(terms, (-1, len(x))).T / sd[:, None])[0]
 
-    def shape(guess: Array) -> Array:
-        """For x, y (a step's angle) and log depth, the field of unit strength."""
-        p = np.zeros(3)
-        p[free] = guess
-        depth = unit * np.exp(p[2]) + above
-        if body == "step":
-            return gravity(body, unit * (x * np.cos(p[1]) + y * np.sin(p[1]) - p[0]), 0 * y, depth, 1.0)
-        return gravity(body, unit * (x - p[0]), unit * (y - p[1]), np.maximum(depth, 1e-6 * unit), 1.0)
+    def depth_of_top(self, depth: float, radius: float) -> float:
+        return depth - radius
 
-    def unexplained(values: Array) -> Array:
-        return values / sd - basis @ (basis.T @ (values / sd))
 
-    data = unexplained(observed)
+class Cylinder(RoundBody):
+    """g = G λ / r, with r the distance to the top. It is thin, and reaches down without end.
 
-    def misfit(guess: Array) -> Array:
-        own = unexplained(shape(guess))
-        return data - own * (own @ data) / (own @ own + 1e-300)
+    The strength is the excess mass λ for each metre of its length, in kg/m.
 
-    starts = [
-        np.array([*spot, np.log(depth)])[free]
-        for spot in _spots(body, x, y, data * sd, on_line)
-        for depth in (0.02, 0.08, 0.3)
-    ]
-    starts.sort(key=lambda start: np.sum(misfit(start) ** 2))
-    bounds = np.array([[-3, -9, -9], [3, 9, 2]])[:, free]
-    scale = np.linalg.norm(data) or 1.0
-    best = min(
-        (least_squares(lambda guess: misfit(guess) / scale, start, bounds=bounds) for start in starts[:4]),
-        key=lambda r: r.cost,
-    ).x
-    own = unexplained(shape(best))
-    strength, left = float(own @ data / (own @ own + 1e-300)), misfit(best)
-    columns = [unexplained(shape(best + step) - shape(best - step)) / 2e-5 for step in 1e-5 * np.eye(len(free))]
-    design = strength * np.column_stack([*columns, own])
-    errors, p = np.full(4, np.nan), np.zeros(3)
-    p[free] = best
-    errors[[*free, 3]] = np.linalg.norm(np.linalg.pinv(design, 1e-13), axis=1) * np.sqrt(
-        left @ left / (len(x) - len(terms) - len(free) - 1)
+    >>> Cylinder().gravity(np.array([0.0, 173.2]), np.zeros(2), depth=100, strength=1e7).round(3)
+    array([0.667, 0.334])
+    """
+
+    name = "cylinder"
+    strength_unit = "kg_m"
+    dimensions = 2
+    strength_per_size = np.pi
+    depth_per_half_width = 1 / np.sqrt(3)
+
+    def gravity(self, east: Array, north: Array, depth: Values, strength: float, strike: float = 0.0) -> Array:
+        r = np.sqrt(east**2 + north**2 + depth**2)
+        return G * MGAL * strength * (1 / r)
+
+    def gradients(self, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0) -> Gradients:
+        r = np.sqrt(east**2 + north**2 + depth**2)
+        scale = EOTVOS * G * strength / r**3
+        return _gradients(north, east, tilt=-scale, bend=scale * (2 * r + depth) / (r + depth) ** 2, wzz=scale * depth)
+
+    def depth_of_top(self, depth: float, radius: float) -> float:
+        return depth
+
+
+class Step(Body):
+    """g = E (1/2 + arctan(x/z)/π): a thin half-plane at the depth z, which lies to the right of its strike.
+
+    The strength is the amplitude E = 2πG Δρ t in mGal, for a thickness t.
+
+    >>> Step().gravity(np.array([-100.0, 0.0, 100.0]), np.zeros(3), depth=100, strength=2.0)
+    array([0.5, 1. , 1.5])
+    """
+
+    name = "step"
+    strength_name = "amplitude"
+    strength_unit = "mgal"
+    size_name = "thickness"
+    dimensions = 1
+    strength_per_size = SLAB
+    has_strike = True
+
+    def gravity(self, east: Array, north: Array, depth: Values, strength: float, strike: float = 0.0) -> Array:
+        return strength * (0.5 + np.arctan2(across_strike(east, north, strike), depth) / np.pi)
+
+    def gradients(self, east: Array, north: Array, depth: float, strength: float, strike: float = 0.0) -> Gradients:
+        across = across_strike(east, north, strike)
+        scale = EOTVOS / MGAL * strength / np.pi / (across**2 + depth**2)
+        angle = np.radians(strike)
+        return _gradients(-np.sin(angle), np.cos(angle), tilt=scale * depth, bend=-scale * across, wzz=scale * across)
+
+    def size_of(self, strength: float, contrast: float) -> float:
+        # Light rock on one side has the same field as dense rock on the other, so either sign will do.
+        return super().size_of(abs(strength), abs(contrast))
+
+
+SPHERE, CYLINDER, STEP = Sphere(), Cylinder(), Step()
+BODIES: dict[str, Body] = {body.name: body for body in (SPHERE, CYLINDER, STEP)}
+ROUND_BODIES = {name: body for name, body in BODIES.items() if isinstance(body, RoundBody)}
+
+
+def across_strike(east: Array, north: Array, strike: float) -> Array:
+    """The distance to the right of a line through the origin, whose strike is in degrees clockwise from north."""
+    angle = np.radians(strike)
+    return east * np.cos(angle) - north * np.sin(angle)
+
+
+def _gradients(x: Values, y: Values, tilt: Array, bend: Array, wzz: Array) -> Gradients:
+    """For a field that changes only along the horizontal vector (x, y).
+
+    `tilt` is the horizontal gradient for each unit of that vector, and `bend` the curvature for each unit squared.
+    """
+    return Gradients(
+        wzx_e=tilt * x, wzy_e=tilt * y, wdelta_e=bend * (y * y - x * x), w2xy_e=2 * bend * x * y, wzz_e=wzz
     )
-    depth, model = unit * np.exp(p[2]), observed - left * sd
-    regional = model - strength * shape(best)
-    values = {"depth": depth, "strength": strength}
-    spreads = {"depth": depth * errors[2], "strength": abs(strength) * errors[3]}
-    if body == "step":
-        toward = turn * np.exp(1j * p[1])
-        centre = middle + unit * p[0] * toward
-        values |= {"strength": abs(strength), "strike": -np.angle(toward * np.sign(strength), deg=True) % 360}
-        spreads |= {"strike": np.degrees(errors[1]), "place": unit * errors[0]}
-    else:
-        centre = middle + unit * turn * complex(p[0], p[1])
-        spreads["place"] = unit * np.sqrt(np.nansum(errors[:2] ** 2))
-    return Fitted(
-        values | {"east": centre.real, "north": centre.imag},
-        spreads,
-        model,
-        regional,
-        float(np.sqrt(np.mean((left * sd) ** 2))),
-    )
-
-
-def _spots(body: str, x: Array, y: Array, anomaly: Array, on_line: bool) -> list[tuple[float, float]]:
-    """Where to start the search: a step's offsets and angles, or the extremes and the middle."""
-    if body == "step":
-        angles = np.arange(1 if on_line else 8) * np.pi / 8
-        return [(offset, angle) for offset in np.linspace(-0.4, 0.4, 9) for angle in angles]
-    return [(x[row], y[row]) for row in (np.argmax(anomaly), np.argmin(anomaly))] + [(0.0, 0.0)]

@@ -1,29 +1,38 @@
-"""The density of the terrain from the survey itself (after Kovácsvölgyi).
+"""The density of the terrain from the survey itself (after Kovácsvölgyi). Densities are in kg/m³.
 
-`anomaly` is the free-air anomaly, and `load` what the Bouguer reduction removes for each kg/m³:
-2πGh less the terrain correction per unit density.
+The Bouguer anomaly is the free-air anomaly less ρ times the `load`, which is 2πGh less the terrain correction per
+unit density. The right ρ leaves in it nothing of the relief.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, thinned
 from fieldgrav.typed_table import Column, TypedTable, column
 
-ROCKS = (
-    ("soil", 1200, 2400, 1920), ("sand", 1700, 2300, 2000), ("gravel", 1700, 2400, 2000),
-    ("clay", 1630, 2600, 2210), ("sandstone", 1610, 2760, 2350), ("shale", 1770, 3200, 2400),
-    ("limestone", 1930, 2900, 2550), ("dolomite", 2280, 2900, 2700), ("rhyolite", 2350, 2700, 2520),
-    ("andesite", 2400, 2800, 2610), ("granite", 2500, 2810, 2640), ("granodiorite", 2670, 2790, 2730),
-    ("porphyrite", 2600, 2890, 2740), ("quartz diorite", 2620, 2960, 2790), ("diorite", 2720, 2990, 2850),
-    ("diabase", 2500, 3200, 2910), ("basalt", 2700, 3300, 2990), ("gabbro", 2700, 3500, 3030),
-    ("peridotite", 2780, 3370, 3150), ("quartzite", 2500, 2700, 2600), ("mica schist", 2390, 2900, 2640),
-    ("marble", 2700, 2900, 2750), ("serpentinite", 2400, 3100, 2780), ("slate", 2700, 2900, 2790),
-    ("gneiss", 2590, 3000, 2800), ("amphibolite", 2900, 3040, 2960),
-)  # fmt: skip
-"""Least, greatest and typical density in kg/m³, as tabulated by Pethő and Vass."""
+HISTOGRAM_BIN = 100
+"""kg/m³, as in the paper."""
+
+_LEAST_LOAD_SD = 1e-6
+"""mGal per kg/m³, which is 2 cm of relief. With less the ground is flat."""
+_PAIRS_AT_A_TIME = 4e6
+"""Limits the memory to a few hundred MB."""
+_CROWD_SAMPLE = 200
+"""Stations whose neighbours are counted, to foresee how many pairs there are."""
+_LOPSIDED = 0.15
+"""If the pairs dropped on one side outnumber those on the other by this share of all, the mean is biased."""
+
+_MOST_VALUES = 200_000
+"""More do not change the most frequent value."""
+_MOST_ROUNDS = 200
+_SETTLED_VALUE = 0.01
+_SETTLED_WIDTH = 1e-3
+"""The iteration ends when the value moves by less than the first, and the squared width by less than this share."""
+_NO_WIDTH = 1e-6
+"""A squared width below this means that the values which count are all equal."""
 
 
 class Points(TypedTable):
@@ -42,83 +51,117 @@ class Points(TypedTable):
 
 
 @dataclass(frozen=True)
+class PairRule:
+    """Which pairs of stations count."""
+
+    within: float
+    """The greatest distance between them, in metres."""
+    rise: float
+    """Their least difference in height, in metres."""
+    least: float
+    greatest: float
+    """The range of apparent densities that are kept."""
+
+
+@dataclass(frozen=True)
 class Estimate:
     density: float = np.nan
     sd: float = np.nan
     count: int = 0
+    """Of stations, or of pairs."""
     most_frequent: float = np.nan
     values: Array = field(default_factory=lambda: np.zeros(0))
     """The apparent densities that were kept."""
     remark: str = ""
 
 
-def regression(anomaly: Array, load: Array, against: Array, trend: Array) -> Estimate:
-    """The density that leaves the Bouguer anomaly uncorrelated with `against`, once `trend`'s columns are out.
+def regression(points: Points, against: Array, trend: Array) -> Estimate:
+    """The density that leaves the Bouguer anomaly uncorrelated with `against`: cov(anomaly, a) / cov(load, a).
 
-    Against height this is Nettleton's method, and against the load itself Parasnis's.
+    Parameters
+    ----------
+    points
+        The stations.
+    against
+        Their heights, for Nettleton's method, or their loads, for Parasnis's.
+    trend
+        A column for each coordinate along which a regional slope is taken out first. It may have none.
     """
-    basis = np.column_stack([np.ones(len(load)), trend - trend.mean(axis=0)])
-    series = np.column_stack([anomaly, load, against])
-    anomaly, own, against = (series - basis @ np.linalg.lstsq(basis, series, rcond=None)[0]).T
-    freedom = len(load) - basis.shape[1] - 1
-    if freedom < 1 or own.std() < 1e-6:
-        return Estimate(count=len(load), remark="too few stations, or no relief")
-    density = anomaly @ against / (own @ against)
-    scatter = np.sqrt(np.sum((anomaly - density * own) ** 2) / freedom)
-    return Estimate(density, scatter * np.linalg.norm(against) / abs(own @ against), len(load))
+    regional = np.column_stack([np.ones(len(points)), trend - trend.mean(axis=0)])
+    series = np.column_stack([points.anomaly, points.load, against])
+    anomaly, load, against = (series - regional @ np.linalg.lstsq(regional, series, rcond=None)[0]).T
+    freedom = len(points) - regional.shape[1] - 1
+    if freedom < 1 or load.std() < _LEAST_LOAD_SD:
+        return Estimate(count=len(points), remark="too few stations, or no relief")
+    density = anomaly @ against / (load @ against)
+    scatter = np.sqrt(np.sum((anomaly - density * load) ** 2) / freedom)
+    sd = scatter * np.linalg.norm(against) / abs(load @ against)
+    return Estimate(density, sd, len(points))
 
 
-def pairs(
-    east: Array,
-    north: Array,
-    height: Array,
-    anomaly: Array,
-    load: Array,
-    within: float,
-    rise: float,
-    keep: tuple[float, float],
-) -> Estimate:
-    """The mean apparent density of stations `within` metres of each other and `rise` apart in height."""
-    points = np.column_stack([east, north])
-    tree, kept, used, outside = KDTree(points), [], np.zeros(len(east), bool), np.zeros(2, int)
-    crowd = tree.query_ball_point(points[:: len(east) // 200 + 1], within, return_length=True).mean()
-    for rows in np.array_split(tree.indices, int(len(east) * crowd // 4e6) + 1):
-        near = KDTree(points[rows]).sparse_distance_matrix(tree, within, output_type="ndarray")
-        a, b = rows[near["i"]], near["j"]
-        steep = (height[a] - height[b] >= rise) & (load[a] != load[b])
-        a, b = a[steep], b[steep]
-        apparent = (anomaly[a] - anomaly[b]) / (load[a] - load[b])
-        good = (apparent >= keep[0]) & (apparent <= keep[1])
-        kept.append(apparent[good])
-        used[a[good]] = used[b[good]] = True
-        outside += np.sum(apparent < keep[0]), np.sum(apparent > keep[1])
+def pairs(points: Points, rule: PairRule) -> Estimate:
+    """The mean of ρ = Δanomaly / Δload over pairs of stations, which are too close for the geology to differ."""
+    kept = []
+    is_used = np.zeros(len(points), bool)
+    too_light = too_dense = 0
+    for upper, lower in _steep_pairs(points, rule):
+        apparent = (points.anomaly[upper] - points.anomaly[lower]) / (points.load[upper] - points.load[lower])
+        in_range = (apparent >= rule.least) & (apparent <= rule.greatest)
+        kept.append(apparent[in_range])
+        is_used[upper[in_range]] = True
+        is_used[lower[in_range]] = True
+        too_light += int(np.sum(apparent < rule.least))
+        too_dense += int(np.sum(apparent > rule.greatest))
     values = np.concatenate(kept)
+
     remark = ""
-    if abs(outside[1] - outside[0]) > 0.15 * (len(values) + outside.sum()):
-        side = "above" if outside[1] > outside[0] else "below"
+    if abs(too_dense - too_light) > _LOPSIDED * (len(values) + too_light + too_dense):
+        side = "above" if too_dense > too_light else "below"
         remark = (
-            f"{outside.max()} pairs lie {side} {keep[0]:g} to {keep[1]:g} and were dropped, "
+            f"{max(too_light, too_dense)} pairs lie {side} {rule.least:g} to {rule.greatest:g} and were dropped, "
             "which biases the mean: widen --keep"
         )
     if not len(values):
-        return Estimate(remark=remark or f"no pairs within {within:g} m that differ by {rise:g} m in height")
+        return Estimate(remark=remark or f"no pairs within {rule.within:g} m that differ by {rule.rise:g} m in height")
     # Pairs share stations, so there are no more independent ones than half the stations.
-    sd = values.std(ddof=1) / np.sqrt(min(len(values), used.sum() / 2)) if len(values) > 1 else np.nan
+    independent = min(len(values), is_used.sum() / 2)
+    sd = values.std(ddof=1) / np.sqrt(independent) if len(values) > 1 else np.nan
     return Estimate(values.mean(), sd, len(values), most_frequent(values), values, remark)
 
 
+def _steep_pairs(points: Points, rule: PairRule) -> Iterator[tuple[Array, Array]]:
+    """The rows of each pair's upper and lower station, for one part of the survey at a time."""
+    places = np.column_stack([points.east, points.north])
+    tree = KDTree(places)
+    neighbours = tree.query_ball_point(thinned(places, _CROWD_SAMPLE), rule.within, return_length=True).mean()
+    parts = int(len(points) * neighbours // _PAIRS_AT_A_TIME) + 1
+    for rows in np.array_split(tree.indices, parts):  # In the tree's order, each part is a compact area.
+        near = KDTree(places[rows]).sparse_distance_matrix(tree, rule.within, output_type="ndarray")
+        upper, lower = rows[near["i"]], near["j"]
+        is_steep = points.height[upper] - points.height[lower] >= rule.rise
+        is_steep &= points.load[upper] != points.load[lower]
+        yield upper[is_steep], lower[is_steep]
+
+
 def most_frequent(values: Array) -> float:
-    """Steiner's most frequent value: a mean with Cauchy weights, whose width (the dihesion) is iterated too."""
-    values = values[:: len(values) // 200_000 + 1]
+    """Steiner's most frequent value M: a mean with the weights w = 1 / (ε² + (x − M)²), which outliers hardly move.
+
+    The width ε, his dihesion, is iterated with it: ε² = 3 Σ w² (x − M)² / Σ w², starting from √3/2 of the range.
+
+    >>> round(most_frequent(np.array([2000.0, 2100, 2150, 2200, 2300, 9000])), -1)
+    2150.0
+    """
+    values = thinned(values, _MOST_VALUES)
     middle = float(np.median(values))
-    width2 = 0.75 * float(np.ptp(values)) ** 2
-    for _ in range(200):
-        if width2 < 1e-6:
+    width2 = 3 / 4 * float(np.ptp(values)) ** 2
+    for _ in range(_MOST_ROUNDS):
+        if width2 < _NO_WIDTH:
             break
-        off2 = (values - middle) ** 2
-        weight = 1 / (width2 + off2)
-        width2, before = 3 * float(np.sum(off2 * weight**2) / np.sum(weight**2)), (middle, width2)
-        middle = float(np.average(values, weights=1 / (width2 + off2 + 1e-12)))
-        if abs(middle - before[0]) < 0.01 and abs(width2 - before[1]) < 1e-3 * width2:
+        last_middle, last_width2 = middle, width2
+        distance2 = (values - middle) ** 2
+        weight = 1 / (width2 + distance2)
+        width2 = 3 * float(np.sum(distance2 * weight**2) / np.sum(weight**2))
+        middle = float(np.average(values, weights=1 / (width2 + distance2 + _NO_WIDTH**2)))
+        if abs(middle - last_middle) < _SETTLED_VALUE and abs(width2 - last_width2) < _SETTLED_WIDTH * width2:
             break
     return middle

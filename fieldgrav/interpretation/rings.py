@@ -1,85 +1,141 @@
-"""Operators on rings of points: regional means, and the classic second vertical derivatives (after Facsinay)."""
+"""Operators on rings of points: regional means, and the classic second vertical derivatives.
+
+The weights are those in Facsinay's review. Each is for the mean on a ring, so a weight that he prints for a ring's
+sum is multiplied here by its number of points.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import fftconvolve
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
-from fieldgrav.interpretation.raster import Raster, filled
+from fieldgrav.interpretation.blanks import filled
+from fieldgrav.interpretation.raster import Raster
+
+_NODES = np.arange(-2, 4)
+"""A point between the nodes 0 and 1 is interpolated through these six. Bilinear errs by a sixth in a derivative."""
+_INDEX_DECIMALS = 9
+"""Rounding puts a point that belongs on a node exactly on it."""
+_MOST_ON_BLANKS = 0.1
+"""The share of a derivative's weight that may fall on bridged blanks."""
+_FFT_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """A weighted sum of the values around a place."""
+
+    points: Array
+    """As east + i north, in units of the radius."""
+    weights: Array
+
+    @classmethod
+    def of(cls, *rings: tuple[float, Array]) -> "Stencil":
+        """From the weight of each ring's mean, and its points."""
+        points = np.concatenate([ring for _, ring in rings])
+        weights = np.concatenate([np.full(len(ring), weight / len(ring)) for weight, ring in rings])
+        return cls(points, weights)
+
+    def with_centre(self) -> "Stencil":
+        """The centre's weight makes the sum 0, so that rounded weights still give nothing for a constant."""
+        return Stencil(np.append(self.points, 0), np.append(self.weights, -self.weights.sum()))
 
 
 def _circle(radius: float, count: int, start: float = 0.0) -> Array:
+    """Evenly spaced points, the first at `start` degrees from east."""
     return radius * np.exp(1j * np.radians(start + 360 / count * np.arange(count)))
 
 
-def _stencil(*rings: tuple[float, Array]) -> tuple[Array, Array]:
-    """Points as east + i north in units of the radius, and weights, from a weight for each ring's mean."""
-    return np.concatenate([p for _, p in rings]), np.concatenate([np.full(len(p), w / len(p)) for w, p in rings])
-
-
-_ONE, _ROOT_2, _TWO = _circle(1, 4), _circle(2**0.5, 4, 45), _circle(2, 4)
+# The rings of nodes on a square grid, named by their radius.
+_ONE = _circle(1, 4)
+_ROOT_2 = _circle(math.sqrt(2), 4, 45)
+_TWO = _circle(2, 4)
 _ROOT_5 = np.concatenate([(2 + 1j) * _ONE, (2 - 1j) * _ONE])
-# Peters' graph: the slope at 0 of a parabola in r² through the centre, fitted to four ring means.
-_SQUARES = np.array([1.0, 2, 4, 5])
-_SLOPE = np.linalg.pinv(np.column_stack([np.ones(4), _SQUARES]))[0] / _SQUARES
+
+
+def _peters_graphical() -> Stencil:
+    """−4 times the slope at 0 of the ring means against r², on the parabola through the centre that fits best."""
+    rings = _ONE, _ROOT_2, _TWO, _ROOT_5
+    r2 = np.array([1.0, 2.0, 4.0, 5.0])
+    # (mean − centre) / r² is a straight line in r², whose value at 0 is that slope.
+    value_at_zero = np.linalg.pinv(np.column_stack([np.ones(len(r2)), r2]))[0]
+    return Stencil.of(*zip(-4 * (value_at_zero / r2), rings, strict=True))
+
 
 REGIONAL = {
-    "rings": _stencil((0.25, _ONE), (0.25, _circle(2, 4, 45)), (0.5, _circle(3, 8, 22.5))),
-    "griffin": _stencil((1.0, _circle(1, 16))),
+    # Pintér and Szabó's mean of 16 points.
+    "rings": Stencil.of((4 / 16, _ONE), (4 / 16, _circle(2, 4, 45)), (8 / 16, _circle(3, 8, 22.5))),
+    "griffin": Stencil.of((1.0, _circle(1, 16))),
 }
-# The centre's weight is left out: it is whatever makes the weights sum to 0.
 SECOND_DERIVATIVE = {
-    "elkins": _stencil((16 / 62, _ONE), (-12 / 62, _ROOT_2), (-48 / 62, _ROOT_5)),
-    "rosenbach": _stencil((-72 / 24, _ONE), (-32 / 24, _ROOT_2), (8 / 24, _ROOT_5)),
-    "hexagon": _stencil(
-        (-0.37778 * 6, _circle(1, 6)), (-0.51111 * 6, _circle(3**0.5, 6, 30)), (0.31111 * 6, _circle(2, 6))
+    "elkins": Stencil.of((16 / 62, _ONE), (-12 / 62, _ROOT_2), (-48 / 62, _ROOT_5)),
+    "rosenbach": Stencil.of((-72 / 24, _ONE), (-32 / 24, _ROOT_2), (8 / 24, _ROOT_5)),
+    "hexagon": Stencil.of(
+        (-0.37778 * 6, _circle(1, 6)),
+        (-0.51111 * 6, _circle(math.sqrt(3), 6, 30)),
+        (0.31111 * 6, _circle(2, 6)),
     ),
-    "peters": _stencil((0.256, _ONE), (-0.445, _ROOT_2), (-1.359, _ROOT_5), (0.392, _circle(9.23**0.5, 8))),
-    "peters-graphical": _stencil(*zip(-4 * _SLOPE, (_ONE, _ROOT_2, _TWO, _ROOT_5), strict=True)),
+    "peters": Stencil.of((0.256, _ONE), (-0.445, _ROOT_2), (-1.359, _ROOT_5), (0.392, _circle(math.sqrt(9.23), 8))),
+    "peters-graphical": _peters_graphical(),
 }
+"""Without the centre's weight."""
 
 
 def ring_mean(raster: Raster, method: str, radius: float) -> Array:
-    """Beyond the edge the grid is mirrored through its last node, which continues a plane exactly."""
-    return _applied(raster, _kernel(raster, *REGIONAL[method], radius))
+    """The regional by one of `REGIONAL`, for a radius in metres."""
+    return _applied(raster, _kernel(raster, REGIONAL[method], radius))
 
 
 def second_derivative(raster: Raster, method: str, radius: float) -> Array:
-    """Per square metre; blank where a ring leaves the grid, or a tenth of the weight falls on blanks."""
-    points, weights = SECOND_DERIVATIVE[method]
-    kernel = _kernel(raster, np.append(points, 0), np.append(weights, -weights.sum()), radius)
-    size = np.abs(kernel) / np.abs(kernel).sum()
-    blank = np.isnan(raster.values)
-    beside_blank = fftconvolve(np.ones(blank.shape), size, "same") < 1 - 1e-9
-    if beside_blank.all():
+    """∂²g/∂z² = Σ weight × g / radius², per square metre, and positive over an excess of mass.
+
+    It is blank where a ring leaves the grid, or too much of the weight falls on blanks.
+    """
+    kernel = _kernel(raster, SECOND_DERIVATIVE[method].with_centre(), radius)
+    share = np.abs(kernel) / np.abs(kernel).sum()
+    share_on_grid = fftconvolve(np.ones(raster.values.shape), share, "same")
+    lacks_data = share_on_grid < 1 - _FFT_ROUNDING
+    if lacks_data.all():
         raise DataError(f"rings of radius {radius:g} m leave the grid at every node. Give a smaller --radius")
-    if blank.any():
-        beside_blank |= fftconvolve(blank * 1.0, size, "same") > 0.1
-    return np.where(beside_blank, np.nan, _applied(raster, kernel) / radius**2)
+    is_blank = np.isnan(raster.values)
+    if is_blank.any():
+        lacks_data |= fftconvolve(is_blank.astype(float), share, "same") > _MOST_ON_BLANKS
+    return np.where(lacks_data, np.nan, _applied(raster, kernel) / radius**2)
 
 
-def _kernel(raster: Raster, points: Array, weights: Array, radius: float) -> Array:
-    """Points between nodes are interpolated through six nodes each way; bilinear would spoil the sums."""
-    x = points.real * radius / raster.dx
-    y = points.imag * radius / raster.dy
-    if np.abs(x).max() >= len(raster.east) or np.abs(y).max() >= len(raster.north):
+def _kernel(raster: Raster, stencil: Stencil, radius: float) -> Array:
+    """The stencil's weights, spread over the nodes around the middle of an array."""
+    columns = stencil.points.real * radius / raster.dx
+    rows = stencil.points.imag * radius / raster.dy
+    if np.abs(columns).max() >= len(raster.east) or np.abs(rows).max() >= len(raster.north):
         raise DataError(f"rings of radius {radius:g} m do not fit in the grid. Give a smaller --radius")
-    half_x, half_y, nodes = int(np.abs(x).max()) + 4, int(np.abs(y).max()) + 4, np.arange(-2, 4)
-    kernel = np.zeros((2 * half_y + 1, 2 * half_x + 1))
-
-    def lagrange(at: float) -> Array:
-        return np.array([np.prod([(at % 1 - m) / (n - m) for m in nodes if m != n]) for n in nodes])
-
-    for u, v, weight in zip(x.round(9), y.round(9), weights, strict=True):
-        kernel[np.ix_(half_y + int(v // 1) + nodes, half_x + int(u // 1) + nodes)] += weight * np.outer(
-            lagrange(v), lagrange(u)
-        )
+    margin = _NODES.max() + 1
+    middle_row = int(np.abs(rows).max()) + margin
+    middle_column = int(np.abs(columns).max()) + margin
+    kernel = np.zeros((2 * middle_row + 1, 2 * middle_column + 1))
+    rows, columns = rows.round(_INDEX_DECIMALS), columns.round(_INDEX_DECIMALS)
+    for row, column, weight in zip(rows, columns, stencil.weights, strict=True):
+        nodes = np.ix_(middle_row + math.floor(row) + _NODES, middle_column + math.floor(column) + _NODES)
+        kernel[nodes] += weight * np.outer(_lagrange(row % 1), _lagrange(column % 1))
     return kernel
 
 
+def _lagrange(fraction: float) -> Array:
+    """The weight of each of the `_NODES` in the polynomial through them, at this fraction from 0 to 1."""
+    weights = []
+    for node in _NODES:
+        others = _NODES[node != _NODES]
+        weights.append(np.prod((fraction - others) / (node - others)))
+    return np.array(weights)
+
+
 def _applied(raster: Raster, kernel: Array) -> Array:
-    plane = raster.trend(1)[0]
-    padded = np.pad(
-        filled(raster.values - plane), [(n // 2, n // 2) for n in kernel.shape], "reflect", reflect_type="odd"
-    )
+    """Beyond the edge the grid is mirrored through its last node, which continues its slope."""
+    plane = raster.trend(1).values
+    margins = [(length // 2, length // 2) for length in kernel.shape]
+    padded = np.pad(filled(raster.values - plane), margins, "reflect", reflect_type="odd")
+    # A convolution turns its kernel round, and a symmetric kernel only scales a plane.
     return fftconvolve(padded, kernel[::-1, ::-1], "valid") + plane * kernel.sum()

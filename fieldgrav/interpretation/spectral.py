@@ -1,21 +1,41 @@
-"""Wavenumber filters. A plane is taken out first, blanks are bridged, and the edges are padded."""
+"""Wavenumber filters (Blakely 1995, chapter 12). Lengths are in metres, and wavenumbers k in radians per metre.
 
-from collections.abc import Callable
+A plane is taken out first, blanks are bridged, and the edges are padded.
+"""
 
 import numpy as np
 from scipy import fft
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.raster import Raster, filled
+from fieldgrav.interpretation.blanks import filled
+from fieldgrav.interpretation.raster import Raster
+
+_BUTTERWORTH_ORDER = 8
+_BANDS = 60
+"""Rings of wavenumber, in which the power is averaged."""
+_CUTOFF_RANGE = (1.5, 9)
+"""Of k × depth. Downward continuation is cut off where its gain is between 4.5 and 8,000."""
+_CUTOFF_ORDER = 12
+"""Steep enough to overcome the gain soon after the cutoff, and to leave what is before it."""
+_GREATEST_EXPONENT = 30
+"""Of that gain, so that a cutoff that is far too short does not overflow."""
+_SLOPE_SHARE = 8
+_LEAST_SLOPE_ROWS = 6
+"""The padding keeps an edge's slope for the grid's length divided by the first, and for at least so many rows."""
 
 
 class Spectrum:
+    """The Fourier transform of a grid, less the plane that fits its rim."""
+
     def __init__(self, raster: Raster) -> None:
-        self.plane, (_, east, north) = raster.trend(1, raster.rim())
-        self.slope = 2 * east / np.ptp(raster.east), 2 * north / np.ptp(raster.north)
-        padded = filled(raster.values - self.plane)
-        for _ in range(2):
-            padded = _padded(padded).T
+        plane = raster.trend(1, raster.rim())
+        self.plane = plane.values
+        _, rise_east, rise_north = plane.coefficients  # From the middle to the edge.
+        self.slope_east = 2 * rise_east / np.ptp(raster.east)
+        self.slope_north = 2 * rise_north / np.ptp(raster.north)
+
+        padded = _padded(filled(raster.values - self.plane))
+        padded = _padded(padded.T).T
         self._shape = padded.shape
         self._values = fft.rfft2(padded, workers=-1)
         self.kx = 2 * np.pi * fft.rfftfreq(self._shape[1], raster.dx)
@@ -23,74 +43,103 @@ class Spectrum:
         self.k = np.hypot(self.kx, self.ky)
 
     def filtered(self, gain: Array) -> Array:
-        """The filtered grid, without the plane."""
-        return fft.irfft2(self._values * gain, self._shape, workers=-1)[: self.plane.shape[0], : self.plane.shape[1]]
+        """The grid with its spectrum multiplied by `gain`, and without the plane."""
+        rows, columns = self.plane.shape
+        return fft.irfft2(self._values * gain, self._shape, workers=-1)[:rows, :columns]
 
-    def quietest(self, gain: Callable[[Array], Array], low: float, high: float) -> float:
-        """The wavenumber at which the amplified spectrum is least: beyond it, noise takes over."""
-        top = min(self.kx.max(), self.ky.max())
-        ring = np.minimum(self.k / top * 60, 60).astype(int).ravel()
-        power = (
-            np.bincount(ring, np.abs(self._values.ravel()) ** 2, 61) / np.maximum(np.bincount(ring, minlength=61), 1)
-        )[:60]
-        k = (np.arange(60) + 0.5) * top / 60
-        allowed = (k >= low) & (k <= high) & (power > 0)
-        if not allowed.any():
-            return high if top < low else low
-        best = int(np.argmin(power[allowed] * gain(k[allowed]) ** 2))
-        return high if k[allowed][best] == k[-1] else float(k[allowed][best])
+    @property
+    def highest_k(self) -> float:
+        """That the grid holds in every direction."""
+        return min(self.kx.max(), self.ky.max())
+
+    def radial_power(self) -> tuple[Array, Array]:
+        """The middle of each ring of wavenumbers up to the highest, and the mean power in it."""
+        beyond = _BANDS
+        band = np.minimum(self.k / self.highest_k * _BANDS, beyond).astype(int).ravel()
+        total = np.bincount(band, np.abs(self._values.ravel()) ** 2, minlength=beyond + 1)
+        count = np.bincount(band, minlength=beyond + 1)
+        power = total / np.maximum(count, 1)
+        return (np.arange(_BANDS) + 0.5) * self.highest_k / _BANDS, power[:beyond]
 
 
 def upward(raster: Raster, height: float) -> Array:
+    """The field at that height. The gain is exp(−k h)."""
     spectrum = Spectrum(raster)
     return spectrum.plane + spectrum.filtered(np.exp(-spectrum.k * height))
 
 
 def downward(raster: Raster, depth: float, cutoff: float | None) -> tuple[Array, float]:
-    """The continued field, and the wavelength below which it is damped; chosen from the spectrum if not given."""
+    """The field at that depth, and the wavelength below which it is damped, by default where noise takes over.
+
+    The gain is exp(k d − (k / k_cutoff)¹²).
+    """
     spectrum = Spectrum(raster)
-    edge = 2 * np.pi / cutoff if cutoff else spectrum.quietest(lambda k: np.exp(k * depth), 1.5 / depth, 9 / depth)
-    exponent = np.minimum(spectrum.k * depth - (spectrum.k / edge) ** 12, 30)
-    return spectrum.plane + spectrum.filtered(np.exp(exponent)), 2 * np.pi / edge
+    cutoff_k = 2 * np.pi / cutoff if cutoff else _where_noise_begins(spectrum, depth)
+    exponent = np.minimum(spectrum.k * depth - (spectrum.k / cutoff_k) ** _CUTOFF_ORDER, _GREATEST_EXPONENT)
+    return spectrum.plane + spectrum.filtered(np.exp(exponent)), 2 * np.pi / cutoff_k
+
+
+def _where_noise_begins(spectrum: Spectrum, depth: float) -> float:
+    """The wavenumber at which the continued power is least: that of a deeper source falls, and of noise rises."""
+    lowest, highest = (limit / depth for limit in _CUTOFF_RANGE)
+    k, power = spectrum.radial_power()
+    bands = np.flatnonzero((k >= lowest) & (k <= highest) & (power > 0))
+    if not len(bands):
+        return highest if spectrum.highest_k < lowest else lowest
+    quietest = bands[np.argmin(power[bands] * np.exp(k[bands] * depth) ** 2)]
+    if quietest == len(k) - 1:  # The power falls to the end, so the grid has no noise to speak of.
+        return highest
+    return float(k[quietest])
 
 
 def lowpass(raster: Raster, wavelength: float) -> Array:
-    """Butterworth's, of order 8: half the amplitude passes at `wavelength`."""
+    """Butterworth's filter, with the gain 1 / (1 + (k λ / 2π)⁸). Half the amplitude passes at the wavelength λ."""
     spectrum = Spectrum(raster)
-    return spectrum.plane + spectrum.filtered(1 / (1 + (spectrum.k * wavelength / (2 * np.pi)) ** 8))
+    gain = 1 / (1 + (spectrum.k * wavelength / (2 * np.pi)) ** _BUTTERWORTH_ORDER)
+    return spectrum.plane + spectrum.filtered(gain)
 
 
 def gaussian(raster: Raster, width: float) -> Array:
+    """The mean with Gaussian weights, whose σ is the width. The gain is exp(−k² σ² / 2)."""
     spectrum = Spectrum(raster)
     return spectrum.plane + spectrum.filtered(np.exp(-((spectrum.k * width) ** 2) / 2))
 
 
 def vertical_derivative(raster: Raster, order: int) -> Array:
-    """Downward, so that it is positive over an excess mass; per metre to the power of `order`."""
+    """Downward, so that it is positive over an excess of mass; per metre to the power n. The gain is kⁿ."""
     spectrum = Spectrum(raster)
     return spectrum.filtered(spectrum.k**order)
 
 
 def horizontal_gradients(raster: Raster) -> tuple[Array, Array]:
-    """East and north, per metre."""
+    """To the east and to the north, per metre. The gains are i kx and i ky."""
     spectrum = Spectrum(raster)
-    return spectrum.filtered(1j * spectrum.kx) + spectrum.slope[0], spectrum.filtered(
-        1j * spectrum.ky
-    ) + spectrum.slope[1]
+    east = spectrum.filtered(1j * spectrum.kx) + spectrum.slope_east
+    north = spectrum.filtered(1j * spectrum.ky) + spectrum.slope_north
+    return east, north
 
 
 def _padded(values: Array) -> Array:
-    """Rows added below, which leave the last row with its value and slope, die away, and rise to the first."""
-    count = len(values)
-    extra = fft.next_fast_len(2 * count, real=True) - count
-    step = np.arange(1, extra + 1)[:, None]
-    fade = np.cos(np.minimum(step / (extra / 2), 1) * np.pi / 2) ** 2
-    brief = min(count - 1, max(count // 8, 6), extra)
-    ends = []
-    for own in (values[::-1], values):
-        end = own[0] * fade
-        end[:brief] += (
-            (own[0] - own[1 : brief + 1]) * np.cos(step[:brief] / (brief + 1) * np.pi / 2) ** 2 * fade[:brief]
-        )
-        ends.append(end)
-    return np.vstack([values, ends[0] + ends[1][::-1]])
+    """With as many rows again, which lead smoothly from the last row to the first: the transform joins the two."""
+    added = fft.next_fast_len(2 * len(values), real=True) - len(values)
+    after_last = _dying_away(values[::-1], added)
+    before_first = _dying_away(values, added)[::-1]
+    return np.vstack([values, after_last + before_first])
+
+
+def _dying_away(inward: Array, count: int) -> Array:
+    """Rows that leave the edge `inward[0]` with its value and its slope, and have fallen to 0 half way."""
+    edge = inward[0]
+    distance = np.arange(1, count + 1)[:, None]
+    fade = _taper(distance / (count / 2))
+    rows = edge * fade
+
+    near = min(len(inward) - 1, max(len(inward) // _SLOPE_SHARE, _LEAST_SLOPE_ROWS), count)
+    mirrored_rise = edge - inward[1 : near + 1]
+    rows[:near] += mirrored_rise * _taper(distance[:near] / (near + 1)) * fade[:near]
+    return rows
+
+
+def _taper(share: Array) -> Array:
+    """Falls as cos² from 1 at 0 to 0 at 1, and stays there."""
+    return np.cos(np.minimum(share, 1) * np.pi / 2) ** 2

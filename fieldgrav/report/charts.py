@@ -1,13 +1,23 @@
-"""Figures that are not maps: profiles, density estimates and fitted bodies."""
+"""Figures that are not maps: profiles, density estimates and fitted bodies. Each `path` is as `figure` takes it."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.density import ROCKS, Estimate, Points
-from fieldgrav.report.drawing import ACCENT, ALARM, INK, figure
+from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, Points
+from fieldgrav.interpretation.rocks import ROCKS
+from fieldgrav.report.drawing import ACCENT, ALARM, GREEN, GREY, INK, figure
+from fieldgrav.units import GRAM_PER_CM3
+
+_MOST_MARKERS = 150
+"""With more points than this, their markers would hide the line."""
+_TRIALS_ON_PROFILE = range(1500, 3001, 250)
+_TRIALS_OVER_AREA = range(1500, 3001, 25)
+"""Nettleton's trial densities, in kg/m³."""
+_DENSITY = "Density (kg/m³)"
 
 
 def profile_chart(
@@ -19,84 +29,93 @@ def profile_chart(
     units: str = "mGal",
     along: str = "Distance (m)",
 ) -> None:
-    with figure(path, 7.5, 3.4) as made:
+    marker = "o" if len(values) < _MOST_MARKERS else ""
+    with figure(path, width=7.5, height=3.4) as made:
         axes = made.subplots()
-        axes.errorbar(
-            distance, values, sd, color=ACCENT, marker="o" if len(values) < 150 else "", markersize=3, linewidth=1
-        )
+        axes.errorbar(distance, values, sd, color=ACCENT, marker=marker, markersize=3, linewidth=1)
         axes.set(title=title, xlabel=along, ylabel=units)
         axes.grid(alpha=0.3)
 
 
 def density_chart(points: Points, estimates: dict[str, Estimate], path: Any) -> None:
-    with figure(path, 11, 7.5) as made:
-        (histogram, parasnis), (nettleton, rocks) = made.subplots(2, 2)
-        anomaly, load, height = points.anomaly, points.load, points.height
-        if (paired := estimates.get("pairs")) and paired.count:
-            bins = np.arange(paired.values.min() // 100 * 100, paired.values.max() + 100.001, 100)
-            histogram.hist(paired.values, bins, color=ACCENT, edgecolor="white")
-            histogram.axvline(paired.density, color=ALARM, label=f"mean {paired.density:.0f} ± {paired.sd:.0f}")
-            histogram.axvline(
-                paired.most_frequent, color=INK, linestyle="--", label=f"most frequent {paired.most_frequent:.0f}"
-            )
-            histogram.legend()
-        histogram.set(title="Apparent density of pairs", xlabel="Density (kg/m³)", ylabel="Pairs")
-        parasnis.plot(1000 * load, anomaly, ".", color=ACCENT, markersize=3, rasterized=True)
-        if (line := estimates.get("parasnis")) and np.isfinite(line.density):
-            parasnis.axline(
-                (1000 * load.mean(), anomaly.mean()),
-                slope=line.density / 1000,
-                color=ALARM,
-                label=f"{line.density:.0f} ± {line.sd:.0f} kg/m³",
-            )
-            parasnis.legend()
-        parasnis.set(title="Parasnis", xlabel="0.0419 h − T (mGal per g/cm³)", ylabel="Free-air anomaly (mGal)")
+    """A panel for each method, and the estimates beside the densities of rocks."""
+    with figure(path, width=11, height=7.5) as made:
+        (pairs, parasnis), (nettleton, rocks) = made.subplots(2, 2)
+        _draw_pairs(pairs, estimates.get("pairs", Estimate()))
+        _draw_parasnis(parasnis, points, estimates.get("parasnis", Estimate()))
         if points.on_a_line:
-            order = np.argsort(points.along)
-            for trial in range(1500, 3001, 250):
-                curve = (anomaly - trial * load)[order]
-                nettleton.plot(points.along[order], curve - curve.mean(), linewidth=1, label=str(trial))
-            ground = nettleton.twinx()
-            ground.fill_between(points.along[order], height[order], height.min(), color=INK, alpha=0.1)
-            ground.set_ylabel("Height (m)")
-            nettleton.legend(title="kg/m³", fontsize=7, ncols=2)
-            nettleton.set(
-                title="Nettleton's profile", xlabel="Distance (m)", ylabel="Bouguer anomaly less its mean (mGal)"
-            )
+            _draw_nettleton_profile(nettleton, points)
         else:
-            trials = np.arange(1500, 3001, 25)
-            with np.errstate(invalid="ignore", divide="ignore"):
-                nettleton.plot(
-                    trials, [np.corrcoef(anomaly - trial * load, height)[0, 1] for trial in trials], color=ACCENT
-                )
-            nettleton.axhline(0, color=INK, linewidth=0.6)
-            nettleton.set(
-                title="Nettleton over the area", xlabel="Density (kg/m³)", ylabel="Correlation of anomaly and height"
-            )
-        names, low, high, typical = zip(*ROCKS, strict=True)
-        rocks.hlines(names, low, high, color="#9aa5b1", linewidth=3)
-        rocks.plot(typical, names, "|", color=INK)
-        for (name, estimate), colour in zip(estimates.items(), (ALARM, ACCENT, "#2e7d32"), strict=False):
-            rocks.axvline(estimate.density, color=colour, linewidth=1, label=name)
-        rocks.legend(fontsize=7)
-        rocks.tick_params(axis="y", labelsize=6.5)
-        rocks.set(title="Rocks, for comparison", xlabel="Density (kg/m³)")
+            _draw_nettleton_area(nettleton, points)
+        _draw_rocks(rocks, estimates)
+
+
+def _draw_pairs(axes: Axes, estimate: Estimate) -> None:
+    if estimate.count:
+        first, last = estimate.values.min() // HISTOGRAM_BIN, estimate.values.max() // HISTOGRAM_BIN
+        edges = np.arange(first, last + 2) * HISTOGRAM_BIN
+        axes.hist(estimate.values, edges.tolist(), color=ACCENT, edgecolor="white")
+        axes.axvline(estimate.density, color=ALARM, label=f"mean {estimate.density:.0f} ± {estimate.sd:.0f}")
+        label = f"most frequent {estimate.most_frequent:.0f}"
+        axes.axvline(estimate.most_frequent, color=INK, linestyle="--", label=label)
+        axes.legend()
+    axes.set(title="Apparent density of pairs", xlabel=_DENSITY, ylabel="Pairs")
+
+
+def _draw_parasnis(axes: Axes, points: Points, estimate: Estimate) -> None:
+    axes.plot(GRAM_PER_CM3 * points.load, points.anomaly, ".", color=ACCENT, markersize=3, rasterized=True)
+    if np.isfinite(estimate.density):
+        middle = GRAM_PER_CM3 * points.load.mean(), points.anomaly.mean()
+        label = f"{estimate.density:.0f} ± {estimate.sd:.0f} kg/m³"
+        axes.axline(middle, slope=estimate.density / GRAM_PER_CM3, color=ALARM, label=label)
+        axes.legend()
+    axes.set(title="Parasnis", xlabel="0.0419 h − T (mGal per g/cm³)", ylabel="Free-air anomaly (mGal)")
+
+
+def _draw_nettleton_profile(axes: Axes, points: Points) -> None:
+    points = points.take(np.argsort(points.along))
+    for density in _TRIALS_ON_PROFILE:
+        bouguer = points.anomaly - density * points.load
+        axes.plot(points.along, bouguer - bouguer.mean(), linewidth=1, label=str(density))
+    ground = axes.twinx()
+    ground.fill_between(points.along, points.height, points.height.min(), color=INK, alpha=0.1)
+    ground.set_ylabel("Height (m)")
+    axes.legend(title="kg/m³", fontsize=7, ncols=2)
+    axes.set(title="Nettleton's profile", xlabel="Distance (m)", ylabel="Bouguer anomaly less its mean (mGal)")
+
+
+def _draw_nettleton_area(axes: Axes, points: Points) -> None:
+    correlations = []
+    for density in _TRIALS_OVER_AREA:
+        with np.errstate(invalid="ignore", divide="ignore"):  # Flat ground has no correlation.
+            correlations.append(np.corrcoef(points.anomaly - density * points.load, points.height)[0, 1])
+    axes.plot(_TRIALS_OVER_AREA, correlations, color=ACCENT)
+    axes.axhline(0, color=INK, linewidth=0.6)
+    axes.set(title="Nettleton over the area", xlabel=_DENSITY, ylabel="Correlation of anomaly and height")
+
+
+def _draw_rocks(axes: Axes, estimates: dict[str, Estimate]) -> None:
+    names, least, greatest, typical = zip(*ROCKS, strict=True)
+    axes.hlines(names, least, greatest, color=GREY, linewidth=3)
+    axes.plot(typical, names, "|", color=INK)
+    for (method, estimate), colour in zip(estimates.items(), (ALARM, ACCENT, GREEN), strict=False):
+        axes.axvline(estimate.density, color=colour, linewidth=1, label=method)
+    axes.legend(fontsize=7)
+    axes.tick_params(axis="y", labelsize=6.5)
+    axes.set(title="Rocks, for comparison", xlabel=_DENSITY)
 
 
 def fit_chart(result: pd.Series, offset: Array, observed: Array, model: Array, path: Any) -> None:
     """Observed and fitted values, both less the regional, against distance from the body."""
-    with figure(path, 7.5, 5) as made:
+    depth = f"depth {result.depth_m:.0f} ± {result.depth_sd_m:.0f} m"
+    title = f"Fitted {result.body}: {depth}, misfit {result.rms_mgal:.3f} mGal rms"
+    order = np.argsort(offset)
+    with figure(path, width=7.5, height=5) as made:
         top, bottom = made.subplots(2, 1, sharex=True, height_ratios=(3, 1))
-        order = np.argsort(offset)
-        top.plot(
-            offset, observed, ".", color=ACCENT, markersize=4, label="observed, less the regional", rasterized=True
-        )
+        label = "observed, less the regional"
+        top.plot(offset, observed, ".", color=ACCENT, markersize=4, label=label, rasterized=True)
         top.plot(offset[order], model[order], color=ALARM, linewidth=1, label=result.body)
-        top.set(
-            title=f"Fitted {result.body}: depth {result.depth_m:.0f} ± {result.depth_sd_m:.0f} m, "
-            f"misfit {result.rms_mgal:.3f} mGal rms",
-            ylabel="mGal",
-        )
+        top.set(title=title, ylabel="mGal")
         top.legend()
         bottom.plot(offset, observed - model, ".", color=ACCENT, markersize=3, rasterized=True)
         bottom.axhline(0, color=INK, linewidth=0.6)

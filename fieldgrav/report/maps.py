@@ -1,17 +1,43 @@
-"""Maps: grids, faults, stations, and the torsion balance's arrows and bars."""
+"""Maps: grids, faults, stations, and the torsion balance's arrows and bars. Each `path` is as `figure` takes it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations, round_number
+from fieldgrav.units import ROUNDING
 
 Points = tuple[Array, Array] | None
+"""Eastings and northings of stations to mark."""
+
+_MOST_NODES = 700
+"""Along a side. A figure has no pixels for more."""
+_COLOUR_PERCENTILES = (0.2, 99.8)
+_SHARED_PERCENTILE = 99.7
+"""Of one map's colours, and of the size that several share. A few wild nodes must not take the whole scale."""
+_SWINGS_ABOUT_ZERO = ("residual", "derivative", "high")
+"""Words in a grid's title."""
+_PANELS_ACROSS = 3
+_MANY_DOTS, _MANY_DISCS = 500, 300
+"""From so many stations on, their marks are small: on a grid, and where they carry the colour."""
+_LEAST_CONTOURED, _MOST_CONTOURED = 6, 20_000
+"""Stations."""
+_LEAST_WIDTH = 0.1
+"""Stations that span less than this share of their length are a line."""
+_TICKS_ACROSS_MAP = 70
+_LONGEST_ARROW = 0.9
+"""In station spacings."""
+_LONE_SPACING = 100.0
+"""Metres, for the map of a single station."""
+_BAR_STYLE = {"pivot": "middle", "headwidth": 1, "headlength": 0, "headaxislength": 0, "color": ACCENT}
+_ARROW_STYLE = {"color": ALARM}
 
 
 def system_name(crs: Any) -> str:
@@ -20,46 +46,50 @@ def system_name(crs: Any) -> str:
     return coordinate_system(crs).name.replace("unknown", "local projection") if crs else ""
 
 
+def spans_an_area(east: Array, north: Array) -> bool:
+    if len(east) < 3:
+        return False
+    length, width = np.linalg.svd(np.column_stack([east - east.mean(), north - north.mean()]), compute_uv=False)
+    return bool(width > _LEAST_WIDTH * length)
+
+
 def draw_grid(axes: Any, grid: Any, stations: Points = None, limit: float | None = None, grey: bool = False) -> Any:
-    """Colours and contours. A field that swings about 0 gets a diverging scale."""
+    """Colours and contours. A field that swings about 0 gets a diverging scale, which ends at `limit` if given."""
     raster = Raster.of(grid)
-    every = max(raster.values.shape) // 700 + 1
-    values = raster.values[::every, ::every]
-    east = raster.east[::every]
-    north = raster.north[::every]
-    low, high = np.nanpercentile(raster.values, [0.2, 99.8])
-    signed = limit is not None or any(
-        word in grid.attrs.get("long_name", "").lower() for word in ("residual", "derivative", "high")
-    )
-    if signed:
-        low, high = -(limit := limit or max(-low, high)), limit
-    levels = np.array(MaxNLocator(16, symmetric=signed).tick_values(low - 1e-9, high + 1e-9))
-    colours = "Greys_r" if grey else "RdBu_r" if signed else "viridis"
-    image = axes.contourf(east, north, values, levels, cmap=colours, extend="both", alpha=0.35 if grey else 1)
-    lines = axes.contour(
-        east,
-        north,
-        values,
-        levels[::2][np.abs(levels[::2]) > 1e-12 * signed],
-        colors=INK,
-        linewidths=0.35,
-        negative_linestyles="solid",
-    )
-    if not signed:
+    title = grid.attrs.get("long_name", "")
+    every = max(raster.values.shape) // _MOST_NODES + 1
+    nodes = raster.east[::every], raster.north[::every], raster.values[::every, ::every]
+
+    low, high = np.nanpercentile(raster.values, _COLOUR_PERCENTILES)
+    is_signed = limit is not None or any(word in title.lower() for word in _SWINGS_ABOUT_ZERO)
+    if is_signed:
+        high = limit or max(-low, high)
+        low = -high
+    levels = np.array(MaxNLocator(16, symmetric=is_signed).tick_values(low - ROUNDING, high + ROUNDING))
+    if grey:
+        colours, alpha = "Greys_r", 0.35
+    else:
+        colours, alpha = "RdBu_r" if is_signed else "viridis", 1
+    image = axes.contourf(*nodes, levels, cmap=colours, extend="both", alpha=alpha)
+
+    # The contour of 0 would trace the noise wherever a residual is flat.
+    line_levels = [level for level in levels[::2] if abs(level) > 1e-12]
+    lines = axes.contour(*nodes, line_levels, colors=INK, linewidths=0.35, negative_linestyles="solid")
+    if not is_signed:
         axes.clabel(lines, fontsize=6, fmt="%g")
     if stations:
-        axes.plot(
-            *stations, ".", color="black", markersize=3 if len(stations[0]) < 500 else 0.7, scalex=False, scaley=False
-        )
-    axes.set_title(grid.attrs.get("long_name", "").replace(" (", "\n("))
+        size = 3 if len(stations[0]) < _MANY_DOTS else 0.7
+        axes.plot(*stations, ".", color="black", markersize=size, scalex=False, scaley=False)
+    axes.set_title(title.replace(" (", "\n("))
     return image
 
 
 def grid_maps(grids: Sequence[Any], path: Any, stations: Points = None, same_scale: bool = False) -> None:
-    columns = min(len(grids), 3)
-    rows = -(-len(grids) // columns)
-    limit = max(np.nanpercentile(np.abs(grid), 99.7) for grid in grids) if same_scale else None
-    with figure(path, 7.5 if columns == 1 else 4.8 * columns, 6.2 if columns == 1 else 4.4 * rows) as made:
+    columns = min(len(grids), _PANELS_ACROSS)
+    rows = math.ceil(len(grids) / columns)
+    width, height = (7.5, 6.2) if columns == 1 else (4.8 * columns, 4.4 * rows)
+    limit = max(np.nanpercentile(np.abs(grid), _SHARED_PERCENTILE) for grid in grids) if same_scale else None
+    with figure(path, width, height) as made:
         panels = made.subplots(rows, columns, squeeze=False).ravel()
         for axes, grid in zip(panels, grids, strict=False):
             image = draw_grid(axes, grid, stations, limit)
@@ -71,56 +101,43 @@ def grid_maps(grids: Sequence[Any], path: Any, stations: Points = None, same_sca
 
 
 def fault_map(grid: Any, faults: pd.DataFrame, path: Any, stations: Points = None) -> None:
-    from matplotlib.collections import LineCollection
-
     with figure(path) as made:
         axes = made.subplots()
         draw_grid(axes, grid, stations, grey=True)
         if len(faults):
-            place = faults.easting + 1j * faults.northing
-            toward = 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
-            size = (
-                np.ptp(axes.get_xlim())
-                / 70
-                * (0.6 + 0.8 * np.sqrt(faults.amplitude_mgal / faults.amplitude_mgal.max()))
-            )
-            ticks = np.array(
-                [place - 1j * toward * size, place + 1j * toward * size, place, place + toward * size / 2.5]
-            ).T
-            drawn = LineCollection(
-                list(np.stack([ticks.real, ticks.imag], axis=-1)), array=faults.depth_m, cmap="plasma", linewidths=1.4
-            )
+            ticks = _fault_ticks(faults, np.ptp(axes.get_xlim()) / _TICKS_ACROSS_MAP)
+            drawn = LineCollection(list(ticks), array=faults.depth_m, cmap="plasma", linewidths=1.4)
             made.colorbar(axes.add_collection(drawn, autolim=False), label="Depth (m)")
         axes.set_title("Vertical density boundaries\nTicks: strike and amplitude. Spur: dense side")
         as_map(axes, system_name(grid.attrs.get("crs")))
 
 
+def _fault_ticks(faults: pd.DataFrame, usual_size: float) -> Array:
+    """For each pick, four corners as x and y: along the strike, back to the middle, and out to the dense side."""
+    place = faults.easting + 1j * faults.northing
+    to_dense_side = 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
+    size = usual_size * (0.6 + 0.8 * np.sqrt(faults.amplitude_mgal / faults.amplitude_mgal.max()))
+    half_tick = 1j * to_dense_side * size
+    spur = to_dense_side * size / 2.5
+    corners = np.array([place - half_tick, place + half_tick, place, place + spur]).T
+    return np.stack([corners.real, corners.imag], axis=-1)
+
+
 def station_map(table: pd.DataFrame, column: str, title: str, path: Any, units: str = "mGal") -> None:
     """Values at stations, with contours where the stations span an area."""
     east, north, values = (table[name].to_numpy() for name in ("easting", "northing", column))
+    size, outline = (40, 0.4) if len(east) < _MANY_DISCS else (6, 0.0)
     with figure(path) as made:
         axes = made.subplots()
-        dots = axes.scatter(
-            east,
-            north,
-            40 if len(east) < 300 else 6,
-            values,
-            edgecolors=INK,
-            linewidths=0.4 * (len(east) < 300),
-            zorder=3,
-        )
-        spread = np.linalg.svd(np.column_stack([east - east.mean(), north - north.mean()]), compute_uv=False)
-        if 6 <= len(east) <= 20_000 and spread[1] > 0.1 * spread[0] and np.ptp(values) > 0:
-            axes.tricontourf(east, north, values, 14, alpha=0.45, norm=dots.norm)
-            axes.clabel(
-                axes.tricontour(east, north, values, 7, colors=INK, linewidths=0.4, negative_linestyles="solid"),
-                fontsize=6,
-                fmt="%g",
-            )
+        discs = axes.scatter(east, north, size, values, edgecolors=INK, linewidths=outline, zorder=3)
+        if _LEAST_CONTOURED <= len(east) <= _MOST_CONTOURED and spans_an_area(east, north) and np.ptp(values) > 0:
+            axes.tricontourf(east, north, values, levels=14, alpha=0.45, norm=discs.norm)
+            lines = axes.tricontour(east, north, values, 7, colors=INK, linewidths=0.4, negative_linestyles="solid")
+            axes.clabel(lines, fontsize=6, fmt="%g")
         label_stations(axes, east, north, table.get("station", [""] * len(east)))
         axes.use_sticky_edges = False
         axes.margins(0.08)
-        made.colorbar(dots, label=units)
+        made.colorbar(discs, label=units)
         axes.set_title(title)
         as_map(axes, system_name(table.attrs.get("crs")))
 
@@ -130,33 +147,22 @@ def torsion_map(table: pd.DataFrame, path: Any) -> None:
     from fieldgrav.interpretation.gridding import station_spacing
 
     east, north = table.easting.to_numpy(), table.northing.to_numpy()
-    spacing = station_spacing(east, north) if np.ptp(east) + np.ptp(north) else 100.0
+    spacing = station_spacing(east, north) if np.ptp(east) + np.ptp(north) else _LONE_SPACING
     largest = np.nanmax(table[["gradient_anomaly_e", "curvature_anomaly_e"]].to_numpy()) or 1.0
-    with figure(path, 7.5, 6.8) as made:
+    key = round_number(largest)
+    scale: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": largest / spacing / _LONGEST_ARROW}
+    with figure(path, width=7.5, height=6.8) as made:
         axes = made.subplots()
-        if (
-            table.delta_g_mgal.notna().all()
-            and len(east) >= 6
-            and abs(np.corrcoef(east + north * 1e-6, north + east * 1e-6)[0, 1]) < 0.98
-        ):
-            made.colorbar(
-                axes.tricontourf(east, north, table.delta_g_mgal, 14, cmap="YlOrBr", alpha=0.5), label="Δg (mGal)"
-            )
-        style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": largest / spacing / 0.9, "width": 0.0035}
-        bars: dict[str, Any] = {
-            "pivot": "middle",
-            "headwidth": 1,
-            "headlength": 0,
-            "headaxislength": 0,
-            "color": ACCENT,
-        }
-        for place, (name, own) in enumerate((("curvature", bars), ("gradient", {"color": ALARM}))):
+        if table.delta_g_mgal.notna().all() and len(east) >= _LEAST_CONTOURED and spans_an_area(east, north):
+            colours = axes.tricontourf(east, north, table.delta_g_mgal, levels=14, cmap="YlOrBr", alpha=0.5)
+            made.colorbar(colours, label="Δg (mGal)")
+        for name, style, key_place in (("curvature", _BAR_STYLE, 0.6), ("gradient", _ARROW_STYLE, 0.2)):
             size = table[f"{name}_anomaly_e"]
-            angle = np.radians(table[f"{name}_anomaly_azimuth_deg"])
-            drawn = axes.quiver(east, north, size * np.sin(angle), size * np.cos(angle), **style, **own)
-            axes.quiverkey(
-                drawn, 0.6 - 0.4 * place, 1.02, key := round_number(largest), f"{name}, {key:g} E", labelpos="E"
+            azimuth = np.radians(table[f"{name}_anomaly_azimuth_deg"])
+            drawn = axes.quiver(
+                east, north, size * np.sin(azimuth), size * np.cos(azimuth), width=0.0035, **scale | style
             )
+            axes.quiverkey(drawn, key_place, 1.02, key, f"{name}, {key:g} E", labelpos="E")
         axes.plot(east, north, ".", color=INK, markersize=4)
         label_stations(axes, east, north, table.station)
         axes.set(xlim=(east.min() - spacing, east.max() + spacing), ylim=(north.min() - spacing, north.max() + spacing))

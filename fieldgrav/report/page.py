@@ -27,54 +27,44 @@ from fieldgrav.report import survey_figures as figures
 from fieldgrav.version import __version__
 
 _MOST_ROWS = 300
-_FACTS = {
-    "station": "Station", "latitude": "Latitude (°)", "longitude": "Longitude (°)", "height_m": "Height (m)",
-    "gravity_mgal": "Gravity", "gravity_sd_mgal": "SD", "free_air_anomaly_mgal": "Free-air anomaly",
-    "bouguer_anomaly_mgal": "Bouguer anomaly", "bouguer_anomaly_sd_mgal": "SD ", "terrain_mgal": "Terrain",
-    "complete_bouguer_anomaly_mgal": "Complete Bouguer", "remark": "Remark",
-}  # fmt: skip
+_WORST_RESIDUALS = 20
+_LIBRARIES = ("numpy", "scipy", "pandas", "astropy", "pyerfa", "numba")
+"""Those that the numbers depend on."""
+_FACT_TITLES = {
+    "station": "Station",
+    "latitude": "Latitude (°)",
+    "longitude": "Longitude (°)",
+    "height_m": "Height (m)",
+    "gravity_mgal": "Gravity",
+    "gravity_sd_mgal": "SD",
+    "free_air_anomaly_mgal": "Free-air anomaly",
+    "bouguer_anomaly_mgal": "Bouguer anomaly",
+    "bouguer_anomaly_sd_mgal": "SD ",
+    "terrain_mgal": "Terrain",
+    "complete_bouguer_anomaly_mgal": "Complete Bouguer",
+    "remark": "Remark",
+}
 
 
 def write_page(result: Reduction, name: str, path: str | Path) -> None:
-    stations = station_table(result)
-    readings = result.readings
+    """Fill in `page.html` for the survey of this name."""
     snapshot = result.snapshot
+    stations = station_table(result)
     findings = finding_table(all_findings(result))
-    residuals = network.residual_table(result)
     rejected = reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
-    principal = stations.assign(remark=np.where(stations.provisional, "provisional; ", "") + stations.remark)
-    principal["remark"] = principal.remark.str.rstrip("; ")
-    residuals = residuals[residuals.redundancy > TESTABLE]
-    residuals = residuals.iloc[np.argsort(-np.abs(residuals.residual_mgal / residuals.sd_mgal).to_numpy())]
-    period = f"{iso(readings.time.min())} to {iso(readings.time.max())}" if len(readings) else "no readings"
-    versions = {"fieldgrav": __version__, "Python": platform.python_version()}
-    versions |= {
-        library: metadata.version(library) for library in ("numpy", "scipy", "pandas", "astropy", "pyerfa", "numba")
-    }
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fieldgrav.report", ""), autoescape=True, trim_blocks=True
-    )
-    page = environment.get_template("page.html").render(
+    loader = jinja2.PackageLoader("fieldgrav.report", "")
+    template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("page.html")
+    page = template.render(
         name=name,
         written=iso(time.time()),
-        summary={
-            "Period": period,
-            "Meters": ", ".join(result.meters),
-            "Readings": f"{len(readings)} at {len(stations)} stations; {len(rejected)} rejected",
-            **{
-                key.replace("_", " ").capitalize(): value
-                for key, value in facts(result.settings, stations).items()
-                if key != "software"
-            },
-            "Findings": tally(findings.severity) or "none",
-        },
+        summary=_summary(result, stations, len(rejected), findings),
         pictures=_pictures(result, stations),
         most_loops=figures.MOST_LOOPS,
         findings=as_text(findings.head(_MOST_ROWS)).to_dict("records"),
         more_findings=max(len(findings) - _MOST_ROWS, 0),
-        facts=_table(principal[list(_FACTS)], len(principal), _FACTS),
+        facts=_table(_principal_facts(stations), len(stations), _FACT_TITLES),
         rejected=_table(rejected, len(rejected)),
-        residuals=_table(residuals.drop(columns=["observed_mgal", "drift_mgal", "weight"]), 20),
+        residuals=_table(_residuals_worst_first(result), _WORST_RESIDUALS),
         corrections=_table(correction_summary(result)),
         loops=_table(network.loop_table(result)),
         meters=_table(network.meter_table(result)),
@@ -84,10 +74,41 @@ def write_page(result: Reduction, name: str, path: str | Path) -> None:
         inputs=_table(_inputs(result)),
         edits=_table(listings.edits(snapshot).drop(columns="author")),
         settings=listings.settings(snapshot).to_dict("records"),
-        versions=versions,
+        versions=_versions(),
     )
     with replacing(path) as partial:
         partial.write_text(page, "utf-8", errors="replace")
+
+
+def _summary(result: Reduction, stations: pd.DataFrame, rejected: int, findings: pd.DataFrame) -> dict[str, Any]:
+    times = result.readings.time
+    summary: dict[str, Any] = {
+        "Period": f"{iso(times.min())} to {iso(times.max())}" if len(times) else "no readings",
+        "Meters": ", ".join(result.meters),
+        "Readings": f"{len(times)} at {len(stations)} stations; {rejected} rejected",
+    }
+    for key, value in facts(result.settings, stations).items():
+        if key != "software":  # It stands with the versions.
+            summary[key.replace("_", " ").capitalize()] = value
+    summary["Findings"] = tally(findings.severity) or "none"
+    return summary
+
+
+def _principal_facts(stations: pd.DataFrame) -> pd.DataFrame:
+    remark = np.where(stations.provisional, "provisional; ", "") + stations.remark
+    return stations.assign(remark=remark.str.rstrip("; "))[list(_FACT_TITLES)]
+
+
+def _residuals_worst_first(result: Reduction) -> pd.DataFrame:
+    table = network.residual_table(result)
+    table = table[table.redundancy > TESTABLE]
+    in_sds = np.abs(table.residual_mgal / table.sd_mgal).to_numpy()
+    return table.iloc[np.argsort(-in_sds)].drop(columns=["observed_mgal", "drift_mgal", "weight"])
+
+
+def _versions() -> dict[str, str]:
+    versions = {"fieldgrav": __version__, "Python": platform.python_version()}
+    return versions | {library: metadata.version(library) for library in _LIBRARIES}
 
 
 def _pictures(result: Reduction, stations: pd.DataFrame) -> dict[str, str]:
@@ -105,26 +126,29 @@ def _pictures(result: Reduction, stations: pd.DataFrame) -> dict[str, str]:
 
 
 def _table(frame: pd.DataFrame, most: int = _MOST_ROWS, titles: dict[str, str] | None = None) -> dict[str, Any]:
-    def places(column: str) -> int | None:
-        if column.startswith("scale") or column in ("latitude", "longitude"):
-            return 6
-        return 4 if "_mgal" in column and "anomaly" not in column else 3 if "_mgal" in column else 2
-
-    text = as_text(frame.head(most), places).replace(
-        {"True": "yes", "False": "no"} if titles is None and "reason" not in frame else {}
-    )
-    kept = [name for name in frame if (text[name] != "").any()]
-    heads = [
-        (titles or {}).get(name, name.replace("_mgal_h", " (mGal/h)").replace("_mgal", " (mGal)").replace("_", " "))
-        for name in kept
-    ]
-    numeric = [frame[name].dtype.kind in "fiu" for name in kept]
+    """The first rows as text, without the columns that are empty in them."""
+    text = as_text(frame.head(most), _decimals)
+    flags = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "boolean"]
+    text[flags] = text[flags].replace({"True": "yes", "False": "no"})
+    shown = [name for name in frame if (text[name] != "").any()]
     return {
-        "heads": heads,
-        "numeric": numeric,
-        "rows": text[kept].to_numpy().tolist(),
+        "heads": [titles[name] if titles else _title(name) for name in shown],
+        "numeric": [frame[name].dtype.kind in "fiu" for name in shown],
+        "rows": text[shown].to_numpy().tolist(),
         "more": max(len(frame) - most, 0),
     }
+
+
+def _decimals(heading: str) -> int:
+    if heading.startswith("scale") or heading in ("latitude", "longitude"):
+        return 6
+    if "_mgal" in heading:
+        return 3 if "anomaly" in heading else 4
+    return 2
+
+
+def _title(heading: str) -> str:
+    return heading.replace("_mgal_h", " (mGal/h)").replace("_mgal", " (mGal)").replace("_", " ")
 
 
 def _inputs(result: Reduction) -> pd.DataFrame:

@@ -17,11 +17,16 @@ from fieldgrav.reduction.land.closure import drift_curve
 from fieldgrav.reduction.output.stations import best_anomaly
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.report.charts import profile_chart
-from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations
-from fieldgrav.report.maps import station_map, system_name
+from fieldgrav.report.drawing import ACCENT, ALARM, GREY, INK, as_map, figure, label_stations
+from fieldgrav.report.maps import spans_an_area, station_map, system_name
 from fieldgrav.units import MICROGAL
 
 MOST_LOOPS = 24
+_PANELS_ACROSS = 3
+_MANY_STATIONS = 300
+"""From so many on, their marks are small."""
+_GREATEST_CHAINAGE = 1e5
+"""Stations whose names are all smaller numbers are drawn against those. Larger ones are codes."""
 
 
 def embedded(draw: Callable[..., None], *arguments: Any) -> str:
@@ -40,10 +45,12 @@ def ties(result: Reduction, stations: pd.DataFrame, path: Any) -> None:
         angle = np.arange(len(stations)) * 2 * np.pi / len(stations)
         points = np.column_stack([np.sin(angle), np.cos(angle)])
     station, run = result.visits.station, result.visits.run
-    pairs = np.unique(np.sort(np.column_stack([station[:-1], station[1:]])[run[1:] == run[:-1]]), axis=0)
-    with figure(path, 7, 5.6) as made:
-        axes, size = made.subplots(), 5 if len(points) < 300 else 1.5
-        axes.add_collection(LineCollection(list(points[pairs]), colors="#9aa5b1", linewidths=0.6, label="tie"))
+    moves = np.column_stack([station[:-1], station[1:]])[run[1:] == run[:-1]]
+    pairs = np.unique(np.sort(moves), axis=0)
+    size = 5 if len(points) < _MANY_STATIONS else 1.5
+    with figure(path, width=7, height=5.6) as made:
+        axes = made.subplots()
+        axes.add_collection(LineCollection(list(points[pairs]), colors=GREY, linewidths=0.6, label="tie"))
         for rows, marker, colour, label in (
             (~stations.base & stations.gravity_mgal.notna(), "o", ACCENT, "station"),
             (stations.base, "^", INK, "known base"),
@@ -64,38 +71,34 @@ def ties(result: Reduction, stations: pd.DataFrame, path: Any) -> None:
 def drift(result: Reduction, path: Any) -> None:
     """The first loops, or in a large survey those that fit worst."""
     assert result.network
-    visits, fitted, first, last = result.visits, result.network.visits, result.loops.first, result.loops.last
-    worst = np.maximum.reduceat(np.abs(fitted.residual), first)
+    worst = np.maximum.reduceat(np.abs(result.network.visits.residual), result.loops.first)
     shown = np.sort(np.argsort(-worst, kind="stable")[:MOST_LOOPS])
-    columns = min(len(shown), 3)
+    columns = min(len(shown), _PANELS_ACROSS)
     rows = math.ceil(len(shown) / columns)
-    with figure(path, 7.5, 0.5 + 1.7 * rows + (columns == 1)) as made:
+    panel_height = 2.7 if len(shown) == 1 else 1.7
+    with figure(path, width=7.5, height=0.5 + panel_height * rows) as made:
         panels = made.subplots(rows, columns, squeeze=False).ravel()
         for axes, loop in zip(panels, shown, strict=False):
-            own = np.arange(first[loop], last[loop] + 1)
-            curve = drift_curve(result, own)
-            checked = curve.is_repeat
-            axes.plot(
-                curve.hours,
-                curve.fitted_ugal,
-                color=INK,
-                linewidth=1,
-                linestyle="-" if result.loops.closed[loop] else ":",
-            )
-            axes.errorbar(
-                curve.hours[checked],
-                curve.seen_ugal[checked],
-                MICROGAL * visits.sd[own][checked],
-                fmt="o",
-                color=ACCENT,
-                markersize=3,
-                linewidth=0.7,
-            )
-            axes.set_title(f"Loop {loop + 1}, {result.meters[visits.meter[own][0]][:20]}", fontsize=8)
+            _draw_loop(axes, result, loop)
         for axes in panels[len(shown) :]:
             axes.axis("off")
         made.supxlabel("Hours from the loop's start", fontsize=9)
         made.supylabel("Drift (µGal)", fontsize=9)
+
+
+def _draw_loop(axes: Any, result: Reduction, loop: int) -> None:
+    """The fitted drift, dotted if the loop is open, and what the repeated stations show of it."""
+    visits = np.arange(result.loops.first[loop], result.loops.last[loop] + 1)
+    curve = drift_curve(result, visits)
+    style = "-" if result.loops.closed[loop] else ":"
+    axes.plot(curve.hours, curve.fitted_ugal, color=INK, linewidth=1, linestyle=style)
+    repeats = curve.is_repeat
+    sd = MICROGAL * result.visits.sd[visits][repeats]
+    axes.errorbar(
+        curve.hours[repeats], curve.seen_ugal[repeats], sd, fmt="o", color=ACCENT, markersize=3, linewidth=0.7
+    )
+    meter = result.meters[result.visits.meter[visits[0]]]
+    axes.set_title(f"Loop {loop + 1}, {meter[:20]}", fontsize=8)
 
 
 def residuals(result: Reduction, path: Any) -> None:
@@ -104,7 +107,7 @@ def residuals(result: Reduction, path: Any) -> None:
     checked = fitted.redundancy > TESTABLE
     values = MICROGAL * fitted.residual
     failed = fails_tau(result.network, result.settings.check.significance)
-    with figure(path, 7.5, 2.8) as made:
+    with figure(path, width=7.5, height=2.8) as made:
         series, histogram = made.subplots(1, 2, sharey=True, width_ratios=(4, 1))
         number = np.argsort(np.argsort(result.visits.time)) + 1
         series.axhline(0, color=INK, linewidth=0.6)
@@ -120,17 +123,25 @@ def anomaly(stations: pd.DataFrame, path: Any) -> None:
     column, title = best_anomaly(stations)
     known = stations.dropna(subset=column)
     if len(known) < 2:
-        known = stations.dropna(subset="gravity_mgal")
-        chainage = pd.to_numeric(known.station, errors="coerce")
-        by_name = chainage.notna().all() and chainage.max() < 1e5
-        known = known.assign(x=chainage if by_name else np.arange(len(known)) + 1).sort_values("x")
-        along = "Station" if by_name else "Station, in the order of reading"
-        return profile_chart(known.x, known.gravity_mgal, known.gravity_sd_mgal, "Gravity", path, along=along)
+        _gravity_by_station(stations.dropna(subset="gravity_mgal"), path)
+        return
     known = with_metres(known)
-    points = (known[["easting", "northing"]] - known[["easting", "northing"]].mean()).to_numpy()
-    _, spread, axes = np.linalg.svd(points, full_matrices=False)
-    if spread[1] > 0.1 * spread[0]:
-        return station_map(known, column, title, path)
-    along_line = points @ axes[0]
+    east, north = known.easting.to_numpy(), known.northing.to_numpy()
+    if spans_an_area(east, north):
+        station_map(known, column, title, path)
+        return
+    points = np.column_stack([east - east.mean(), north - north.mean()])
+    longest_axis = np.linalg.svd(points, full_matrices=False).Vh[0]
+    along_line = points @ longest_axis
     known = known.assign(x=along_line - along_line.min()).sort_values("x")
-    return profile_chart(known.x, known[column], known.bouguer_anomaly_sd_mgal, title, path)
+    profile_chart(known.x, known[column], known.bouguer_anomaly_sd_mgal, title, path)
+
+
+def _gravity_by_station(stations: pd.DataFrame, path: Any) -> None:
+    chainage = pd.to_numeric(stations.station, errors="coerce")
+    if chainage.notna().all() and chainage.max() < _GREATEST_CHAINAGE:
+        x, along = chainage, "Station"
+    else:
+        x, along = np.arange(len(stations)) + 1, "Station, in the order of reading"
+    stations = stations.assign(x=x).sort_values("x")
+    profile_chart(stations.x, stations.gravity_mgal, stations.gravity_sd_mgal, "Gravity", path, along=along)

@@ -10,7 +10,7 @@ from pyproj import CRS
 import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.corrections.bouguer import normal_gravity
-from fieldgrav.interpretation import bodies
+from fieldgrav.interpretation.bodies import BODIES, SPHERE
 from fieldgrav.interpretation.spline import Spline
 from helpers import LOCAL, G, book, grid_of, places, sphere
 
@@ -242,32 +242,31 @@ def test_the_mors_dome(run):
 @pytest.mark.parametrize(("body", "strength"), [("sphere", 1e11), ("cylinder", 1e8), ("step", 2.0)])
 def test_bodies_gradients_and_fits(body, strength):
     def field(east, north, depth=600.0):
-        return bodies.gravity(body, east, north, depth, strength, 35)
+        return BODIES[body].gravity(east, north, depth, strength, 35)
 
     east, north = np.array([250.0, -900]), np.array([-400.0, 100])
-    found = bodies.gradients(body, east, north, 600.0, strength, 35)
-    assert found["wzx_e"] == pytest.approx(1e4 * (field(east, north + 0.5) - field(east, north - 0.5)), rel=1e-4)
-    assert found["wzz_e"] == pytest.approx(1e4 * (field(east, north, 599.5) - field(east, north, 600.5)), rel=1e-4)
+    found = BODIES[body].gradients(east, north, 600.0, strength, 35)
+    assert found.wzx_e == pytest.approx(1e4 * (field(east, north + 0.5) - field(east, north - 0.5)), rel=1e-4)
+    assert found.wzz_e == pytest.approx(1e4 * (field(east, north, 599.5) - field(east, north, 600.5)), rel=1e-4)
     # Mixed derivatives commute: going down changes WΔ and 2Wxy as the second differences of gravity say.
-    deeper, higher = (bodies.gradients(body, east, north, depth, strength, 35) for depth in (599.5, 600.5))
+    deeper, higher = (BODIES[body].gradients(east, north, depth, strength, 35) for depth in (599.5, 600.5))
     bend = field(east + 1, north) + field(east - 1, north) - field(east, north + 1) - field(east, north - 1)
     twist = sum(a * b * field(east + a / 2, north + b / 2) for a in (1, -1) for b in (1, -1))
-    assert deeper["wdelta_e"] - higher["wdelta_e"] == pytest.approx(1e4 * bend, rel=1e-3)
-    assert deeper["w2xy_e"] - higher["w2xy_e"] == pytest.approx(2e4 * twist, rel=1e-3)
+    assert deeper.wdelta_e - higher.wdelta_e == pytest.approx(1e4 * bend, rel=1e-3)
+    assert deeper.w2xy_e - higher.w2xy_e == pytest.approx(2e4 * twist, rel=1e-3)
     grid = grid_of(lambda x, y: field(x - 300, y + 200) + 3 + x / 5000, 41, 150) + np.random.default_rng(0).normal(
         0, 0.01, (41, 41)
     )
     row = interpret.fit(grid, body, figure="f.png").iloc[0]
     assert abs(row.depth_m - 600) < 3 * row.depth_sd_m < 15
-    assert (
-        (row.strike_deg, row.dense_side_deg) == pytest.approx((35, 125), abs=0.2)
-        if body == "step"
-        else abs(row.easting - 300) < 5
-    )
+    if body == "step":
+        assert (row.strike_deg, row.dense_side_deg) == pytest.approx((35, 125), abs=0.2)
+    else:
+        assert abs(row.easting - 300) < 5
 
 
 def test_excess_mass():
-    grid = grid_of(lambda x, y: bodies.gravity("sphere", x, y, 800.0, 1e12))
+    grid = grid_of(lambda x, y: SPHERE.gravity(x, y, 800.0, 1e12))
     row = interpret.excess_mass(grid, depth=800).iloc[0]
     assert (row.mass_kg, row.mass_in_grid_kg) == pytest.approx((1e12, 0.93e12), rel=0.005)
 
