@@ -133,6 +133,24 @@ def test_compiled_code_runs_where_no_cache_can_be_written(tmp_path):
     assert sys.platform == "win32" or done.stdout.split()[1] == "None"  # Windows has a folder that no variable moves.
 
 
+def test_compiled_code_follows_a_change_in_the_module_beside_it():
+    Path("outer.py").write_text(
+        "from fieldgrav.compiling import compiled\nfrom inner import FACTOR\n"
+        "@compiled()\ndef scaled(x): return FACTOR * x\n"
+    )
+    code = "import sys; sys.path.append('.'); from outer import *; print(scaled(1), len(scaled.stats.cache_hits))"
+
+    def result_and_hits():
+        return subprocess.check_output([sys.executable, "-B", "-c", code], text=True).split()
+
+    Path("inner.py").write_text("FACTOR = 2")
+    assert result_and_hits() == ["2", "0"]
+    Path("inner.py").write_text("FACTOR = 3")
+    assert result_and_hits() == ["3", "0"]
+    os.utime("inner.py", (4e9, 4e9))  # As it looks to a laptop whose clock has gone back.
+    assert result_and_hits() == ["3", "1"]
+
+
 def test_nothing_is_compiled_past_that_guard():
     sources = Path(fieldgrav.__file__).parent.rglob("*.py")
     assert [path.name for path in sources if "cache=True" in path.read_text("utf-8")] == ["compiling.py"]

@@ -10,22 +10,30 @@ from fieldgrav.compiling import compiled
 LEVELS = 8
 BLOCK = 1 << LEVELS
 """A grid's sides are multiples of this."""
+MEAN, VARIANCE, BY_COLUMN, BY_ROW = range(4)
+"""The moments of a block's heights. The last two are their covariances with the column and with the row."""
 
 
 class Pyramid(NamedTuple):
     heights: Array
+    """Level 0."""
     moments: Array
-    """Mean, variance, and covariance with column and with row, for each block of each level in turn."""
+    """A row for each moment, and a column for each block: row by row, and one level after another."""
     starts: Array
     """Where each level begins in `moments`."""
 
     def means(self, level: int) -> Array:
-        shape = (self.heights.shape[0] >> level, self.heights.shape[1] >> level)
-        return self.moments[0, self.starts[level] : self.starts[level + 1]].reshape(shape) if level else self.heights
+        """The mean height of each block, as a grid."""
+        if level == 0:
+            return self.heights
+        rows, columns = self.heights.shape
+        means = self.moments[MEAN, self.starts[level] : self.starts[level + 1]]
+        return means.reshape(rows // 2**level, columns // 2**level)
 
 
 def build_pyramid(heights: Array) -> Pyramid:
-    starts = np.cumsum([0, 0, *(heights.size >> 2 * level for level in range(1, LEVELS + 1))])
+    blocks = [heights.size // 4**level for level in range(1, LEVELS + 1)]
+    starts = np.cumsum([0, 0, *blocks])  # Level 0 takes no room.
     moments = np.zeros((4, starts[-1]), np.float32)
     _fill(heights.ravel(), heights.shape[0], heights.shape[1], moments, starts)
     return Pyramid(heights, moments, starts)
@@ -33,21 +41,29 @@ def build_pyramid(heights: Array) -> Pyramid:
 
 @compiled()
 def _fill(cells: Array, rows: int, columns: int, moments: Array, starts: Array) -> None:
+    """A block's moments are those between the means of its four quarters, plus the mean of those within them."""
     for level in range(1, LEVELS + 1):
-        means = cells if level == 1 else moments[0, starts[level - 1] : starts[level]]
-        width, offset = columns >> (level - 1), (1 << level) / 4
-        for i in range(rows >> level):
-            for j in range(columns >> level):
-                k, own = 2 * i * width + 2 * j, starts[level] + i * (columns >> level) + j
-                a, b, c, d = float(means[k]), float(means[k + 1]), float(means[k + width]), float(means[k + width + 1])
+        size = 1 << level
+        means = cells if level == 1 else moments[MEAN, starts[level - 1] : starts[level]]
+        across, quarters_across = columns // size, 2 * columns // size
+        offset = size / 4  # From the block's centre to a quarter's, in cells.
+        for i in range(rows // size):
+            for j in range(across):
+                block = starts[level] + i * across + j
+                upper = 2 * i * quarters_across + 2 * j
+                lower = upper + quarters_across
+                a, b = float(means[upper]), float(means[upper + 1])
+                c, d = float(means[lower]), float(means[lower + 1])
                 mean = (a + b + c + d) / 4
-                moments[0, own] = mean
-                moments[1, own] = ((a - mean) ** 2 + (b - mean) ** 2 + (c - mean) ** 2 + (d - mean) ** 2) / 4
-                moments[2, own] = offset * (b + d - a - c) / 4
-                moments[3, own] = offset * (c + d - a - b) / 4
-                for m in range(1, 4 if level > 1 else 1):
-                    part = moments[m, starts[level - 1] + k :]
-                    moments[m, own] += (part[0] + part[1] + part[width] + part[width + 1]) / 4
+                moments[MEAN, block] = mean
+                moments[VARIANCE, block] = ((a - mean) ** 2 + (b - mean) ** 2 + (c - mean) ** 2 + (d - mean) ** 2) / 4
+                moments[BY_COLUMN, block] = offset * (b + d - a - c) / 4
+                moments[BY_ROW, block] = offset * (c + d - a - b) / 4
+                if level > 1:
+                    for moment in range(VARIANCE, BY_ROW + 1):
+                        within = moments[moment, starts[level - 1] :]
+                        total = within[upper] + within[upper + 1] + within[lower] + within[lower + 1]
+                        moments[moment, block] += total / 4
 
 
 def fill_gaps(heights: Array) -> None:
@@ -73,16 +89,26 @@ def block_means(heights: Array, size: int) -> Array:
             for row in range(i * size, (i + 1) * size):
                 for column in range(j * size, (j + 1) * size):
                     if not np.isnan(heights[row, column]):
-                        total, count = total + heights[row, column], count + 1
+                        total += heights[row, column]
+                        count += 1
             means[i, j] = total / count if count else np.nan
     return means
 
 
 @compiled()
 def _interpolate(heights: Array, coarse: Array) -> None:
+    """Each NaN bilinearly from the four nearest blocks of 2 × 2 cells, whose centres are 1/4 and 3/4 of one away."""
     for i in range(heights.shape[0]):
-        near, far = coarse[i // 2], coarse[min(max(i // 2 + 2 * (i % 2) - 1, 0), coarse.shape[0] - 1)]
+        near_row, far_row = _nearest_blocks(i, coarse.shape[0])
         for j in range(heights.shape[1]):
             if np.isnan(heights[i, j]):
-                k = min(max(j // 2 + 2 * (j % 2) - 1, 0), coarse.shape[1] - 1)
-                heights[i, j] = (9 * near[j // 2] + 3 * near[k] + 3 * far[j // 2] + far[k]) / 16
+                near, far = _nearest_blocks(j, coarse.shape[1])
+                beside = coarse[near_row, far] + coarse[far_row, near]
+                heights[i, j] = (9 * coarse[near_row, near] + 3 * beside + coarse[far_row, far]) / 16
+
+
+@compiled()
+def _nearest_blocks(cell: int, count: int) -> tuple[int, int]:
+    own = cell // 2
+    other = own + 1 if cell % 2 else own - 1
+    return own, min(max(other, 0), count - 1)

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fieldgrav.arrays import Array, Progress, no_progress
-from fieldgrav.corrections.terrain import effects, kernel
+from fieldgrav.corrections.terrain import effects
+from fieldgrav.corrections.terrain.geometry import heights_at
+from fieldgrav.corrections.terrain.gradients import gradient_effect
 from fieldgrav.corrections.terrain.pyramid import LEVELS
 from fieldgrav.errors import DataError
 from fieldgrav.files.grids.dem import open_mosaics
@@ -144,10 +146,10 @@ class TerrainModel:
         total[coverage.short] = np.nan
         with self._alone(None):
             for ground, rows, sites in self._layers.parts(points, np.minimum(coverage.rings, coverage.radius)):
-                rock = effects.gradient_effect(ground.heights, sites, beam_height, smooth)
+                rock = gradient_effect(ground.heights, sites, beam_height, smooth)
                 total[rows] += density * rock
                 for water, top in ground.waters:
-                    total[rows] += water * (effects.gradient_effect(top.heights, sites, beam_height, smooth) - rock)
+                    total[rows] += water * (gradient_effect(top.heights, sites, beam_height, smooth) - rock)
         return total
 
     @contextlib.contextmanager
@@ -180,7 +182,7 @@ class TerrainModel:
 
             finest = np.isnan(cell[rows])
             top = ground.waters[-1][1] if ground.waters else ground.rock
-            height[rows[finest]] = kernel.heights_at(top.heights, sites.column[finest], sites.row[finest])
+            height[rows[finest]] = heights_at(top.heights, sites.column[finest], sites.row[finest])
             cell[rows[finest]] = ground.cell
 
             away = ground.void_distance(points.latitude[rows], points.longitude[rows], sites.outer.max())
