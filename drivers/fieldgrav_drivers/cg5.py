@@ -7,6 +7,8 @@ from fieldgrav_drivers.records import Damaged, Record
 
 _PADDING = 64
 """A .raw dump ends in up to this many stale bytes."""
+_FIRST_BYTES = b"\x00\x02\x04\x08\x10\x48"
+"""What a binary record can start with. At the end of a piece, such a byte waits for the next piece."""
 
 
 class CG5Parser:
@@ -41,27 +43,27 @@ class CG5Parser:
         return records + self._leave_binary()
 
     def _scan(self, data: bytes, final: bool) -> list[Record]:
+        """Read the binary records in `data`, and pass on what lies between. Unless `final`, a cut record waits."""
         records: list[Record] = []
         done, end = 0, len(data)
-        suspects = any(byte in data for byte in (b"\x00", b"\x10"))
-        for match in cg5_binary.START.finditer(data) if suspects else ():
-            at = match.start()
+        for at in cg5_binary.possible_starts(data):
             if at < done:
                 continue
-            found = cg5_binary.record_header(data[at : at + 4]) if at + 4 <= len(data) else None
-            if at + (cg5_binary.NEEDED[found[1]] if found else 4) > len(data):
+            found = cg5_binary.record_header(data, at)
+            needed = cg5_binary.NEEDED[found.kind] if found else cg5_binary.HEADER_BYTES
+            if at + needed > len(data):
                 if final:
                     continue
                 end = at
                 break
             if not found:
                 continue
-            order, kind, length = found
+            kind = found.kind
             expected = self._stray == 0 and at - done == self._owed
             if kind == cg5_binary.LINE and not expected:
                 continue
             try:
-                reading = self._binary.decode(data[at : at + cg5_binary.NEEDED[kind]], order, kind, length)
+                reading = self._binary.decode(data[at : at + needed], found)
             except BadLine:
                 if not expected or kind == cg5_binary.READING:
                     continue
@@ -70,9 +72,9 @@ class CG5Parser:
             records += self._leave_binary(padded=kind == cg5_binary.FILE)
             if reading:
                 records.append(reading)
-            done = at + cg5_binary.NEEDED[kind]
-            self._owed, self._stray = length - cg5_binary.NEEDED[kind], 0
-        if not final and end == len(data) > done and data[-1] in b"\x00\x02\x04\x08\x10\x48":
+            done = at + needed
+            self._owed, self._stray = found.length - needed, 0
+        if not final and end == len(data) > done and data[-1] in _FIRST_BYTES:
             end -= 1
         self._buffer = data[end:]
         return records + self._between(data[done:end])
@@ -86,12 +88,15 @@ class CG5Parser:
         start = data.find(b"/")
         if start < 0 or self._stray + start >= _PADDING:
             start = data.find(b"/\tCG-5")
-        self._stray += len(data) if start < 0 else start
-        return [] if start < 0 else self._leave_binary() + self._text.feed(data[start:])
+        if start < 0:
+            self._stray += len(data)
+            return []
+        self._stray += start
+        return self._leave_binary() + self._text.feed(data[start:])
 
     def _leave_binary(self, padded: bool = True) -> list[Record]:
         stray, self._stray = self._stray or 0, None
-        if stray >= (_PADDING if padded else 62):
+        if stray >= (_PADDING if padded else cg5_binary.NEEDED[cg5_binary.READING]):
             return [Damaged(0, "", f"{stray} bytes of the binary dump belong to no record; a reading may be lost")]
         return []
 

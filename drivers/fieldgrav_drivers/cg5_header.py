@@ -5,10 +5,17 @@ from dataclasses import dataclass
 
 from fieldgrav_drivers.driver import Context, FormatError
 from fieldgrav_drivers.lines import BadLine, day_start, metres_apart, number
+from fieldgrav_drivers.quantities import CM_PER_METRE, DAY, HOUR
 from fieldgrav_drivers.records import Reading
 
 SENSOR_BELOW_TOP = 0.211
 """Metres from the top of the case down to the sensor."""
+_LARGEST_SERIAL = 1e10
+_HOURS_A_DAY = DAY // HOUR
+_MOVED = 30.0
+"""Metres. The meter's own GPS wanders by less than this while it stands still."""
+_LOWEST_PRESSURE, _HIGHEST_PRESSURE = 500, 1100
+"""hPa, from above 5,000 m to below sea level."""
 
 
 @dataclass
@@ -32,9 +39,9 @@ class Header:
     def set(self, label: str, text: str) -> None:
         """Take in one `label: text` line."""
         if label == "instrument s/n":
-            self.serial = str(int(number(text, "the serial number", 0, 1e10)))
+            self.serial = str(int(number(text, "the serial number", 0, _LARGEST_SERIAL)))
         elif label == "gmt diff.":
-            self.gmt_diff = number(text, "GMT DIFF", -24, 24)
+            self.gmt_diff = number(text, "GMT DIFF", -_HOURS_A_DAY, _HOURS_A_DAY)
         elif label == "lat":
             self.latitude = _signed(text, "NS", 90)
         elif label == "long":
@@ -60,7 +67,7 @@ class Header:
         reading.tide_applied = self.tide_applied
         reading.tide_latitude, reading.tide_longitude = self.latitude, self.longitude
         if self.gmt_diff is not None:
-            reading.time = reading.clock + self.gmt_diff * 3600
+            reading.time = reading.clock + self.gmt_diff * HOUR
         elif context.to_utc:
             context.asked.add("tz")
             reading.time = context.to_utc(reading.clock)
@@ -115,27 +122,46 @@ class Notes:
 
     def apply(self, reading: Reading, named: bool) -> None:
         """Fill in a reading. `named` says that its row already gave the station."""
-        moved = reading.station != self._number
-        if reading.latitude is not None and reading.longitude is not None and not named:
-            here = (reading.latitude, reading.longitude)
-            moved = self._place is None or metres_apart(*here, *self._place) > 30
-            if moved or self._waiting:
-                self._place = here
-        self._number = reading.station
-        if moved:
+        if self._has_moved(reading, named):
             self.forget()
         for text in self._waiting:
-            name, *rest = text.split()
-            pressure = not rest and re.fullmatch(r"[0-9]{3,4}(\.[0-9]+)?", name) and 500 <= float(name) <= 1100
-            if pressure and ("." in name or self._name or named):
-                self._pressure = float(name)
-            elif not named or name == reading.station:
-                heights = rest if all(re.fullmatch(r"-?[0-9]{1,3}([.,][0-9]+)?", h) for h in rest) else []
-                self._name, self._height, self._pressure = name, None, None
-                if 1 <= len(heights) <= 2:
-                    self._height = round(float(heights[-1].replace(",", ".")) / 100 - SENSOR_BELOW_TOP, 4)
+            self._read(text, reading.station if named else None)
         if self._waiting:
             reading.note, self._waiting = "; ".join(self._waiting), []
         if not named:
-            reading.station = self._name = self._name or reading.station
+            self._name = self._name or reading.station
+            reading.station = self._name
         reading.instrument_height, reading.pressure = self._height, self._pressure
+
+    def _has_moved(self, reading: Reading, named: bool) -> bool:
+        """Judged by the position where the row has no name, and otherwise by the name. Remembers both."""
+        moved = reading.station != self._number
+        self._number = reading.station
+        if reading.latitude is not None and reading.longitude is not None and not named:
+            here = (reading.latitude, reading.longitude)
+            moved = self._place is None or metres_apart(*here, *self._place) > _MOVED
+            if moved or self._waiting:
+                self._place = here
+        return moved
+
+    def _read(self, note: str, row_station: str | None) -> None:
+        """Take in one note. `row_station` is None if the row gives no station."""
+        first, *rest = note.split()
+        station_known = row_station is not None or self._name
+        if not rest and _may_be_pressure(first) and ("." in first or station_known):
+            self._pressure = float(first)
+        elif row_station in (None, first):
+            self._name, self._height, self._pressure = first, _sensor_height(rest), None
+
+
+def _may_be_pressure(word: str) -> bool:
+    is_number = re.fullmatch(r"[0-9]{3,4}(\.[0-9]+)?", word) is not None
+    return is_number and _LOWEST_PRESSURE <= float(word) <= _HIGHEST_PRESSURE
+
+
+def _sensor_height(words: list[str]) -> float | None:
+    """Metres above the mark, if the words after a station's name are one or two heights."""
+    if len(words) not in (1, 2) or not all(re.fullmatch(r"-?[0-9]{1,3}([.,][0-9]+)?", word) for word in words):
+        return None
+    top = float(words[-1].replace(",", ".")) / CM_PER_METRE
+    return round(top - SENSOR_BELOW_TOP, 4)

@@ -15,12 +15,23 @@ from fieldgrav_drivers.lines import (
     scintrex_name,
     seconds_of_day,
 )
+from fieldgrav_drivers.quantities import (
+    ARCSECONDS_PER_DEGREE,
+    LARGEST_GRAVITY,
+    LARGEST_NUMBER,
+    LARGEST_TEMPERATURE_COEFFICIENT,
+    LARGEST_TIDE,
+)
 from fieldgrav_drivers.records import UNCORRECTED, Reading, Record, Remark
 
 _ROW = re.compile(rb"(?>.{0,100}?\s\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d\s+-?\d+\.\d{4}\s).*\s[01]{5}(\s|$)")
 _NEEDED = ("Station", "Date", "Time", "CorrGrav", "TideCorr", "Corrections")
 _GRAVITY = 980_000.0
 """mGal. Near enough anywhere, for the effect of a tilt."""
+_SWITCHES = 5
+"""The last column has a digit each for drift, temperature, one that is unused, tide and tilt."""
+_HIGHEST_METER = 100.0
+"""Metres above the mark."""
 
 
 class CG6Parser(LineParser):
@@ -42,34 +53,47 @@ class CG6Parser(LineParser):
             if match := re.search(r"Serial Number:\s*0*(\d+)", line):
                 self._serial = match[1]
             if match := re.search(r"Temperature Coefficient.*:\s*(\S+)", line):
-                self._temperature_coefficient = number(match[1], "the temperature coefficient", -10, 10)
+                limit = LARGEST_TEMPERATURE_COEFFICIENT
+                self._temperature_coefficient = number(match[1], "the temperature coefficient", -limit, limit)
             return []
         if line.startswith("#"):
             return [Remark("commented out with #, and not read")]
         if len(cells) != len(self._columns):
             raise BadLine(f"the row has {len(cells)} fields and the header {len(self._columns)}")
         row = dict(zip(self._columns, cells, strict=True))
-        switches = row["Corrections"].zfill(5) if self.context.respelled else row["Corrections"]
+        switches = row["Corrections"].zfill(_SWITCHES) if self.context.respelled else row["Corrections"]
         if not re.fullmatch("[01]{5}", switches):
             raise BadLine("the last column is not five 0s and 1s")
 
-        def value(column: str, limit: float = 1e6) -> float | None:
+        def value(column: str, limit: float = LARGEST_NUMBER) -> float | None:
             return optional(row.get(column, ""), column, -limit, limit)
 
         time = day_start(row["Date"]) + seconds_of_day(row["Time"])
+        _, temperature_on, _, tide_on, tilt_on = (switch == "1" for switch in switches)
         located = bool(value("LatGPS") or value("LonGPS"))
         reading = Reading(
-            "cg6", meter_name(self.context, self._serial), row["Station"], time,
-            number(row["CorrGrav"], "CorrGrav", -2e4, 2e4), time, self._serial,
-            line=scintrex_name(row.get("Line", "")) or None, duration=value("MeasurDur") or 0.0,
-            sd=value("StdDev"), tilt_x=value("X"), tilt_y=value("Y"), temperature=value("SensorTemp"),
-            meter_tide=number(row["TideCorr"], "TideCorr", -0.5, 0.5), tide_applied=switches[3] == "1",
-            tide_latitude=value("LatUser", 90), tide_longitude=value("LonUser", 360),
+            kind="cg6",
+            meter=meter_name(self.context, self._serial),
+            station=row["Station"],
+            time=time,
+            value=number(row["CorrGrav"], "CorrGrav", -LARGEST_GRAVITY, LARGEST_GRAVITY),
+            clock=time,
+            serial=self._serial,
+            line=scintrex_name(row.get("Line", "")) or None,
+            duration=value("MeasurDur") or 0.0,
+            sd=value("StdDev"),
+            tilt_x=value("X"),
+            tilt_y=value("Y"),
+            temperature=value("SensorTemp"),
+            meter_tide=number(row["TideCorr"], "TideCorr", -LARGEST_TIDE, LARGEST_TIDE),
+            tide_applied=tide_on,
+            tide_latitude=value("LatUser", 90),
+            tide_longitude=value("LonUser", 360),
             latitude=value("LatGPS", 90) if located else None,
             longitude=value("LonGPS", 360) if located else None,
-            altitude=value("ElevGPS") if located else None, instrument_height=value("InstrHeight", 100),
-        )  # fmt: skip
-        _, temperature_on, _, _, tilt_on = (switch == "1" for switch in switches)
+            altitude=value("ElevGPS") if located else None,
+            instrument_height=value("InstrHeight", _HIGHEST_METER),
+        )
         if not temperature_on:
             supply(reading, "temperature", value("TempCorr"), self._temperature_coefficient)
         if not tilt_on:
@@ -88,7 +112,8 @@ def supply(reading: Reading, correction: str, listed: float | None, coefficient:
         if correction == "temperature" and coefficient is not None and reading.temperature is not None:
             listed = round(-coefficient * reading.temperature, 4)
         elif correction == "tilt" and reading.tilt_x is not None and reading.tilt_y is not None:
-            level = math.cos(math.radians(reading.tilt_x / 3600)) * math.cos(math.radians(reading.tilt_y / 3600))
+            x, y = (math.radians(tilt / ARCSECONDS_PER_DEGREE) for tilt in (reading.tilt_x, reading.tilt_y))
+            level = math.cos(x) * math.cos(y)
             listed = round(_GRAVITY * (1 - level), 4)
     if listed is None:
         reading.annotate(f"{UNCORRECTED} {correction} correction")

@@ -5,9 +5,19 @@ import re
 from fieldgrav_drivers.cg6 import meter_name, supply
 from fieldgrav_drivers.driver import Context, Driver
 from fieldgrav_drivers.lines import BadLine, LineParser, number, optional, scintrex_name, six_field_time
+from fieldgrav_drivers.quantities import (
+    CM_PER_METRE,
+    LARGEST_GRAVITY,
+    LARGEST_NUMBER,
+    LARGEST_TEMPERATURE_COEFFICIENT,
+    LARGEST_TIDE,
+)
 from fieldgrav_drivers.records import Reading, Record
 
 _TIME = ["Year", "Month", "DayOfMonth", "Hour", "Minute", "Second"]
+_MILLISECONDS = 1000
+_HIGHEST_METER = 1e4
+"""cm above the mark."""
 
 
 class TsoftParser(LineParser):
@@ -31,34 +41,48 @@ class TsoftParser(LineParser):
             raise BadLine(f"the row has {len(cells)} fields and the header lists {len(self._columns)}")
         row = dict(zip(self._columns, cells, strict=True))
 
-        def value(column: str, limit: float = 1e6) -> float | None:
+        def value(column: str, limit: float = LARGEST_NUMBER) -> float | None:
             return number(row[column], column, -limit, limit) if column in row else None
 
         def enabled(correction: str) -> bool:
             return self._header.get(f"{correction} Correction", "Enabled") == "Enabled"
 
-        time = six_field_time([row[name] for name in _TIME]) + (value("MilliSec", 999) or 0) / 1000
+        time = six_field_time([row[name] for name in _TIME])
+        time += (value("MilliSec", _MILLISECONDS - 1) or 0) / _MILLISECONDS
         # The meter's ocean loading goes out with its tide, so that ours is not added on top of it.
-        parts = [(value("TidalCorr", 0.5) or 0, enabled("Tidal")), (value("LoadCorr", 0.5) or 0, enabled("Ocean Load"))]
+        tide, loading = value("TidalCorr", LARGEST_TIDE) or 0, value("LoadCorr", LARGEST_TIDE) or 0
+        parts = [(tide, enabled("Tidal")), (loading, enabled("Ocean Load"))]
         applied = any(on for _, on in parts)
         serial = scintrex_name(self._header.get("Meter", "")[:20])
         located = bool(value("GPSFixQuality"))
-        height = value("InstHeight", 1e4)
+        height = value("InstHeight", _HIGHEST_METER)
         reading = Reading(
-            "cg6", meter_name(self.context, serial), self._header.get("Station", ""), time,
-            number(row["CorrGravity"], "CorrGravity", -2e4, 2e4), time, serial,
-            line=scintrex_name(self._header.get("Line", "")[:20]) or None, duration=1.0,
-            tilt_x=value("XLevel"), tilt_y=value("YLevel"), temperature=value("SensorTemp"),
-            meter_tide=sum(part for part, on in parts if on or not applied), tide_applied=applied,
-            tide_latitude=value("Latitude", 90), tide_longitude=value("Longitude", 360),
+            kind="cg6",
+            meter=meter_name(self.context, serial),
+            station=self._header.get("Station", ""),
+            time=time,
+            value=number(row["CorrGravity"], "CorrGravity", -LARGEST_GRAVITY, LARGEST_GRAVITY),
+            clock=time,
+            serial=serial,
+            line=scintrex_name(self._header.get("Line", "")[:20]) or None,
+            duration=1.0,
+            tilt_x=value("XLevel"),
+            tilt_y=value("YLevel"),
+            temperature=value("SensorTemp"),
+            meter_tide=sum(part for part, on in parts if on or not applied),
+            tide_applied=applied,
+            tide_latitude=value("Latitude", 90),
+            tide_longitude=value("Longitude", 360),
             latitude=value("GPSLat", 90) if located else None,
             longitude=value("GPSLong", 360) if located else None,
             altitude=value("GPSOrthHgt") if located else None,
-            instrument_height=None if height is None else height / 100,
-        )  # fmt: skip
+            instrument_height=None if height is None else height / CM_PER_METRE,
+        )
         if not enabled("Temperature"):
             stated = self._header.get("Temperature Correction Coefficient (mGals/mK)", "")
-            supply(reading, "temperature", value("TempCorr"), optional(stated, "the temperature coefficient", -10, 10))
+            limit = LARGEST_TEMPERATURE_COEFFICIENT
+            coefficient = optional(stated, "the temperature coefficient", -limit, limit)
+            supply(reading, "temperature", value("TempCorr"), coefficient)
         if not enabled("Level"):
             supply(reading, "tilt", value("LevelCorr"))
         return [reading]

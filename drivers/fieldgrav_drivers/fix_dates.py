@@ -1,12 +1,13 @@
 """Giving a date to fixes that have only a time of day."""
 
+from fieldgrav_drivers.quantities import DAY, HOUR
 from fieldgrav_drivers.records import Fix, Record, Remark
 
-_DAY = 86400.0
 _CLOSE = 600.0
 """Seconds, either way, within which two times of day are taken to belong to one stretch of a log."""
 _RESOLUTION = 0.0005
-_LONG_GAP = 6 * 3600.0
+"""Seconds. Times are kept to a millisecond."""
+_LONG_GAP = 6 * HOUR
 """Seconds. After a gap this long, a date that nothing confirms is remarked on."""
 
 
@@ -34,7 +35,7 @@ class Calendar:
                 records = self.release()
         self.waiting.append(fix)
         # A gap of just a day cannot be seen. So in a file, the latest fix waits for its own epoch's date.
-        same_epoch = abs(self.known % _DAY - fix.time) < _RESOLUTION
+        same_epoch = abs(self.known % DAY - fix.time) < _RESOLUTION
         no_gap = earliest is not None and earliest <= self.known and _is_close(self.known, fix.time)
         if len(self.waiting) == 1 and (same_epoch or no_gap):
             records += self.release()
@@ -47,7 +48,7 @@ class Calendar:
         else:
             records, later = list(self.waiting), moment
             for fix in reversed(self.waiting):
-                later = fix.time = round(_first_from(later + _CLOSE, fix.time) - _DAY, 3)
+                later = fix.time = round(_first_from(later + _CLOSE, fix.time) - DAY, 3)
         self.waiting, self.known = [], moment
         return records
 
@@ -69,8 +70,8 @@ class Calendar:
 
 
 def _first_from(moment: float, seconds_of_day: float) -> float:
-    return moment + (seconds_of_day - moment) % _DAY
+    return moment + (seconds_of_day - moment) % DAY
 
 
 def _is_close(one: float, other: float) -> bool:
-    return (other - one + _CLOSE) % _DAY <= 2 * _CLOSE
+    return (other - one + _CLOSE) % DAY <= 2 * _CLOSE

@@ -16,7 +16,11 @@ from datetime import UTC, datetime
 
 from fieldgrav_drivers.driver import Context, Driver
 from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, number, optional, without_checksum
+from fieldgrav_drivers.quantities import FIRST_YEAR, LARGEST_NUMBER, LARGEST_TEMPERATURE, LAST_YEAR
 from fieldgrav_drivers.records import Reading, Record
+
+_MOST_FIELDS = 6
+_LARGEST_FEEDBACK = 1e4
 
 
 def compose(tag: str, *fields: str | float | None) -> bytes:
@@ -48,7 +52,7 @@ def time_of(text: str, context: Context) -> float:
         time = datetime.fromisoformat(text)
     except ValueError:
         raise BadLine(f"{text[:40]!r} is not an ISO 8601 time") from None
-    if time.tzinfo is None or not 1900 <= time.year <= 2200:
+    if time.tzinfo is None or not FIRST_YEAR <= time.year <= LAST_YEAR:
         raise BadLine("the time needs a zone, such as Z, and a plausible year")
     return time.timestamp()
 
@@ -63,7 +67,7 @@ class HandParser(LineParser):
         return ends_in_checksum(line)
 
     def take(self, line: str) -> list[Record]:
-        tag, station, time, value, extra, feedback = split(line, 6)
+        tag, station, time, value, extra, feedback = split(line, _MOST_FIELDS)
         if tag == "RESET":
             self._reset = True
             return []
@@ -71,11 +75,12 @@ class HandParser(LineParser):
             raise BadLine("the line does not start with DIAL or MGAL and a station")
         start = time_of(time, self.context)
         meter = self.context.meter or self._kind
-        reading = Reading(self._kind, meter, station, start, number(value, "the reading", -1e6, 1e6), start, meter)
+        shown = number(value, "the reading", -LARGEST_NUMBER, LARGEST_NUMBER)
+        reading = Reading(self._kind, meter, station, time=start, value=shown, clock=start, serial=meter)
         if tag == "DIAL":
             reading.unit = "dial"
-            reading.temperature = optional(extra, "the temperature", -80, 80)
-            reading.feedback = optional(feedback, "the feedback", -1e4, 1e4)
+            reading.temperature = optional(extra, "the temperature", -LARGEST_TEMPERATURE, LARGEST_TEMPERATURE)
+            reading.feedback = optional(feedback, "the feedback", -_LARGEST_FEEDBACK, _LARGEST_FEEDBACK)
         else:
             reading.tide_applied = bool(number(extra, "the tide switch", 0, 1))
         reading.reset, self._reset = self._reset, False
@@ -94,6 +99,6 @@ def _driver(name: str, title: str, screen: str | None, sd_floor: float, drift_li
     )
 
 
-LCR = _driver("lcr", "LaCoste & Romberg G or D", "dial", 0.010, 0.03)
-WORDEN = _driver("worden", "Worden", "dial", 0.030, 0.15)
-TYPED = _driver("typed", "Readings in mGal, typed from any meter's display", "dial", 0.010, 0.05)
+LCR = _driver("lcr", "LaCoste & Romberg G or D", "dial", sd_floor=0.010, drift_limit=0.03)
+WORDEN = _driver("worden", "Worden", "dial", sd_floor=0.030, drift_limit=0.15)
+TYPED = _driver("typed", "Readings in mGal, typed from any meter's display", "dial", sd_floor=0.010, drift_limit=0.05)

@@ -6,10 +6,19 @@ from datetime import date
 from functools import lru_cache
 
 from fieldgrav_drivers.driver import Context
+from fieldgrav_drivers.quantities import DAY, FIRST_YEAR, HOUR, LAST_YEAR, METRES_PER_DEGREE, MINUTE
 from fieldgrav_drivers.records import Damaged, Record
 
 MAX_LINE = 4096
 """Bytes. The longest real line (AT1M) has about 360."""
+_KEPT_OF_OVERLONG = 80
+"""Bytes of a longer line that are kept, to show what it was."""
+_MOST_SHOWN = 200
+"""Bytes of a damaged line that a message quotes."""
+_NO_LIMIT = 1e12
+_LAST_HOUR, _LAST_MINUTE = 23, 59
+_LONGEST_MINUTE = 61
+"""Seconds, with a leap second."""
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _DATE = re.compile(r"([0-9]{4})[-/] ?([0-9]{1,2})[-/] ?([0-9]{1,2})")
@@ -61,7 +70,7 @@ class LineParser:
         for line in lines:
             records += self._line(line)
         if len(self._rest) > MAX_LINE:
-            self._rest, self._overlong = self._rest[:80], True
+            self._rest, self._overlong = self._rest[:_KEPT_OF_OVERLONG], True
         return records
 
     def pause(self) -> list[Record]:
@@ -85,7 +94,8 @@ class LineParser:
 
     def _line(self, raw: bytes) -> list[Record]:
         self.number += 1
-        overlong, self._overlong = self._overlong or len(raw) > MAX_LINE, False
+        overlong = self._overlong or len(raw) > MAX_LINE
+        self._overlong = False
         try:
             if overlong:
                 raise BadLine(f"the line is longer than {MAX_LINE} bytes")
@@ -95,17 +105,18 @@ class LineParser:
                 line = raw.decode("latin-1")
             return self.take(line) if line.strip(" \t\x1a") else []
         except BadLine as error:
-            return [Damaged(self.number, printable(raw[:80] if overlong else raw), str(error))]
+            return [Damaged(self.number, printable(raw[:_KEPT_OF_OVERLONG] if overlong else raw), str(error))]
         finally:
             self.maybe_cut = False
 
 
 def printable(raw: bytes) -> str:
     """The bytes as text that is safe to show."""
-    return "".join(chr(b) if 32 <= b < 127 else " " if b == 9 else f"\\x{b:02x}" for b in raw[:200])
+    text = raw[:_MOST_SHOWN].decode("latin-1").replace("\t", " ")
+    return "".join(letter if " " <= letter <= "~" else f"\\x{ord(letter):02x}" for letter in text)
 
 
-def number(text: str, what: str, low: float = -1e12, high: float = 1e12) -> float:
+def number(text: str, what: str, low: float = -_NO_LIMIT, high: float = _NO_LIMIT) -> float:
     """A finite decimal number within its limits."""
     if not _NUMBER.fullmatch(text.strip()):
         raise BadLine(f"{what} is {text.strip()[:30]!r}, not a number")
@@ -115,7 +126,7 @@ def number(text: str, what: str, low: float = -1e12, high: float = 1e12) -> floa
     return value
 
 
-def optional(text: str, what: str, low: float = -1e12, high: float = 1e12) -> float | None:
+def optional(text: str, what: str, low: float = -_NO_LIMIT, high: float = _NO_LIMIT) -> float | None:
     """As `number`, with None for an empty field or dashes."""
     return number(text, what, low, high) if text.strip(" -") else None
 
@@ -123,9 +134,9 @@ def optional(text: str, what: str, low: float = -1e12, high: float = 1e12) -> fl
 def midnight(year: int, month: int, day: int) -> float:
     """The POSIX time at which a day starts."""
     try:
-        if not 1900 <= year <= 2200:
+        if not FIRST_YEAR <= year <= LAST_YEAR:
             raise ValueError
-        return (date(year, month, day).toordinal() - _EPOCH) * 86400.0
+        return float((date(year, month, day).toordinal() - _EPOCH) * DAY)
     except (ValueError, OverflowError):
         raise BadLine(f"{year}-{month}-{day} is not a date") from None
 
@@ -138,21 +149,24 @@ def day_start(text: str) -> float:
     return midnight(*map(int, match.groups()))
 
 
-@lru_cache(maxsize=86400)
+@lru_cache(maxsize=DAY)
 def seconds_of_day(text: str) -> float:
     """Seconds since midnight for h:mm:ss."""
-    match = _TIME.fullmatch(text.strip())
-    if not match or int(match[1]) > 23 or int(match[2]) > 59 or float(match[3]) >= 61:
-        raise BadLine(f"{text[:30]!r} is not a time")
-    return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3])
+    if match := _TIME.fullmatch(text.strip()):
+        hour, minute, second = map(float, match.groups())
+        if hour <= _LAST_HOUR and minute <= _LAST_MINUTE and second < _LONGEST_MINUTE:
+            return hour * HOUR + minute * MINUTE + second
+    raise BadLine(f"{text[:30]!r} is not a time")
 
 
 def six_field_time(fields: list[str]) -> float:
     """A time given as year, month, day, hour, minute and second."""
-    year, month, day = (int(number(text, "the date", 0, 2200)) for text in fields[:3])
-    hour = number(fields[3], "the hour", 0, 23)
-    minute = number(fields[4], "the minute", 0, 59)
-    return midnight(year, month, day) + hour * 3600 + minute * 60 + number(fields[5], "the second", 0, 61)
+    year, month, day = (int(number(text, "the date", 0, LAST_YEAR)) for text in fields[:3])
+    hour = number(fields[3], "the hour", 0, _LAST_HOUR)
+    minute = number(fields[4], "the minute", 0, _LAST_MINUTE)
+    return (
+        midnight(year, month, day) + hour * HOUR + minute * MINUTE + number(fields[5], "the second", 0, _LONGEST_MINUTE)
+    )
 
 
 def scintrex_name(text: str) -> str:
@@ -185,4 +199,4 @@ def without_checksum(line: str) -> str:
 def metres_apart(latitude: float, longitude: float, other_latitude: float, other_longitude: float) -> float:
     """Rough distance between two nearby places."""
     east = ((longitude - other_longitude + 180) % 360 - 180) * math.cos(math.radians(latitude))
-    return 111_200 * math.hypot(latitude - other_latitude, east)
+    return METRES_PER_DEGREE * math.hypot(latitude - other_latitude, east)

@@ -8,6 +8,7 @@ from typing import Any
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.fix_dates import Calendar
 from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, midnight, without_checksum
+from fieldgrav_drivers.quantities import DAY, HOUR, LARGEST_NUMBER, MINUTE
 from fieldgrav_drivers.records import Fix, Record, Remark
 
 QUALITY = {
@@ -32,7 +33,8 @@ _NEEDED = {
 }
 _SENTENCE = re.compile(rf"\$[A-Z]{{2}}({'|'.join(_NEEDED)}),")
 _LOGGER_STAMP = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[T ,](\d\d):(\d\d)")
-_HALF_DAY = 43200.0
+_HALF_DAY = DAY / 2
+_POSSIBLE_SATELLITES = range(1000)
 _PATIENCE = 2
 """On a port, so many fixes wait for a sentence with a date before the laptop's clock gives it."""
 _RMC_ALONE = 2.0
@@ -65,8 +67,8 @@ class NmeaParser(LineParser):
         message = _parse(line[found.start() :].strip())
         if not isinstance(message.time, time):
             return []
-        seconds: float = message.time.hour * 3600 + message.time.minute * 60 + message.time.second
-        seconds += message.time.microsecond / 1e6
+        clock = message.time
+        seconds = clock.hour * HOUR + clock.minute * MINUTE + clock.second + clock.microsecond / 1e6
         if found[1] == "ZDA":
             day = (message.year, message.month, message.day)
             return self._set_date(midnight(*day) + seconds) if all(isinstance(part, int) for part in day) else []
@@ -91,7 +93,7 @@ class NmeaParser(LineParser):
             return []
         moment = midnight(message.date.year, message.date.month, message.date.day) + seconds
         records = self._set_date(moment)
-        if (seconds - self._last_full) % 86400 < _FULL_FIX_LASTS:
+        if (seconds - self._last_full) % DAY < _FULL_FIX_LASTS:
             return records
         # Receivers older than version 2.3 of the standard send no mode.
         quality = _QUALITY_OF_MODE.get(getattr(message, "posMode", "") or "A")
@@ -111,7 +113,7 @@ class NmeaParser(LineParser):
         quality = message.quality if message.msgID == "GGA" else _best_mode(message.posMode)
         if quality not in QUALITY:
             return [Remark(f"{message.msgID} sentences without a fix")]
-        satellites = message.numSV if message.numSV in range(1000) else None
+        satellites = message.numSV if message.numSV in _POSSIBLE_SATELLITES else None
         heights = _value(message.alt), _value(message.sep)
         fix = Fix(seconds, *_position(message), *heights, quality, satellites, _value(message.HDOP))
         self._last_fix = seconds
@@ -119,8 +121,8 @@ class NmeaParser(LineParser):
         if self._calendar.waiting and (stamp := _LOGGER_STAMP.search(prefix)):
             # The stamp may be in local time, so it settles the day and no more.
             year, month, day, hour, minute = map(int, stamp.groups())
-            stamped = midnight(year, month, day) + hour * 3600 + minute * 60
-            records += self._set_date(seconds + round((stamped - seconds) / 86400) * 86400)
+            stamped = midnight(year, month, day) + hour * HOUR + minute * MINUTE
+            records += self._set_date(seconds + round((stamped - seconds) / DAY) * DAY)
         if self.context.live and len(self._calendar.waiting) > _PATIENCE:
             records += self._calendar.release(self._earliest())
         return records
@@ -163,7 +165,7 @@ def _position(message: Any) -> tuple[float, float]:
 
 
 def _value(field: object) -> float | None:
-    return float(field) if isinstance(field, int | float) and abs(field) < 1e6 else None
+    return float(field) if isinstance(field, int | float) and abs(field) < LARGEST_NUMBER else None
 
 
 DRIVER = Driver(

@@ -14,7 +14,9 @@ from fieldgrav_drivers.adapters import Claims
 QUIET = 0.25
 """Seconds without a byte after which the link counts as quiet."""
 _RETRY = 0.2
+"""Seconds between tries to open a port."""
 _MOST_AT_ONCE = 65536
+"""Bytes. A link that never pauses still hands on what it has."""
 _WINDOWS_BUFFER = 1 << 20
 """Bytes asked of a Windows driver, which by default holds 4,096 and drops the rest."""
 _GATHERED_BITS = 10_000
@@ -131,8 +133,10 @@ class SerialLink:
     def _read_waiting(self, port: serial.Serial) -> bytes:
         """What has arrived, without waiting for more."""
         waiting = port.in_waiting
-        if not waiting or not self.device.startswith("socket://"):
-            return port.read(waiting) if waiting else b""
+        if not waiting:
+            return b""
+        if not self.device.startswith("socket://"):
+            return port.read(waiting)
         # Of a socket pyserial says only that something waits, and a byte at a time is too slow for a dump.
         port.timeout = 0
         try:
