@@ -58,10 +58,10 @@ def beside_harmonica():
         error = np.abs(ours(own, slice(12)) - exact).max() * 1000
         ours(own, slice(12, 500))
         each = timed(lambda own=own: ours(own, slice(500, None)))[0] / 19_500
-        print(
-            f"{surface} {accuracy}: {each * 1000:.3f} ms a station, {theirs / each:.0f} times"
-            + f", at most {error:.2f} µGal off" * (surface == "cells")
-        )
+        line = f"{surface} {accuracy}: {each * 1000:.3f} ms a station, {theirs / each:.0f} times"
+        if surface == "cells":
+            line += f", at most {error:.2f} µGal off"
+        print(line)
 
 
 def large():

@@ -13,6 +13,12 @@ from fieldgrav.arrays import Array, Values
 from fieldgrav.errors import DataError
 from fieldgrav.geodesy import centre, wrap
 
+WGS84 = 4326
+"""The EPSG code of latitude and longitude."""
+_FIRST_UTM_NORTH, _FIRST_UTM_SOUTH = 32601, 32701
+_UTM_ZONE_WIDTH, _UTM_LAST_LATITUDE = 6, 80
+_COMPACT = 4
+"""Degrees of longitude from the middle, within which one UTM zone serves."""
 _NETWORK_SWITCH = threading.RLock()
 
 
@@ -28,13 +34,13 @@ def coordinate_system(name: Any) -> CRS:
 
 def to_degrees(crs: Any, east: Values, north: Values) -> tuple[Array, Array]:
     """Latitude and longitude on WGS84."""
-    longitude, latitude = _transform(crs, 4326, east, north)
+    longitude, latitude = _transform(crs, WGS84, east, north)
     return latitude, longitude
 
 
 def from_degrees(crs: Any, latitude: Values, longitude: Values) -> tuple[Array, Array]:
     """Easting and northing."""
-    return _transform(4326, crs, longitude, latitude)
+    return _transform(WGS84, crs, longitude, latitude)
 
 
 class Transformation:
@@ -56,7 +62,7 @@ class Transformation:
 def pipeline(source: CRS, target: CRS, latitude: float, longitude: float) -> str:
     """The steps by which PROJ goes from one system to the other near a place, in each system's own order of axes."""
     with _offline():
-        point = Transformer.from_crs(4326, source).transform(latitude, longitude)
+        point = Transformer.from_crs(WGS84, source).transform(latitude, longitude)
         transformer = Transformer.from_crs(source, target)
         transformer.transform(*point)
         return transformer.get_last_used_operation().to_proj4()
@@ -89,8 +95,9 @@ def _transform(source: Any, target: Any, x: Values, y: Values) -> tuple[Array, A
 def metric_system(latitude: Array, longitude: Array) -> CRS:
     """The UTM zone of a compact area, or else a stereographic projection about its middle."""
     middle_latitude, middle_longitude = centre(latitude, longitude)
-    if abs(middle_latitude) < 80 and np.nanmax(np.abs(wrap(longitude - middle_longitude))) < 4:
-        return CRS.from_epsg((32601 if middle_latitude >= 0 else 32701) + int((middle_longitude + 180) // 6) % 60)
+    if abs(middle_latitude) < _UTM_LAST_LATITUDE and np.nanmax(np.abs(wrap(longitude - middle_longitude))) < _COMPACT:
+        first = _FIRST_UTM_NORTH if middle_latitude >= 0 else _FIRST_UTM_SOUTH
+        return CRS.from_epsg(first + int((middle_longitude + 180) % 360 // _UTM_ZONE_WIDTH))
     return CRS(proj="stere", lat_0=round(middle_latitude, 2), lon_0=round(middle_longitude, 2), datum="WGS84")
 
 

@@ -1,5 +1,7 @@
 """Conversions between units. Times are POSIX seconds, so `3 * HOUR` is three hours."""
 
+from typing import Any
+
 MINUTE = 60
 HOUR = 3600
 DAY = 86400
@@ -18,3 +20,7 @@ KILOMETRE = 1000
 """In metres."""
 GRAM_PER_CM3 = 1000
 """In kg/m³."""
+
+
+def celsius(fahrenheit: Any) -> Any:
+    return (fahrenheit - 32) / 1.8

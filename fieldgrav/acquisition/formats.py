@@ -8,7 +8,7 @@ from typing import Any
 from fieldgrav.acquisition.resaved import HEAD, respell
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, quoted, some
-from fieldgrav.files.tables import books, sheets, stations, times
+from fieldgrav.files.tables import books, sheets, stations, time_cells, times
 from fieldgrav.files.tables.idle_options import idle_for_table
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav_drivers.driver import Context, Driver, FormatError
@@ -16,6 +16,10 @@ from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS
 
 _PIECE = 1 << 20
+"""Bytes that a driver gets at a time, so that progress shows and memory stays small."""
+_BATCH = 20_000
+"""Records of a table, likewise."""
+_UNUSED_NAMED = 12
 _TABLES = {"book": "field book", "torsion": "torsion balance sheet", "track": "table of a line under way"}
 
 
@@ -37,7 +41,7 @@ def driver_context(options: ReadOptions, live: bool = False) -> Context:
         return longman_tide(moments, latitude, longitude).tolist()  # type: ignore[arg-type]
 
     try:
-        date = times.parse_date(options.date, options.date_order) if options.date else None
+        date = time_cells.parse_date(options.date, options.date_order) if options.date else None
     except ValueError as error:
         raise DataError(f"--date: {error}") from None
     convert = times.to_utc(options.tz, options.dst or ("order" if live else None)) if options.tz else None
@@ -52,34 +56,39 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
     if sheets.wide_encoding(data):
         text = sheets.decode(name, data).encode()
     if options.format != "table" and not options.columns:
-        driver = DRIVERS.get(options.format or "") or next(
-            (d for d in DRIVERS.values() if d.recognises(text[:HEAD])), None
-        )
+        driver = DRIVERS[options.format] if options.format else _recognised(text[:HEAD])
         if driver is None and (resaved := respell(name, data, options)):
-            (driver, text), context.respelled = resaved, True
+            driver, text = resaved
+            context.respelled = True
         if driver:
             return _driven(name, driver, context, text, options, progress)
+    return _tabled(name, data, options, progress)
+
+
+def _recognised(head: bytes) -> Driver | None:
+    return next((driver for driver in DRIVERS.values() if driver.recognises(head)), None)
+
+
+def _tabled(name: str, data: bytes, options: ReadOptions, progress: Progress) -> Parsed:
     table = books.book_table(name, data, options)
     kind = books.kind_of(table)
-    if (
-        "time" not in table
-        and "date" not in table
-        and kind != "torsion"
-        and ("latitude" in table or "easting" in table)
-    ):
+    has_times = "time" in table or "date" in table
+    has_positions = "latitude" in table or "easting" in table
+    if has_positions and not has_times and kind != "torsion":
         raise DataError(f"{name} has positions and no times. Load it with `fieldgrav stations SURVEY {quoted(name)}`")
 
     def batches() -> Iterator[list[Record]]:
         reader = {"book": books.book_readings, "torsion": books.beam_readings, "track": books.line_samples}[kind]
         found: Iterator[Any] = reader(table)
         done = 0
-        while batch := list(islice(found, 20_000)):
+        while batch := list(islice(found, _BATCH)):
             yield batch
-            progress(f"Reading {name}", min(done := done + len(batch), len(table.rows)), len(table.rows))
+            done += len(batch)
+            progress(f"Reading {name}", min(done, len(table.rows)), len(table.rows))
         if kind != "track" and any(column in table for column in stations.PLACE):
             parsed.stations = stations.by_station(table, stations.read_stations(table))
         parsed.idle = idle_for_table(table, kind)
-        unused = [f"columns not used: {some(table.unused(), 12)}"] if table.unused() else []
+        unused = [f"columns not used: {some(table.unused(), _UNUSED_NAMED)}"] if table.unused() else []
         yield [Remark(text) for text in dict.fromkeys(table.remarks + unused)]
 
     parsed = Parsed("table", _TABLES[kind], batches())

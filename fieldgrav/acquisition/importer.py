@@ -21,6 +21,7 @@ from fieldgrav.survey import journal, records
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.settings import parse_setting
 from fieldgrav.survey.store import Survey
+from fieldgrav.units import HOUR
 from fieldgrav_drivers.records import UNCORRECTED, Damaged, KnownValue, Reading, Record, Remark
 
 _PIECE = 4 << 20
@@ -116,7 +117,7 @@ def _compare_with_stored(survey: Survey, batch: list[Record], summary: Summary) 
         sql = "SELECT time, meter FROM readings WHERE key = ? AND ? IN (serial, '') ORDER BY serial DESC"
         for stored, meter in survey.rows(sql, [records.reading_key(reading), reading.serial])[:1]:
             own = f"--meter {quoted(meter)}"
-            if hours := (reading.time - stored) / 3600:
+            if hours := (reading.time - stored) / HOUR:
                 shift = f"fieldgrav edit SURVEY shift {hours:+g}h {own}"
                 summary.remarks[
                     f"already stored with another zone, and unchanged. To move that meter's times, `{shift}`"

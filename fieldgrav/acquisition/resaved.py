@@ -3,15 +3,28 @@
 import re
 
 from fieldgrav.errors import DataError
-from fieldgrav.files.tables import sheets, times
+from fieldgrav.files.tables import sheets, time_cells
 from fieldgrav.files.tables.layout import find_layout
 from fieldgrav.files.tables.numbers import BadCell
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.times import iso
 from fieldgrav_drivers.driver import Driver
 from fieldgrav_drivers.registry import DRIVERS
 
 HEAD = 200_000
 """Bytes from which a file's format is told."""
+_FEWEST_NUMBERS = 12
+"""Cells of numbers, dates and times in a row of any meter's file. A field book has fewer."""
+_FEWEST_NEIGHBOURS = 8
+"""Places at which one number follows another in such a row. This quick look spares most books the slow one."""
+
+_DATE = re.compile(r"\d+([-/.])\d\d?\1\d+(T00:00:00)?")
+_TIME = re.compile(r"(\d\d?):\d\d:\d\d(?:\.\d+)?( ?[AP]M)?")
+_LAST_HOUR, _LAST_HOUR_WITH_PM = 23, 12
+_ANY_DAY = "2000-01-01"
+
+Cell = tuple[int, int]
+"""Row and column."""
 
 
 def respell(name: str, data: bytes, options: ReadOptions) -> tuple[Driver, bytes] | None:
@@ -19,45 +32,70 @@ def respell(name: str, data: bytes, options: ReadOptions) -> tuple[Driver, bytes
     if not sheets.is_workbook(data):
         data = sheets.decode(name, data, options.encoding or sheets.wide_encoding(data) or "latin-1").encode()
         data = data.removeprefix("ï»¿".encode())
-        if not any(len(re.findall(rb"\d[\s,;\"]+-?\d", line)) >= 8 for line in data[:HEAD].splitlines()[:200]):
+        if not any(_is_mostly_numbers(line) for line in data[:HEAD].splitlines()[:200]):
             return None
-
-    def width(cells: list[str]) -> int:
-        return min(sum(bool(re.fullmatch(r"[-\d.,:/ ]+|[-\d:T]+", cell)) for cell in cells), 12)
-
-    layout = find_layout(name, data, ReadOptions(sheet=options.sheet), width)
-    if layout.score < 12:
+    layout = find_layout(name, data, ReadOptions(sheet=options.sheet), _numbers_in)
+    if layout.score < _FEWEST_NUMBERS:
         return None
     dates = [
         (row, column)
         for row, (_, cells) in enumerate(layout.rows)
         for column, cell in enumerate(cells)
-        if re.fullmatch(r"\d+([-/.])\d\d?\1\d+(T00:00:00)?", cell)
+        if _DATE.fullmatch(cell)
     ]
-    rows = [[re.sub(r"^(-?\d+),(\d+)", r"\1.\2", cell) for cell in cells] for _, cells in layout.rows]
-    for cells in rows:
-        for column, cell in enumerate(cells):
-            if re.fullmatch(r"\d\d?:\d\d:\d\d(\.\d+)?( ?[AP]M)?", cell) and int(cell.split(":")[0]) < 13 + 11 * (
-                "M" not in cell
-            ):
-                cells[column] = times.iso(times.split_stamp(re.sub(r":([6-9]\d)", ":00", cell))[1] or 0)[11:19]
+    rows = [(line, list(map(_plain, cells))) for line, cells in layout.rows]
 
-    def respelled(day: dict[tuple[int, int], str]) -> bytes:
-        lines = [""] * layout.rows[-1][0]
-        for row, ((line, _), cells) in enumerate(zip(layout.rows, rows, strict=True)):
-            lines[line - 1] = "\t".join(day.get((row, column), cell) for column, cell in enumerate(cells)).rstrip()
-        return "\n".join(lines).encode()
+    # The dates are read only once this is known to be a meter's file, since reading them may refuse it.
+    head = _as_text(rows, dict.fromkeys(dates, _ANY_DAY))[:HEAD]
+    for driver in DRIVERS.values():
+        if driver.recognises_sheet(head):
+            return driver, _as_text(rows, _iso_days(name, layout.rows, dates, options))
+    return None
 
-    head = respelled(dict.fromkeys(dates, "2000-01-01"))[:HEAD]
-    if not (driver := next((d for d in DRIVERS.values() if d.recognises_sheet(head)), None)):
-        return None
-    written = [layout.rows[row][1][column].removesuffix("T00:00:00") for row, column in dates]
-    number = 0
+
+def _is_mostly_numbers(line: bytes) -> bool:
+    return len(re.findall(rb"\d[\s,;\"]+-?\d", line)) >= _FEWEST_NEIGHBOURS
+
+
+def _numbers_in(cells: list[str]) -> int:
+    count = sum(bool(re.fullmatch(r"[-\d.,:/ ]+|[-\d:T]+", cell)) for cell in cells)
+    return min(count, _FEWEST_NUMBERS)
+
+
+def _plain(cell: str) -> str:
+    """A cell with a decimal point, or a time as hh:mm:ss."""
+    cell = re.sub(r"^(-?\d+),(\d+)", r"\1.\2", cell)
+    time = _TIME.fullmatch(cell)
+    if not time or int(time[1]) > (_LAST_HOUR_WITH_PM if time[2] else _LAST_HOUR):
+        return cell
+    stamp = time_cells.split_stamp(re.sub(r":([6-9]\d)", ":00", cell))
+    return iso(stamp.seconds or 0).partition("T")[2].removesuffix("Z")
+
+
+def _as_text(rows: sheets.Rows, days: dict[Cell, str]) -> bytes:
+    """The rows with those dates put in, each on its own line so that messages can name it."""
+    last_line, _ = rows[-1]
+    lines = [""] * last_line
+    for row, (line, cells) in enumerate(rows):
+        lines[line - 1] = "\t".join(days.get((row, column), cell) for column, cell in enumerate(cells)).rstrip()
+    return "\n".join(lines).encode()
+
+
+def _iso_days(name: str, rows: sheets.Rows, dates: list[Cell], options: ReadOptions) -> dict[Cell, str]:
+    written = [rows[row][1][column].removesuffix("T00:00:00") for row, column in dates]
+
+    def refusal(number: int, error: ValueError) -> DataError:
+        row, _ = dates[number]
+        return DataError(f"{name}, line {rows[row][0]}: {error}")
+
     try:
-        order, days = times.date_order(written, options.date_order), {}
-        for number, cell in enumerate(written):
-            days[dates[number]] = times.iso(times.parse_date(cell, order))[:10]
-    except ValueError as error:
-        line = layout.rows[dates[error.row if isinstance(error, BadCell) else number][0]][0]
-        raise DataError(f"{name}, line {line}: {error}") from None
-    return driver, respelled(days)
+        order = time_cells.date_order(written, options.date_order)
+    except BadCell as error:
+        raise refusal(error.row, error) from None
+    days = {}
+    for number, cell in enumerate(written):
+        try:
+            days[dates[number]] = time_cells.iso_day(time_cells.parse_date(cell, order))
+        except ValueError as error:
+            raise refusal(number, error) from None
+    return days

@@ -12,6 +12,7 @@ from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.api.opening import as_snapshot
 from fieldgrav.api.sources import Request, request
 from fieldgrav.errors import DataError, no_effect
+from fieldgrav.files.tables import limits
 from fieldgrav.files.tables import stations as station_files
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions, split_options
@@ -117,7 +118,7 @@ def torsion(
 
 
 def _constants(given: float | Sequence[float]) -> Constants:
-    return tuple(checked("a constant", value, -1e3, 1e3) for value in np.ravel(given))
+    return tuple(checked("a constant", value, *limits.CONSTANT) for value in np.ravel(given))
 
 
 def _note_idle(

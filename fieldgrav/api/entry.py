@@ -22,6 +22,8 @@ _LARGEST_RELATIVE = 2e4
 """mGal: more than any meter's range. A larger value is meant to be absolute."""
 _EARTHS_GRAVITY = (9.75e5, 9.84e5)
 """mGal, from a summit near the equator to the poles."""
+_LARGEST_GRAVITY, _LARGEST_SD = 1e6, 100
+"""mGal. More than this was given in µGal."""
 
 
 def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeywords]) -> int:
@@ -90,7 +92,8 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
     >>> print(fieldgrav.reduce("day1.sqlite").gravity_mgal[0].round(3))
     980791.3
     """
-    gravity, sd = checked("gravity in mGal", gravity, -1e6, 1e6), checked("the SD", sd, 0, 100)
+    gravity = checked("gravity in mGal", gravity, -_LARGEST_GRAVITY, _LARGEST_GRAVITY)
+    sd = checked("the SD", sd, 0, _LARGEST_SD)
     station = str(station).strip()
     if not station:
         raise DataError("the base has no name. Give the station as it is spelled in `readings`")

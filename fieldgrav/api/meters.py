@@ -8,6 +8,7 @@ import numpy as np
 from fieldgrav.api.common import PathLike, checked, read_options
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.errors import DataError, some, warn
+from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.meter_tables import read_meter_table
 from fieldgrav.files.tables.options import ReadOptions
@@ -16,6 +17,16 @@ from fieldgrav.files.tables.times import has_zone, iso, parse_moment
 from fieldgrav.reduction.calibrations import table_faults
 from fieldgrav.survey import journal
 from fieldgrav.survey.store import Survey
+
+_SCALE = limits.Between(0.5, 2)
+"""A scale corrects a calibration by parts in a thousand. Far from 1, it is the constant given by mistake."""
+_TEMPERATURE_COEFFICIENT = limits.Between(-1, 1)
+_REFERENCE_TEMPERATURE = limits.Between(-80, 80)
+"""°C."""
+_SENSOR_DEPTH = limits.Between(-2, 2)
+"""Metres. More than this was given in cm or mm."""
+_SHORTEST_PERIOD = 1e-3
+"""Counter units: the finest that a dial shows."""
 
 
 def set_meter(
@@ -76,14 +87,16 @@ def set_meter(
     """
     reading = read_options(options)
     numbers = (
-        ("constant", constant, -1e3, 1e3),
-        ("scale", scale, 0.5, 2),
-        ("temperature_coefficient", temperature_coefficient, -1, 1),
-        ("reference_temperature", reference_temperature, -80, 80),
-        ("feedback_factor", feedback_factor, -1e3, 1e3),
-        ("sensor_depth", sensor_depth, -2, 2),
+        ("constant", constant, *limits.CONSTANT),
+        ("scale", scale, *_SCALE),
+        ("temperature_coefficient", temperature_coefficient, *_TEMPERATURE_COEFFICIENT),
+        ("reference_temperature", reference_temperature, *_REFERENCE_TEMPERATURE),
+        ("feedback_factor", feedback_factor, *limits.CONSTANT),
+        ("sensor_depth", sensor_depth, *_SENSOR_DEPTH),
     )
-    items: dict[str, Any] = {key: checked(key, value, *limits) for key, value, *limits in numbers if value is not None}
+    items: dict[str, Any] = {
+        key: checked(key, value, low, high) for key, value, low, high in numbers if value is not None
+    }
     if items.get("constant") == 0 or (table and "constant" in items):
         raise DataError("give a table or a constant that is not 0, and not both")
     # False takes the place of the one that an earlier calibration may have given.
@@ -95,7 +108,7 @@ def set_meter(
         items["screw"] = [_screw_term(*term) for term in screw]
     for key, values in (("curvature_constant", curvature_constant), ("gradient_constant", gradient_constant)):
         if np.size(values):
-            items[key] = [checked(key, value, -1e3, 1e3) for value in np.ravel(values)]
+            items[key] = [checked(key, value, *limits.CONSTANT) for value in np.ravel(values)]
     if reversed is not None:
         items["reversed"] = reversed
     if until:
@@ -123,7 +136,7 @@ def _checked_table(path: PathLike, meter: str, reading: ReadOptions) -> list[lis
 
 def _screw_term(period: float, amplitude: float, phase: float) -> list[float]:
     return [
-        checked("the period", period, 1e-3),
+        checked("the period", period, low=_SHORTEST_PERIOD),
         checked("the amplitude in mGal", amplitude, -1, 1),
         checked("the phase", phase),
     ]

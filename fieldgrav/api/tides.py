@@ -24,6 +24,8 @@ _SHORTEST_STEP = 0.001
 """Seconds, to which times are written."""
 _ROUNDING = 1e-9
 """Of a step, so that an end that lies on a step is not lost."""
+_LOWEST, _HIGHEST = -12_000, 100_000
+"""Metres, from the deepest sea floor to the top of the air."""
 
 
 class TideRows(TypedTable):
@@ -83,7 +85,7 @@ def tide(
     -0.073
     """
     latitude, longitude = checked("latitude", latitude, -90, 90), checked("longitude", longitude, -360, 360)
-    height = checked("height", height, -12000, 1e5)
+    height = checked("height", height, _LOWEST, _HIGHEST)
     first, last = parse_moment(start, tz, "the start"), parse_moment(end, tz, "the end")
     time = _times(first, last, checked("the step", step, _SHORTEST_STEP))
     if blq:

@@ -19,13 +19,19 @@ _SECTIONS: dict[str, Sequence[click.Command]] = {
     "Filling a survey": entering.COMMANDS,
     "Results": [*results.COMMANDS, interpreting.interpret],
 }
+_HELP_WIDTH = 66
+"""What a line of 80 characters leaves beside a command's name."""
+_RARE_COLLECTIONS = (200_000, 20, 20)
+"""Thresholds of the garbage collector, a hundred times Python's own."""
 
 
 class _Main(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, commands in _SECTIONS.items():
             with formatter.section(title):
-                formatter.write_dl([(f"{command.name:9}", command.get_short_help_str(66)) for command in commands])
+                formatter.write_dl(
+                    [(f"{command.name:9}", command.get_short_help_str(_HELP_WIDTH)) for command in commands]
+                )
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -68,7 +74,7 @@ def _own_fault(kind: type, error: BaseException, _: Any) -> None:
 def main() -> None:
     output.prepare_streams()
     # Records hold no cycles, and looking for them takes a third of a large import's time.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(*_RARE_COLLECTIONS)
     # Every file is closed by then, and a last search among the libraries' objects would take a fifth of a second.
     atexit.register(gc.freeze)
     if not os.environ.get("FIELDGRAV_DEBUG"):

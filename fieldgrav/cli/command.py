@@ -66,7 +66,8 @@ def guard_outputs(ctx: click.Context, *outputs: str) -> None:
 def _paths(ctx: click.Context, names: tuple[str, ...]) -> Iterator[str]:
     for name in names:
         value = ctx.params.get(name) or ()
-        for text in [value] if isinstance(value, str) else value:
+        texts = [value] if isinstance(value, str) else value
+        for text in texts:
             if text != "-":
                 yield from text.split(";") if name == "dem" else [text]
 

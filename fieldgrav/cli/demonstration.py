@@ -21,6 +21,12 @@ from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script
 
 _SPEEDS = {"torsion": 3000.0, "ship": 40.0, "aircraft": 40.0}
+_USUAL_SPEED, _AT_ONCE = 100.0, 1e9
+"""Times real time, so that each demonstration lasts a few minutes."""
+_POLL, _ALL_ARRIVED = 0.1, 0.5
+"""Seconds between looks at the player, and of silence after its last byte."""
+_BASE_SD = 0.005
+"""mGal, as of an absolute station."""
 
 
 def run_demo(
@@ -32,7 +38,7 @@ def run_demo(
     )
     path = next(name for name in names if not name.exists())
     script = catalogue.simulate(kind, seed, tare)
-    speed = speed or (1e9 if headless else _SPEEDS.get(kind, 100.0))
+    speed = speed or (_AT_ONCE if headless else _SPEEDS.get(kind, _USUAL_SPEED))
     player = Player(script, speed, gnss=bool(script.sent("gnss")), seed=seed, **faults)
     ports = {name: PortSettings(port.name) for name, port in player.ports.items()}
     with Survey(path, create=True) as survey:
@@ -46,7 +52,7 @@ def run_demo(
         try:
             if headless:
                 with running.logging_to_disk(logger):
-                    while not player.finished.wait(0.1) or logger.ports.silent_for() < 0.5:
+                    while not player.finished.wait(_POLL) or logger.ports.silent_for() < _ALL_ARRIVED:
                         logger.retry()
                 crew.reject_blunders()
             else:
@@ -63,8 +69,9 @@ def _prepare(survey: Survey, script: Script) -> None:
     if script.calibration:
         items = {f"|{name}": value for name, value in script.calibration.items()}
         journal.restate(survey, "meters", {script.meter: items}, f"calibrate {script.meter}")
-    if "station" in (base := script.truth[0]):
-        value = {"gravity": base["gravity_mgal"], "sd": 0.005}
+    base = script.truth[0]
+    if "station" in base:
+        value = {"gravity": base["gravity_mgal"], "sd": _BASE_SD}
         journal.restate(survey, "bases", {base["station"]: {"typed": value}}, f"base {base['station']}")
     if script.driver == "torsion":
         places = {
@@ -94,7 +101,8 @@ class _Crew:
 
     def _reject_one(self) -> bool:
         snapshot = self._snapshot = self._snapshot.updated(self._survey)
-        for blunder in _of_a_balance(snapshot) if len(snapshot.beam_readings) else _of_a_gravimeter(snapshot):
+        blunders = _of_a_balance(snapshot) if len(snapshot.beam_readings) else _of_a_gravimeter(snapshot)
+        for blunder in blunders:
             if blunder.key not in self._judged:
                 self._judged.add(blunder.key)
                 entry = blunder.entry | {"what": f"reject a reading at {blunder.station}"}

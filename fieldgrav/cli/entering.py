@@ -11,6 +11,7 @@ from fieldgrav.cli.options import given
 from fieldgrav.cli.output import progress_bar, say, show_table
 from fieldgrav.errors import DataError, counted, warn
 from fieldgrav.survey.settings import key_of, parse_setting
+from fieldgrav.units import celsius
 
 
 def _listing(survey: str, name: str) -> Any:
@@ -44,12 +45,12 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
             failed += 1
             say(f"Error: {error}")
             continue
-        facts = [
-            f"{counted(done.rows, 'row')}, {done.new} new",
-            counted(done.stations, "station") * bool(done.stations),
-            done.meters and f"meter {done.meters}",
-        ]
-        say(f"{path}: {done.format}; {'; '.join(filter(None, facts))}")
+        facts = [done.format, f"{counted(done.rows, 'row')}, {done.new} new"]
+        if done.stations:
+            facts.append(counted(done.stations, "station"))
+        if done.meters:
+            facts.append(f"meter {done.meters}")
+        say(f"{path}: {'; '.join(facts)}")
         period = (
             [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
         )
@@ -112,14 +113,19 @@ def base(survey: str, station: str | None, gravity: float | None, sd: float, fil
         say(f"Base {station} is {gravity:.4f} mGal" + (f" ± {sd:g}" if sd else ", fixed"))
 
 
+def _temperature_and_constant(text: str) -> tuple[float, float]:
+    """Of `20=0.405` or `68F=0.405`, with the temperature in °C."""
+    temperature, constant = text.upper().split("=")
+    if temperature.endswith("F"):
+        return celsius(float(temperature.removesuffix("F"))), float(constant)
+    return float(temperature.removesuffix("C")), float(constant)
+
+
 def _two_temperatures(values: tuple[str, ...]) -> dict[str, float]:
     try:
-        (t0, k0), (t1, k1) = (
-            ((float(t[:-1]) - 32) / 1.8 if t[-1] == "F" else float(t.removesuffix("C")), float(k))
-            for t, k in (v.upper().split("=") for v in values)
-        )
+        (t0, k0), (t1, k1) = map(_temperature_and_constant, values)
         return {"constant": k0, "reference_temperature": t0, "temperature_coefficient": (k1 - k0) / (t1 - t0)}
-    except (ValueError, ZeroDivisionError, IndexError):
+    except (ValueError, ZeroDivisionError):
         raise click.UsageError("give --constant-at for two temperatures, as in 0F=0.40514 and 120F=0.40546") from None
 
 

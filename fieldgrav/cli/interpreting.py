@@ -35,6 +35,8 @@ _line = options.stacked(
     click.option("--width", type=_LENGTH, metavar="M", help="Use stations this far from the line."),
 )
 _contrast = click.option("--contrast", type=float, metavar="KG_M3", help="Density contrast, which gives the size.")
+_DEPTHS_EACH_WAY, _STEPS_PER_DEPTH = 5, 10
+"""Of a body's profile. Five depths away, a sphere's anomaly is under 1% of its peak."""
 
 
 @click.group()
@@ -294,7 +296,9 @@ def forward(**values: Any) -> None:
 
     Example: fieldgrav interpret forward --depth 4800 --size 3800 --contrast -250
     """
-    show_table(*call("forward", east=[values["depth"] * step / 10 for step in range(-50, 51)], **values))
+    steps = range(-_DEPTHS_EACH_WAY * _STEPS_PER_DEPTH, _DEPTHS_EACH_WAY * _STEPS_PER_DEPTH + 1)
+    east = [values["depth"] * step / _STEPS_PER_DEPTH for step in steps]
+    show_table(*call("forward", east=east, **values))
 
 
 @interpret.command("half-width")

@@ -68,7 +68,9 @@ def settings(*groups: str, hidden: tuple[str, ...] = ()) -> Decorator:
                 flags.append(click.option(f"{name}/--no-{name[2:]}", default=None, **shared))
             else:
                 names = getattr(item.metadata["parse"], "names", None)
-                metavar = "|".join(names) if names else "FILE" if key in ("dem", "blq", "ephemeris") else "X"
+                metavar = "FILE" if key in ("dem", "blq", "ephemeris") else "X"
+                if names:
+                    metavar = "|".join(names)
                 flags.append(
                     click.option(name, multiple=item.default == (), metavar=metavar, callback=_valid, **shared)
                 )

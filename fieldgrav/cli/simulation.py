@@ -18,6 +18,8 @@ from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script
 
 _DIGESTS = ".fieldgrav-simulated"
+_POLL = 0.2
+"""Seconds between looks for Ctrl+C."""
 
 
 def run_simulator(
@@ -40,12 +42,12 @@ def run_simulator(
                 f"{'cg5' if kind == 'gnss' else script.driver} {' '.join(flags)}"
             )
             player.start()
-            while not asked and not player.finished.wait(0.2):
+            while not asked and not player.finished.wait(_POLL):
                 pass
             if not asked:
                 say("All sent. The next listener gets it again; Ctrl+C stops")
             while not asked:
-                time.sleep(0.2)
+                time.sleep(_POLL)
     finally:
         player.stop()
 

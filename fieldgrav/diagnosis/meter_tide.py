@@ -13,7 +13,7 @@ from fieldgrav.geodesy import distance
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Readings
 from fieldgrav.typed_table import NUMBER, TIME, Column, TypedTable, column
-from fieldgrav.units import HOUR
+from fieldgrav.units import HOUR, KILOMETRE
 
 _TIDE_FITS = 0.005
 """mGal. Real meters' tides are recomputed to within 0.004."""
@@ -57,7 +57,7 @@ def _stale_position(readings: Readings, rows: Array) -> Iterator[Finding]:
     if len(stale):
         cause = (
             f"{counted(len(stale), 'reading', 'have')} a stale position for the meter's tide, up to "
-            f"{np.nanmax(away) / 1000:.0f} km from the station"
+            f"{np.nanmax(away) / KILOMETRE:.0f} km from the station"
         )
         remedy = (
             "Set the position on the meter. fieldgrav's own tide uses the station's position, "

@@ -51,8 +51,8 @@ def slip(readings: CalibratedReadings, row: int) -> str:
 
     text = f"{value:.10g}"
     misses = {f"digits swapped? {swap} would fit": abs(float(swap) - expected.value) for swap in _swaps(text)}
-    for turn in _TURNS if expected.was_read_here else ():
-        if turn > _CLEARLY * expected.within:
+    for turn in _TURNS:
+        if expected.was_read_here and turn > _CLEARLY * expected.within:
             misses[f"a whole turn out? {value - np.sign(off) * turn:.10g} would fit"] = abs(abs(off) - turn)
     best = min(misses, key=lambda cause: misses[cause], default="")
     if best and misses[best] < min(expected.within, abs(off) / _CLEARLY):

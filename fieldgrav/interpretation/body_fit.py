@@ -1,7 +1,7 @@
 """Fitting a simple body and a regional polynomial together, by least squares.
 
 The field is linear in the body's strength and in the regional, so those are solved for directly at each trial
-(variable projection; Golub and Pereyra 1973). The search is over the place and the depth alone.
+(variable projection). The search is over the place and the depth alone.
 """
 
 from dataclasses import dataclass

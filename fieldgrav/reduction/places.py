@@ -24,7 +24,8 @@ def entered_places(
     """What the journal holds under each name, or failing that under an alias."""
     facts = StationFacts.declared.values()
     by_heading = {fact.heading: fact.blank(len(names)) for fact in facts}
-    for alternative in (*aliases, names) if entered else ():
+    alternatives = (*aliases, names) if entered else ()
+    for alternative in alternatives:
         for row, name in enumerate(alternative.tolist()):
             for item, value in entered.get(name, {}).items():
                 if item in by_heading:

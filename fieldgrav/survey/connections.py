@@ -13,6 +13,8 @@ from fieldgrav.survey.faults import primary_code
 
 LOGS = ("-wal", "-journal")
 """Endings of the files that hold changes which the survey's own file may lack."""
+_WAIT_FOR_A_WRITER = 30
+"""Seconds: longer than another program's largest import holds the survey."""
 Identity = tuple[int, int] | None
 
 
@@ -38,7 +40,7 @@ def is_survey(path: str | Path) -> bool:
 def connect(path: Path, create: bool = False) -> sqlite3.Connection:
     """A connection whose commits are on the disk when they return. It makes no file unless asked to."""
     address = uri(path, "mode=rwc" if create else "mode=rw")
-    db = sqlite3.connect(address, uri=True, timeout=30, isolation_level=None, check_same_thread=False)
+    db = sqlite3.connect(address, uri=True, timeout=_WAIT_FOR_A_WRITER, isolation_level=None, check_same_thread=False)
     try:
         for pragma in ("synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
             db.execute(f"PRAGMA {pragma}")

@@ -12,6 +12,8 @@ from fieldgrav.survey.store import Survey
 
 AUTOMATIC = ("alert", "undo", "finish")
 """Kinds of entry that undo passes over."""
+_TICK = 0.001
+"""Seconds by which an entry's stamp follows the latest at the least."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def append(survey: Survey, kind: str, value: dict[str, Any], reason: str = "") -
     uid = uuid.uuid4().hex
     with survey.transaction() as db:
         seen = dict(db.execute("SELECT author, max(stamp) FROM edits GROUP BY author").fetchall())
-        stamp = max([time.time(), *(last + 0.001 for last in seen.values())])
+        stamp = max([time.time(), *(last + _TICK for last in seen.values())])
         db.execute(
             "INSERT INTO edits (uid, stamp, author, seen, kind, value, reason) VALUES (?, ?, ?, ?, ?, ?, ?)",
             (uid, stamp, survey.author, json.dumps(seen), kind, json.dumps(value, allow_nan=False), reason),

@@ -6,9 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fieldgrav.units import GRAM_PER_CM3
+
 Parse = Callable[[Any], Any]
 _LIGHTEST, _DENSEST = 500, 8000
 """kg/m³, from firn to ore. The range is narrow enough that g/cm³ cannot be mistaken for it."""
+_LARGEST_GEOID = 120
+"""Metres. The geoid lies between −107 and 86."""
 _LARGEST_EMBEDDED = 20_000_000
 """Bytes."""
 
@@ -56,8 +60,8 @@ def switch(value: Any) -> bool:
 def density(value: Any) -> float:
     try:
         number = within(0, _DENSEST)(value)
-        in_g_cm3 = number <= _DENSEST / 1000
-        return within(_LIGHTEST, _DENSEST)(round(number * 1000, 6) if in_g_cm3 else number)
+        in_g_cm3 = number <= _DENSEST / GRAM_PER_CM3
+        return within(_LIGHTEST, _DENSEST)(round(number * GRAM_PER_CM3, 6) if in_g_cm3 else number)
     except ValueError:
         raise ValueError("a density such as 2670 (kg/m³) or 2.67 (g/cm³)") from None
 
@@ -79,7 +83,7 @@ def geoid(value: Any) -> float | str:
         float(str(value).replace(",", "."))
     except ValueError:
         return files(value)[0]
-    return within(-120, 120)(value)
+    return within(-_LARGEST_GEOID, _LARGEST_GEOID)(value)
 
 
 def lakes(value: Any) -> tuple[tuple[float, ...], ...]:

@@ -16,6 +16,8 @@ from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record
 TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
 _SWITCHES = ("tide_applied", "reset", "zone_assumed")
 TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
+_CRC_BITS, _HASH_BITS = 32, 28
+"""A key keeps the upper 28 bits of a CRC, which leaves room in SQLite's 64 for the seconds of any year."""
 
 
 def add_source(survey: Survey, uid: str, kind: str, name: str, driver: str, options: Mapping[str, Any]) -> int:
@@ -52,7 +54,8 @@ def reading_key(reading: Reading) -> int:
     part = f"{reading.clock % 1:.3f}" if reading.clock % 1 else "0.000"
     value = reading.value if reading.as_sent is None else reading.as_sent
     text = f"{part} {value:.4f} {reading.repeat} {station}"
-    return (int(reading.clock) << 28) + (zlib.crc32(text.encode()) >> 4)
+    hashed = zlib.crc32(text.encode()) >> (_CRC_BITS - _HASH_BITS)
+    return (int(reading.clock) << _HASH_BITS) + hashed
 
 
 def add_records(survey: Survey, source: int, records: Sequence[Record], meter: str | None = None) -> list[Record]:
@@ -115,11 +118,13 @@ def _add_readings(survey: Survey, source: int, readings: list[Reading]) -> list[
         serials.setdefault(key, set()).add(serial)
     new = stored = readings
     if serials or len(set(keys)) < len(keys):
-        pairs, keys, new, stored = zip(keys, readings, strict=True), [], [], []
+        pairs = zip(keys, readings, strict=True)
+        keys, new, stored = [], [], []
         for key, reading in pairs:
             known = serials.setdefault(key, set())
             if reading.serial not in known and (reading.serial or not known):
-                new += [reading] * (known != {""})
+                if known != {""}:
+                    new.append(reading)
                 known.add(reading.serial)
                 keys.append(key)
                 stored.append(reading)

@@ -4,20 +4,25 @@ import re
 from typing import Any
 
 from fieldgrav.errors import DataError
+from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.numbers import parse_angle
 from fieldgrav.geodesy import wrap
 
 POSITION = "latitude longitude height, or the height alone"
+_NO_LIMIT = 1e6
 
 
-def numbers(text: str, least: int, most: int, limit: float = 1e6) -> list[float]:
+def numbers(text: str, least: int, most: int, limit: float = _NO_LIMIT) -> list[float]:
+    """From `least` to `most` numbers, none further from zero than `limit`."""
     try:
         values = [float(word.replace(",", ".")) for word in text.split()]
     except ValueError:
         values = []
     if not least <= len(values) <= most or not all(abs(value) <= limit for value in values):
         wanted = "one number" if most == 1 else f"{least} to {most} numbers, with spaces between"
-        raise DataError(f"Type {wanted}" + (f", of at most {limit:g}" if limit < 1e6 else ""))
+        if limit < _NO_LIMIT:
+            wanted += f", of at most {limit:g}"
+        raise DataError(f"Type {wanted}")
     return values
 
 
@@ -36,5 +41,6 @@ def position_entry(station: str, text: str) -> dict[str, Any]:
     except ValueError as error:
         raise DataError(str(error)) from None
     if len(words) != 2:
-        items |= {"height_m": numbers(words[-1], 1, 1, 12000)[0], "height_sd_m": None, "height_datum": None}
+        (height,) = numbers(words[-1], 1, 1, limit=limits.DEPTH.high)
+        items |= {"height_m": height, "height_sd_m": None, "height_datum": None}
     return {"set": {station: items}, "what": f"position of {station}: {text}"}

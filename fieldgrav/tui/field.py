@@ -11,6 +11,7 @@ from textual.timer import Timer
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError, counted
+from fieldgrav.files.tables import limits
 from fieldgrav.reduction.land.selections import anchor, selection
 from fieldgrav.reduction.result import ABSOLUTE, Reduction
 from fieldgrav.tui import entries, panels
@@ -118,14 +119,16 @@ class FieldScreen(BaseScreen):
 
     def tick(self) -> None:
         super().tick()
-        if (result := self._result) and self._chosen is None and self.session.logger:
+        result = self._result
+        if result and self._chosen is None and self.session.logger:
             self._show_loop(result, self._row(result))
 
     def _headline(self) -> tuple[str, str, str]:
         """The large word, its cause, and advice. An old verdict never stands for a reading that is not saved."""
         session, result, awaited = self.session, self._result, self._awaited()
-        if session.logger and (count := session.logger.unsaved_readings):
-            cause = f"{counted(count, 'reading')} not saved, and not judged"
+        unsaved = session.logger.unsaved_readings if session.logger else 0
+        if unsaved:
+            cause = f"{counted(unsaved, 'reading')} not saved, and not judged"
             return "wait", cause, "Do not quit. They appear when the disk takes them."
         if not session.scheduler.reduction:
             return "ready", "opening the survey", ""
@@ -151,7 +154,8 @@ class FieldScreen(BaseScreen):
     def _show_loop(self, result: Reduction, row: int) -> None:
         session, following = self.session, self._chosen is None
         rows = panels.loop_panel(result, row, session.now() if following else None)
-        if following and session.logger and (feedback := session.logger.feedback) is not None:
+        feedback = session.logger.feedback if session.logger else None
+        if following and feedback is not None:
             rows[1] = ("Feedback now", f"{feedback:+.3f}")
         self._fill("loop", rows)
 
@@ -281,7 +285,8 @@ class FieldScreen(BaseScreen):
         select, station = self._setup(), self._station()
 
         def save(text: str) -> None:
-            for kind, metres in zip(("height", "antenna"), entries.numbers(text, 1, 2, 10), strict=False):
+            heights = entries.numbers(text, 1, 2, limit=limits.INSTRUMENT_HEIGHT.high)
+            for kind, metres in zip(("height", "antenna"), heights, strict=False):
                 self.record(kind, {"select": select, "metres": metres, "what": f"{kind} {metres:g} m at {station}"})
 
         self.ask(f"Sensor [and antenna] above the mark at {station}, in metres", save)

@@ -17,6 +17,7 @@ from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, Rows, number, pairs
 from fieldgrav.units import MINUTE
 from fieldgrav_drivers.hand_read import compose, stamp
+from fieldgrav_drivers.quantities import LARGEST_TEMPERATURE
 
 _HEADING = "UTC      beam azimuth   reading    °C residual"
 _CYCLES = {"double": (0, 120, 240), "single": (0, 72, 144, 216, 288), "variometer": (0, 60, 120)}
@@ -133,7 +134,7 @@ class TorsionScreen(BaseScreen):
 
     def do_azimuth(self) -> None:
         def turn(text: str) -> None:
-            self._azimuth = entries.numbers(text, 1, 1, 360)[0] % 360
+            self._azimuth = entries.numbers(text, 1, 1, limit=360)[0] % 360
             self.do_timer()
 
         self.ask("Azimuth of beam 1's lower mass, in degrees", turn)
@@ -153,7 +154,9 @@ class TorsionScreen(BaseScreen):
         def save(text: str) -> None:
             values = entries.numbers(text, count, count + 1)
             now = stamp(session.now())
-            warmth = entries.numbers(text.split()[-1], 1, 1, 80)[0] if len(values) > count else None
+            warmth = (
+                entries.numbers(text.split()[-1], 1, 1, limit=LARGEST_TEMPERATURE)[0] if len(values) > count else None
+            )
             session.type_lines(
                 b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count))
             )

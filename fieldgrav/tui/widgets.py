@@ -1,5 +1,6 @@
 """The parts that screens are made of. Users' text is never read as markup."""
 
+import math
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -30,8 +31,14 @@ _LETTERS = {
     "W": "10001 10001 10101 10101 01010",
     "Y": "101 101 010 010 010",
 }
+"""Five rows of dots for each letter of the large words."""
+_HALF_BLOCKS = {("0", "0"): " ", ("0", "1"): "▄", ("1", "0"): "▀", ("1", "1"): "█"}
+"""By the upper dot and the lower."""
 _COLOURS = {"accept": "#ffffff on #00661f", "wait": "#000000 on #ffd400", "repeat": "#ffffff on #c00000"}
-_WORD_WIDTH = 26
+_WORD_WIDTH, _NARROWEST_CAUSE = 26, 20
+_BANNER_LINES = 4
+_TALL_TABLE = 12
+"""Rows in view. A taller table moves by half a page, so that most new readings change only two lines."""
 
 
 class Label(Static):
@@ -82,9 +89,11 @@ class Banner(Lines):
 
     def say(self, word: str, cause: str, advice: str = "") -> None:
         self.word = word
-        width, colours = max(self.screen.size.width - _WORD_WIDTH - 2, 20), _COLOURS.get(word, "")
+        width = max(self.screen.size.width - _WORD_WIDTH - 2, _NARROWEST_CAUSE)
+        colours = _COLOURS.get(word, "")
         parts = [(f"{word.upper()}: {cause}", "bold"), *((part, "") for part in advice.split("\n"))]
-        beside = [(line, weight) for text, weight in parts for line in textwrap.wrap(text, width)] + [("", "")] * 4
+        beside = [(line, weight) for text, weight in parts for line in textwrap.wrap(text, width)]
+        beside += [("", "")] * _BANNER_LINES
         rows = zip([*_large(word), ""], beside, strict=False)
         self.show([(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows])
 
@@ -92,9 +101,11 @@ class Banner(Lines):
 @cache
 def _large(word: str) -> list[str]:
     """Three lines of half blocks."""
-    rows = ["0".join(_LETTERS[letter].split()[row] for letter in word.upper()[:6]) for row in range(5)]
-    rows = ["0" * len(rows[0]), *rows]
-    return ["".join(" ▄▀█"[2 * int(a) + int(b)] for a, b in zip(rows[n], rows[n + 1], strict=True)) for n in (0, 2, 4)]
+    letters = [_LETTERS[letter].split() for letter in word.upper()]
+    dots = ["0".join(row) for row in zip(*letters, strict=True)]
+    dots.insert(0, "0" * len(dots[0]))
+    lines = zip(dots[0::2], dots[1::2], strict=True)
+    return ["".join(_HALF_BLOCKS[pair] for pair in zip(upper, lower, strict=True)) for upper, lower in lines]
 
 
 class Rows(Lines):
@@ -105,14 +116,25 @@ class Rows(Lines):
 
     def fill(self, heading: str, count: int, line: Callable[[int], tuple[str, str]], cursor: int) -> None:
         """`line(n)` gives row n's text and style."""
-        self._table, room = (heading, count, line, cursor), max(self.size.height - 1, 1)
-        if not self._top <= cursor < self._top + room or self._room != room:
-            # A long table moves by half a page, so that most new readings change two lines.
-            above = room // 2 if room > 12 else 0 if cursor < self._top and self._room == room else room - 1
-            self._top, self._room = max(cursor - above, 0), room
-        rows = ((row == cursor, *line(row)) for row in range(self._top, min(self._top + room, count)))
-        body = [(" >"[chosen] + text, f"{style} reverse" if chosen else style) for chosen, text, style in rows]
-        self.show([(f" {heading}", "bold underline"), *body])
+        self._table = (heading, count, line, cursor)
+        self._bring_into_view(cursor, room=max(self.size.height - 1, 1))
+        lines = [(f" {heading}", "bold underline")]
+        for row in range(self._top, min(self._top + self._room, count)):
+            text, style = line(row)
+            lines.append((f">{text}", f"{style} reverse") if row == cursor else (f" {text}", style))
+        self.show(lines)
+
+    def _bring_into_view(self, cursor: int, room: int) -> None:
+        resized = room != self._room
+        if self._top <= cursor < self._top + room and not resized:
+            return
+        if room > _TALL_TABLE:
+            above = room // 2
+        elif cursor < self._top and not resized:
+            above = 0
+        else:
+            above = room - 1
+        self._top, self._room = max(cursor - above, 0), room
 
     def on_resize(self) -> None:
         if self._table:
@@ -120,7 +142,7 @@ class Rows(Lines):
 
 
 def number(value: float, form: str = ".3f") -> str:
-    return format(value, form) if value == value else "-"
+    return "-" if math.isnan(value) else format(value, form)
 
 
 def pairs(rows: Sequence[tuple[str, str]], width: int) -> str:

@@ -28,6 +28,8 @@ _LARGEST_T = 12.0
 _LEAST_REDUNDANCY = 0.01
 _RIVAL_SDS = 3.0
 """A reading whose removal explains the misfit nearly as well, within this, may be the wrong one too."""
+_AZIMUTHS_OF_ONE_BEAM, _AZIMUTHS_OTHERWISE = 5, 3
+"""One beam must give its zero and four quantities. Two beams share the four, and a variometer has only two."""
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,7 @@ def _determined(design: Array) -> bool:
 
 def _what_is_missing(beam: Array, azimuth: Array, unknowns: int, has_gradient: bool) -> str:
     have = len(set(azimuth.round(1) % 360))
-    needed = 5 if has_gradient and len(set(beam)) == 1 else 3
+    needed = _AZIMUTHS_OF_ONE_BEAM if has_gradient and len(set(beam)) == 1 else _AZIMUTHS_OTHERWISE
     period = 360 if has_gradient else 180
     cycle = ", ".join(f"{step * period / needed:g}" for step in range(needed))
     if have < needed:

@@ -23,6 +23,7 @@ _WITH_PROJECTION = (*_TEXT_GRIDS, ".shp", ".bil", ".flt")
 _SIDECARS = (".ovr", ".msk", ".aux.xml", ".msk.ovr", ".ovr.aux.xml", ".msk.aux.xml")
 """GDAL's overviews, mask and statistics. It would use them in place of the new grid's own values."""
 _SURFER_BLANK = 1.70141e38
+_ESRI_BLANK = -99999
 
 
 def write_grid(grid: xr.DataArray, path: str | Path) -> None:
@@ -99,8 +100,8 @@ def _write_esri(raster: Raster, path: Path) -> None:
         "yllcenter": raster.north[0],
     }
     items |= {"cellsize": raster.dx} if np.isclose(raster.dx, raster.dy) else {"dx": raster.dx, "dy": raster.dy}
-    header = "\n".join(f"{name} {value:.12g}" for name, value in (items | {"NODATA_value": -99999}).items())
-    np.savetxt(path, np.nan_to_num(raster.values[::-1], nan=-99999), "%.11g", header=header, comments="")
+    header = "\n".join(f"{name} {value:.12g}" for name, value in (items | {"NODATA_value": _ESRI_BLANK}).items())
+    np.savetxt(path, np.nan_to_num(raster.values[::-1], nan=_ESRI_BLANK), "%.11g", header=header, comments="")
 
 
 def _write_geotiff(raster: Raster, path: Path, system: Any, facts: dict[str, Any]) -> None:

@@ -20,14 +20,28 @@ _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 _NOT_IN_A_WORD = re.compile(r"""[\s\x00-\x1f%"',;|#]|^[\[(*]""")
 """What would split a name, or make it a comment, a unit or a blank, where columns are parted by spaces."""
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_ROWS_AT_ONCE = 50_000
+"""Formatting more at a time would only take memory."""
+_ROWS_OF_A_WORKSHEET = 1_048_576
+_NAME_WIDTH, _TIME_WIDTH, _NUMBER_WIDTH = 24, 21, 13
+"""Of a worksheet's columns, in characters."""
+_NOT_TEXT = "fiubM"
+"""NumPy's letters for floats, integers, booleans and times."""
+_DECIMALS_OF_DEGREES = _DECIMALS_OF_SCALE = 8
+_DECIMALS_OF_MGAL, _DECIMALS_OF_METRES = 6, 3
 
 
 def decimals(column: str) -> int | None:
+    """Enough for a millimetre or a nanogal, so that a table can be read back without loss."""
     if column.endswith(("latitude", "longitude")):
-        return 8
+        return _DECIMALS_OF_DEGREES
     if column.startswith("scale"):
-        return 8
-    return 6 if "_mgal" in column else 3 if column.endswith(("_m", "_e", "_deg", "easting", "northing")) else None
+        return _DECIMALS_OF_SCALE
+    if "_mgal" in column:
+        return _DECIMALS_OF_MGAL
+    if column.endswith(("_m", "_e", "_deg", "easting", "northing")):
+        return _DECIMALS_OF_METRES
+    return None
 
 
 def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals) -> pd.DataFrame:
@@ -39,8 +53,10 @@ def as_text(frame: pd.DataFrame, places: Callable[[str], int | None] = decimals)
 def _cells(column: pd.Series, digits: int | None) -> list[str]:
     if column.dtype.kind == "M":
         stamps = column.dt.tz_convert(None).to_numpy("datetime64[ms]")
-        whole = not (stamps[~np.isnat(stamps)].astype(np.int64) % 1000).any()
-        return [f"{t}Z" if t != "NaT" else "" for t in np.datetime_as_string(stamps, "s" if whole else "ms").tolist()]
+        known_stamps = stamps[~np.isnat(stamps)]
+        whole_seconds = (known_stamps == known_stamps.astype("datetime64[s]")).all()
+        texts = np.datetime_as_string(stamps, "s" if whole_seconds else "ms").tolist()
+        return ["" if text == "NaT" else f"{text}Z" for text in texts]
     if column.dtype.kind != "f":
         return list(map(str, column.astype(object).where(column.notna(), "").tolist()))
     form = "z.10g" if digits is None else f"z.{digits}f"
@@ -62,12 +78,13 @@ def csv_text(
         return '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell
 
     yield separator.join(quoted(str(name)) for name in frame) + "\n"
-    for start in range(0, len(frame), 50_000):
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
         columns = []
-        for name, column in frame.iloc[start : start + 50_000].items():
+        for name, column in frame.iloc[start : start + _ROWS_AT_ONCE].items():
             cells = _cells(column, places(str(name)))
-            if column.dtype.kind not in "fiubM":
-                cells = list(map({cell: quoted(cell) for cell in set(cells)}.__getitem__, cells))
+            if column.dtype.kind not in _NOT_TEXT:
+                spelt = {cell: quoted(cell) for cell in set(cells)}
+                cells = [spelt[cell] for cell in cells]
             columns.append(cells)
         yield "\n".join(map(separator.join, zip(*columns, strict=True))) + "\n"
 
@@ -79,7 +96,8 @@ def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = Non
         raise DataError(f"{path}: the extension names no table format. Use one of {' '.join(_WRITERS)}")
     if suffix in (".geojson", ".kml", ".gmt") and not {"latitude", "longitude"} <= set(frame):
         raise DataError(f"{path}: this table has no latitude and longitude to put on a map. Write .csv or .xlsx")
-    if suffix in (".kml", ".gmt") and (unplaced := frame["latitude"].isna()).any():
+    if suffix in (".kml", ".gmt") and frame["latitude"].hasnans:
+        unplaced = frame["latitude"].isna()
         warn(f"{path}: {counted(unplaced.sum(), 'row', 'are')} left out, for want of a position")
         frame = frame[~unplaced]
     notes = {"units": UNITS_NOTE}
@@ -90,7 +108,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = Non
 
 
 def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
-    texts = (frame[name].dropna().unique() for name in frame if frame[name].dtype.kind not in "fiubM")
+    texts = (frame[name].dropna().unique() for name in frame if frame[name].dtype.kind not in _NOT_TEXT)
     # Excel takes a file for UTF-8 only if it starts with the mark.
     plain = all(str(value).isascii() for values in texts for value in values)
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
@@ -98,10 +116,10 @@ def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
 
 
 def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """The rows, with numbers rounded as they are in a CSV file."""
     text = as_text(frame)
-    kinds: list[Any] = [
-        {"f": float, "i": int, "u": int, "b": lambda t: t == "True"}.get(frame[n].dtype.kind, str) for n in frame
-    ]
+    readers: dict[str, Callable[[str], Any]] = {"f": float, "i": int, "u": int, "b": lambda cell: cell == "True"}
+    kinds = [readers.get(frame[name].dtype.kind, str) for name in frame]
     for row in text.itertuples(index=False):
         yield {name: kind(cell) if cell else None for name, kind, cell in zip(frame, kinds, row, strict=True)}
 
@@ -111,7 +129,7 @@ def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
-    if len(frame) > 1_048_575:
+    if len(frame) >= _ROWS_OF_A_WORKSHEET:
         raise DataError(f"{len(frame):,} rows do not fit a worksheet. Write .csv")
     book = Workbook(write_only=True)
     table, about = book.create_sheet("table"), book.create_sheet("about")
@@ -123,9 +141,11 @@ def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
         made.data_type, made.number_format = "s", "@"
         return made
 
-    table.freeze_panes, about.column_dimensions["A"].width = "B2", 24
+    table.freeze_panes = "B2"
+    about.column_dimensions["A"].width = _NAME_WIDTH
     for number, name in enumerate(frame, 1):
-        table.column_dimensions[get_column_letter(number)].width = max(len(name) + 2, 21 if name == "time" else 13)
+        content = _TIME_WIDTH if name == "time" else _NUMBER_WIDTH
+        table.column_dimensions[get_column_letter(number)].width = max(len(name) + 2, content)
     table.append(list(frame))
     for record in _records(frame):
         table.append([cell(table, value) for value in record.values()])

@@ -13,12 +13,24 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.grids.rasters import crs_of, open_raster, read_values
 from fieldgrav.geodesy import east_north, wrap
-from fieldgrav.projection import Transformation
+from fieldgrav.projection import WGS84, Transformation
 
 _U, _V = 4.0 * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
 _QUADRATIC = np.linalg.pinv(np.array([_U, _V, _U * _U, _U * _V, _V * _V]))
 """Fits values at those offsets, in columns and rows."""
 _FEET = ("ft", "feet", "foot", "us survey foot", "us-ft")
+_FOOT = 0.3048
+_VOID = -9999
+"""Many DEMs mark voids so without declaring it."""
+_LOWEST, _HIGHEST = -12_000, 9000
+"""Metres. Anything beyond the deepest trench or the highest summit is another such mark."""
+_ROWS_AT_ONCE = 1024
+_ALIGNED = 0.02
+"""Cells by which two tiles' grids may differ, through rounded coordinates, and still be one."""
+_SMALLEST_CELL, _LARGEST_CELL = 0.001, 1e6
+"""Metres. Beyond these, degrees were taken for metres or the reverse."""
+_BORDER = 2
+"""Cells read around the places at which a grid is sampled."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +54,7 @@ class Mosaic:
     @cached_property
     def _projection(self) -> Transformation:
         try:
-            return Transformation(4326, self.crs)
+            return Transformation(WGS84, self.crs)
         except DataError as error:
             raise DataError(f"{self.tiles[0].path}: {error}") from None
 
@@ -79,7 +91,8 @@ class Mosaic:
             (max(top, t.top), min(bottom, t.top + t.rows), max(left, t.left), min(right, t.left + t.columns))
             for t in self.tiles
         ]
-        if not (parts := [part for part in parts if part[0] < part[1] and part[2] < part[3]]):
+        parts = [(first, last, west, east) for first, last, west, east in parts if first < last and west < east]
+        if not parts:
             return None
         tops, bottoms, lefts, rights = zip(*parts, strict=True)
         return (
@@ -88,6 +101,17 @@ class Mosaic:
             int(np.floor(min(lefts))),
             int(np.ceil(max(rights))),
         )
+
+    def place_of(self, crs: Any, transform: Affine, size: int) -> tuple[int, int] | None:
+        """The row and column of a file's corner, if its cells, `size` across, are cells of this mosaic."""
+        # From the file's columns and rows to the mosaic's.
+        relative = np.reshape(tuple(~self.transform), (3, 3)) @ np.reshape(tuple(transform), (3, 3))
+        same_cells = np.allclose(relative[:2, :2], np.eye(2), atol=_ALIGNED / size)
+        left, top = relative[:2, 2].tolist()
+        aligned = abs(left - round(left)) < _ALIGNED and abs(top - round(top)) < _ALIGNED
+        if same_cells and aligned and self.crs.equals(crs, ignore_axis_order=True):
+            return round(top), round(left)
+        return None
 
     def read(self, top: int, bottom: int, left: int, right: int) -> Array:
         """Heights in metres; NaN in voids and where there is no tile."""
@@ -98,13 +122,14 @@ class Mosaic:
             if i0 >= i1 or j0 >= j1:
                 continue
             with open_raster(tile.path) as dataset:
-                for start in range(i0, i1, 1024):
-                    end = min(start + 1024, i1)
+                for start in range(i0, i1, _ROWS_AT_ONCE):
+                    end = min(start + _ROWS_AT_ONCE, i1)
                     window = ((start - tile.top, end - tile.top), (j0 - tile.left, j1 - tile.left))
                     values = read_values(dataset, window, np.float32)
-                    known = values != -9999
-                    values *= 0.3048 if (dataset.units[0] or "").lower() in _FEET else 1
-                    known &= (values > -12000) & (values < 9000)
+                    known = values != _VOID
+                    if (dataset.units[0] or "").lower() in _FEET:
+                        values *= _FOOT
+                    known &= (values > _LOWEST) & (values < _HIGHEST)
                     np.copyto(heights[start - top : end - top, j0 - left : j1 - left], values, where=known)
         return heights
 
@@ -119,24 +144,19 @@ def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
             rows, columns = dataset.shape
         if own is None:
             raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give --dem-crs")
-        for mosaic in [*mosaics, Mosaic(own, transform, (columns / 2, rows / 2))]:
-            relative = Affine(
-                *(np.reshape(tuple(~mosaic.transform), (3, 3)) @ np.reshape(tuple(transform), (3, 3))).ravel()[:6]
-            )
-            same_cells = np.allclose(
-                [relative.a, relative.b, relative.d, relative.e], [1, 0, 0, 1], atol=0.02 / max(rows, columns)
-            )
-            aligned = abs(relative.c - round(relative.c)) < 0.02 and abs(relative.f - round(relative.f)) < 0.02
-            if same_cells and aligned and mosaic.crs.equals(own, ignore_axis_order=True):
+        for mosaic in mosaics:
+            if place := mosaic.place_of(own, transform, max(rows, columns)):
+                top, left = place
                 break
-        if not mosaic.tiles:
+        else:
+            mosaic, top, left = Mosaic(own, transform, (columns / 2, rows / 2)), 0, 0
             mosaics.append(mosaic)
         # A grid in degrees also lies a whole turn to either side.
         turn = round(360 / transform.a) if own.is_geographic and transform.a else 0
         for shift in {0, turn, -turn}:
-            mosaic.tiles.append(Tile(path, round(relative.f), round(relative.c) + shift, rows, columns))
+            mosaic.tiles.append(Tile(path, top, left + shift, rows, columns))
         with np.errstate(all="ignore"):
-            if not 0.001 < mosaic.cell < 1e6:
+            if not _SMALLEST_CELL < mosaic.cell < _LARGEST_CELL:
                 raise DataError(f"{path}: its coordinates do not fit its coordinate system. Export it again")
     return sorted(mosaics, key=lambda mosaic: mosaic.cell)
 
@@ -148,12 +168,14 @@ def sample_grid(path: str | Path, latitude: Array, longitude: Array) -> Array:
     (mosaic,) = open_mosaics([str(path)])
     column, row = mosaic.pixels(latitude, longitude)
     values, known = np.full(len(row), np.nan), np.isfinite(row + column)
-    if known.any() and (
-        box := mosaic.covered(
-            row[known].min() - 2, row[known].max() + 2, column[known].min() - 2, column[known].max() + 2
-        )
-    ):
-        known &= (row >= box[0]) & (row <= box[1]) & (column >= box[2]) & (column <= box[3])
-        at = [row[known] - box[0] - 0.5, column[known] - box[2] - 0.5]
+    if not known.any():
+        return values
+    rows, columns = row[known], column[known]
+    box = mosaic.covered(rows.min() - _BORDER, rows.max() + _BORDER, columns.min() - _BORDER, columns.max() + _BORDER)
+    if box:
+        top, bottom, left, right = box
+        known &= (row >= top) & (row <= bottom) & (column >= left) & (column <= right)
+        # A cell's value belongs to its centre.
+        at = [row[known] - top - 0.5, column[known] - left - 0.5]
         values[known] = map_coordinates(mosaic.read(*box), at, float, order=1, mode="nearest")
     return values

@@ -18,10 +18,17 @@ from rasterio.io import DatasetReader, MemoryFile
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.tables.sheets import decode, wide_encoding
-from fieldgrav.projection import coordinate_system
+from fieldgrav.projection import WGS84, coordinate_system
 
 _DRIVERS = ["GTiff", "SRTMHGT", "AAIGrid", "netCDF", "GSAG", "GSBG", "GS7BG", "GTX", "EHdr", "USGSDEM", "DTED"]
 _HEIGHT_NAMES = ("z", "elevation", "height", "topography", "dem", "band1")
+_CACHE_MB = 64
+"""GDAL would take a twentieth of the memory, for windows that are read once."""
+_LARGEST_LONGITUDE, _LARGEST_LATITUDE = 361, 91
+"""Degrees, with room for half a cell beyond a world grid's edge."""
+_FINER_THAN_ANY_IN_METRES = 0.05
+HEAD = 400
+"""Bytes from which a grid's format is told."""
 
 
 @contextlib.contextmanager
@@ -31,7 +38,7 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            rasterio.Env(GDAL_CACHEMAX=64, AAIGRID_DATATYPE="Float64"),
+            rasterio.Env(GDAL_CACHEMAX=_CACHE_MB, AAIGRID_DATATYPE="Float64"),
             _as_plain_text(Path(path)) as plain,
             _nameable(plain) as readable,
         ):
@@ -70,14 +77,14 @@ def crs_of(dataset: Any, path: str | Path, stated: str | None, option: str) -> A
         except DataError:
             raise DataError(f"{beside} holds no coordinate system that is known. Give {option}") from None
     left, bottom, right, top = dataset.bounds
-    if max(abs(left), abs(right)) <= 361 and max(abs(bottom), abs(top)) <= 91:
+    if max(abs(left), abs(right)) <= _LARGEST_LONGITUDE and max(abs(bottom), abs(top)) <= _LARGEST_LATITUDE:
         if dataset.driver == "netCDF" and any("degrees_" in text for text in dataset.tags().values()):
-            return coordinate_system(4326)
-        if max(dataset.res) < 0.05:
+            return coordinate_system(WGS84)
+        if max(dataset.res) < _FINER_THAN_ANY_IN_METRES:
             warn(
                 f"{Path(path).name} names no coordinate system, and is taken as degrees on WGS84. If not, give {option}"
             )
-            return coordinate_system(4326)
+            return coordinate_system(WGS84)
     return None
 
 
@@ -99,14 +106,16 @@ def text_grid_encoding(head: bytes) -> str | None:
 def _as_plain_text(path: Path) -> Iterator[Path]:
     """A text grid that an editor has given a mark, wide characters or padding is copied without them for GDAL."""
     with path.open("rb") as file:
-        head = file.read(400)
-    if re.match(rb"(?i)n(cols|rows)|DSAA[\r\n]", head) or not (encoding := text_grid_encoding(head)):
+        head = file.read(HEAD)
+    encoding = text_grid_encoding(head)
+    if not encoding or re.match(rb"(?i)n(cols|rows)|DSAA[\r\n]", head):
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / path.name
         with path.open(encoding=encoding, errors="replace") as lines, copy.open("w", encoding="utf-8") as out:
-            out.writelines(f"{text}\n" for line in lines if (text := line.lstrip("\ufeff").strip()))
+            bare = (line.lstrip("\ufeff").strip() for line in lines)
+            out.writelines(f"{line}\n" for line in bare if line)
         for beside in filter(Path.is_file, (path.with_suffix(".prj"), path.with_name(f"{path.name}.aux.xml"))):
             shutil.copy(beside, folder)
         yield copy

@@ -12,16 +12,22 @@ from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, warn
-from fieldgrav.files.grids.rasters import crs_of, open_raster, read_values, text_grid_encoding
+from fieldgrav.files.grids.rasters import HEAD, crs_of, open_raster, read_values, text_grid_encoding
 from fieldgrav.interpretation.raster import MAX_NODES, Raster, make_grid
 from fieldgrav.projection import coordinate_system, metric_system
 
 _STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSBB", b"DSRB")
+_BLANK_FROM = 1e30
+"""Surfer and others mark a blank with a huge value."""
+_PROBES = 9
+"""Places each way at which a grid's extent is found in another system."""
+_WIDEST = 40
+"""Degrees of latitude. Beyond this one projection distorts distances by several per cent."""
 
 
 def is_grid(path: str | Path) -> bool:
     with contextlib.suppress(OSError), open(path, "rb") as file:
-        head = file.read(400)
+        head = file.read(HEAD)
         return head.startswith(_STARTS) or bool(text_grid_encoding(head))
     return False
 
@@ -58,7 +64,7 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
         else:
             system = crs_of(dataset, path, crs, "--crs")
         units = dataset.units[0] or tags.get("units") or "mGal"
-    values[~(np.abs(values) < 1e30)] = np.nan
+    values[~(np.abs(values) < _BLANK_FROM)] = np.nan
     if system and (system.is_geographic or transform.b or transform.d):
         values, transform, system = _projected(values, transform, system)
         warn(f"{path} is in degrees or rotated, and was resampled to {system.name} with cells of {transform.a:g} m")
@@ -104,11 +110,11 @@ def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Af
     from fieldgrav.projection import from_degrees, pipeline, to_degrees
 
     rows, columns = values.shape
-    u, v = (part.ravel() for part in np.meshgrid(np.linspace(0, columns, 9), np.linspace(0, rows, 9)))
+    u, v = (part.ravel() for part in np.meshgrid(np.linspace(0, columns, _PROBES), np.linspace(0, rows, _PROBES)))
     latitude, longitude = to_degrees(
         system, transform.a * u + transform.b * v + transform.c, transform.d * u + transform.e * v + transform.f
     )
-    if not np.isfinite(latitude + longitude).all() or np.ptp(latitude) > 40 or np.abs(latitude).max() > 90:
+    if not np.isfinite(latitude + longitude).all() or np.ptp(latitude) > _WIDEST or np.abs(latitude).max() > 90:
         raise DataError(
             "the grid is too large for one map projection, or not where it claims. Cut out a part, or give --crs"
         )

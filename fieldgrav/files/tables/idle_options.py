@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fieldgrav.errors import no_effect
 from fieldgrav.files.tables.layout import CELLS
 from fieldgrav.files.tables.table import Table
-from fieldgrav.files.tables.times import split_stamp
+from fieldgrav.files.tables.time_cells import split_stamp
 
 _FOR_KINDS = {
     "meter": ("book", "torsion", "track"),

@@ -10,11 +10,14 @@ from fieldgrav.arrays import Array
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "*", "—", "–"}
 _PLAIN = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d*)?", re.ASCII)
+"""Thousands parted by a space or an apostrophe."""
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+"""As 1,234 is: it could be either one and a bit, or over a thousand."""
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", re.ASCII),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", re.ASCII),
 }
+"""For each decimal mark, a number whose thousands are parted by the other."""
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚d:]\s*|[\s-]+){_PART}(?:(?:\s*['′’´m:]\s*|[\s-]+){_PART})?)?"
@@ -39,9 +42,11 @@ def marks(cells: Sequence[str]) -> set[str]:
         if _EITHER.fullmatch(cell):
             continue
         for mark, other in (".,", ",."):
-            if (other in cell and _GROUPED[mark].fullmatch(cell)) or (
-                mark in cell and other not in cell and _PLAIN.fullmatch(cell.replace(mark, "."))
-            ):
+            if other in cell:
+                proven = _GROUPED[mark].fullmatch(cell) is not None
+            else:
+                proven = mark in cell and _PLAIN.fullmatch(cell.replace(mark, ".")) is not None
+            if proven:
                 found.add(mark)
     return found
 
@@ -61,22 +66,38 @@ def parse_numbers(cells: Sequence[str], usual: str | None, stated: bool = False)
     for row, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        text = re.sub(r"[^-+.,\d]", "", cell) if _SPACED.fullmatch(cell) else cell
-        if _EITHER.fullmatch(text) and text[-4] != (mark or ".") and not (mark and grouped):
-            raise BadCell(row, f"{cell!r} could hold a decimal mark or a thousands mark. Give --decimal point or comma")
-        for candidate in [mark] if _EITHER.fullmatch(text) and mark else ".,":
-            if _GROUPED[candidate].fullmatch(text) and (mark or not _EITHER.fullmatch(text)):
-                text = text.replace("," if candidate == "." else ".", "")
-                break
-        if not _PLAIN.fullmatch(text := text.replace(",", ".")):
-            raise BadCell(row, f"{cell[:40]!r} is not a number. Correct the cell")
-        values[row] = float(text)
+        try:
+            values[row] = _parse_number(cell, mark, grouped)
+        except ValueError as error:
+            raise BadCell(row, str(error)) from None
     return values
+
+
+def _parse_number(cell: str, mark: str | None, grouped: bool) -> float:
+    """`mark` is the column's decimal mark, if known. `grouped` says that the other one may part thousands."""
+    text = re.sub(r"[^-+.,\d]", "", cell) if _SPACED.fullmatch(cell) else cell
+    if _EITHER.fullmatch(text):
+        own_mark = "," if "," in text else "."
+        if own_mark != (mark or "."):
+            if not (mark and grouped):
+                raise ValueError(
+                    f"{cell!r} could hold a decimal mark or a thousands mark. Give --decimal point or comma"
+                )
+            text = text.replace(own_mark, "")
+    elif _GROUPED["."].fullmatch(text):
+        text = text.replace(",", "")
+    elif _GROUPED[","].fullmatch(text):
+        text = text.replace(".", "")
+    text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text):
+        raise ValueError(f"{cell[:40]!r} is not a number. Correct the cell")
+    return float(text)
 
 
 def parse_angle(cell: str, letters: str) -> float:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or one of two hemisphere letters."""
-    if _PLAIN.fullmatch(text := cell.strip().replace("−", "-").replace(",", ".")):
+    text = cell.strip().replace("−", "-").replace(",", ".")
+    if _PLAIN.fullmatch(text):
         return float(text)
     if not (found := _ANGLE.fullmatch(text[:60])):
         raise ValueError(f"{cell[:40]!r} is not an angle. Write it as 47.5 or 47°30'00\"{letters[0]}")

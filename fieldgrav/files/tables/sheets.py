@@ -20,6 +20,8 @@ Rows = list[tuple[int, list[str]]]
 _Sheet = tuple[str, Iterator[list[str]]]
 _FIRST_DATE = datetime(1904, 2, 1)
 """A cell that holds only a time, if need be past midnight, is dated to the first days of 1900 or 1904."""
+_MOSTLY = 0.8
+"""The share of characters that are plain Latin, and so have a zero byte in UTF-16, in any table."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,11 +36,12 @@ def read_bytes(path: str | Path) -> bytes:
         if Path(path).is_dir():
             raise DataError(f"{path} is a folder. Give the files in it")
         with open(path, "rb") as file:
-            data = b"" if (size := Path(path).stat().st_size) > MAX_FILE else file.read(size or MAX_FILE)
+            size = Path(path).stat().st_size
+            if size > MAX_FILE:
+                raise DataError(f"{path} is larger than the limit of {MAX_FILE >> 20} MB. Split it")
+            data = file.read(size or MAX_FILE)  # A pipe has no size.
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}. Check the name") from None
-    if size > MAX_FILE:
-        raise DataError(f"{path} is larger than the limit of {MAX_FILE >> 20} MB. Split it")
     if not data.strip():
         raise DataError(f"{path} is empty. Check that it was copied whole")
     return data
@@ -53,7 +56,7 @@ def wide_encoding(data: bytes) -> str | None:
         ("utf-16-le", data[1:400:2], data[:400:2]),
         ("utf-16-be", data[:400:2], data[1:400:2]),
     ):
-        if len(zeros) > 4 and zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+        if len(zeros) > 4 and zeros.count(0) > _MOSTLY * len(zeros) and 0 not in letters:
             return name
     return None
 
@@ -97,11 +100,12 @@ def workbook(name: str, data: bytes, wanted: str | None) -> tuple[dict[str, Rows
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            found, from_1904 = (_xlsx if data.startswith(b"PK") else _xls)(data)
+            found, from_1904 = _xlsx(data) if data.startswith(b"PK") else _xls(data)
             for title, rows in found:
                 sheets[title] = []
                 for number, row in enumerate(rows, 1):
-                    if (cells := cells + len(row) + 1) > MAX_CELLS:
+                    cells += len(row) + 1
+                    if cells > MAX_CELLS:
                         raise ValueError(f"it has more than {MAX_CELLS:,} cells")
                     if any(row):
                         sheets[title].append((number, row))
@@ -162,7 +166,8 @@ def _text(value: Any, form: str | None) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         # A format such as 000 or 0.00 may be all that makes a station 007 or 1.10.
         if shape := re.fullmatch(r"0+(?:\.(0+))?", form or ""):
-            shown = f"{value:0{len(shape[0])}.{len(shape[1] or '')}f}"
+            width, decimals = len(shape[0]), len(shape[1] or "")
+            shown = f"{value:0{width}.{decimals}f}"
             if float(shown) == value:
                 return shown
         return f"{value:.15g}"

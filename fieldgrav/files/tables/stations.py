@@ -9,6 +9,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array, first_known
 from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.headers import GRADIENT, GRAVITY, LENGTH
 from fieldgrav.files.tables.layout import find_layout
 from fieldgrav.files.tables.options import ReadOptions
@@ -16,6 +17,7 @@ from fieldgrav.files.tables.sheets import Rows
 from fieldgrav.files.tables.station_facts import ListedStations, Positions, StationFacts
 from fieldgrav.files.tables.table import Table, read_table
 from fieldgrav.geodesy import distance, wrap
+from fieldgrav.units import GRAM_PER_CM3
 
 PLACE = ("latitude", "longitude", "ellipsoidal_height", "height", "easting", "northing")
 TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
@@ -29,13 +31,25 @@ KINDS = ("land", "water", "ice", "underground")
 _KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
 _SAME_PLACE, _SAME_HEIGHT = 50.0, 2.0
 """Metres within which two rows of one name are one station measured twice."""
+_STEEPEST_GRADIENT = 1.0
+"""mGal/m, over three times that of free air."""
+_DENSEST_IN_G_CM3 = 8
+"""A larger density is in kg/m³."""
+_MORE_THAN_EARTH = 1e6
+"""mGal."""
+_ABSOLUTE_UNITS = (0.1, 0.001, 1e-4)
+"""µm/s², µGal and nm/s², in mGal."""
+_BEYOND_IN_LATITUDE, _BEYOND_IN_LONGITUDE = 3, 5
+"""Degrees by which a survey may lie outside its coordinate system's area, as one across a zone's edge does."""
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
 
 
 def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
     if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
-        layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda cells: len(cells) == 8)
         headings = ["station", "", "latitude", "longitude", "height", "", "gradient (E)", ""]
+        layout = find_layout(
+            name, data, replace(options, encoding="latin-1"), lambda cells: len(cells) == len(headings)
+        )
         return Table(layout, FIELDS, options, headings)
     return read_table(name, data, FIELDS, options)
 
@@ -52,15 +66,14 @@ def read_place(table: Table, planar: bool = False) -> Positions:
         longitude = wrap(table.angles("longitude", "EW", 360))
         if ("latitude" in table) != ("longitude" in table):
             table.require("latitude", "longitude")
-    above_sea, ellipsoidal = (table.numbers(field, -12000, 20000, LENGTH) for field in ("height", "ellipsoidal_height"))
-    stated = np.array([cell.lower()[:3] for cell in table.cells("height_datum")], object)
-    datum = np.select([stated == "ell", np.isin(stated, ("sea", "msl", "ort"))], ["ellipsoid", "sea"], "").astype(
-        object
-    )
+    above_sea = table.numbers("height", limits.HEIGHT, LENGTH)
+    ellipsoidal = table.numbers("ellipsoidal_height", limits.HEIGHT, LENGTH)
     if "ellipsoidal_height" in table:
-        datum = np.where(np.isfinite(above_sea), "sea", np.where(np.isfinite(ellipsoidal), "ellipsoid", "")).astype(
-            object
-        )
+        is_sea, is_ellipsoid = np.isfinite(above_sea), np.isfinite(ellipsoidal)
+    else:
+        stated = np.array([cell.lower()[:3] for cell in table.cells("height_datum")], object)
+        is_sea, is_ellipsoid = np.isin(stated, ("sea", "msl", "ort")), stated == "ell"
+    datum = np.select([is_sea, is_ellipsoid], ["sea", "ellipsoid"], "").astype(object)
     half_known = np.isnan(latitude) | np.isnan(longitude)
     return Positions(
         latitude=np.where(half_known, np.nan, latitude),
@@ -75,33 +88,36 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
     names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
     table.filled("station", names)
     kinds = [_KIND_NAMES.get(cell.lower(), cell.lower()) for cell in table.cells("kind")]
-    if "depth" in table and (odd := [row for row, kind in enumerate(kinds) if kind not in ("", *KINDS)]):
+    odd = [row for row, kind in enumerate(kinds) if kind not in ("", *KINDS)]
+    if odd and "depth" in table:
         raise table.refuse(odd[0], "kind", f"{kinds[odd[0]]!r} is no kind of station. Use {', '.join(KINDS)}")
-    gradient = np.abs(table.numbers("gradient", -1e4, 1e4, GRADIENT))
-    if len(odd_rows := np.flatnonzero(gradient > 1)):
-        raise table.refuse(odd_rows[0], "gradient", "this is not mGal/m. Put the unit in the heading: uGal/m or E")
+    gradient = np.abs(table.numbers("gradient", limits.GRADIENT, GRADIENT))
+    table.refuse_any(
+        gradient > _STEEPEST_GRADIENT, "gradient", "this is not mGal/m. Put the unit in the heading: uGal/m or E"
+    )
     gravity, unit = _gravity(table)
-    density = table.numbers("density", 0.5, 8000)
+    density = table.numbers("density", limits.DENSITY)
     unknown = np.full(len(names), np.nan)
     return ListedStations(
         station=np.array(names, object),
         line=np.array(table.texts("line"), object),
         **Positions.columns_of(read_place(table, planar)),
-        height_sd_m=table.numbers("height_sd", 0, 1e3, LENGTH),
-        geoid_m=table.numbers("geoid", -120, 120, LENGTH),
+        height_sd_m=table.numbers("height_sd", limits.HEIGHT_SD, LENGTH),
+        geoid_m=table.numbers("geoid", limits.GEOID, LENGTH),
         gravity_mgal=gravity,
-        gravity_sd_mgal=table.numbers("gravity_sd", 0, 1e6, GRAVITY) * (1 if table.unit("gravity_sd") else unit),
+        gravity_sd_mgal=table.numbers("gravity_sd", limits.GRAVITY_SD, GRAVITY)
+        * (1 if table.unit("gravity_sd") else unit),
         gradient_mgal_m=gradient,
         gradient2_mgal_m2=unknown,
-        given_terrain_mgal=table.numbers("terrain", -500, 500, GRAVITY),
-        terrain_density_kg_m3=np.where(density <= 8, np.round(density * 1000, 6), density),
+        given_terrain_mgal=table.numbers("terrain", limits.TERRAIN, GRAVITY),
+        terrain_density_kg_m3=np.where(density <= _DENSEST_IN_G_CM3, np.round(density * GRAM_PER_CM3, 6), density),
         kind=np.array([kind if kind in KINDS else "" for kind in kinds], object),
-        depth_m=table.numbers("depth", 0, 12000, LENGTH) if any(kinds) else unknown,
+        depth_m=table.numbers("depth", limits.DEPTH, LENGTH) if any(kinds) else unknown,
         inner_zones=np.array(table.cells("inner_zones"), object),
-        given_terrain_wzx_e=table.numbers("terrain_wzx", -1e4, 1e4),
-        given_terrain_wzy_e=table.numbers("terrain_wzy", -1e4, 1e4),
-        given_terrain_wdelta_e=table.numbers("terrain_wdelta", -1e4, 1e4),
-        given_terrain_w2xy_e=table.numbers("terrain_w2xy", -1e4, 1e4),
+        given_terrain_wzx_e=table.numbers("terrain_wzx", limits.GRADIENT),
+        given_terrain_wzy_e=table.numbers("terrain_wzy", limits.GRADIENT),
+        given_terrain_wdelta_e=table.numbers("terrain_wdelta", limits.GRADIENT),
+        given_terrain_w2xy_e=table.numbers("terrain_w2xy", limits.GRADIENT),
     )
 
 
@@ -154,12 +170,12 @@ def read_bases(table: Table) -> ListedStations:
     table.require("station", "gravity")
     rows, unit = read_stations(table), _gravity(table)[1]
     table.filled("gravity", rows.gravity_mgal)
-    if len(odd := np.flatnonzero(np.abs(rows.gravity_mgal) > 1e6)):
-        raise table.refuse(odd[0], "gravity", "this is more than the Earth's gravity. Check the value and its unit")
-    height = np.nan_to_num(table.numbers("effective_height", -10, 10, LENGTH))
+    too_large = np.abs(rows.gravity_mgal) > _MORE_THAN_EARTH
+    table.refuse_any(too_large, "gravity", "this is more than the Earth's gravity. Check the value and its unit")
+    height = np.nan_to_num(table.numbers("effective_height", limits.INSTRUMENT_HEIGHT, LENGTH))
     linear = first_known(-table.numbers("a") * unit, rows.gradient_mgal_m)
-    if len(odd := np.flatnonzero((linear < 0) | (linear > 1) | (np.isnan(linear) & (height != 0)))):
-        raise table.refuse(odd[0], "a", "the gradient is missing or implausible. Give a, in gravity's unit per metre")
+    unusable = (linear < 0) | (linear > _STEEPEST_GRADIENT) | (np.isnan(linear) & (height != 0))
+    table.refuse_any(unusable, "a", "the gradient is missing or implausible. Give a, in gravity's unit per metre")
     square = -np.nan_to_num(table.numbers("b")) * unit
     return replace(
         rows,
@@ -174,8 +190,10 @@ def _gravity(table: Table) -> tuple[Array, float]:
     values = table.numbers("gravity", units=GRAVITY)
     if table.unit("gravity") or np.isnan(values).all():
         return values, GRAVITY.get(table.unit("gravity"), 1.0)
-    unit = next((u for u in (0.1, 0.001, 1e-4) if 9.7e5 < np.nanmedian(values) * u < 9.9e5), 1.0)
-    return values * unit, unit
+    for unit in _ABSOLUTE_UNITS:
+        if limits.EARTH_GRAVITY.low < np.nanmedian(values) * unit < limits.EARTH_GRAVITY.high:
+            return values * unit, unit
+    return values, 1.0
 
 
 def _unprojected(table: Table, name: str) -> tuple[Array, Array]:
@@ -189,9 +207,8 @@ def _unprojected(table: Table, name: str) -> tuple[Array, Array]:
     if area := crs.area_of_use:
         width = (area.east - area.west) % 360 or 360
         with np.errstate(invalid="ignore"):
-            outside |= (latitude < area.south - 3) | (latitude > area.north + 3)
-            outside |= (longitude - area.west + 5) % 360 > width + 10
-    if outside.any():
-        cause = f"this lies outside the area of {crs.name}. Check --crs, and that easting and northing are not swapped"
-        raise table.refuse(int(np.argmax(outside)), "easting", cause)
+            outside |= (latitude < area.south - _BEYOND_IN_LATITUDE) | (latitude > area.north + _BEYOND_IN_LATITUDE)
+            outside |= (longitude - area.west + _BEYOND_IN_LONGITUDE) % 360 > width + 2 * _BEYOND_IN_LONGITUDE
+    cause = f"this lies outside the area of {crs.name}. Check --crs, and that easting and northing are not swapped"
+    table.refuse_any(outside, "easting", cause)
     return latitude, longitude

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some
-from fieldgrav.files.tables import headers, numbers, times
+from fieldgrav.files.tables import headers, limits, numbers, time_cells
 from fieldgrav.files.tables.layout import CELLS, SPACES, Layout, find_layout
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.sheets import MAX_CELLS, Rows
@@ -20,6 +21,11 @@ MAX_COLUMNS = 1000
 _NOT_NUMBERS = ("station", "line", "date", "time", "note", "meter", "kind", "inner_zones", "height_datum")
 _RULE = re.compile(r"[-=_+:\s]{3,}")
 _NO_DATA = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, 99999.0, -32768.0)
+"""What other programs write for an unknown value."""
+_FEWEST_HEADINGS = 2
+"""Known headings that make a row the header."""
+_ROWS_FOR_THE_MARK = 2000
+"""Rows, spread over the table, from which its decimal mark is told."""
 
 
 def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: ReadOptions) -> "Table":
@@ -34,11 +40,11 @@ def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: Re
 
     layout = find_layout(name, data, options, score)
     numbered = [int(heading) for heading in options.columns.values() if heading.isdecimal()]
-    if layout.score < 2 and numbered:
+    if layout.score < _FEWEST_HEADINGS and numbered:
         layout = find_layout(name, data, options, lambda cells: len(cells) >= max(numbered))
         headed = bool(layout.rows) and not re.search(r"\d", "".join(layout.rows[layout.header][1]))
         return Table(layout, fields, options, None if headed else [])
-    if layout.score < 2:
+    if layout.score < _FEWEST_HEADINGS:
         first = " ".join(layout.rows[0][1])[:80] if layout.rows else ""
         raise DataError(
             f"{name} is in no known format: no row has headings such as {', '.join(fields[:4])} (it starts {first!r}). "
@@ -46,6 +52,19 @@ def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: Re
             f"{fields[0]}=1 or --column {fields[0]}=HEADING"
         )
     return Table(layout, fields, options)
+
+
+def _is_row_of_units(cells: list[str], width: int) -> bool:
+    return len(cells) <= width and all(headers.unit_of(cell) for cell in cells if cell.strip("-°"))
+
+
+class _Candidate(NamedTuple):
+    """A column that could be a field. The best sorts first."""
+
+    rank: int
+    not_utc: bool
+    column: int
+    unit: str
 
 
 class Table:
@@ -62,11 +81,7 @@ class Table:
             (_, headings), *rows = rows
             if layout.separator == SPACES and headings[0] in ("#", "/", "%"):
                 headings = headings[1:]
-            if (
-                rows
-                and len(rows[0][1]) <= len(headings)
-                and all(headers.unit_of(c) for c in rows[0][1] if c.strip("-°"))
-            ):
+            if rows and _is_row_of_units(rows[0][1], len(headings)):
                 units = rows.pop(0)[1] + [""] * len(headings)
                 headings = [f"{heading} {unit}".strip() for heading, unit in zip(headings, units, strict=False)]
         self.headings = headings or [f"column {n + 1}" for n in range(len(rows[0][1]) if rows else 0)]
@@ -89,18 +104,28 @@ class Table:
             if len(found) != 1:
                 raise DataError(f"{self.name} has no single column {wanted!r}. Choose from {some(self.headings, 30)}")
             self.columns[field] = (found[0], headers.readings_of(self.headings[found[0]])[-1][1])
-        for field in (field for field in fields if field not in self.columns):
-            taken = {column for column, _ in self.columns.values()}
-            matches = [(n, headers.match(heading, field)) for n, heading in enumerate(self.headings) if n not in taken]
-            ranked = sorted((match[0], match[1] != "utc", n, match[1]) for n, match in matches if match)
-            if len(ranked) > 1 and ranked[0][:2] == ranked[1][:2] and field != "note":
-                one, other = (self.headings[entry[2]] for entry in ranked[:2])
-                raise DataError(
-                    f"{self.name}: both {one!r} and {other!r} could be the {field}. "
-                    f"Choose with --column {field}={ranked[0][2] + 1} or {field}={ranked[1][2] + 1}"
-                )
-            if ranked:
-                self.columns[field] = ranked[0][2:]
+        for field in fields:
+            if field not in self and (best := self._best_column(field)):
+                self.columns[field] = (best.column, best.unit)
+
+    def _best_column(self, field: str) -> _Candidate | None:
+        """Among the columns that are still free, that whose heading fits best. A tie refuses the file."""
+        taken = {column for column, _ in self.columns.values()}
+        candidates = []
+        for column, heading in enumerate(self.headings):
+            if column not in taken and (match := headers.match(heading, field)):
+                rank, unit = match
+                candidates.append(_Candidate(rank, unit != "utc", column, unit))
+        if not candidates:
+            return None
+        best, *others = sorted(candidates)
+        if others and field != "note" and (best.rank, best.not_utc) == (others[0].rank, others[0].not_utc):
+            one, other = best.column, others[0].column
+            raise DataError(
+                f"{self.name}: both {self.headings[one]!r} and {self.headings[other]!r} could be the {field}. "
+                f"Choose with --column {field}={one + 1} or {field}={other + 1}"
+            )
+        return best
 
     def _take(self, rows: list[tuple[int, list[str]]]) -> None:
         width, commented = len(self.headings), 0
@@ -130,9 +155,12 @@ class Table:
             raise DataError(f"{self.name} has a header and no rows. Check that it was saved whole")
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
-        width, note = len(self.headings), self.columns.get("note", (-1,))[0]
+        """A row with too few cells or too many, made as wide as the header."""
+        width = len(self.headings)
+        note = self.columns["note"][0] if "note" in self else -1
         if self._separator == SPACES:
-            at = self.columns.get("time", (len(cells),))[0]
+            # A time and a note may each have spaces inside.
+            at = self.columns["time"][0] if "time" in self else len(cells)
             end = at + 1
             while end < len(cells) and re.fullmatch(r"\d\d?:\d\d\S*|[AP]M|UTC", cells[end]):
                 end += 1
@@ -157,12 +185,21 @@ class Table:
                 )
 
     def refuse(self, row: int, field: str, cause: str) -> DataError:
-        column = f", column {self.headings[self.columns[field][0]]!r}" if field in self else ""
+        column = f", column {self.heading(field)!r}" if field in self else ""
         return DataError(f"{self.name}, line {self.lines[row]}{column}: {cause}")
+
+    def refuse_any(self, wrong: Array, field: str, cause: str) -> None:
+        """Refuse the file at the first row that is `wrong`."""
+        if wrong.any():
+            raise self.refuse(int(np.argmax(wrong)), field, cause)
 
     def keep(self, wanted: Array) -> None:
         self.rows = [cells for cells, kept in zip(self.rows, wanted, strict=True) if kept]
         self.lines = [line for line, kept in zip(self.lines, wanted, strict=True) if kept]
+
+    def heading(self, field: str) -> str:
+        column, _ = self.columns[field]
+        return self.headings[column]
 
     def unit(self, field: str) -> str:
         return self.columns.get(field, (0, ""))[1]
@@ -182,7 +219,7 @@ class Table:
         return [cell[1:] if cell[:1] == "'" and cell[1:2] in tuple("=+-@") else cell for cell in self.cells(field)]
 
     def numbers(
-        self, field: str, low: float = -1e12, high: float = 1e12, units: Mapping[str, float] | None = None
+        self, field: str, allowed: limits.Between = limits.ANY, units: Mapping[str, float] | None = None
     ) -> Array:
         """Values in the first of `units`, NaN where a cell is empty."""
         if field not in self:
@@ -190,14 +227,15 @@ class Table:
         stated = {"point": ".", "comma": ","}.get(self.options.decimal or "")
         with self._located(field):
             values = numbers.parse_numbers(self.cells(field), stated or self._mark, bool(stated))
-        if field not in ("reading", "easting", "northing") and (blank := np.isin(values, _NO_DATA)).any():
+        blank = np.isin(values, _NO_DATA)
+        if blank.any() and field not in ("reading", "easting", "northing"):
             self.remarks.append(f"{field}: {values[blank][0]:g} taken as unknown")
             values[blank] = np.nan
         unit = self.unit(field) or (self.options.height_unit if field.endswith(("height", "depth")) else "")
         if units and unit and unit not in (*units, "wgs84"):
             raise self.refuse(0, field, f"the unit {unit} does not fit. Use one of {', '.join(units)}")
         with np.errstate(over="ignore"):
-            return self._within(field, values * (units or {}).get(unit or "", 1.0), low, high)
+            return self._within(field, values * (units or {}).get(unit or "", 1.0), *allowed)
 
     def angles(self, field: str, letters: str, limit: float) -> Array:
         values = np.full(len(self.rows), np.nan)
@@ -217,10 +255,10 @@ class Table:
         self.require("time")
         dates, clocks = self.cells("date"), self.cells("time")
         if self.layout.days_from_1904:
-            dates = list(map(times.counted_from_1900, dates))
-            clocks = clocks if self.unit("time") == "hhmmss" else list(map(times.counted_from_1900, clocks))
+            dates = list(map(time_cells.counted_from_1900, dates))
+            clocks = clocks if self.unit("time") == "hhmmss" else list(map(time_cells.counted_from_1900, clocks))
         with self._located(""):
-            return times.parse_times(self.name, dates, clocks, self.unit("time"), self.options)
+            return time_cells.parse_times(self.name, dates, clocks, self.unit("time"), self.options)
 
     def filled(self, field: str, values: Array | list[str]) -> None:
         empty = [not value for value in values] if isinstance(values, list) else np.isnan(values).tolist()
@@ -234,17 +272,19 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark that the table as a whole shows."""
-        some_rows = self.rows[:: len(self.rows) // 2000 + 1]
+        some_rows = self.rows[:: len(self.rows) // _ROWS_FOR_THE_MARK + 1]
         columns = [column for field, (column, _) in self.columns.items() if field not in _NOT_NUMBERS]
         cells = [row[column] for row in some_rows for column in columns]
-        if len(found := numbers.marks(cells)) == 1:
+        found = numbers.marks(cells)
+        if len(found) == 1:
             return found.pop()
         if not any("," in cell for cell in cells):
             return "."
         return "," if self._separator == ";" and not any("." in cell for cell in cells) else None
 
     def _within(self, field: str, values: Array, low: float, high: float, hint: str = "") -> Array:
-        if (outside := (values < low) | (values > high)).any():
+        outside = (values < low) | (values > high)
+        if outside.any():
             row = int(np.argmax(outside))
             raise self.refuse(
                 row, field, f"{values[row]:.10g} is outside {low:g} to {high:g}. Check value and unit{hint}"

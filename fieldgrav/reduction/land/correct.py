@@ -40,7 +40,8 @@ def correct(
 
 def _findings(correction: Correction, inputs: Inputs, values: Array) -> Iterator[Finding]:
     readings = inputs.readings
-    for gap in (_usual_gap(correction),) if correction.gaps is None else correction.gaps:
+    gaps = (_usual_gap(correction),) if correction.gaps is None else correction.gaps
+    for gap in gaps:
         concerned = gap.rows(inputs) if gap.rows else np.isnan(values)
         rows = np.flatnonzero(concerned & ~readings.rejected)
         if len(rows):

@@ -10,6 +10,7 @@ from fieldgrav.geodesy import CAP_RADIUS
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import TerrainTerms
 from fieldgrav.survey.settings import AnomalySettings, TerrainSettings
+from fieldgrav.units import KILOMETRE
 
 if TYPE_CHECKING:
     from fieldgrav.reduction.terrain.layers import Points
@@ -53,7 +54,7 @@ def about_the_dem(names: Array, terms: TerrainTerms, settings: TerrainSettings) 
         cause = f"terrain is summed to a radius of {radius:.0f} m, {why}"
         found.append(Finding("note", "terrain radius", cause, "Change it with --radius"))
     if settings.isostasy and 0 < radius < _ISOSTATIC_REACH:
-        cause = f"roots are summed to only {radius / 1000:.0f} km, which misses much of their effect"
+        cause = f"roots are summed to only {radius / KILOMETRE:.0f} km, which misses much of their effect"
         found.append(Finding("warning", "isostasy", cause, "Add a regional DEM that reaches 167 km"))
     noted = np.flatnonzero(terms.terrain_note != "")
     for words, remedy in _REMEDIES:

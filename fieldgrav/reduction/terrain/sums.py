@@ -108,7 +108,7 @@ class TerrainModel:
         keys = list(zip(*(part.tolist() for part in parts), [coverage.radius] * len(points), strict=True))
         is_new = np.array([key not in self._sums for key in keys], bool) & ~coverage.short
         if is_new.any():
-            if hurry and not self.summed:  # The first sum compiles the kernel.
+            if hurry and not self.summed:  # The first sum compiles the code.
                 raise NotReady
             rings = np.minimum(coverage.rings[is_new], coverage.radius)
             with self._alone(hurry):

@@ -28,9 +28,10 @@ class Drift(Block):
         """For each rate, the first occupation that it concerns."""
         self._open_end: list[bool] = []
         """For each rate, whether it is the change of rate beyond the first or last base visit."""
-        for run in spans(visits.run) if options.drift != "none" else ():
-            self._add_run(run)
-            progress("Modelling drift", run.stop, len(visits))
+        if options.drift != "none":
+            for run in spans(visits.run):
+                self._add_run(run)
+                progress("Modelling drift", run.stop, len(visits))
         self._healthy = visits.drift_sd[self._first_visit]
         self._assumed = np.zeros(len(self._first_visit), bool)
 
