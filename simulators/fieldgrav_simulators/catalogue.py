@@ -13,6 +13,9 @@ _ON_LAND = {
     "aliod": dials.aliod,
     "torsion": torsion.simulate,
 }
+_BALANCE_SPACING = 100.0
+"""Metres. Gradients fall off faster than gravity does."""
+_BYTES_A_SECOND, _PIECE = 960, 500
 
 
 def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = None) -> Script:
@@ -20,10 +23,11 @@ def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = 
     random = np.random.default_rng(seed)
     if kind in ("ship", "aircraft"):
         return platforms.simulate(kind == "aircraft", random, world)
-    visits = crew_day(100.0 if kind == "torsion" else 160.0)
-    script = _ON_LAND.get(kind, cg5.simulate)(
-        world or (World(relief=0) if kind == "torsion" else World()), visits, random, tare
-    )
+    if kind == "torsion":
+        visits, world = crew_day(_BALANCE_SPACING), world or World(relief=0)
+    else:
+        visits, world = crew_day(), world or World()
+    script = _ON_LAND.get(kind, cg5.simulate)(world, visits, random, tare)
     if kind not in ("torsion", "aliod"):
         gnss.add_fixes(script, visits, random)
     if kind == "gnss":
@@ -36,9 +40,6 @@ def replay(driver: str, data: bytes) -> Script:
     """A file, at the pace of 9600 baud. A CG-5's is sent as it is; another's last line is ended if it is not."""
     if driver != "cg5" and not data.endswith((b"\n", b"\r")):
         data += b"\r\n"
-    return Script(
-        driver,
-        "",
-        World(),
-        [Event(start / 960, "meter", data[start : start + 500]) for start in range(0, len(data), 500)],
-    )
+    starts = range(0, len(data), _PIECE)
+    events = [Event(start / _BYTES_A_SECOND, "meter", data[start : start + _PIECE]) for start in starts]
+    return Script(driver, "", World(), events)

@@ -5,14 +5,34 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from fieldgrav_simulators.script import Event, Script, Visit, station_truth
-from fieldgrav_simulators.world import World
+from fieldgrav_simulators.script import Event, Script, Visit, station_truth, tare_at
+from fieldgrav_simulators.world import HOUR, MINUTE, World
 
-_GMT_DIFF, _SENSOR, _DRIFT, _NOISE = -2.0, 0.25, 0.012, 0.003
+_GMT_DIFF = -2.0
+"""Hours, positive west."""
+_DECIMAL_DAY_PER_HOUR = 0.0416
+"""The meter's own figure for 1/24."""
+_LEVEL, _GRAVITY = 4850, 980_000
+"""mGal: what the meter shows at the origin, and what a tilt takes its share of."""
+_SENSOR, _FREE_AIR = 0.25, 0.3086
+"""Metres above the mark, and mGal lost for each."""
+_DRIFT, _DRIFT_SLOWING = 0.012, 0.0004
+"""mGal for each hour, and for each hour squared."""
+_UNSETTLED, _SETTLING = 0.005, 1.2
+"""mGal in the first reading, and the rate at which that dies away from one reading to the next."""
+_SETUP_NOISE, _CALM_NOISE, _WINDY_NOISE = 0.003, 0.0015, 0.003
+_CALM_SD, _WINDY_SD, _SD_SCATTER = 0.018, 0.14, 0.004
+"""What the meter gives as a reading's SD."""
+_TILT_NOISE, _SUNK, _SINKING = 3, (95, -40), (20, 0)
+"""Arcseconds in x and y: of a level meter, of one whose tripod has sunk, and more at each reading."""
+_ARCSECONDS = 3600
+_READINGS = 3
+_FIRST_AFTER, _DURATION, _CYCLE, _LEVELLING = 30, 60, 75, 60
+"""Seconds."""
 
 
 def header(world: World, time: float) -> bytes:
-    clock = datetime.fromtimestamp(time - _GMT_DIFF * 3600, UTC)
+    clock = datetime.fromtimestamp(time - _GMT_DIFF * HOUR, UTC)
     lines = [
         "/\tCG-5 SURVEY",
         "/\tSurvey name:   \tsimulated",
@@ -32,14 +52,10 @@ def header(world: World, time: float) -> bytes:
 
 
 def row(station: float, time: float, gravity: float, sd: float, tilt: tuple[float, float], tide: float) -> bytes:
-    clock = datetime.fromtimestamp(time - _GMT_DIFF * 3600, UTC)
+    clock = datetime.fromtimestamp(time - _GMT_DIFF * HOUR, UTC)
     month_before = (clock.date().replace(day=1) - timedelta(days=1)).replace(day=1)
-    decimal = (
-        (month_before - date(1899, 12, 31)).days
-        + clock.day
-        - 1
-        + 0.0416 * (clock.hour + clock.minute / 60 + clock.second / 3600)
-    )
+    days = (month_before - date(1899, 12, 31)).days + clock.day - 1
+    decimal = days + _DECIMAL_DAY_PER_HOUR * (clock.hour + clock.minute / MINUTE + clock.second / HOUR)
     return (
         f" 1.0000000 {station:12.7f}   21.4355 {gravity:10.3f} {sd:5.3f} "
         f"{tilt[0]:6.1f} {tilt[1]:6.1f} -2.31 {tide:5.3f}"
@@ -53,22 +69,32 @@ def simulate(world: World, visits: list[Visit], random: np.random.Generator, tar
     )
     start = visits[0].time
     script.events.append(Event(start, "meter", header(world, start)))
-    zero = 4850 - float(world.gravity(0, 0))
+    zero = _LEVEL - float(world.gravity(0, 0))
     for number, visit in enumerate(visits):
-        level = zero + world.gravity(visit.east, visit.north) - 0.3086 * _SENSOR + random.normal(0, _NOISE)
-        level += tare * (number >= len(visits) // 2)
-        # A foot of the tripod sinks; the crew levels the meter and starts again.
-        for count, sunk in enumerate([True] * 3 * (visit.trouble == "blunder") + [False] * 3):
-            time = visit.time + 30 + 75 * count + 60 * (count > 2)
-            windy = visit.trouble == "noise"
-            tilt = random.normal(0, 3, 2) + np.array([95 + 20 * count, -40]) * sunk
-            hours = (time - start) / 3600
-            value = level + _DRIFT * hours - 0.0004 * hours**2 + 0.005 * math.exp(-(count % 3) * 1.2)
-            value += random.normal(0, 0.003 if windy else 0.0015) - 980_000 * (
-                1 - math.cos(math.radians(np.hypot(*tilt) / 3600))
-            )
-            sd = abs(random.normal(0.14 if windy else 0.018, 0.004))
-            # The meter takes the tide out itself, and says how much that was.
-            line = row(float(visit.station), time, value, sd, (tilt[0], tilt[1]), world.tide(time + 30))
-            script.events.append(Event(time + 60, "meter", line))
+        level = zero + world.gravity(visit.east, visit.north) - _FREE_AIR * _SENSOR + random.normal(0, _SETUP_NOISE)
+        level += tare_at(number, visits, tare)
+        script.events += _set_up(world, visit, level, start, random)
     return script
+
+
+def _set_up(world: World, visit: Visit, level: float, start: float, random: np.random.Generator) -> list[Event]:
+    """In a blunder a foot of the tripod sinks, and then the crew levels the meter and starts again."""
+    windy, sinks = visit.trouble == "noise", visit.trouble == "blunder"
+    events = []
+    for count in range(2 * _READINGS if sinks else _READINGS):
+        time = visit.time + _FIRST_AFTER + _CYCLE * count
+        tilt = random.normal(0, _TILT_NOISE, 2)
+        if count >= _READINGS:
+            time += _LEVELLING
+        elif sinks:
+            tilt += np.add(_SUNK, np.multiply(_SINKING, count))
+        hours = (time - start) / HOUR
+        value = level + _DRIFT * hours - _DRIFT_SLOWING * hours**2
+        value += _UNSETTLED * math.exp(-(count % _READINGS) * _SETTLING)
+        value += random.normal(0, _WINDY_NOISE if windy else _CALM_NOISE)
+        value -= _GRAVITY * (1 - math.cos(math.radians(np.hypot(*tilt) / _ARCSECONDS)))
+        sd = abs(random.normal(_WINDY_SD if windy else _CALM_SD, _SD_SCATTER))
+        # The meter takes the tide out itself, and says how much that was.
+        line = row(float(visit.station), time, value, sd, (tilt[0], tilt[1]), world.tide(time + _DURATION / 2))
+        events.append(Event(time + _DURATION, "meter", line))
+    return events

@@ -4,9 +4,14 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from fieldgrav_simulators.script import Event, Script, Visit, checked_line
+from fieldgrav_simulators.script import STAY, WALK, Event, Script, Visit, checked_line
 
 ANTENNA = 2.0
+"""Metres above the mark."""
+_EVERY = 15
+"""Seconds between fixes."""
+_LASTING_ERROR, _SCATTER = 0.015, 0.01
+"""Metres: the error of height that lasts a whole visit, and that of each fix."""
 
 
 def sentences(time: float, latitude: float, longitude: float, height: float) -> bytes:
@@ -21,17 +26,13 @@ def sentences(time: float, latitude: float, longitude: float, height: float) -> 
 
 
 def add_fixes(script: Script, visits: list[Visit], random: np.random.Generator) -> None:
-    """A fix every 15 s while the crew is at a station. Most of the height's error lasts the whole visit."""
-    for visit, leaves in zip(visits, [later.time - 360 for later in visits[1:]] + [visits[-1].time + 300], strict=True):
-        height = script.world.ground(visit.east, visit.north) + ANTENNA + random.normal(0, 0.015)
-        for time in np.arange(visit.time - 15, leaves + 16, 15):
-            east, north, up = random.normal(0, 0.01, 3)
-            script.events.append(
-                Event(
-                    time,
-                    "gnss",
-                    sentences(time, *script.world.place(visit.east + east, visit.north + north), height + up),
-                )
-            )
+    """Fixes from just before the crew reaches each station until just after it leaves."""
+    departures = [later.time - WALK for later in visits[1:]] + [visits[-1].time + STAY]
+    for visit, leaves in zip(visits, departures, strict=True):
+        height = script.world.ground(visit.east, visit.north) + ANTENNA + random.normal(0, _LASTING_ERROR)
+        for time in np.arange(visit.time - _EVERY, leaves + _EVERY + 1, _EVERY):
+            east, north, up = random.normal(0, _SCATTER, 3)
+            latitude, longitude = script.world.place(visit.east + east, visit.north + north)
+            script.events.append(Event(time, "gnss", sentences(time, latitude, longitude, height + up)))
     script.events.sort(key=lambda event: event.time)
     script.settings["antenna_height"] = ANTENNA

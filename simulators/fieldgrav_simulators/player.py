@@ -9,7 +9,11 @@ from fieldgrav_simulators.script import Script
 
 _SETTLE = 0.3
 """Seconds. pyserial throws away what arrives while it opens a port."""
-_LONGEST_WAIT = 1.5
+_LONGEST_WAIT, _POLL = 1.5, 0.05
+"""Seconds of real time."""
+_LEFT_THE_STATION = 200
+"""Simulated seconds of silence."""
+_NOT_TEXT = (128, 256)
 
 
 class _Stopped(Exception):
@@ -20,10 +24,18 @@ class Player:
     """Waits for a listener. One that comes back, or comes later, is sent the whole dump again."""
 
     def __init__(
-        self, script: Script, speed: float, *, gnss: bool = False, garble: float = 0.0, drop: bool = False,
-        seed: int = 0, as_socket: bool = False,
-    ) -> None:  # fmt: skip
-        self.ports = {name: open_port(as_socket) for name in (("meter", "gnss") if gnss else ("meter",))}
+        self,
+        script: Script,
+        speed: float,
+        *,
+        gnss: bool = False,
+        garble: float = 0.0,
+        drop: bool = False,
+        seed: int = 0,
+        as_socket: bool = False,
+    ) -> None:
+        names = ["meter", "gnss"] if gnss else ["meter"]
+        self.ports = {name: open_port(as_socket) for name in names}
         self.time = script.events[0].time
         """The simulated time of what was sent last."""
         self.finished = threading.Event()
@@ -53,7 +65,7 @@ class Player:
             self._play()
             self.finished.set()
             while True:
-                self._wait(0.1)
+                self._wait(_POLL)
                 self._send("meter", b"")
         except _Stopped:
             pass
@@ -62,7 +74,7 @@ class Player:
         meter = [number for number, event in enumerate(self._events) if event.port == "meter"]
         for number, (time, port, data) in enumerate(self._events):
             self._wait(min((time - self.time) / self._speed, _LONGEST_WAIT))
-            if time - self.time > 200:
+            if time - self.time > _LEFT_THE_STATION:
                 self.on_pause()
             self.time, heard = time, bytearray(data)
             if self._drop and number == meter[len(meter) // 3]:
@@ -71,7 +83,9 @@ class Player:
                 self.ports[port].unplug()
                 self._heard.discard(port)
             if port == "meter" and self._dump and self._random.random() < self._garble:
-                heard[self._random.randrange(max(len(data) - 2, 1))] = self._random.randrange(128, 256)
+                wrong_byte = self._random.randrange(*_NOT_TEXT)
+                before_the_end = max(len(data) - len(b"\r\n"), 1)
+                heard[self._random.randrange(before_the_end)] = wrong_byte
             self._send(port, bytes(heard))
             if port == "meter":
                 self._dump += data
@@ -83,7 +97,7 @@ class Player:
         while True:
             if not port.connected():
                 self._heard.discard(name)
-                self._wait(0.05)
+                self._wait(_POLL)
                 continue
             if name not in self._heard:
                 self._wait(_SETTLE)

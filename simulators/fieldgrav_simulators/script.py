@@ -1,6 +1,7 @@
 """A simulated day: the bytes and when they are sent, and the truth behind them."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
 from typing import Any, NamedTuple
@@ -9,6 +10,19 @@ from fieldgrav_simulators.world import World
 
 START = 1_747_116_000.0
 """2025-05-13 06:00 UTC."""
+STAY, WALK = 300.0, 360
+"""Seconds at a station, and on the way to the next."""
+SPACING = 160.0
+"""Metres between stations."""
+_SIDE = 5
+_BASE, _BASE_AT = 100, (-2.7, -2.4)
+"""Its number, and its place in spacings: off the grid, to the south-west."""
+_LOOPS = (
+    [*range(101, 109), 103],
+    [108, *range(109, 118), 113],
+    [113, *range(118, 126), 105],
+)
+_TROUBLE = {"104": "blunder", "115": "noise"}
 
 
 class Event(NamedTuple):
@@ -44,18 +58,21 @@ class Visit:
     """`blunder` or `noise`."""
 
 
-def crew_day(spacing: float = 160.0, start: float = START, stay: float = 300.0) -> list[Visit]:
+def crew_day(spacing: float = SPACING, start: float = START, stay: float = STAY) -> list[Visit]:
     """Three loops from base 100 over a 5 × 5 grid above the sphere, each repeating a station or two."""
-    places = {"100": (-2.7 * spacing, -2.4 * spacing)}
-    for row in range(5):
-        for step in range(5):
-            places[str(101 + 5 * row + step)] = (spacing * ((4 - step if row % 2 else step) - 2), spacing * (row - 2))
-    route = [100, *range(101, 109), 103, 100, 108, *range(109, 118), 113, 100, 113, *range(118, 126), 105, 100]
-    trouble = {"104": "blunder", "115": "noise"}
+    places = {_BASE: (_BASE_AT[0] * spacing, _BASE_AT[1] * spacing)}
+    for number in range(_SIDE**2):
+        row, step = divmod(number, _SIDE)
+        column = _SIDE - 1 - step if row % 2 else step  # The crew walks each row back the other way.
+        places[_BASE + 1 + number] = (spacing * (column - _SIDE // 2), spacing * (row - _SIDE // 2))
+    route = [_BASE]
+    for loop in _LOOPS:
+        route += [*loop, _BASE]
     visits, time = [], start
-    for name in map(str, route):
-        visits.append(Visit(name, *places[name], time, trouble.get(name, "")))
-        time += stay * (2 if trouble.get(name) == "blunder" else 1) + 360
+    for station in route:
+        trouble = _TROUBLE.get(str(station), "")
+        visits.append(Visit(str(station), *places[station], time, trouble))
+        time += (2 * stay if trouble == "blunder" else stay) + WALK
     return visits
 
 
@@ -73,6 +90,15 @@ def station_truth(world: World, visits: list[Visit]) -> list[dict[str, Any]]:
             "true_anomaly_mgal": round(float(world.anomaly(visit.east, visit.north, height)), 5),
         }
     return list(rows.values())
+
+
+def tare_at(number: int, visits: list[Visit], tare: float) -> float:
+    """What a step halfway through the day adds at a visit."""
+    return tare if number >= len(visits) // 2 else 0.0
+
+
+def stamp(time: float) -> str:
+    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%S}Z"
 
 
 def checked_line(text: str, start: str = "") -> bytes:

@@ -1,4 +1,7 @@
-"""A small world whose gravity is known: low hills, a regional slope, a buried sphere, the Moon and the Sun."""
+"""A small world whose gravity is known: low hills, a regional slope, a buried sphere, the Moon and the Sun.
+
+Its formulas are other than the reduction's on purpose, so that the two can be held against each other.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +10,35 @@ from typing import Any
 import erfa
 import numpy as np
 
-G = 6.6743e-11
 Numbers = Any
+"""A number or an array of them."""
+
+G = 6.6743e-11
+MGAL = 1e5
+"""In 1 m/s²."""
+MINUTE, HOUR, DAY = 60, 3600, 86400
+KILOMETRE = 1000
+GRS80 = 2
+"""ERFA's number for that ellipsoid."""
+
 _A, _E2 = 6378137.0, 0.00669438002290
+_AT_THE_EQUATOR = 978032.67715
+_WITH_LATITUDE = (0.0052790414, 0.0000232718, 0.0000001262)
+"""Of sin², sin⁴ and sin⁶, in GRS80's series for normal gravity."""
+_ONE_F_M, _TWO_F = 1.0068026, 0.0067056
+"""1 + f + m and 2f, in the same system's decrease with height."""
+_AIR_OVERHEAD, _SCALE_HEIGHT = 0.874, 8600
+"""The atmosphere's pull in mGal at sea level, and the metres in which it falls by 1/e."""
+_CAP = (1.464139e-3, 3.533047e-7)
+_CAP_DENSITY = 2670
+"""Whitman's polynomial in height for a spherical cap less a slab, in mGal, and the density that it is for."""
+
+_JULIAN_1970 = 2440587.5
+_TT_LESS_UTC = 69.2
+"""Seconds, since 2017."""
+_GM_MOON, _GM_SUN = 4.9028e12, 1.32712e20
+_ELASTIC = 1.16
+"""The yielding Earth's tide over a rigid one's."""
 
 
 @dataclass(frozen=True)
@@ -32,15 +61,18 @@ class World:
         return 4 / 3 * math.pi * self.radius**3 * self.contrast
 
     def place(self, east: Numbers, north: Numbers) -> tuple[Numbers, Numbers]:
+        """Latitude and longitude."""
         phi = math.radians(self.latitude)
         w2 = 1 - _E2 * math.sin(phi) ** 2
         longitude = self.longitude + np.degrees(east * w2**0.5 / _A / math.cos(phi))
-        return self.latitude + np.degrees(north * w2**1.5 / _A / (1 - _E2)), (longitude + 180) % 360 - 180
+        latitude = self.latitude + np.degrees(north * w2**1.5 / _A / (1 - _E2))
+        return latitude, (longitude + 180) % 360 - 180
 
     def ground(self, east: Numbers, north: Numbers) -> Numbers:
-        return self.level + self.relief * (
-            np.sin(east / 260 + 0.6) * np.cos(north / 310) + 0.5 * np.sin((east + north) / 420)
-        )
+        """Height in metres. The hills' lengths are arbitrary, and unlike each other so that no pattern repeats."""
+        hills = np.sin(east / 260 + 0.6) * np.cos(north / 310)
+        ridges = 0.5 * np.sin((east + north) / 420)
+        return self.level + self.relief * (hills + ridges)
 
     def pull(self, east: Numbers, north: Numbers, height: Numbers) -> Numbers:
         """The sphere's attraction to the east, north and down, in m/s²."""
@@ -48,31 +80,42 @@ class World:
         return G * self.mass * toward / np.sum(toward**2, axis=0) ** 1.5
 
     def anomaly(self, east: Numbers, north: Numbers, height: Numbers) -> Numbers:
-        return 1e5 * self.pull(east, north, height)[2] + (self.regional[0] * east + self.regional[1] * north) / 1000
+        """The sphere and the regional slope, in mGal."""
+        _, _, down = self.pull(east, north, height)
+        slope_east, slope_north = self.regional
+        return MGAL * down + (slope_east * east + slope_north * north) / KILOMETRE
 
     def in_air(self, east: Numbers, north: Numbers, height: Numbers) -> Numbers:
-        """Gravity in mGal with no rock above sea level: GRS80's series, less the air overhead."""
-        s2 = np.sin(np.radians(self.place(east, north)[0])) ** 2
-        normal = 978032.67715 * (1 + s2 * (0.0052790414 + s2 * (0.0000232718 + s2 * 0.0000001262)))
-        aloft = normal * (1 - 2 * (1.0068026 - 0.0067056 * s2) * height / _A + 3 * (height / _A) ** 2)
-        return aloft - 0.874 * np.exp(-height / 8600) + self.anomaly(east, north, height)
+        """Gravity in mGal with no rock above sea level: normal gravity, less the air overhead."""
+        latitude, _ = self.place(east, north)
+        s2 = np.sin(np.radians(latitude)) ** 2
+        second, fourth, sixth = _WITH_LATITUDE
+        normal = _AT_THE_EQUATOR * (1 + s2 * (second + s2 * (fourth + s2 * sixth)))
+        aloft = normal * (1 - 2 * (_ONE_F_M - _TWO_F * s2) * height / _A + 3 * (height / _A) ** 2)
+        return aloft - _AIR_OVERHEAD * np.exp(-height / _SCALE_HEIGHT) + self.anomaly(east, north, height)
 
     def gravity(self, east: Numbers, north: Numbers) -> Numbers:
-        """On the ground. The hills are so low that the rock beneath counts as a cap, by Whitman's polynomial."""
+        """On the ground, in mGal. The hills are so low that the rock beneath counts as a cap."""
         height = self.ground(east, north)
-        cap = self.density / 2670 * (1.464139e-3 * height - 3.533047e-7 * height**2)
-        return self.in_air(east, north, height) + 2e5 * math.pi * G * self.density * height + cap
+        slab = 2 * MGAL * math.pi * G * self.density * height
+        linear, square = _CAP
+        curvature = self.density / _CAP_DENSITY * (linear * height - square * height**2)
+        return self.in_air(east, north, height) + slab + curvature
 
     def tide(self, time: Numbers) -> Numbers:
-        """The upward pull of the Moon and the Sun as point masses, times 1.16, in mGal."""
-        days = np.asarray(time) / 86400
+        """The upward pull of the Moon and the Sun as point masses, on an elastic Earth, in mGal."""
+        days = np.asarray(time) / DAY
         phi, lam = math.radians(self.latitude), math.radians(self.longitude)
         up = np.array([math.cos(phi) * math.cos(lam), math.cos(phi) * math.sin(lam), math.sin(phi)])
-        here = erfa.gd2gc(2, lam, phi, self.level)
-        ephemeris = (2440587.5, days + 69.2 / 86400)
-        turn, total = erfa.c2t00b(*ephemeris, 2440587.5, days, 0, 0), 0.0
-        for mass, body in ((4.9028e12, erfa.moon98(*ephemeris)["p"]), (1.32712e20, -erfa.epv00(*ephemeris)[0]["p"])):
-            body = erfa.rxp(turn, body) * erfa.DAU
+        here = erfa.gd2gc(GRS80, lam, phi, self.level)
+        terrestrial_time = (_JULIAN_1970, days + _TT_LESS_UTC / DAY)
+        turn = erfa.c2t00b(*terrestrial_time, _JULIAN_1970, days, 0, 0)
+        moon = erfa.moon98(*terrestrial_time)["p"]
+        earth_from_sun, _ = erfa.epv00(*terrestrial_time)
+        total = 0.0
+        for gm, celestial in ((_GM_MOON, moon), (_GM_SUN, -earth_from_sun["p"])):
+            body = erfa.rxp(turn, celestial) * erfa.DAU
+            # The pull here, less that on the Earth as a whole.
             for sign, toward in ((1, body - here), (-1, body)):
-                total += sign * mass * (toward @ up) / np.linalg.norm(toward, axis=-1) ** 3
-        return 1.16e5 * total
+                total += sign * gm * (toward @ up) / np.linalg.norm(toward, axis=-1) ** 3
+        return _ELASTIC * MGAL * total
