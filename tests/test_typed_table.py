@@ -41,7 +41,7 @@ def test_columns_must_be_the_declared_ones_and_equally_long():
         dataclasses.replace(marks(), height_m=np.ones(2))
 
 
-@pytest.mark.parametrize("mask", np.ndindex(2, 2, 2))
+@pytest.mark.parametrize("mask", list(np.ndindex(2, 2, 2)))
 def test_any_mask_takes_its_rows(mask):
     mask = np.array(mask, bool)
     assert marks().take(mask).station.tolist() == marks().station[mask].tolist()

@@ -59,7 +59,9 @@ def test_ten_years_on_with_no_network():
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, len(done.stderr.splitlines())) == (0, 1)
+    # A busy machine adds a line of progress.
+    messages = [line for line in done.stderr.splitlines() if not line.endswith("%")]
+    assert (done.returncode, len(messages)) == (0, 1), done.stderr
     assert "pole tide is skipped" in done.stderr
     assert fieldgrav.readings("s.sqlite").tide_mgal[0] == pytest.approx(World().tide(2.2e9 + 30), abs=0.006)
 
