@@ -266,6 +266,20 @@ def test_a_robust_fit_shuts_out_a_blunder_and_leaves_sound_readings_their_weight
     assert solved("ABCA", options=options)[1].visits.weight.tolist() == [1] * 4
 
 
+def test_a_blunders_weight_follows_its_size_in_its_own_sd():
+    """Against the other two at its station, a set-up's misfit has √(3/2) times the SD of one."""
+    route = "ABABABA"
+    found = solved(route, one_at(3, route, 0.03), options={"robust": True, "drift": "none"})[1]
+    assert found.visits.weight[3] == pytest.approx((2.5 * 0.005 * np.sqrt(3 / 2) / 0.03) ** 4)
+
+
+@pytest.mark.parametrize(
+    ("freedom", "significance", "table"), [(10, 0.05, (3.247, 20.483)), (30, 0.01, (13.787, 53.672))]
+)
+def test_the_limits_of_the_variance_factor_are_those_of_the_printed_tables(freedom, significance, table):
+    assert np.multiply(statistics.chi_square_limits(freedom, significance), freedom) == pytest.approx(table, abs=1e-3)
+
+
 def test_a_perfect_fit_makes_no_outlier_of_a_trifle():
     found = solved(LONG, one_at(6, LONG, 0.001), options={"drift": "none"})[1]
     assert not statistics.fails_tau(found, 0.05).any()

@@ -25,13 +25,7 @@ def test_positions_agree_with_the_series_that_astropy_wraps(step):
     time = 1.5e9 + step * np.arange(100)
     tt = erfa.taitt(2440587.5, (time + 37) / 86400)
     direct = np.array([erfa.moon98(*tt)["p"], -erfa.epv00(*tt)[0]["p"]]) * erfa.DAU
-    expected = np.einsum(
-        "nij,bnj->bni",
-        erfa.c2i06a(
-            *tt,
-        ),
-        direct,
-    )
+    expected = np.einsum("nij,bnj->bni", erfa.c2i06a(*tt), direct)
     miss = np.linalg.norm(ephemeris.moon_and_sun(time) - expected, axis=2) / np.linalg.norm(expected, axis=2)
     assert miss[0].max() < 2e-5
     assert miss[1].max() < 1e-8
@@ -47,6 +41,12 @@ def test_a_moon_over_the_pole_gives_the_closed_form():
 
     near, far = (earth_tide(946728000.0, 90, 0, 0, over_the_pole(f"{km}.bsp", km))[0] for km in (40_000, 400_000))
     assert near - far == pytest.approx(closed_form(4e7) - closed_form(4e8), rel=1e-6)
+
+
+@pytest.mark.parametrize("step", [977.0, 4e6], ids=["between nodes", "scattered"])
+def test_a_kernel_serves_however_the_times_lie(step):
+    moon, _ = ephemeris.moon_and_sun(1.5e9 + step * np.arange(20), over_the_pole("near.bsp", 100_000))
+    assert np.linalg.norm(moon, axis=1) == pytest.approx(1e8)
 
 
 def test_a_kernel_is_chosen_by_setting_flag_or_astropy_itself(run):

@@ -161,6 +161,14 @@ def test_velocities_and_the_northward_term_follow_from_the_path_in_space():
     assert eotvos.eotvos_correction(40, 0, speed, 8000.0) == pytest.approx(inward * 1e5, rel=1e-6)
 
 
+def test_a_ship_that_gathers_speed_has_the_speed_of_the_moment():
+    time = np.arange(10.0)
+    metres = 0.1 * time**2
+    east, north = eotvos.velocity(time, np.zeros(10), np.degrees(metres / 6378137))
+    assert east[1:-1] == pytest.approx(0.2 * time[1:-1])
+    assert not north.any()
+
+
 def test_hammers_zones_join_and_level_ground_needs_nothing():
     assert hammer.inner_ring("B 0; C 0; D 0; E 0; F 0") == (pytest.approx(0, abs=1e-15), 894.9)
     thin_sheet = 2 * np.pi * G * 1e5 * 0.01**2 / 2 * (1 / 2 - 1 / 894.9)
@@ -169,10 +177,22 @@ def test_hammers_zones_join_and_level_ground_needs_nothing():
     assert (cone, radius) == pytest.approx((2 * np.pi * G * 1e5 * 53 / 4, 170.1))
 
 
-@pytest.mark.parametrize("text", ["B", "B x", "B 5000", "slope 50", "slope 0 5", "slope 50 90", "B 1; slope 50 5"])
-def test_what_is_no_ring(text):
-    with pytest.raises(fieldgrav.DataError):
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        *((text, "is no zone") for text in ("B", "B x", "B 5000")),
+        *((text, "slopes come first") for text in ("slope 50", "slope 0 5", "slope 50 90", "B 1; slope 50 5")),
+        ("B 1; D 1", "Give zones in order"),
+        ("B 1 2", "has 4 sectors, not 2"),
+    ],
+)
+def test_what_is_no_ring(text, cause):
+    with pytest.raises(fieldgrav.DataError, match=cause):
         hammer.inner_ring(text)
+
+
+def test_a_ring_may_be_typed_with_commas():
+    assert hammer.inner_ring("B 1,5, 0, 2, 1") == hammer.inner_ring("B 1.5 0 2 1")
 
 
 def makers_table(rows=8):
@@ -187,6 +207,15 @@ def test_a_table_converts_within_its_rows_and_nowhere_else():
     assert table.faults == {}
     assert mgal == pytest.approx([1050, 1155 + 50 * 1.0501, 1785.21 + 99.9 * 1.0507, np.nan, np.nan], nan_ok=True)
     assert why.tolist() == [""] * 3 + ["the table has no row for this reading"] * 2
+
+
+def test_a_table_may_have_another_step_or_lack_a_row():
+    by_tens = CounterTable.checked([[0, 0, 0.08], [10, 0.8, 0.08], [20, 1.6, 0.08]])
+    assert by_tens.convert(np.array([25.0, 30.0]))[0] == pytest.approx([2, np.nan], nan_ok=True)
+    assert by_tens.faults == {}
+    lacking = CounterTable.checked(makers_table().drop(3).to_numpy())
+    assert lacking.faults == {}
+    assert np.isnan(lacking.convert(np.array([1250.0, 1350.0, 1450.0]))[0]).tolist() == [False, True, False]
 
 
 def test_a_table_of_factors_alone_is_added_up():
