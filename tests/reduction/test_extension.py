@@ -9,9 +9,12 @@ import pytest
 
 import fieldgrav
 from fieldgrav.adjustment.network.blocks import BLOCKS
+from fieldgrav.adjustment.network.blocks.block import Block, Entries, Terms
 from fieldgrav.reduction.land.corrections import CORRECTIONS
+from fieldgrav.reduction.land.corrections.correction import Correction
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.app import FieldApp
+from fieldgrav.typed_table import Column
 from helpers import START, book, gravity, stamp, write
 
 PAGE = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text("utf-8")
@@ -85,3 +88,55 @@ def test_a_new_block_of_unknowns_is_estimated_and_has_its_column():
     assert residuals.daily_wave_mgal.tolist() == pytest.approx(-wave, abs=2e-4)
     assert residuals.residual_mgal.abs().max() < 1e-4
     assert gravity().gravity_mgal.to_dict() == pytest.approx(truth, abs=1e-5)
+
+
+@pytest.fixture
+def small_survey():
+    """Whatever the test registers is taken out again."""
+    book([("A", 100), ("B", 101), ("A", 100)])
+    corrections, blocks = list(CORRECTIONS), list(BLOCKS)
+    yield
+    CORRECTIONS[:], BLOCKS[:] = corrections, blocks
+
+
+@pytest.mark.usefixtures("small_survey")
+@pytest.mark.parametrize(
+    ("name", "values", "said"),
+    [
+        ("mine", np.zeros(1), "mine must return one number for each of the 3 readings"),
+        ("mine", None, "mine must return one number"),
+        ("mine", np.full(3, np.inf), "mine is infinite"),
+        ("tide", np.zeros(3), "two columns are called tide_mgal"),
+        ("reading", np.zeros(3), "two columns are called reading_mgal"),
+    ],
+)
+def test_a_mistake_in_a_new_correction_is_named(name, values, said):
+    CORRECTIONS.append(Correction(name, "Mine", "", lambda inputs: values))
+    with pytest.raises(ValueError, match=said):
+        fieldgrav.readings("s.sqlite")
+
+
+@pytest.mark.usefixtures("small_survey")
+@pytest.mark.parametrize(
+    ("unknown", "value", "sds", "heading", "said"),
+    [
+        (1, 1.0, 1, "mine_mgal", "Mine has more columns than its 1 unknowns"),
+        (0, np.nan, 1, "mine_mgal", "Mine has a term that is not finite"),
+        (0, 1.0, 0, "mine_mgal", "Mine has more rows than the 0 SDs that its prior_sd gives"),
+        (0, 1.0, 1, "drift_mgal", "two columns are called drift_mgal"),
+    ],
+)
+def test_a_mistake_in_a_new_block_is_named(unknown, value, sds, heading, said):
+    class Mine(Block):
+        column = Column("mGal", "", heading)
+
+        def terms(self):
+            first = np.array([0])
+            return Terms(1, Entries().add(first, unknown, np.array([value])), Entries().add(first, 0, np.ones(1)))
+
+        def prior_sd(self):
+            return np.ones(sds)
+
+    BLOCKS.append(Mine)
+    with pytest.raises(ValueError, match=said):
+        fieldgrav.reduce("s.sqlite", "residuals")

@@ -58,7 +58,7 @@ class Problem:
         return Estimate(
             values=values,
             variance=self.fit.parameter_variance[place.unknowns],
-            prior_variance=self.fit.fitted_variance[place.priors],
+            combination_variance=self.fit.fitted_variance[place.priors],
             effect=np.bincount(rows, factors * values[columns], len(self.visits)).astype(float),
         )
 
@@ -69,6 +69,7 @@ class Problem:
         self._places: dict[Block, _Place] = {}
         for block in self.blocks:
             terms, priors = block.terms(), len(block.prior_sd())
+            terms.require_sound(type(block).__name__, len(self.visits), priors)
             for first_row, entries in ((0, terms.design), (height, terms.priors)):
                 rows, columns, values = entries.arrays()
                 whole.add(first_row + rows, width + columns, values)

@@ -28,7 +28,7 @@ def correct(
     for done, correction in enumerate(CORRECTIONS):
         progress("Correcting", done, len(CORRECTIONS))
         if correction.is_on(settings):
-            values = correction.compute(inputs)
+            values = _computed(correction, inputs)
             total += np.nan_to_num(values)
             notes += _findings(correction, inputs, values)
         else:
@@ -36,6 +36,19 @@ def correct(
         columns[correction] = np.broadcast_to(values, len(readings))  # Which cannot be written to.
     corrected = readings.reading_mgal - np.nan_to_num(readings.meter_tide_mgal) + total
     return CorrectedReadings(**SitedReadings.columns_of(readings), corrected_mgal=corrected), columns, notes
+
+
+def _computed(correction: Correction, inputs: Inputs) -> Array:
+    """A mistake in a new correction's module is named here, before it can reach the sum."""
+    values = correction.compute(inputs)
+    if np.shape(values) != (len(inputs.readings),):
+        raise ValueError(
+            f"the correction {correction.name} must return one number for each of the {len(inputs.readings)} readings, "
+            f"and returned the shape {np.shape(values)}"
+        )
+    if np.isinf(values).any():
+        raise ValueError(f"the correction {correction.name} is infinite. Return NaN where it cannot be computed")
+    return values
 
 
 def _findings(correction: Correction, inputs: Inputs, values: Array) -> Iterator[Finding]:

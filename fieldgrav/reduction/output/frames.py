@@ -23,6 +23,8 @@ def frame_of(columns: Mapping[Column, Array], order: Array | None = None) -> pd.
     """The rows as they come, or in this `order`. The arrays are copied, so that the caller may change the result."""
     rows = {}
     for column, values in columns.items():
+        if column.heading in rows:
+            raise ValueError(f"two columns are called {column.heading}. Give the new one another name")
         copy = values.copy() if order is None else values[order]
         rows[column.heading] = stamps(copy) if column.unit == TIME else copy
     return pd.DataFrame(rows, copy=False)

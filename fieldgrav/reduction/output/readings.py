@@ -37,13 +37,14 @@ _AFTER = (
 
 def reading_layout() -> dict[Column, Correction | None]:
     """The columns in their order, each with its correction if it is one's."""
-    own = {correction.name: correction for correction in CORRECTIONS}
-    between = [own.pop(name) for name in _BETWEEN]
+    names = [correction.name for correction in CORRECTIONS]
+    between = [CORRECTIONS[names.index(name)] for name in _BETWEEN]
+    others = [correction for correction in CORRECTIONS if correction not in between]
 
     def columns(corrections: list[Correction]) -> dict[Column, Correction]:
         return {Column("mGal", correction.meaning, correction.heading): correction for correction in corrections}
 
-    return {**dict.fromkeys(_BEFORE), **columns(between), **dict.fromkeys(_AFTER), **columns(list(own.values()))}
+    return {**dict.fromkeys(_BEFORE), **columns(between), **dict.fromkeys(_AFTER), **columns(others)}
 
 
 def reading_table(result: Corrected) -> pd.DataFrame:

@@ -19,6 +19,8 @@ class Entries:
         self._values = [np.zeros(0)]
 
     def add(self, rows: Array, columns: Array | int, values: Array) -> "Entries":
+        if len(values) != len(rows):
+            raise ValueError(f"{len(rows)} rows need as many values, not {len(values)}")
         self._rows.append(rows)
         self._columns.append(np.full(len(rows), columns))
         self._values.append(values)
@@ -43,6 +45,18 @@ class Terms:
     priors: Entries = field(default_factory=Entries)
     """Combinations of the unknowns (rows) that are expected to be 0, each within its `Block.prior_sd`."""
 
+    def require_sound(self, block: str, occupations: int, priors: int) -> None:
+        """Name a mistake in a new block's module, which would otherwise show only deep in the solver."""
+        parts = ((self.design, occupations, "occupations"), (self.priors, priors, "SDs that its prior_sd gives"))
+        for entries, height, counted in parts:
+            rows, columns, values = entries.arrays()
+            if (rows >= height).any():
+                raise ValueError(f"the block {block} has more rows than the {height} {counted}")
+            if (columns >= self.unknowns).any():
+                raise ValueError(f"the block {block} has more columns than its {self.unknowns} unknowns")
+            if not np.isfinite(values).all():
+                raise ValueError(f"the block {block} has a term that is not finite")
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -50,8 +64,8 @@ class Estimate:
 
     values: Array
     variance: Array
-    prior_variance: Array
-    """The variance of each combination that has a prior."""
+    combination_variance: Array
+    """Of each combination of unknowns that has a prior, as the solution gives it."""
     effect: Array
     """The mGal that the block accounts for in each occupation."""
 
@@ -72,7 +86,10 @@ class Block:
     """A linear block needs only `terms`, and `prior_sd` if it has priors."""
 
     column: ClassVar[Column | None] = None
-    """If given, the table of residuals gets this column: what is added to each occupation to take the effect out."""
+    """If given, the table of residuals gets this column: what is added to each occupation to take the effect out.
+
+    Its third argument is the heading.
+    """
 
     def __init__(self, visits: Visits, options: Options, progress: Progress = no_progress) -> None:
         self.visits = visits

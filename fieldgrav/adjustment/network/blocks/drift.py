@@ -1,6 +1,10 @@
 """Drift: for each run a polynomial in time, or straight pieces that meet at the visits of its base.
 
-Every drift rate has a prior of 0. It is so wide that it moves nothing, unless the repeats leave the rate open.
+Every drift rate has a prior of 0. Usually that is so wide that it moves nothing. It is as narrow as a healthy meter's
+drift in two cases, so that the stations get honest SDs where no repeat shows the drift:
+
+- an open end, which is the stretch before a run's first base visit or after its last;
+- an assumed rate, which is one that the first solution turns out not to determine.
 """
 
 import numpy as np
@@ -39,12 +43,12 @@ class Drift(Block):
         return Terms(len(self._first_visit), self._design, self._rates)
 
     def prior_sd(self) -> Array:
-        held = self._assumed | np.array(self._open_end, bool)
-        return self._healthy * np.where(held, 1, _WEAK)
+        narrow = self._assumed | np.array(self._open_end, bool)
+        return np.where(narrow, self._healthy, self._healthy * _WEAK)
 
     def refine(self, solver: Solver) -> None:
         """Rates that the repeats leave open are taken as 0, with the spread of a healthy meter."""
-        undetermined = solver.estimate(self).prior_variance > (_UNDETERMINED * self._healthy) ** 2
+        undetermined = solver.estimate(self).combination_variance > (_UNDETERMINED * self._healthy) ** 2
         self._assumed = undetermined & ~np.array(self._open_end, bool)
 
     def assumed_from(self) -> Array:
