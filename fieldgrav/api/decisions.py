@@ -1,12 +1,13 @@
 """Entering what people decide: settings, and edits of readings. Each is a journal entry, and can be undone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
 from fieldgrav.api.common import PathLike
 from fieldgrav.api.keywords import SettingKeywords
 from fieldgrav.corrections.ephemeris import require_kernel
+from fieldgrav.errors import DataError
 from fieldgrav.files.tables.blq import read_blq
 from fieldgrav.reduction.editing import Choice, edit_readings
 from fieldgrav.reduction.places import located
@@ -103,9 +104,20 @@ def edit(
     >>> fieldgrav.edit("day1.sqlite", "rename", "Church", station="101")
     'rename 3 readings at 101: Church'
     """
-    choice = Choice(station, meter, at, start, end, tuple(ids), tz, everything)
+    choice = Choice(_name(station), _name(meter), at, start, end, _ids(ids), tz, everything)
     with Survey(survey) as store:
         return edit_readings(store, action, value, choice, reason)
+
+
+def _name(given: object) -> str | None:
+    """A station numbered 101 may be given as that number."""
+    return None if given is None else str(given)
+
+
+def _ids(given: Any) -> tuple[int, ...]:
+    if isinstance(given, str):
+        raise DataError(f"ids cannot be the text {given!r}. Give numbers, as in ids=[13, 14]")
+    return tuple(given) if isinstance(given, Iterable) else (given,)
 
 
 def undo(survey: PathLike, number: int | None = None) -> str:
@@ -126,7 +138,7 @@ def undo(survey: PathLike, number: int | None = None) -> str:
     Examples
     --------
     >>> fieldgrav.undo("day1.sqlite")
-    'base 100 = 980791.2610'
+    'base 100 = 980791.2430'
     """
     with Survey(survey) as store:
         return journal.describe(journal.undo(store, number))

@@ -105,7 +105,7 @@ def set_meter(
     elif "constant" in items:
         items["table"] = False
     if screw:
-        items["screw"] = [_screw_term(*term) for term in screw]
+        items["screw"] = [_screw_term(term) for term in screw]
     for key, values in (("curvature_constant", curvature_constant), ("gradient_constant", gradient_constant)):
         if np.size(values):
             items[key] = [checked(key, value, *limits.CONSTANT) for value in np.ravel(values)]
@@ -134,7 +134,13 @@ def _checked_table(path: PathLike, meter: str, reading: ReadOptions) -> list[lis
     return rows
 
 
-def _screw_term(period: float, amplitude: float, phase: float) -> list[float]:
+def _screw_term(term: Sequence[float]) -> list[float]:
+    try:
+        period, amplitude, phase = term
+    except (TypeError, ValueError):
+        raise DataError(
+            "each term of screw has a period, an amplitude and a phase, as in [(7.88, 0.018, 40)]"
+        ) from None
     return [
         checked("the period", period, low=_SHORTEST_PERIOD),
         checked("the amplitude in mGal", amplitude, -1, 1),

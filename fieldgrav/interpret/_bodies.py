@@ -21,7 +21,7 @@ from fieldgrav.interpret._inputs import (
     with_degrees,
 )
 from fieldgrav.interpretation import body_fit
-from fieldgrav.interpretation.bodies import BODIES, ROUND_BODIES, SPHERE, Body, Gradients, across_strike
+from fieldgrav.interpretation.bodies import BODIES, ROUND_BODIES, SPHERE, Body, Gradients, RoundBody, across_strike
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
 from fieldgrav.units import GRAM_PER_CM3
@@ -203,7 +203,12 @@ def forward(
         warn(f"a {body} has no strike, so that has no effect")
     depth = checked("the depth", depth, SHORTEST, _LONGEST)
     strike = checked("the strike", strike)
-    east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
+    if isinstance(shape, RoundBody) and shape.depth_of_top(depth, float(size)) < 0:
+        warn(f"this {body} would reach above the ground, where its formula is wrong. Give depth and size in metres")
+    try:
+        east, north = (np.ravel(part).astype(float) for part in np.broadcast_arrays(east, north))
+    except ValueError:
+        raise DataError("east and north must be numbers, as many of each or just one") from None
     gravity = shape.gravity(east, north, depth, strength, strike)
     gradients = Gradients.columns_of(shape.gradients(east, north, depth, strength, strike))
     table = pd.DataFrame({"easting": east, "northing": north, "gravity_mgal": gravity, **gradients})
