@@ -24,7 +24,7 @@ fieldgrav simulate torsion --save balance
 fieldgrav simulate ship --save ship
 fieldgrav import day1.sqlite sample/meter.txt
 fieldgrav stations day1.sqlite sample/truth.csv
-fieldgrav base day1.sqlite 100 980791.261 --sd 0.005
+fieldgrav base day1.sqlite 100 980791.243 --sd 0.005
 fieldgrav interpret grid day1.sqlite --spacing 20 -o anomaly.tif
 fieldgrav interpret grid day1.sqlite --spacing 10 --value height_m --max-distance 200 -o dem.tif
 """

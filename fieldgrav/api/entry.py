@@ -125,7 +125,7 @@ def load_bases(survey: PathLike, table: PathLike, **options: Unpack[ReadKeywords
 
     Examples
     --------
-    >>> pd.DataFrame({"station": ["100"], "gravity": [980791.261], "gravity sd": [0.005]}).to_csv("bases.csv")
+    >>> pd.DataFrame({"station": ["100"], "gravity": [980791.243], "gravity sd": [0.005]}).to_csv("bases.csv")
     >>> fieldgrav.load_bases("day1.sqlite", "bases.csv")
     1
     """

@@ -87,7 +87,7 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingK
     --------
     >>> stations = fieldgrav.reduce("day1.sqlite", density=2.67)
     >>> print(stations.gravity_mgal[0].round(3))
-    980791.261
+    980791.243
     """
     one_of("show", show, _SHOWN)
     result = reduced(survey, settings)

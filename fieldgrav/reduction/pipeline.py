@@ -32,7 +32,7 @@ def correct_readings(snapshot: Snapshot, progress: Progress = no_progress, whole
     """The first half: edits, calibrations, places and corrections. `whole` is false for the end of a survey."""
     state, settings = snapshot.state, snapshot.settings
 
-    # Rejections, renames, time shifts, tares and heights from the journal.
+    # Rejections, renames, time shifts, tares and heights from the journal; a dial reset is a tare too.
     edited = edited_readings(
         snapshot.readings,
         state.edits,
@@ -49,7 +49,7 @@ def correct_readings(snapshot: Snapshot, progress: Progress = no_progress, whole
     calibrated, dial_notes = mark_wrong_dial_entries(calibrated)
     progress("Reducing", 2, _STAGES)
 
-    # Where each station is: as entered, else from GNSS, else from the meter.
+    # Where each station is: as entered, else from GNSS less the antenna, else from the meter.
     tracked, setups = use_fixes(calibrated, snapshot.fixes, snapshot.sources, progress)
     progress("Reducing", 3, _STAGES)
     raw_places = places_of_readings(tracked, setups, state.stations, settings.anomaly, progress)

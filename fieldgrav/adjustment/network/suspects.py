@@ -69,6 +69,10 @@ def suspects(network: Network, visits: Visits, limit: Array, significance: float
     """For each run that fits badly, the one tare or occupation that explains the most.
 
     `limit` is the largest difference in mGal that each occupation may have from the other visits.
+
+    An error's size is weighed against three SDs. The stated one follows from the meters' floors and scatter alone.
+    The fitted one also has the adjustment's weights, and size over that is the strength, which ranks suspects.
+    Pope's τ has the fitted SD scaled by how well the whole network fits, and says what is significant.
     """
     size, stated_sd = network.disagreement(visits.sd)
     fitted_sd = network.visits.sd / np.sqrt(np.maximum(network.visits.redundancy, TESTABLE))
@@ -76,20 +80,21 @@ def suspects(network: Network, visits: Visits, limit: Array, significance: float
     taus = np.nan_to_num(np.abs(tau(network)))
     critical = tau_limit(network, significance)
     failed = _failed(network, np.abs(size), stated_sd, limit, taus > critical)
-    # A strength times the one is a τ, and times the other a number of stated SDs.
-    to_tau = taus.max() / strength.max() if strength.max() else 0.0
-    to_stated = network.visits.sd / visits.sd
+    tau_per_strength = taus.max() / strength.max() if strength.max() else 0.0
+    fitted_per_stated = network.visits.sd / visits.sd
 
     rank = strength + _FAILED_FIRST * failed
     searched = int(np.clip(_SEARCH_BUDGET / len(visits), _FEWEST_RUNS, _MOST_RUNS))
     found: list[_Candidate] = []
     for run in _worst_runs(visits, rank, searched):
         worst = run.start + int(np.argmax(rank[run]))
-        step = _best_step(network, run, worst, to_stated[worst]) if len(found) < searched else None
+        # Failed runs beyond the budget are still reported, but without the costly search for a step.
+        within_budget = len(found) < searched
+        step = _best_step(network, run, worst, fitted_per_stated[worst]) if within_budget else None
         if step:
             in_stated_sds = abs(step.size) / step.sd
-            step_strength = in_stated_sds / to_stated[worst]
-            significant = step_strength * to_tau > critical and in_stated_sds > _SIGNIFICANT_SDS
+            step_strength = in_stated_sds / fitted_per_stated[worst]
+            significant = step_strength * tau_per_strength > critical and in_stated_sds > _SIGNIFICANT_SDS
             if step_strength > strength[worst] * _CLEARLY_BETTER and (failed[worst] or significant):
                 found.append(_Candidate(step_strength, step, set(visits.station[run].tolist())))
                 continue
@@ -127,7 +132,7 @@ def _strongest_apart(found: list[_Candidate]) -> list[Suspect]:
     return kept
 
 
-def _best_step(network: Network, run: slice, near: int, to_stated: float) -> Suspect | None:
+def _best_step(network: Network, run: slice, near: int, fitted_per_stated: float) -> Suspect | None:
     """Try a step in each gap of the run, and keep the one that lowers χ² the most."""
     gaps = np.arange(max(run.start + 1, near - _MOST_GAPS // 2), min(run.stop, near + _MOST_GAPS // 2))
     if not len(gaps) or run.stop - run.start > _LONGEST_RUN:
@@ -137,10 +142,10 @@ def _best_step(network: Network, run: slice, near: int, to_stated: float) -> Sus
     size, sd = network.fit.extra_terms(steps)
     if np.isnan(size).all():
         return None
-    gain = (size / sd * to_stated) ** 2
+    gain = (size / sd * fitted_per_stated) ** 2
     best = int(np.nanargmax(gain))
     alike = gaps[gain > gain[best] * _ALIKE_SHARE - _ALIKE_MARGIN]
-    stated_sd = float(sd[best] / to_stated)
+    stated_sd = float(sd[best] / fitted_per_stated)
     return Suspect("tare", int(gaps[best]), float(size[best]), stated_sd, earliest=alike[0], latest=alike[-1])
 
 

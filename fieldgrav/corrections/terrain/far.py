@@ -2,6 +2,8 @@
 
 A block of level n is 2ⁿ cells wide. The mean of 1/s over it is expanded to second order, in the spread of its
 places and of its heights, which the pyramid holds. Sums are the correction over Gρ, in metres.
+
+`fast`, `lean` and `inlined` compile a function with numba; see `geometry.py`.
 """
 
 import math
@@ -29,6 +31,10 @@ from fieldgrav.geodesy import MEAN_RADIUS
 
 _CUT_MARGIN = 0.55
 """In diagonals: a little over half. A radius cuts a block whose centre lies nearer to it than this."""
+_CORNER, _CORNER_MARGINS = 1.5, 6
+"""A frame's corners lie within √2 of its reach, and the rounding of its sides adds up to so many margins."""
+_SURELY_IN_THE_HOLE = 0.3
+"""The hole reaches `detail` widths of the frame's blocks. A radius below this share of that cannot touch them."""
 _FINER_LEVELS = 2
 """Such a block is summed as blocks of so many levels lower."""
 _ALL_OR_NOTHING = 1e9
@@ -67,10 +73,11 @@ def _frames(pyramid: Pyramid, zeros: Array, s: Station, hole: Window, smooth: bo
 
         # To save time, a frame is tested block by block only if a radius may pass through it.
         margin = _CUT_MARGIN * size * math.hypot(wide, tall) if level else 0.0
-        beyond_corners = 1.5 * reach + 6 * margin  # √2, and the rounding of the frame's sides.
-        inside_the_hole = 0.3 * detail * size * min(wide, tall)
+        beyond_corners = _CORNER * reach + _CORNER_MARGINS * margin
+        inside_the_hole = _SURELY_IN_THE_HOLE * detail * size * min(wide, tall)
         if not (s.outer < beyond_corners or inside_the_hole < s.inner < beyond_corners):
             margin = 0.0
+        # A frame that lies wholly within the inner radius adds nothing.
         if level == 0 or s.inner < beyond_corners:
             for i in range(frame.top, frame.bottom):
                 if hole.top <= i < hole.bottom:
@@ -172,6 +179,7 @@ def _mean_pull(
     """The mean of 1/s₁ − 1/s₂ over a block at x and y, whose heights have these moments.
 
     For points that lie at d + δ from the station, mean(1/s) ≈ 1/|d| + (3 var(d·δ)/|d|² − var|δ|) / 2|d|³.
+    That is the Taylor series of 1/s about the mean place. s₁ leads to the station's level, and s₂ to the ground.
     Below, p is the horizontal part of d·δ. The Earth's curve adds −p/R to a point's δz.
     """
     r2 = x * x + y * y

@@ -14,9 +14,11 @@ from fieldgrav.compiling import compiled
 from fieldgrav.geodesy import MEAN_RADIUS
 
 fast = compiled(fastmath=True, error_model="numpy")
+"""Compiles a function, and keeps the result on disk."""
 lean = compiled(fastmath=True, error_model="numpy", _nrt=False)
 """Without reference counts, which cost more than the sum over a short row. Such a function can make no array."""
 inlined = numba.njit(inline="always", fastmath=True, error_model="numpy")
+"""Compiles a function into each of its callers, which saves the call."""
 
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 """For an integral from −1 to 1."""

@@ -2,7 +2,7 @@
 
 An edit's `select` is one of:
 
-- `keys`: readings by serial number and key;
+- `keys`: readings by their meter's serial number and their key, which is made of the clock time and the value;
 - `station`: whatever these `meters` call by that name, later readings too;
 - `setup`: the set-up that holds a reading;
 - `after`: the set-up that follows a reading.
@@ -49,6 +49,7 @@ class Finder:
         self._by_key = np.argsort(readings.key, kind="stable")
         self._keys = readings.key[self._by_key]
         # Naming the next set-up starts one, even if the meter's own station number stays the same.
+        # So each such start raises the number of every later set-up by one.
         named = np.zeros(len(readings), int)
         for select in selects:
             if "after" in select:
