@@ -145,3 +145,11 @@ def test_noisy_gradients_widen_the_sds_and_a_doubled_station_is_joined():
     assert np.median(noisy.sd / quiet.sd) == pytest.approx(np.sqrt(np.sum(noisy.misclosure**2) / 128) / 0.01, rel=0.3)
     doubled = over_a_sphere(*(np.append(part, part[40]) for part in GRID))[0]
     assert doubled.gravity[-1] == pytest.approx(doubled.gravity[40], abs=1e-6)
+
+
+def test_stations_along_a_road_are_joined_only_to_the_next_wherever_the_road_lies():
+    along, wander = 100.0 * np.array([0, 3, 1, 4, 2]), np.array([0, 0.1, -0.1, 0, 0.1])
+    nothing = np.full(5, np.nan)
+    field = integrate(5e5 + along, 5e6 + wander, np.zeros(5), np.full(5, 10.0), nothing, nothing)
+    assert sorted(map(sorted, field.sides.tolist())) == [[0, 2], [1, 3], [1, 4], [2, 4]]
+    assert field.gravity == pytest.approx(along * 1e-3, abs=1e-4)

@@ -177,19 +177,21 @@ def test_a_lake_is_water_only_where_declared():
     assert wet / dry == pytest.approx(1 - 1000 / 2670 / 2, rel=1e-3)
 
 
-def test_gradient_terms_against_harmonicas_prisms():
+@pytest.mark.parametrize(("cell", "nearness"), [(2, 1), (0.125, 16)], ids=["hills", "a steep bank a few metres off"])
+def test_gradient_terms_against_harmonicas_prisms(cell, nearness):
     east, north = centres(400, 2)
     heights = (
         100
         + 25 * np.exp(-((east - 90) ** 2 + (north - 60) ** 2) / 30**2)
         - 10 * np.exp(-((east + 50) ** 2 + (north - 120) ** 2) / 30**2)
     )
+    heights, radius = 100 + (heights - 100) / np.sqrt(nearness), 380 / nearness
     fieldgrav.import_files("s.sqlite", REFERENCE / "torsion-readings.csv")
     fieldgrav.load_stations("s.sqlite", places(0, 0, 100.0).assign(station="single"))
     row = fieldgrav.torsion(
-        "s.sqlite", curvature_constant=0.08, gradient_constant=0.24, dem=dem("d.tif", heights, 2), radius=380
+        "s.sqlite", curvature_constant=0.08, gradient_constant=0.24, dem=dem("d.tif", heights, cell), radius=radius
     ).iloc[0]
-    blocks = prisms(heights, 2, (0, 0, 100.0), 3, 380)
+    blocks = prisms(heights, cell, (0, 0, 100.0), 0, radius)
     g = {
         name: float(harmonica.prism_gravity((0, 0, 100.9), *blocks, f"g_{name}", parallel=False))
         for name in ("nz", "ez", "ee", "nn", "en")
