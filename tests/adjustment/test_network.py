@@ -17,6 +17,7 @@ from helpers import START, book, gravity, kinds, network, occupations
 def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to, small):
     monkeypatch.setattr("fieldgrav.adjustment.network.solver.SMALL", small)
     monkeypatch.setattr(inverse, "DENSE_UP_TO", dense_up_to)
+    monkeypatch.setattr(inverse, "_PAIRS_AT_A_TIME", 1000)  # As a far larger network is, this one is done in parts.
     random = np.random.default_rng(0)
     truth, station, value, time = network(random, 60, 4, 3, nearby=12)
     run = ((time - START) // 86400).astype(int)

@@ -221,6 +221,24 @@ def test_base_visits_within_twelve_minutes_share_a_piece(minutes, freedom):
     assert solved("ABACA", time=time)[1].freedom == pytest.approx(freedom, abs=0.001)
 
 
+def test_a_tare_inside_a_later_loop_leaves_that_loops_drift_to_be_assumed():
+    """B is then tied only to the base visit a quarter of an hour before it."""
+    found = solved("ACABDA", tare=np.arange(6) == 4)[1]
+    assert found.stations.sd[1] == pytest.approx(np.sqrt(2 * 0.005**2 + (0.02 / 4) ** 2), rel=1e-3)
+
+
+def test_what_is_tied_is_what_joins_the_base_even_if_it_was_read_later():
+    time = every(15, 6) + 86400 * (np.arange(6) >= 3)
+    found = solved("ABACDC", time=time, known={"C": 5.0})[1]
+    assert found.stations.gravity[:4] == pytest.approx([NAN, NAN, 5, 5 + TRUTH[3] - TRUTH[2]], nan_ok=True)
+
+
+def test_of_two_meters_with_no_second_base_the_busier_keeps_its_scale():
+    route, meter = "ABCA" + "ABCBACA", np.repeat([0, 1], [4, 7])
+    found = solved(route, meter=meter, scale=np.where(meter, 1, 1.001), options={"estimate_scale": True})[1]
+    assert found.stations.gravity[:3] == pytest.approx(TRUTH[:3], abs=1e-5)
+
+
 def test_each_run_has_its_own_drift_counted_from_its_start():
     time = np.concatenate([every(15, 4), every(15, 1) + 86400, every(15, 4) + 2 * 86400])
     drift = np.concatenate([0.01 * np.arange(4), [0], -0.02 * np.arange(4)])
@@ -341,3 +359,18 @@ def test_errors_in_runs_that_share_a_station_are_named_one_at_a_time():
     error = one_at(3, route, 0.1) + one_at(11, route, -0.3) + one_at(19, route, 0.2)
     found = suspected(route, error, time=time, options={"drift": "none", "robust": True})
     assert sorted(suspect.visit for suspect in found) in ([3, 19], [11, 19])
+
+
+def test_each_of_two_days_has_its_own_tare_found():
+    route = "AB" * 4 + "CD" * 4 + "EF" * 12
+    step = np.arange(len(route))
+    day = np.minimum(step // 8, 2)
+    found = suspected(route, 0.08 * (step >= 4) + 0.1 * (step >= 12), time=every(15, len(route)) + 86400 * day)
+    assert sorted((suspect.kind, suspect.visit) for suspect in found) == [("tare", 4), ("tare", 12)]
+
+
+def test_of_two_errors_at_one_station_the_larger_is_named_however_many_days_there_are():
+    route, step = "ABAB" * 70, np.arange(280)
+    error = one_at(3, route, 0.1) + one_at(277, route, 0.3)
+    (suspect,) = suspected(route, error, time=every(15, 280) + 86400 * (step // 4))
+    assert suspect.visit == 277

@@ -56,6 +56,8 @@ def test_the_classic_formulas_have_a_constant_gradient_and_nothing_else():
     assert terms.slab_mgal[0] == pytest.approx(-83.872, abs=0.001)
     np.testing.assert_equal([terms.atmosphere_mgal, terms.curvature_mgal], [[0, np.nan]] * 2)
     assert terms.normal_gravity_mgal[0] == bouguer.normal_gravity(10, "1930")
+    modern = bouguer.reduction_terms(np.array([10.0]), np.array([1000.0]), 2000, "modern", "1930")
+    assert modern.normal_gravity_mgal[0] == terms.normal_gravity_mgal[0]
 
 
 @pytest.mark.parametrize(
