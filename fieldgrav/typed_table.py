@@ -93,12 +93,10 @@ class TypedTable:
             raise TypeError(f"{type(self).__name__} is given a column too many or too few: {', '.join(odd)}")
         if len(set(map(len, columns.values()))) > 1:
             raise ValueError(f"the columns of {type(self).__name__} differ in length")
-        own = vars(self)
+        vars(self).update(columns)
         for name, values in columns.items():
             if values.flags.writeable:
-                values = values.view()
-                values.flags.writeable = False
-            own[name] = values
+                vars(self)[name] = read_only(values)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is frozen. Make a new one with `dataclasses.replace`")
@@ -125,13 +123,30 @@ class TypedTable:
         """The rows of several tables, one after another."""
         if not tables:
             return cls.blank()
+        if len(tables) == 1 and type(tables[0]) is cls:
+            return tables[0]
         return cls(**{name: np.concatenate([getattr(table, name) for table in tables]) for name in cls.declared})
 
     def take(self, rows: Array | slice) -> Self:
         """The rows that a mask, a slice or an array of row numbers chooses."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
+            if len(rows) == len(self) and rows.all():
+                return self
             rows = _as_slice(rows)
-        return type(self)(**{name: values[rows] for name, values in vars(self).items()})
+        # The field screen makes dozens of tables for each reading, and this one needs none of `__init__`'s checks.
+        taken = object.__new__(type(self))
+        own = vars(taken)
+        for name, values in vars(self).items():
+            own[name] = chosen = values[rows]
+            chosen.setflags(write=False)
+        return taken
+
+
+def read_only(values: Array) -> Array:
+    """The same values, which cannot be written to through the result. Its owner's array stays as it was."""
+    view = values.view()
+    view.setflags(write=False)
+    return view
 
 
 def _as_slice(wanted: Array) -> Array | slice:

@@ -67,7 +67,8 @@ class Problem:
         height, width = len(stations), 0
         whole = Entries()
         self._places: dict[Block, _Place] = {}
-        for block in self.blocks:
+        for done, block in enumerate(self.blocks):
+            self._progress("Setting up the equations", done, len(self.blocks) + 1)
             terms, priors = block.terms(), len(block.prior_sd())
             terms.require_sound(type(block).__name__, len(self.visits), priors)
             for first_row, entries in ((0, terms.design), (height, terms.priors)):
@@ -79,4 +80,5 @@ class Problem:
         rows, columns, values = whole.arrays()
         design = sparse.coo_array((values, (rows, columns)), shape=(height, width))
         station_of_row = np.append(stations, np.full(height - len(stations), NO_STATION))
+        self._progress("Setting up the equations", len(self.blocks), len(self.blocks) + 1)
         self._system = System(station_of_row, len(self.datum.group), design)

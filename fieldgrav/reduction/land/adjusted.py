@@ -58,9 +58,11 @@ def adjust_stations(
         unused = Readings(**CorrectedReadings.columns_of(readings), visit=visit)
         return Adjusted(unused, stations, no_text(0), Visits.blank(), Loops.blank(), None, "", [])
 
+    progress("Grouping readings", 0, 2)
     meter, meters = codes(readings.meter[used])
     scale = np.array([earlier.scales.get(name, 1.0) if earlier else 1.0 for name in meters])
     observations = _observations(readings, used, meter, scale[meter], settings.sd_floor)
+    progress("Grouping readings", 1, 2)
     visit[used], occupations = occupy(observations, settings.run_gap * HOUR, settings.occupation_gap * MINUTE)
     visits, loops = find_loops(occupations, stations.base, progress)
 

@@ -12,6 +12,7 @@ from fieldgrav.reduction.land.corrections import CORRECTIONS
 from fieldgrav.reduction.land.corrections.correction import Correction, Gap, Inputs
 from fieldgrav.reduction.model import CorrectedReadings, Places, SitedReadings
 from fieldgrav.survey.settings import ReadingSettings
+from fieldgrav.typed_table import read_only
 
 _LOOKED_AT = 1000
 """A finding names a few stations, from among this many of its readings."""
@@ -33,18 +34,18 @@ def correct(
             notes += _findings(correction, inputs, values)
         else:
             values = np.full(len(readings), np.nan)
-        columns[correction] = np.broadcast_to(values, len(readings))  # Which cannot be written to.
+        columns[correction] = read_only(values)
     corrected = readings.reading_mgal - np.nan_to_num(readings.meter_tide_mgal) + total
     return CorrectedReadings(**SitedReadings.columns_of(readings), corrected_mgal=corrected), columns, notes
 
 
 def _computed(correction: Correction, inputs: Inputs) -> Array:
     """A mistake in a new correction's module is named here, before it can reach the sum."""
-    values = correction.compute(inputs)
-    if np.shape(values) != (len(inputs.readings),):
+    values = np.asarray(correction.compute(inputs))
+    if values.shape != (len(inputs.readings),):
         raise ValueError(
             f"the correction {correction.name} must return one number for each of the {len(inputs.readings)} readings, "
-            f"and returned the shape {np.shape(values)}"
+            f"and returned the shape {values.shape}"
         )
     if np.isinf(values).any():
         raise ValueError(f"the correction {correction.name} is infinite. Return NaN where it cannot be computed")

@@ -51,8 +51,10 @@ def use_fixes(
             moving[row] = True
             east[row], north[row], latitude[row], longitude[row] = motion
             height[row] = np.nan_to_num(np.interp(readings.time[row], own.time, own.altitude))
+    if moving.any():
+        readings = replace(readings, latitude=latitude, longitude=longitude)
     tracked = TrackedReadings(
-        **CalibratedReadings.columns_of(replace(readings, latitude=latitude, longitude=longitude)),
+        **CalibratedReadings.columns_of(readings),
         moving=moving,
         east_m_s=east,
         north_m_s=north,

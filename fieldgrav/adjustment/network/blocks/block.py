@@ -28,6 +28,8 @@ class Entries:
 
     def arrays(self) -> tuple[Array, Array, Array]:
         """Rows, columns and values."""
+        if len(self._rows) == 1:  # Nothing was added since they were last joined.
+            return self._rows[0], self._columns[0], self._values[0]
         rows, columns, values = map(np.concatenate, (self._rows, self._columns, self._values))
         kept = values != 0
         rows, columns, values = rows[kept], columns[kept], values[kept]
