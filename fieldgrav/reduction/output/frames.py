@@ -13,10 +13,12 @@ _NOT_A_TIME = np.iinfo(np.int64).min
 """How NumPy holds NaT."""
 
 
-def frame(table: TypedTable, layout: Iterable[Column] | None = None) -> pd.DataFrame:
-    """These of the table's columns; by default all, as they are declared."""
+def frame(
+    table: TypedTable, layout: Iterable[Column] | None = None, extra: Mapping[Column, Array] | None = None
+) -> pd.DataFrame:
+    """These of the table's columns; by default all, as they are declared. Any `extra` ones follow them."""
     layout = table.declared.values() if layout is None else layout
-    return frame_of({column: column.of(table) for column in layout})
+    return frame_of({column: column.of(table) for column in layout} | dict(extra or {}))
 
 
 def frame_of(columns: Mapping[Column, Array], order: Array | None = None) -> pd.DataFrame:

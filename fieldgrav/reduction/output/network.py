@@ -6,7 +6,7 @@ import pandas as pd
 from fieldgrav.adjustment.network import statistics
 from fieldgrav.arrays import changes, no_text
 from fieldgrav.reduction.land.closure import Closures, closures
-from fieldgrav.reduction.output.frames import empty_frame, frame, frame_of
+from fieldgrav.reduction.output.frames import empty_frame, frame
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.typed_table import COUNT, FLAG, NUMBER, RATIO, TEXT, TIME, Column, TypedTable, column
 
@@ -137,9 +137,8 @@ def residual_table(result: Reduction) -> pd.DataFrame:
         outlier=statistics.fails_tau(network, result.settings.check.significance),
         weight=network.visits.weight.round(6),
     )
-    columns = {column: column.of(rows) for column in rows.declared.values()}
-    columns |= {block.column: -found.effect for block, found in network.estimates.items() if block.column}
-    return frame_of(columns).astype({ResidualRows.loop.heading: "Int64"})
+    of_blocks = {block.column: -found.effect for block, found in network.estimates.items() if block.column}
+    return frame(rows, extra=of_blocks).astype({ResidualRows.loop.heading: "Int64"})
 
 
 def statistics_table(result: Reduction) -> pd.DataFrame:
