@@ -12,7 +12,7 @@ from fieldgrav.version import __version__ as __version__
 if TYPE_CHECKING:
     from fieldgrav.api.balances import torsion
     from fieldgrav.api.decisions import edit, set_settings, undo
-    from fieldgrav.api.entry import load_bases, load_stations, set_base
+    from fieldgrav.api.entry import drop_base, load_bases, load_stations, set_base
     from fieldgrav.api.lines import track
     from fieldgrav.api.meters import set_meter
     from fieldgrav.api.records import import_files, merge, rebuild
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
     from fieldgrav.api.tides import tide
 
 __all__ = [
-    "DataError", "DataWarning", "anomaly", "check", "compare", "edit", "export", "finish", "import_files",
-    "load_bases", "load_stations", "merge", "readings", "rebuild", "reduce", "set_base", "set_meter",
+    "DataError", "DataWarning", "anomaly", "check", "compare", "drop_base", "edit", "export", "finish",
+    "import_files", "load_bases", "load_stations", "merge", "readings", "rebuild", "reduce", "set_base", "set_meter",
     "set_settings", "terrain", "tide", "torsion", "track", "undo", "write_report",
 ]  # fmt: skip
 _MODULES = {
     "balances": ("torsion",),
     "decisions": ("edit", "set_settings", "undo"),
-    "entry": ("load_bases", "load_stations", "set_base"),
+    "entry": ("drop_base", "load_bases", "load_stations", "set_base"),
     "lines": ("track",),
     "meters": ("set_meter",),
     "records": ("import_files", "merge", "rebuild"),

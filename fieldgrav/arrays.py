@@ -38,6 +38,16 @@ def group_mean(group: Array, values: Array, count: int) -> Array:
     return np.bincount(group[known], values[known], count) / np.where(size, size, np.nan)
 
 
+def group_median(group: Array, values: Array, count: int, least: int = 1) -> Array:
+    """The median of each group's known values; NaN where it has fewer than `least`."""
+    known = np.isfinite(values)
+    group, values = group[known], values[known]
+    size = np.bincount(group, minlength=count)
+    start = np.cumsum(size) - size
+    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    return np.where(size >= least, (ordered[start + (size - 1) // 2] + ordered[start + size // 2]) / 2, np.nan)
+
+
 def first_known(*columns: Values) -> Array:
     """Row by row, the first value that is not NaN."""
     result = np.asarray(columns[0], float)

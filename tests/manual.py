@@ -30,7 +30,7 @@ fieldgrav interpret grid day1.sqlite --spacing 10 --value height_m --max-distanc
 """
 TABLES = {
     "readings": reading_layout(),
-    "reduce": stations.station_layout(True, stations.OF_A_SURVEY),
+    "reduce": stations.survey_layout(True),
     "reduce --show loops": network.LoopRows.declared.values(),
     "reduce --show meters": network.MeterRows.declared.values(),
     "reduce --show residuals": network.ResidualRows.declared.values(),

@@ -3,25 +3,26 @@
 import pandas as pd
 
 from fieldgrav.diagnosis.checks import all_findings
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.files.exports.tables import csv_text
 from fieldgrav.reduction.output.stations import facts, station_table
-from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey import journal
 from fieldgrav.survey.settings import FIELDS
 from fieldgrav.survey.store import Survey
 
-_STILL_OPEN = ("open loop", "no height", "no position", "terrain", "tilt", "scatter", "spike")
-"""Besides every error, these kinds of finding are what a crew can still mend before it leaves."""
+_STILL_OPEN = ("open loop", "no height", "no position", "terrain")
+"""Besides every error and every fault that matters, these are what a crew can still mend before it leaves."""
 
 
-def record_finish(store: Survey, result: Reduction) -> tuple[pd.DataFrame, list[str]]:
+def record_finish(store: Survey, result: Judged) -> tuple[pd.DataFrame, list[str]]:
     """The station table, and the open points in words."""
     stations = station_table(result)
     stations.attrs = facts(result.settings, stations)
+    kinds = {*_STILL_OPEN, *(fault.finding.kind for fault in result.faults)}
     still_open = [
         f"{found.finding} (at {found.station})" if found.station else found.finding
         for found in all_findings(result)
-        if found.kind in _STILL_OPEN or found.severity == "error"
+        if found.severity == "error" or (found.kind in kinds and found.severity == "warning")
     ]
     entry = {
         "what": f"finish with {len(stations)} stations and {len(still_open)} open points",

@@ -7,6 +7,7 @@ import numpy as np
 
 from fieldgrav.acquisition.edit_index import EditIndex
 from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.errors import DataError
 from fieldgrav.reduction.land.gnss import MARGIN
 from fieldgrav.reduction.pipeline import reduce_snapshot
@@ -34,16 +35,17 @@ class LiveReduction:
         self.snapshot = Snapshot()
         self.newest = 0
         """The id of the reading that is followed, or 0."""
-        self.whole: Reduction | None = None
+        self.whole: Judged | None = None
         self.terrain_trouble = ""
         self._survey = survey
         self._earlier_readings = earlier_readings
         self._earlier = Earlier.of(None)
         self._index = EditIndex([])
+        self._is_troubled = False
         self._version, self._whole_version = 1, 0
 
     @property
-    def current_whole(self) -> Reduction | None:
+    def current_whole(self) -> Judged | None:
         """The reduction of the whole survey, unless something has come since."""
         return self.whole if self._whole_version == self._version else None
 
@@ -67,11 +69,23 @@ class LiveReduction:
             self._version += 1
         return new
 
-    def quick(self) -> Reduction:
-        """Of the latest readings; without terrain, if that would need a wait."""
-        current = self.current_whole
-        if current:
-            return current
+    def quick(self) -> Judged:
+        """Of the latest readings, judged at a glance; without terrain, if that would need a wait."""
+        from fieldgrav.diagnosis.glance import glance  # SciPy would delay the screen's start.
+
+        return self.current_whole or glance(self._quick_reduction(), self.newest, self._is_troubled)
+
+    def diagnosed(self, quick: Judged, progress: Progress = no_progress) -> Judged:
+        """The same readings with the whole diagnosis."""
+        from fieldgrav.diagnosis.engine import judge
+
+        if not quick.is_glance:
+            return quick
+        result = judge(quick.plain, progress)
+        self._is_troubled = any(fault.is_felt and fault.scope != "set-up" for fault in result.faults)
+        return result
+
+    def _quick_reduction(self) -> Reduction:
         snapshot, earlier, whole = self.snapshot, None, self.whole
         if len(snapshot.readings) > WHOLE_UP_TO:
             snapshot, earlier = self._latest(), self._earlier
@@ -83,8 +97,10 @@ class LiveReduction:
                 pass
         return reduce_snapshot(_without_dem(snapshot), earlier=earlier)
 
-    def thorough(self, progress: Progress = no_progress) -> Reduction:
+    def thorough(self, progress: Progress = no_progress) -> Judged:
         """Of the whole survey; without terrain, if the DEM cannot be used."""
+        from fieldgrav.diagnosis.engine import judge
+
         version, snapshot = self._version, self.snapshot
         try:
             whole = reduce_snapshot(snapshot, progress)
@@ -92,9 +108,10 @@ class LiveReduction:
         except DataError as error:
             whole = reduce_snapshot(_without_dem(snapshot), progress)
             self.terrain_trouble = str(error)
+        judged = judge(whole, progress)
         self._earlier = Earlier.of(whole)
-        self.whole, self._whole_version = whole, version
-        return whole
+        self.whole, self._whole_version = judged, version
+        return judged
 
     def needs_thorough(self, quick: Reduction, calm: bool) -> bool:
         """A thorough reduction waits for a `calm`, unless the quick ones cannot do without it."""

@@ -1,8 +1,9 @@
 """When what is done while logging: the one scheduler, for the screens and for `--headless`.
 
 A *quick* thread looks after the survey's file, and reduces the latest readings as soon as one is saved.
+A *judging* thread then replaces that first glance by the whole diagnosis, which takes longer if something is wrong.
 A *slow* thread reduces the whole survey, prepares DEMs and makes backups, once the readings have paused.
-No failure in either stops the logging.
+No failure in any stops the logging.
 """
 
 import threading
@@ -16,7 +17,7 @@ import numpy as np
 from fieldgrav.acquisition.live import GRAVIMETRY, LiveReduction
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.reduction.result import Reduction
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.survey.backups import back_up
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
@@ -31,6 +32,10 @@ _GIVE_WAY = 0.06
 """For which the slow work stands still, so that a reading or a key has the interpreter to itself."""
 _RETRY = 10.0
 """Before slow work that has failed is tried again."""
+
+
+class _StaleError(Exception):
+    """A newer reduction has come."""
 
 
 class Scheduler:
@@ -53,7 +58,7 @@ class Scheduler:
             If false, the survey is loaded only after a reading or a `wake`. A ship's samples then stay on the disk.
         """
         self.live = LiveReduction(survey, logger.earlier_readings if logger else 0)
-        self.reduction: Reduction | None = None
+        self.reduction: Judged | None = None
         self.newest = 0
         """The id of this logger's latest reading in `reduction`, or 0."""
         self.reduce_otherwise: Callable[[Snapshot], None] | None = None
@@ -68,19 +73,25 @@ class Scheduler:
         self._quick_lock, self._whole_lock = threading.RLock(), threading.RLock()
         self._wake, self._stop = threading.Event(), threading.Event()
         self._quick_thread = threading.Thread(target=self._run, daemon=True)
+        self._glanced = threading.Event()
+        self._judging_thread = threading.Thread(target=self._judge, daemon=True)
         self._slow_thread: threading.Thread | None = None
         if logger:
             logger.on_saved, logger.on_change = self._saved, on_news
 
     def start(self) -> None:
         self._quick_thread.start()
+        if self._shows_everything:
+            self._judging_thread.start()
 
     def stop(self) -> None:
         """End the threads, and make the backup that is still due."""
         self._stop.set()
         self._wake.set()
-        if self._quick_thread.is_alive():
-            self._quick_thread.join()
+        self._glanced.set()
+        for thread in (self._quick_thread, self._judging_thread):
+            if thread.is_alive():
+                thread.join()
         self._slow_work(thorough=False)
 
     def troubles(self) -> list[str]:
@@ -113,22 +124,34 @@ class Scheduler:
                     self.reduce_otherwise(self.live.snapshot)
             else:
                 self.reduction = self.live.quick()
+                self._glanced.set()
             self.newest = self.live.newest
             self._quick_trouble = ""
             self._last_change = time.monotonic()
             return True
 
-    def reduce_whole(self, progress: Progress = no_progress) -> Reduction:
+    def diagnosed(self, progress: Progress = no_progress) -> Judged | None:
+        """The latest reduction with the whole diagnosis, made in the caller's thread if it is still due."""
+        quick = self.reduction
+        if not quick:
+            return None
+        result = self.live.diagnosed(quick, progress)
+        with self._quick_lock:
+            if self.reduction is quick:
+                self.reduction = result
+        return result
+
+    def reduce_whole(self, progress: Progress = no_progress) -> Judged:
         """In the caller's thread, after any such reduction that is under way."""
         with self._whole_lock:
             return self.live.thorough(progress)
 
-    def reduction_with(self, keys: Collection[int]) -> Reduction:
+    def reduction_with(self, keys: Collection[int]) -> Judged:
         """A reduction that holds the readings with these keys, and their terrain. It waits for that if need be."""
         self.refresh()
         quick = self.reduction
         if quick and np.isin(list(keys), quick.readings.key).all() and not self.live.needs_thorough(quick, calm=False):
-            return quick
+            return self.live.diagnosed(quick)
         with self._whole_lock:
             return self.live.current_whole or self.reduce_whole()
 
@@ -155,6 +178,27 @@ class Scheduler:
                 self._quick_trouble = f"Readings are saved, but cannot be reduced: {error}"
                 self._on_news()
             self._wake.wait(_ROUND)
+
+    def _judge(self) -> None:
+        while self._glanced.wait() and not self._stop.wait(_GIVE_WAY):
+            self._glanced.clear()
+            quick = self.reduction
+            try:
+                result = self.diagnosed(self._give_up_if_stale)
+                if result and quick and result is not quick and (quick.faults or result.faults):
+                    self._on_news()
+            except _StaleError:
+                pass
+            except Exception as error:
+                self._quick_trouble = f"Readings are saved, but cannot be judged: {error}"
+                self._on_news()
+            if self._stop.is_set():
+                return
+
+    def _give_up_if_stale(self, task: str, done: int, total: int) -> None:
+        """The judging thread's `Progress`."""
+        if self._glanced.is_set():
+            raise _StaleError
 
     def _load_the_ephemeris(self) -> None:
         """Once the port is listened to and the survey shown, so that neither they nor the first reading wait for it."""

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fieldgrav.api import relevance
 from fieldgrav.arrays import Progress, no_progress
@@ -13,8 +13,11 @@ from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.tables.options import ReadOptions, split_options
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
-from fieldgrav.reduction.result import Corrected, Reduction
+from fieldgrav.reduction.result import Corrected
 from fieldgrav.survey.snapshot import read_snapshot
+
+if TYPE_CHECKING:
+    from fieldgrav.diagnosis.model import Judged
 
 PathLike = str | Path
 _progress: ContextVar[Progress] = ContextVar("progress", default=no_progress)
@@ -38,8 +41,11 @@ def tell(findings: Iterable[Finding]) -> None:
         warn(str(finding))
 
 
-def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> Reduction:
-    return reduce_snapshot(read_snapshot(survey, progress()).with_settings(overrides), progress())
+def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> "Judged":
+    from fieldgrav.diagnosis.engine import judge
+
+    snapshot = read_snapshot(survey, progress()).with_settings(overrides)
+    return judge(reduce_snapshot(snapshot, progress()), progress())
 
 
 def note_idle(result: Corrected, overrides: Mapping[str, Any], uses: frozenset[str], why: str) -> None:

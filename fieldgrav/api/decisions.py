@@ -52,7 +52,7 @@ def set_settings(survey: PathLike, **settings: Unpack[SettingKeywords]) -> None:
 def edit(
     survey: PathLike,
     action: str,
-    value: str | float | None = None,
+    value: str | float | tuple[str, str] | None = None,
     *,
     station: str | None = None,
     meter: str | None = None,
@@ -63,6 +63,7 @@ def edit(
     everything: bool = False,
     tz: str | None = None,
     reason: str = "",
+    either_side: str | None = None,
 ) -> str:
     """Edit the readings that all the given choices fit. What was recorded stays as it was.
 
@@ -71,16 +72,16 @@ def edit(
     survey
         The survey's file.
     action
-        reject, restore, rename, shift, tare, height, antenna, close, note or meter.
+        reject, restore, rename, split, exchange, shift, tare, height, antenna, close, note or meter.
     value
-        The new name for rename and meter; the text of a note; metres above the mark for height and antenna;
-        for shift a time to add, such as "-2h" or "90s".
+        The new name for rename, split and meter; two stations' names for exchange; the text of a note; metres
+        above the mark for height and antenna; for shift a time to add, such as "-2h" or "90s".
     station
         Choose this station's readings.
     meter
         Choose this meter's readings.
     at
-        Choose the set-up at this time; for a tare, the first reading from then on.
+        Choose the set-up at this time; for a tare or a split, the first reading from then on.
     start, end
         Choose the readings from and to these times, both included.
     ids
@@ -91,6 +92,9 @@ def edit(
         The zone of those times, if they state none.
     reason
         Kept with the edit, and shown in the report.
+    either_side
+        For a tare: a station next to it that may have been read before or after it. It stays doubtful until it
+        is read again.
 
     Returns
     -------
@@ -106,7 +110,7 @@ def edit(
     """
     choice = Choice(_name(station), _name(meter), at, start, end, _ids(ids), tz, everything)
     with Survey(survey) as store:
-        return edit_readings(store, action, value, choice, reason)
+        return edit_readings(store, action, value, choice, reason, _name(either_side))
 
 
 def _name(given: object) -> str | None:

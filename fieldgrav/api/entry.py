@@ -16,6 +16,7 @@ from fieldgrav.files.tables.sheets import read_bytes
 from fieldgrav.files.tables.station_facts import StationFacts
 from fieldgrav.reduction.source import Source, open_table
 from fieldgrav.survey import journal
+from fieldgrav.survey.state import fold, without_base
 from fieldgrav.survey.store import Survey
 
 _LARGEST_RELATIVE = 2e4
@@ -104,6 +105,30 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
         journal.restate(store, "bases", {station: value}, f"base {station} = {gravity:.4f}")
         if not _warn_if_renamed(store, [station]):
             _warn_if_unread(store, station)
+
+
+def drop_base(survey: PathLike, station: str) -> None:
+    """Stop using a station's known gravity. Its readings still count, and `undo` brings the value back.
+
+    Parameters
+    ----------
+    survey
+        The survey's file.
+    station
+        The base's name.
+
+    Examples
+    --------
+    >>> fieldgrav.drop_base("day1.sqlite", "100")
+    >>> fieldgrav.reduce("day1.sqlite").gravity_datum[0]
+    'relative to station 100'
+    """
+    station = str(station).strip()
+    with Survey(survey) as store:
+        bases = fold(journal.read(store)).bases
+        if station not in bases:
+            raise DataError(f"{station} has no known value. `fieldgrav base SURVEY` lists those that have")
+        journal.append(store, "bases", without_base(bases, station))
 
 
 def load_bases(survey: PathLike, table: PathLike, **options: Unpack[ReadKeywords]) -> int:

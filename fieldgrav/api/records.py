@@ -10,8 +10,8 @@ from fieldgrav.acquisition import importer
 from fieldgrav.acquisition.rebuild import rebuild as rebuild_into
 from fieldgrav.api.common import PathLike, progress, read_options, tell
 from fieldgrav.api.keywords import ReadKeywords
-from fieldgrav.diagnosis.records import conflict_finding
-from fieldgrav.diagnosis.stations import two_places
+from fieldgrav.diagnosis.notes.records import conflict_finding
+from fieldgrav.diagnosis.notes.stations import two_places
 from fieldgrav.errors import DataError
 from fieldgrav.reduction.output.frames import stamps
 from fieldgrav.reduction.pipeline import correct_readings

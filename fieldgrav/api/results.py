@@ -5,12 +5,15 @@ from typing import Unpack
 
 import pandas as pd
 
+from fieldgrav.acquisition import fixing
 from fieldgrav.acquisition.finishing import record_finish
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, note_idle, one_of, progress, reduced, tell
 from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
 from fieldgrav.diagnosis.checks import all_findings
+from fieldgrav.diagnosis.engine import confirmed
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.exports.tables import write_table
 from fieldgrav.files.tables.idle_options import warn_of_idle
@@ -21,7 +24,6 @@ from fieldgrav.reduction.output.findings import finding_table
 from fieldgrav.reduction.output.readings import reading_table
 from fieldgrav.reduction.output.stations import anomaly_table, facts, station_table, terrain_table
 from fieldgrav.reduction.pipeline import correct_readings
-from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.source import Source
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav.survey.store import Survey
@@ -103,20 +105,24 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingK
     return table
 
 
-def check(survey: PathLike, **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
-    """Quality findings, worst first, each with its remedy.
+def check(survey: PathLike, *, fix: bool = False, **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
+    """Quality findings, worst first: each suspected mistake with its cause, its cost and its remedy.
+
+    A finding has a `command` only if that has been tried on a copy, and no other explanation comes near.
 
     Parameters
     ----------
     survey
         The survey's file.
+    fix
+        Carry out those commands, each as an edit that can be undone, and give the findings that are left.
     **settings
         Settings in place of the survey's own, for this call. The limits are settings too.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each finding.
+        A row for each finding. `attrs["fixed"]` lists what was done.
 
     Examples
     --------
@@ -124,9 +130,19 @@ def check(survey: PathLike, **settings: Unpack[SettingKeywords]) -> pd.DataFrame
     >>> findings[findings.kind == "tilt"].station.tolist()
     ['104']
     """
-    result = reduced(survey, settings)
+
+    def diagnose() -> Judged:
+        return confirmed(reduced(survey, settings), progress())
+
+    if fix:
+        with Survey(survey) as store:
+            mended, result = fixing.fix(store, diagnose)
+    else:
+        mended, result = [], diagnose()
     note_idle(result, settings, relevance.FINDINGS, "no finding depends on that")
-    return finding_table(all_findings(result))
+    table = finding_table(all_findings(result), str(survey))
+    table.attrs["fixed"] = [f"{fault.mend.what}: {fault.brief}" for fault in mended if fault.mend]
+    return table
 
 
 def anomaly(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
@@ -273,7 +289,7 @@ def write_report(survey: PathLike, path: PathLike, **settings: Unpack[SettingKey
     _require_readings(result.snapshot, survey)
     uses = (relevance.STATIONS - relevance.ISOSTASY) | relevance.FINDINGS
     note_idle(result, settings, uses, "the report does not depend on that")
-    write_page(result, Path(survey).stem, path)
+    write_page(confirmed(result, progress()), Path(survey).stem, path)
 
 
 def finish(survey: PathLike) -> pd.DataFrame:
@@ -303,11 +319,14 @@ def finish(survey: PathLike) -> pd.DataFrame:
     return stations
 
 
-def _warn_of_what_is_open(result: Reduction) -> None:
+def _warn_of_what_is_open(result: Judged) -> None:
     errors = [found.kind for found in all_findings(result) if found.severity == "error" and found not in result.notes]
     if errors:
         kinds = some(dict.fromkeys(errors))
         warn(f"{counted(len(errors), 'finding', 'need')} attention ({kinds}). See `fieldgrav check`")
+    doubtful = result.stations.station[result.stations.doubtful]
+    if len(doubtful):
+        warn(f"{counted(len(doubtful), 'station', 'are')} doubtful, with a wider SD: {some(doubtful)}")
     provisional = int(result.stations.provisional.sum())
     if provisional:
         warn(f"{counted(provisional, 'station', 'are')} provisional, in an open loop")

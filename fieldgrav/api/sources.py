@@ -1,11 +1,11 @@
 """The stations of a SOURCE, with a word about each option that cannot apply to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import progress
-from fieldgrav.errors import warn
+from fieldgrav.errors import counted, some, warn
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.reduction.source import Reduced, Source, is_survey_source, open_table, station_anomalies
@@ -36,9 +36,22 @@ def request(source: Source, reading: ReadOptions, overrides: dict[str, Any], nee
     """`needs` is as for `station_anomalies`."""
     if is_survey_source(source):
         idle = dict.fromkeys(reading.given(), f"{source} is a survey, whose files have been read already")
-        return Request(station_anomalies(source, reading, overrides, progress(), needs), overrides, idle)
+        return Request(_judged(station_anomalies(source, reading, overrides, progress(), needs)), overrides, idle)
     table = open_table(source, reading)
     found = station_anomalies(table, reading, overrides, progress(), needs)
     for remark in dict.fromkeys(table.remarks):
         warn(f"{table.name}: {remark}")
     return Request(found, overrides, idle_for_table(table, "stations"))
+
+
+def _judged(found: Reduced) -> Reduced:
+    """A survey's doubtful stations get their wider SDs here too."""
+    from fieldgrav.diagnosis.engine import judge
+
+    if not found.reduction:
+        return found
+    result = judge(found.reduction, progress())
+    doubtful = result.stations.station[result.stations.doubtful]
+    if len(doubtful):
+        warn(f"{counted(len(doubtful), 'station', 'are')} doubtful: {some(doubtful)}. See `fieldgrav check`")
+    return replace(found, stations=result.stations, reduction=result)

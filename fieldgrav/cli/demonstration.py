@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import running
-from fieldgrav.diagnosis.limits import tilt
-from fieldgrav.diagnosis.slips import slip
+from fieldgrav.diagnosis.behaviour import tilt_of
+from fieldgrav.diagnosis.engine import judge
 from fieldgrav.reduction.land.selections import beam_selection, selection
-from fieldgrav.reduction.pipeline import correct_readings
+from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.torsion.pipeline import solve_stations
 from fieldgrav.survey import journal
 from fieldgrav.survey.snapshot import Snapshot
@@ -119,9 +121,12 @@ def _of_a_balance(snapshot: Snapshot) -> Iterator[_Blunder]:
 
 
 def _of_a_gravimeter(snapshot: Snapshot) -> Iterator[_Blunder]:
-    readings = correct_readings(snapshot).readings
-    tilted = tilt(readings) > snapshot.settings.check.tilt_limit
-    for row in range(len(readings)):
-        why = "tilt" if tilted[row] else slip(readings, row)
-        if why:
-            yield _Blunder(int(readings.key[row]), {"select": selection(readings, [row])}, readings.station[row], why)
+    result = judge(reduce_snapshot(snapshot))
+    readings = result.readings
+    tilted = tilt_of(readings) > snapshot.settings.check.tilt_limit
+    reasons = dict.fromkeys(np.flatnonzero(tilted).tolist(), "tilt")
+    for fault in result.faults:
+        if fault.mend and fault.finding.kind == "slip":
+            reasons |= dict.fromkeys(np.flatnonzero(np.isin(readings.id, fault.blamed)).tolist(), fault.brief)
+    for row, why in reasons.items():
+        yield _Blunder(int(readings.key[row]), {"select": selection(readings, [row])}, readings.station[row], why)

@@ -90,15 +90,24 @@ def stations(survey: str, file: str | None, output: str | None, **reading: Any) 
     help="Its standard deviation; with none it is held fixed.",
 )
 @click.option("--file", metavar="FILE", help="Load a table of station, gravity and SD instead.")
+@click.option("--drop", is_flag=True, help="Stop using this station's known value.")
 @options.table
-def base(survey: str, station: str | None, gravity: float | None, sd: float, file: str | None, **reading: Any) -> None:
-    """Set or list known gravity values, in mGal at the mark.
+def base(
+    survey: str, station: str | None, gravity: float | None, sd: float, file: str | None, drop: bool, **reading: Any
+) -> None:
+    """Set, drop or list known gravity values, in mGal at the mark.
 
     Example: fieldgrav base day1.sqlite 100 980812.345 --sd 0.008
     """
     if not file:
         note_idle("there is no --file to read", *reading)
-    if file:
+    if drop:
+        if station is None or gravity is not None or file:
+            raise click.UsageError("--drop takes a station, and no value or file")
+        note_idle("the value is dropped", "sd")
+        fieldgrav.drop_base(survey, station)
+        say(f"Dropped the known value of {station}")
+    elif file:
         note_idle("each base has the SD that the file gives it", "sd")
         if station is not None:
             warn(f"base {station} is not set, since --file was given. Set it with a command of its own")
@@ -205,6 +214,8 @@ _EDITS = {
     "reject": 0,
     "restore": 0,
     "rename": 2,
+    "split": 1,
+    "exchange": 2,
     "shift": 1,
     "tare": 0,
     "height": 1,
@@ -226,9 +237,14 @@ _EDITS = {
 @click.option("--at", metavar="TIME", help="The set-up at this time.")
 @click.option("--from", "start", metavar="TIME", help="Readings from this time.")
 @click.option("--to", "end", metavar="TIME", help="Readings up to this time.")
-@click.option("--id", "ids", type=int, multiple=True, help="A reading, by the id that `readings` gives.")
+@click.option(
+    "--id", "ids", type=options.IdRange(), multiple=True, help="A reading by its id in `readings`, or several: 4-9."
+)
 @click.option("--all", "everything", is_flag=True, help="Every reading.")
 @options.tz
+@click.option(
+    "--either-side", metavar="STATION", help="Tare: this station may lie before or after it, and stays doubtful."
+)
 @click.option("--reason", default="", help="Why; it is kept with the edit.")
 def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> None:
     """Reject, restore, rename, shift or annotate readings; undo edits.
@@ -236,6 +252,8 @@ def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> No
     \b
     reject, restore    leave readings out of the results, or take them back
     rename OLD NEW     a station, or with --at one set-up
+    split NAME         name the rest of a set-up, from --at or --id on
+    exchange A B       swap two names, everywhere or from --from to --to
     shift 2h           add to the readings' times (s, min, h, d)
     tare               mark a jump before the first reading from --at on
     height 0.21        the sensor's height above the mark, in metres
@@ -254,14 +272,17 @@ def edit(survey: str, action: str, values: tuple[str, ...], **choice: Any) -> No
         if choice["station"] != values[0]:
             note_idle(f"the station to rename is {values[0]}", "station")
         choice["station"], values = values[0], values[1:]
-    if len(values) != min(_EDITS[action], 1) and not (action == "undo" and not values):
+    expected = 1 if action == "rename" else _EDITS[action]
+    if len(values) != expected and not (action == "undo" and not values):
         raise click.UsageError(f"{action} takes {_EDITS[action]} values. Choose readings with --station, --at or --id")
     if action == "list":
         note_idle("all edits are listed", *choice)
         return show_table(_listing(survey, "edits"))
     if action == "undo":
         return _undo(survey, click.INT(values[0]) if values else None, choice)
-    say(f"Done: {fieldgrav.edit(survey, action, *values, **choice)}")
+    choice["ids"] = [number for numbers in choice["ids"] for number in numbers]
+    value: Any = values if action == "exchange" else next(iter(values), None)
+    say(f"Done: {fieldgrav.edit(survey, action, value, **choice)}")
 
 
 def _undo(survey: str, number: int | None, choice: dict[str, Any]) -> None:

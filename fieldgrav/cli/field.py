@@ -13,6 +13,12 @@ from fieldgrav.cli.output import say, show_table
 from fieldgrav.errors import quoted, warn
 
 _SIMULATED = ["cg5", "lcr", "worden", "torsion", "ship", "aircraft"]
+_PATTERNS = ["single", "double", "star", "ladder"]
+_MISTAKES = (
+    "off-scale, creep, blunder, slip, turn, short, tilt, scatter, two-stations, misnamed, exchanged, similar-names, "
+    "tare, outlier, base, scale, drift, clock-back, clock-jump, zone, two-meters"
+)
+"""Listed here so that the help needs no NumPy."""
 _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed gives the same day.")
 _tare = click.option(
     "--tare", type=click.FloatRange(-100, 100), default=0.0, metavar="MGAL", help="A tare halfway through the day."
@@ -34,6 +40,21 @@ _faults = options.stacked(
 def _note_idle_tare(kind: str) -> None:
     if kind not in ("cg5", "lcr", "worden"):
         note_idle(f"the {kind} simulator makes no tare", "tare")
+
+
+def _possible_mistakes(kind: str, asked: tuple[str, ...]) -> tuple[str, ...]:
+    """Also as `check` spells them, with spaces."""
+    from fieldgrav_simulators.mistakes import MISTAKES
+
+    possible = [name for name, mistake in MISTAKES.items() if kind in mistake.meters]
+    if not possible:
+        note_idle(f"the {kind} simulator has one day only", "pattern", "mistakes")
+        return ()
+    names = tuple(name.lower().replace(" ", "-").replace("_", "-") for name in asked)
+    for name in names:
+        if name not in possible:
+            raise click.UsageError(f"the {kind} simulator has no mistake {name!r}. Give one of {', '.join(possible)}")
+    return names
 
 
 def _note_idle_for_log(driver: str | None, port: str | None, gnss: str | None, headless: bool) -> None:
@@ -199,12 +220,16 @@ def log(
 @click.option("--gnss", is_flag=True, help="Also play the crew's receiver, and print its port second.")
 @_faults
 @click.option("--save", metavar="DIR", help="Write the day's files and its truth instead of playing.")
+@click.option(
+    "--pattern", type=click.Choice(_PATTERNS), help="The order of the visits; with --mistake, double by default."
+)
+@click.option("--mistake", "mistakes", multiple=True, metavar="KIND", help=f"One of {_MISTAKES}. Repeat it for more.")
 def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> None:
     """Play an instrument, and print the port to connect to.
 
     It waits for a listener, and runs until it is stopped with Ctrl+C.
 
-    Example: fieldgrav simulate cg5 --seed 1 --tare 0.08
+    Example: fieldgrav simulate cg5 --seed 1 --pattern ladder --mistake tare
     """
     from fieldgrav.cli import simulation
 
@@ -215,9 +240,10 @@ def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> 
     elif values["gnss"] and (replay or kind in ("torsion", "aliod", "gnss")):
         warn("--gnss only opens a port here, since no receiver goes with this")
     if replay:
-        note_idle("the file is sent as it is", "tare", *([] if values["garble"] else ["seed"]))
+        note_idle("the file is sent as it is", "tare", "pattern", "mistakes", *([] if values["garble"] else ["seed"]))
     else:
         _note_idle_tare(kind)
+        values["mistakes"] = _possible_mistakes(kind, values["mistakes"])
     simulation.run_simulator(kind, replay, save, **values)
 
 

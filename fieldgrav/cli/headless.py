@@ -15,11 +15,11 @@ from fieldgrav.acquisition.logger import Logger
 from fieldgrav.acquisition.scheduler import Scheduler
 from fieldgrav.cli.output import NO_ROOM, say
 from fieldgrav.cli.running import logging_to_disk, stop_requests
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.corrections import eotvos, tide
-from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.records import reading_key
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record
 
@@ -126,7 +126,7 @@ def _json_line(record: Any, facts: dict[int, dict[str, Any]]) -> str:
     return json.dumps(own | unknown)
 
 
-def _reading_facts(result: Reduction, row: int) -> dict[str, Any]:
+def _reading_facts(result: Judged, row: int) -> dict[str, Any]:
     """What the screen shows of one reading."""
     readings, stations, judged = result.readings, result.stations, verdict(result, row)
     station = readings.station_row[row]

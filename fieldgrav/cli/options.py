@@ -36,6 +36,25 @@ class Numbers(click.ParamType):
         return numbers
 
 
+class IdRange(click.ParamType):
+    """One reading's id, or the first and last of several."""
+
+    name = "id"
+    _MOST = 10_000_000
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> range:
+        if isinstance(value, range):
+            return value
+        first, dash, last = str(value).partition("-")
+        try:
+            ids = range(int(first), int(last if dash else first) + 1)
+        except ValueError:
+            ids = range(0)
+        if not 0 < ids.stop - ids.start <= self._MOST:
+            self.fail(f"{value!r} is neither an id nor a range of ids, such as 4-9", param, ctx)
+        return ids
+
+
 def stacked(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):

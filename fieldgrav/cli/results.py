@@ -121,14 +121,17 @@ def _print_finding(row: Any, survey: str) -> None:
 @click.command(cls=Command)
 @click.argument("survey")
 @click.option("--strict", is_flag=True, help="Exit with 1 if there is an error or a warning.")
+@click.option("--fix", is_flag=True, help="Carry out the proposed commands, and list what is left for a person.")
 @options.output
 @options.settings("check", "network", hidden=("reading", "anomaly", "terrain"))
-def check(survey: str, strict: bool, output: str | None, **settings: Any) -> None:
-    """Quality findings, each with its remedy.
+def check(survey: str, strict: bool, fix: bool, output: str | None, **settings: Any) -> None:
+    """Suspected mistakes and other findings, each with its remedy.
 
     Example: fieldgrav check day1.sqlite --tilt-limit 10
     """
-    findings = _call("check", survey, **settings)
+    findings = _call("check", survey, fix=fix, **settings)
+    for done in findings.attrs.pop("fixed"):
+        say(f"Fixed: {done}")
     if output or not sys.stdout.isatty():
         show_table(findings, output)
     else:

@@ -23,9 +23,20 @@ _POLL = 0.2
 
 
 def run_simulator(
-    kind: str, replay: str | None, save: str | None, tare: float, speed: float, seed: int, **faults: Any
+    kind: str,
+    replay: str | None,
+    save: str | None,
+    tare: float,
+    speed: float,
+    seed: int,
+    pattern: str | None,
+    mistakes: tuple[str, ...],
+    **faults: Any,
 ) -> None:
-    script = catalogue.replay(kind, read_bytes(replay)) if replay else catalogue.simulate(kind, seed, tare)
+    if replay:
+        script = catalogue.replay(kind, read_bytes(replay))
+    else:
+        script = catalogue.simulate(kind, seed, tare, pattern=pattern, mistakes=mistakes)
     if save and replay:
         require_distinct([Path(save) / "meter.txt"], [replay])
     if save:
@@ -56,6 +67,8 @@ def _save(script: Script, folder: Path) -> None:
     files = {"meter.txt": script.sent("meter"), "gnss.nmea": script.sent("gnss")}
     if script.truth:
         files["truth.csv"] = _csv([list(script.truth[0]), *(row.values() for row in script.truth)])
+    if script.bases:
+        files["bases.csv"] = _csv([list(script.bases[0]), *(row.values() for row in script.bases)])
     if "table" in script.calibration:
         files["table.csv"] = _csv([["counter", "mgal", "factor"], *script.calibration["table"]])
     _write_own({name: data for name, data in files.items() if data}, folder)

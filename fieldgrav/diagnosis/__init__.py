@@ -1,1 +1,4 @@
-"""Judging a reduction: the findings of `check` in `checks.py`, and the screen's verdict in `verdict.py`."""
+"""Judgement: which mistake explains what is wrong with a survey, what it costs, and how to mend it.
+
+Start with `engine.py`.
+"""

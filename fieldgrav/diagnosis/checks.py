@@ -1,14 +1,38 @@
-"""All quality findings of a reduction, worst first."""
+"""All the findings of a survey, worst first: its faults, and what else a user of the numbers should know."""
 
-from fieldgrav.diagnosis import meter_tide, meters, network, readings, records, stations
+from dataclasses import replace
+
+from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.notes import meters, network, readings, records, stations
+from fieldgrav.errors import some
 from fieldgrav.reduction.findings import SEVERITIES, Finding
-from fieldgrav.reduction.result import Reduction
 
 
-def all_findings(result: Reduction) -> list[Finding]:
-    found = [*result.notes, *readings.check(result), *records.check(result.snapshot)]
-    for span in meters.each_meter(result):
-        found += meter_tide.check(result.readings.take(span), result.settings.reading.tide)
-        found += meters.assumptions(result.readings.take(span))
-    found += [*meters.calibrations(result), *network.check(result), *stations.check(result)]
-    return sorted(found, key=lambda finding: SEVERITIES.index(finding.severity))
+def all_findings(result: Judged) -> list[Finding]:
+    """Among equals the order is that in which to mend them."""
+    mended = result.mended
+    # What the mends take away is a consequence of the faults, and no finding of its own.
+    lasting = {note.kind for note in mended.notes}
+    own = [note for note in result.notes if note.kind in lasting or note.kind.startswith(("terrain", "isostasy"))]
+    found = [
+        *readings.check(mended.readings),
+        *(fault.finding for fault in result.faults),
+        *own,
+        *records.check(result.snapshot),
+        *meters.check(mended),
+        *network.check(result),
+        *stations.check(result),
+    ]
+    return _like_notes_joined(sorted(found, key=lambda finding: SEVERITIES.index(finding.severity)))
+
+
+def _like_notes_joined(findings: list[Finding]) -> list[Finding]:
+    alike: dict[object, list[Finding]] = {}
+    for place, finding in enumerate(findings):
+        is_joined = finding.severity == "note" and finding.station
+        alike.setdefault(finding.kind if is_joined else place, []).append(finding)
+    joined = []
+    for first, *rest in alike.values():
+        more = f"; and {len(rest)} more like it, at {some(dict.fromkeys(other.station for other in rest))}"
+        joined.append(replace(first, finding=first.finding + more) if rest else first)
+    return joined

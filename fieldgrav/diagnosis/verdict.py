@@ -1,21 +1,21 @@
-"""Is this reading good?"""
+"""Is this station good? ACCEPT means that its value as it will be used is sound, and that the crew can leave."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from fieldgrav.diagnosis.limits import SIGNIFICANT_SDS, Limits, limits_of, miscloses, over_limits, tilt
-from fieldgrav.diagnosis.slips import slip
-from fieldgrav.reduction.land.closure import closures
-from fieldgrav.reduction.model import Readings
-from fieldgrav.reduction.result import Reduction
-from fieldgrav.survey.settings import CheckSettings
-from fieldgrav.units import HOUR, ROUNDING
+from fieldgrav.arrays import Array
+from fieldgrav.diagnosis.behaviour import is_short, is_stated, tilt_of
+from fieldgrav.diagnosis.model import Fault, Judged
 
 _LOOKED_BACK = 200
 """Readings of a long set-up."""
+_LONG_READING, _SMALL_ERROR_FLOORS = 20.0, 2.0
+"""One reading is enough if it lasts this many seconds, and its standard error is within this many floors."""
+_MANY_READINGS = 6
+"""Among this many, one that strays a little does not unsettle the mean."""
 _READ_AGAIN = "Take another reading."
-_CHECK_THE_STATION = "Check the station's name, the height and the level; then read again."
+_MORE_READINGS_HELP = ("not settled", "scatter", "spike", "pending")
 
 
 @dataclass(frozen=True)
@@ -24,81 +24,89 @@ class Verdict:
     """accept, wait, repeat, or rejected."""
     cause: str
     advice: str = ""
+    fault: Fault | None = None
+    """The fault that it tells of, whose mend is then one key away."""
 
 
-def verdict(result: Reduction, row: int) -> Verdict:
-    """First of the reading alone, then beside its set-up, then beside the station's other visits."""
+def verdict(result: Judged, row: int) -> Verdict:
+    """First of the reading alone, then of the faults that concern its set-up, then of whether there are enough."""
+    readings = result.readings
+    setup = np.arange(*np.searchsorted(readings.setup, readings.setup[row] + np.arange(2)))
+    faults = [fault for fault in result.faults if fault.is_felt]
+    return (
+        _of_the_reading(result, row)
+        or _of_the_faults(result, row, setup, faults)
+        or _of_the_setup(result, row, setup[setup < row][-_LOOKED_BACK:], faults)
+    )
+
+
+def needs_the_whole(result: Judged, fault: Fault) -> bool:
+    """A mend of times or meters must reach all their readings, and a reduction of the latest may lack some."""
+    return not result.whole and (fault.scope == "time and identity" or fault.finding.kind == "zone")
+
+
+def _of_the_reading(result: Judged, row: int) -> Verdict | None:
     readings, settings = result.readings, result.settings.check
-    alone = _of_the_reading(readings, row, settings)
-    if alone:
-        return alone
-
-    limits = limits_of(result)
-    before = np.arange(max(row - _LOOKED_BACK, 0), row)
-    before = before[(readings.setup[before] == readings.setup[row]) & ~readings.rejected[before]]
-    is_poor = over_limits(readings, settings)[before]
-    sound, poor = before[~is_poor], int(is_poor.sum())
-    step = readings.corrected_mgal[row] - readings.corrected_mgal[sound[-1]] if len(sound) else 0.0
-    if abs(step) > limits.settle[row] + ROUNDING and not readings.moving[row]:
-        return Verdict("wait", f"not yet settled: {step:+z.3f} mGal since the last reading", _READ_AGAIN)
-
-    disagreement = None if poor else _against_other_visits(result, row, limits)
-    if disagreement:
-        return disagreement
-    if len(sound) + 1 < settings.min_readings:
-        return Verdict("wait", f"reading {len(sound) + 1} of {settings.min_readings} at this station", _READ_AGAIN)
-    if poor:
-        advice = "Reject those: pick each with the arrow keys."
-        return Verdict("accept", f"this one is good; {poor} earlier here were not", advice)
-    return Verdict("accept", f"steady: {step:+z.3f} mGal since the last reading" if len(sound) else "within all limits")
-
-
-def _of_the_reading(readings: Readings, row: int, settings: CheckSettings) -> Verdict | None:
     if readings.rejected[row]:
-        return Verdict(
-            "rejected", readings.reason[row] or "by the observer", "It is kept, and left out of the results."
-        )
-    slipped = slip(readings, row)
-    if slipped:
-        return Verdict("repeat", slipped, "Look at the dial again; reject this reading if it was a slip.")
+        cause = readings.reason[row] or "by the observer"
+        return Verdict("rejected", cause, "It is kept, and left out of the results.")
     if readings.unconverted[row]:
         return Verdict("wait", f"saved, not converted: {readings.unconverted[row]}", "Give it with `fieldgrav meter`.")
-    angle = tilt(readings)[row]
+    angle = tilt_of(readings)[row]
     if angle > settings.tilt_limit:
         cause = f'tilt {angle:.0f}" is over {settings.tilt_limit:g}"'
         return Verdict("repeat", cause, "Reject it, level the meter and read again.")
-    if readings.sd[row] > settings.sd_limit:
+    if is_short(readings, result.behaviour)[row]:
+        cause = f"short: {readings.duration[row]:g} s where {result.behaviour.duration[row]:g} s is usual"
+        return Verdict("repeat", cause, "Reject it, and read for the full time.")
+    if is_stated(result, "sd_limit") and readings.sd[row] > settings.sd_limit:
         cause = f"scatter {readings.sd[row]:.3f} mGal is over {settings.sd_limit:g}"
         return Verdict("repeat", cause, "Reject it, shield the meter and read again.")
     return None
 
 
-def _against_other_visits(result: Reduction, row: int, limits: Limits) -> Verdict | None:
-    visit = result.readings.visit[row]
-    if not result.network or visit < 0:
-        return None
-    visits, stations = result.visits, result.stations
-    station = visits.station[visit]
-    size, sd = (values[visit] for values in result.network.disagreement(visits.sd))
-    seen_before = stations.visits[station] > 1 and stations.time[station] < visits.time[visit] - 1
-    if (seen_before or stations.base[station]) and abs(size) > max(limits.repeat[row], SIGNIFICANT_SDS * sd):
-        return _disagrees(size)
-
-    loops = closures(result)
-    ended_badly = loops.take((loops.last == visit) & miscloses(result, loops, limits))
-    if len(ended_badly):
-        cause = f"the loop miscloses by {ended_badly.misclosure_mgal[0]:+.3f} mGal in {ended_badly.hours[0]:.1f} h"
-        return Verdict("repeat", cause, "Read again; if it stays, revisit stations to find the tare.")
-
-    # In an open loop a first repeat only sets the drift, so it is the rate that gives it away.
-    earlier = np.flatnonzero((visits.station[:visit] == station) & (visits.level[:visit] == visits.level[visit]))
-    if len(earlier) and np.isnan(size):
-        change = visits.value[visit] - visits.value[earlier[-1]]
-        hours = (visits.time[visit] - visits.time[earlier[-1]]) / HOUR
-        if abs(change) > limits.repeat[row] + limits.drift[row] * hours:
-            return _disagrees(change)
+def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) -> Verdict | None:
+    """REPEAT if reading again can help. WAIT if only a mend or more readings are wanted."""
+    own, here, station = result.readings.id[row], result.readings.id[setup], result.readings.station[row]
+    for fault in faults:
+        kind = fault.finding.kind
+        if np.isin(here, fault.blamed).any() or np.isin(here, fault.witnesses).any():
+            is_to_go = fault.mend is not None and fault.mend.kind == "reject" and own in fault.blamed
+            needs_a_look = fault.mend is None and kind not in _MORE_READINGS_HELP
+            return _told("repeat" if is_to_go or needs_a_look else "wait", fault)
+    for fault in faults:
+        if fault.finding.severity == "error" and station in fault.at_stake:
+            return _told("wait", fault, f"This station is in doubt by {fault.at_stake[station]:.3f} mGal. ")
     return None
 
 
-def _disagrees(size: float) -> Verdict:
-    return Verdict("repeat", f"disagrees with this station's earlier visit by {size:+.3f} mGal", _CHECK_THE_STATION)
+def _told(word: str, fault: Fault, first: str = "") -> Verdict:
+    advice = f"{fault.advice}." if fault.advice and not fault.mend else ""
+    return Verdict(word, fault.brief, first + advice if not fault.mend else "", fault)
+
+
+def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) -> Verdict:
+    readings, behaviour, settings = result.readings, result.behaviour, result.settings.check
+    is_poor = (tilt_of(readings)[before] > settings.tilt_limit) | is_short(readings, behaviour)[before]
+    sound = before[~readings.rejected[before] & ~is_poor]
+    steps = readings.corrected_mgal[row] - readings.corrected_mgal[sound]
+    is_unsteady = 0 < len(sound) < _MANY_READINGS and np.abs(steps[-2:]).min() > behaviour.settle[row]
+    if is_unsteady and not readings.moving[row]:
+        return Verdict("wait", f"not yet settled: {steps[-1]:+z.3f} mGal since the last reading", _READ_AGAIN)
+    if len(sound) + 1 < settings.min_readings and not _is_enough_alone(result, row):
+        return Verdict("wait", f"reading {len(sound) + 1} of {settings.min_readings} at this station", _READ_AGAIN)
+
+    cause = f"steady: {steps[-1]:+z.3f} mGal since the last reading" if len(sound) else "within all limits"
+    for fault in reversed(faults):
+        if fault.mend or fault.finding.severity == "error":
+            return Verdict("accept", f"this one is good. Elsewhere: {fault.brief}", "", fault)
+    return Verdict("accept", cause)
+
+
+def _is_enough_alone(result: Judged, row: int) -> bool:
+    """Not if the user asked for more, nor with a meter whose first readings here have been unsettled."""
+    behaviour = result.behaviour
+    is_long = result.readings.duration[row] >= _LONG_READING
+    is_precise = behaviour.standard_error[row] <= _SMALL_ERROR_FLOORS * behaviour.floor[row]
+    settles_at_once = abs(behaviour.first_step[row]) <= _SMALL_ERROR_FLOORS * behaviour.floor[row]
+    return bool(is_long and is_precise and settles_at_once and not is_stated(result, "min_readings"))

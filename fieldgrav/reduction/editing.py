@@ -20,7 +20,10 @@ from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 from fieldgrav.units import DAY, HOUR, MINUTE
 
-ACTIONS = ("reject", "restore", "rename", "shift", "tare", "height", "antenna", "close", "note", "meter")
+ACTIONS = (
+    "reject", "restore", "rename", "split", "exchange", "shift", "tare", "height", "antenna", "close", "note", "meter",
+)  # fmt: skip
+_FROM_A_READING_ON = ("tare", "split")
 _SECONDS_IN = {"s": 1, "m": MINUTE, "min": MINUTE, "h": HOUR, "d": DAY}
 _LONGEST_SHIFT = 60 * 365 * DAY
 """Enough to mend a clock that fell back to 1970."""
@@ -36,7 +39,7 @@ class Choice:
     station: str | None = None
     meter: str | None = None
     at: str | None = None
-    """The set-up at this time; for a tare, the first reading from this time on."""
+    """The set-up at this time; for a tare or a split, the first reading from this time on."""
     start: str | None = None
     end: str | None = None
     ids: tuple[int, ...] = ()
@@ -48,11 +51,13 @@ class Choice:
         return self.station is not None and self == Choice(self.station, tz=self.tz, everything=self.everything)
 
 
-def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reason: str = "") -> str:
+def edit_readings(
+    survey: Survey, action: str, value: Any, choice: Choice, reason: str = "", either_side: str | None = None
+) -> str:
     """Record the edit and say what it did."""
     if action not in ACTIONS:
         raise DataError(f"there is no edit {action!r}. Use one of {', '.join(ACTIONS)}")
-    if choice == Choice(tz=choice.tz):
+    if choice == Choice(tz=choice.tz) and action != "exchange":
         raise DataError("say which readings: --station, --meter, --at, --from, --to, --id, or --all")
     times = {"--at": choice.at, "--from": choice.start, "--to": choice.end}
     empty = [flag for flag, text in times.items() if text == ""]
@@ -68,7 +73,20 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
     entry = _payload(action, value)
     if not len(readings) and len(snapshot.beam_readings):
         return _edit_beams(survey, snapshot, action, entry, choice, reason)
+    if action == "rename" and choice.is_one_station and _is_only_entered(snapshot, readings, choice.station):
+        entry |= {"select": {"station": choice.station, "meters": []}, "what": f"rename {choice.station}: {value}"}
+        journal.append(survey, action, entry, reason)
+        return entry["what"]
     rows = _chosen(readings, choice, action)
+    if action == "split":
+        rows = _rest_of_setup(readings, rows[0])
+    if action == "exchange":
+        rows = _with_these_names(readings, rows, entry["names"])
+    if action == "tare" and either_side is not None:
+        _named(readings, Choice(either_side))
+        entry["either_side"] = either_side
+    else:
+        no_effect("only a tare has two sides", either_side=either_side)
     entry["select"] = selection(readings, rows)
     if action == "rename" and choice.is_one_station:
         entry["select"] = {"station": choice.station, "meters": sorted(set(readings.meter[rows]))}
@@ -82,14 +100,48 @@ def edit_readings(survey: Survey, action: str, value: Any, choice: Choice, reaso
         warn("the survey has no GNSS fixes, so this changes nothing until some are imported")
     which = "before a reading" if action == "tare" else counted(len(rows), "reading")
     entry["what"] = f"{action} {which} at {some(dict.fromkeys(readings.station[rows]), 3)}"
-    entry["what"] += "" if value is None else f": {value}"
-    journal.append(survey, action, entry, reason)
+    if action == "exchange":
+        entry["what"] = f"exchange the names {' and '.join(entry['names'])} in {which}"
+    elif value is not None:
+        entry["what"] += f": {value}"
+    # To the journal a split is a rename of some readings.
+    journal.append(survey, "rename" if action == "split" else action, entry, reason)
     return entry["what"]
 
 
+def _is_only_entered(snapshot: Snapshot, readings: EditedReadings, name: str | None) -> bool:
+    """A station with a position or a known value, and no reading under that name."""
+    return (name in snapshot.state.stations or name in snapshot.state.bases) and name not in readings.station
+
+
+def _rest_of_setup(readings: EditedReadings, first: int) -> Array:
+    rows = np.flatnonzero(readings.setup == readings.setup[first])
+    if rows[0] == first:
+        raise DataError(
+            f"reading {readings.id[first]} begins its set-up, so nothing would be split off. "
+            "Choose the first reading at the second place, or use `rename`"
+        )
+    return rows[rows >= first]
+
+
+def _with_these_names(readings: EditedReadings, rows: Array, names: list[str]) -> Array:
+    for name in names:
+        if name not in readings.station[rows]:
+            raise DataError(
+                f"no chosen reading is at {name}, so there is nothing to exchange. "
+                "Choose the readings of both with --from and --to, or --id"
+            )
+    return rows[np.isin(readings.station[rows], names)]
+
+
 def _payload(action: str, value: Any) -> dict[str, Any]:
+    if action == "exchange":
+        names = [str(name).strip() for name in value] if isinstance(value, list | tuple) else []
+        if len(names) != 2 or names[0] == names[1]:
+            raise DataError("exchange needs the names of two different stations")
+        return {"names": names}
     text = "" if value is None else str(value).strip()
-    if action in ("rename", "meter", "note"):
+    if action in ("rename", "split", "meter", "note"):
         if not text:
             raise DataError(f"{action} needs a text that is not empty")
         return {"text" if action == "note" else "to": text}
@@ -115,18 +167,18 @@ def _chosen(readings: EditedReadings | EditedBeams, choice: Choice, action: str)
     wanted = _named(readings, choice) & _in_period(readings.time, choice)
     if choice.at:
         after = readings.time - parse_moment(choice.at, choice.tz, "--at")
-        if action == "tare":
+        if action in _FROM_A_READING_ON:
             wanted &= (after >= -_PRINTED) & (after < _BEFORE_THE_NEXT_READING)
         else:
             wanted &= np.abs(after) <= _NEAR_A_SETUP
     meters = set(readings.meter[wanted])
-    if (choice.at or action == "tare") and len(meters) > 1:
+    if (choice.at or action in _FROM_A_READING_ON) and len(meters) > 1:
         raise DataError(f"{some(sorted(meters))} were all reading then. Choose one with --meter")
     rows = np.flatnonzero(wanted)
     if not len(rows):
         raise DataError("no reading fits that choice. Check it against `readings`, whose times are UTC")
     _note_idle(choice)
-    if action == "tare":
+    if action in _FROM_A_READING_ON:
         return rows[:1]
     if not choice.at:
         return rows
@@ -146,7 +198,7 @@ def _named(readings: EditedReadings | EditedBeams, choice: Choice) -> Array:
     if choice.ids:
         missing = set(choice.ids) - set(readings.id.tolist())
         if missing:
-            raise DataError(f"there is no reading {some(missing)}. See the id column of `readings`")
+            raise DataError(f"there is no reading {some(sorted(missing))}. See the id column of `readings`")
         wanted &= np.isin(readings.id, choice.ids)
     return wanted
 

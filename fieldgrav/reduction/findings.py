@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from fieldgrav.errors import counted
 
@@ -19,8 +18,8 @@ class Finding:
     station: str = ""
     meter: str = ""
     time: float = float("nan")
-    proposal: tuple[str, dict[str, Any]] | None = field(default=None, compare=False)
-    """The journal entry that would accept what is proposed."""
+    command: str = ""
+    """What mends it, with SURVEY for the survey's name. Empty if a person must decide."""
 
     def __str__(self) -> str:
         return f"{self.finding}. {self.remedy}" if self.remedy else self.finding

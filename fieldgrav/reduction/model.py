@@ -46,6 +46,9 @@ class TrackedReadings(CalibratedReadings):
     east_m_s: Column = column("m/s", "Velocity to the east; 0 at rest.")
     north_m_s: Column = column("m/s", "Velocity to the north.")
     moving_height_m: Column = column("m", "The height at which it moved.")
+    fix_latitude: Column = column("°", "Where the antenna was during the reading.")
+    fix_longitude: Column = column("°", "Likewise.")
+    fix_sd_m: Column = column("m", "The SD of a height from that kind of fix.")
 
 
 class SitedReadings(TrackedReadings):
@@ -116,6 +119,8 @@ class AdjustedStations(GravityStations):
     provisional: Column = column(FLAG, "It was read only in loops that are still open.")
     gravity_datum: Column = column(TEXT, "absolute, or what gravity is relative to.")
     relative_mgal: Column = column("mGal", "Gravity less that of the first station that readings connect it to.")
+    doubt_mgal: Column = column("mGal", "How far the mistakes that `check` suspects could have moved the gravity.")
+    doubtful: Column = column(FLAG, "A finding of `check` puts the gravity in doubt. The SDs include that doubt.")
 
 
 class TerrainTerms(TypedTable):

@@ -13,6 +13,7 @@ import pandas as pd
 
 from fieldgrav.adjustment.network.model import TESTABLE
 from fieldgrav.diagnosis.checks import all_findings
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.files.exports.replacing import replacing
 from fieldgrav.files.exports.tables import as_text
 from fieldgrav.files.tables.times import iso
@@ -46,11 +47,11 @@ _FACT_TITLES = {
 }
 
 
-def write_page(result: Reduction, name: str, path: str | Path) -> None:
+def write_page(result: Judged, name: str, path: str | Path) -> None:
     """Fill in `page.html` for the survey of this name."""
     snapshot = result.snapshot
     stations = station_table(result)
-    findings = finding_table(all_findings(result))
+    findings = finding_table(all_findings(result), "SURVEY")
     rejected = reading_table(result).query("rejected")[["station", "time", "meter", "reading_mgal", "reason"]]
     loader = jinja2.PackageLoader("fieldgrav.report", "")
     template = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True).get_template("page.html")

@@ -10,7 +10,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Progress, no_progress
 from fieldgrav.survey import columns, journal
 from fieldgrav.survey.faults import decoding
-from fieldgrav.survey.settings import Settings
+from fieldgrav.survey.settings import Settings, key_of
 from fieldgrav.survey.state import State, extended
 from fieldgrav.survey.store import Survey
 from fieldgrav.survey.tables import BeamReadings, Fixes, Samples, SetAside, Sources, Stored, StoredReadings
@@ -24,6 +24,11 @@ _Table = TypeVar("_Table", bound=Stored)
 
 def _no_rows(kind: type[_Table], name: str) -> Any:
     return field(default_factory=lambda: kind(**columns.as_columns(name, [])))
+
+
+def _is_blank(value: Any) -> bool:
+    """Empty text asks for a setting's default."""
+    return isinstance(value, str) and not value.strip()
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,10 @@ class Snapshot:
 
     def with_settings(self, overrides: Mapping[str, Any]) -> "Snapshot":
         """The survey as if these settings were its own."""
-        return replace(self, state=replace(self.state, settings=self.settings.changed(overrides)))
+        given = {key_of(key): value for key, value in overrides.items() if value is not None}
+        stated = {key for key in self.state.stated | given.keys() if not _is_blank(given.get(key))}
+        state = replace(self.state, settings=self.settings.changed(overrides), stated=frozenset(stated))
+        return replace(self, state=state)
 
     def with_stations(self, stations: dict[str, dict[str, Any]]) -> "Snapshot":
         """The survey as if these stations were entered in place of its own of the same names."""

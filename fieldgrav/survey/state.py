@@ -29,6 +29,8 @@ class Conflict:
 @dataclass
 class State:
     settings: Settings = field(default_factory=Settings)
+    stated: frozenset[str] = frozenset()
+    """The keys of the settings that the user gave."""
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)
     bases: dict[str, dict[str, Any]] = field(default_factory=dict)
     """By station, then by the time of the measurement; `typed` for a value that has none."""
@@ -65,7 +67,13 @@ def fold(journal: list[Edit]) -> State:
         else:
             by_kind[kind].setdefault(name, {})[item] = value
     state.settings = Settings().changed({key: value for key, value in settings.get("", {}).items() if key in FIELDS})
+    state.stated = frozenset(settings.get("", {}))
     return state
+
+
+def without_base(bases: dict[str, dict[str, Any]], station: str) -> dict[str, Any]:
+    """The entry that removes all of a station's known values."""
+    return {"set": {station: dict.fromkeys(bases[station])}, "what": f"drop the known value of {station}"}
 
 
 def extended(state: State, earlier: list[Edit], added: list[Edit]) -> State:

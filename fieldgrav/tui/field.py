@@ -9,11 +9,12 @@ from textual.containers import Horizontal, Vertical
 from textual.timer import Timer
 
 from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.diagnosis.verdict import verdict
+from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.verdict import needs_the_whole, verdict
 from fieldgrav.errors import DataError, counted
 from fieldgrav.files.tables import limits
 from fieldgrav.reduction.land.selections import anchor, selection
-from fieldgrav.reduction.result import ABSOLUTE, Reduction
+from fieldgrav.reduction.result import ABSOLUTE
 from fieldgrav.tui import entries, panels
 from fieldgrav.tui.base import COMMON, TO_THE_END, UNDO, BaseScreen, Key
 from fieldgrav.tui.plot_widget import Plot
@@ -31,6 +32,7 @@ _KEYS = (
     Key("h", "height", "height", "Enter the sensor's height above the mark, and the antenna's"),
     Key("n", "note", "note", "Add a note to the reading"),
     Key("r", "reject", "reject", "Reject the reading in view, or restore it"),
+    Key("y", "mend", "mend", "Carry out the mend that the verdict proposes"),
     UNDO,
     Key("c", "close", "close", "Close the loop at this set-up"),
     Key("t", "tare", "tare", "Mark a tare before this set-up; on a dial meter, a reset"),
@@ -79,18 +81,18 @@ class FieldScreen(BaseScreen):
                 yield from map(Plot, _PLOTS)
 
     @property
-    def _result(self) -> Reduction | None:
+    def _result(self) -> Judged | None:
         result = self.session.scheduler.reduction
         return result if result and self._newest() and len(result.readings) else None
 
-    def _row(self, result: Reduction) -> int:
+    def _row(self, result: Judged) -> int:
         for wanted in (self._chosen, self._newest()):
             found = np.flatnonzero(result.readings.id == (wanted or 0))
             if len(found):
                 return int(found[0])
         return int(np.argmax(result.readings.id))
 
-    def _in_view(self) -> tuple[Reduction, int]:
+    def _in_view(self) -> tuple[Judged, int]:
         result = self._result
         if not result:
             raise DataError("There is no reading yet")
@@ -146,12 +148,17 @@ class FieldScreen(BaseScreen):
         if judged.word == "repeat" and self._rang != self._newest():
             self._rang = self._newest()
             self.app.bell()
-        return judged.word, judged.cause, f"{panels.reading_in_brief(result.readings, row)}\n{judged.advice}"
+        advice = judged.advice
+        if judged.fault and needs_the_whole(result, judged.fault):
+            advice = "Press y to try the mend on the whole survey."
+        elif judged.fault and judged.fault.mend:
+            advice = f"Press y to {judged.fault.mend.what}."
+        return judged.word, judged.cause, f"{advice}\n{panels.reading_in_brief(result.readings, row)}".strip()
 
     def _fill(self, name: str, rows: panels.Pairs) -> None:
         self.panel(name).show(pairs(rows, self.panel_width(3 if self.has_class("wide") else 2)))
 
-    def _show_loop(self, result: Reduction, row: int) -> None:
+    def _show_loop(self, result: Judged, row: int) -> None:
         session, following = self.session, self._chosen is None
         rows = panels.loop_panel(result, row, session.now() if following else None)
         feedback = session.logger.feedback if session.logger else None
@@ -159,7 +166,7 @@ class FieldScreen(BaseScreen):
             rows[1] = ("Feedback now", f"{feedback:+.3f}")
         self._fill("loop", rows)
 
-    def _show_values(self, result: Reduction, row: int) -> None:
+    def _show_values(self, result: Judged, row: int) -> None:
         alone = not self.panel("gravity").display
         dem_is_set = bool(self.session.settings.terrain.dem)
         self._fill("gravity", panels.gravity_panel(result, row))
@@ -305,6 +312,19 @@ class FieldScreen(BaseScreen):
             "what": f"{action} {result.readings.value[row]:.10g} at {result.readings.station[row]}",
         }
         self.record(action, entry, judged.cause if judged.word == "repeat" else "")
+
+    def do_mend(self) -> None:
+        self.session.scheduler.diagnosed()
+        result, row = self._in_view()
+        fault = verdict(result, row).fault
+        if fault and needs_the_whole(result, fault):
+            whole = self.session.scheduler.reduce_whole()
+            fault = next((own for own in whole.faults if own.finding.kind == fault.finding.kind), None)
+        if not fault:
+            raise DataError("There is nothing to mend here")
+        if not fault.mend:
+            raise DataError("This needs a person. Press w and then v for the whole finding")
+        self.record(fault.mend.kind, fault.mend.entry, fault.brief)
 
     def do_close(self) -> None:
         result, row = self._in_view()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fieldgrav.corrections.bouguer import bouguer_gradient
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.closure import closures
 from fieldgrav.reduction.land.corrections import CORRECTIONS, eotvos
@@ -22,7 +23,7 @@ def lines_needed() -> int:
     return _FIXED_LINES + sum(correction.on_screen is not None for correction in CORRECTIONS)
 
 
-def reading_line(result: Reduction, row: int) -> tuple[str, str]:
+def reading_line(result: Judged, row: int) -> tuple[str, str]:
     """The text and the style of one row of the table."""
     readings, settings = result.readings, result.settings.check
     angle = _tilt(readings, row)
@@ -30,7 +31,7 @@ def reading_line(result: Reduction, row: int) -> tuple[str, str]:
         "REJECTED": readings.rejected[row],
         "tare": readings.tare[row],
         "TILT": angle > settings.tilt_limit,
-        "SCATTER": readings.sd[row] > settings.sd_limit,
+        "SCATTER": readings.sd[row] > result.behaviour.sd_limit[row],
     }
     note = " ".join([*(word for word, applies in flags.items() if applies), readings.note[row]])
     line = (

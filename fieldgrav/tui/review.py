@@ -4,10 +4,10 @@ import numpy as np
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.errors import DataError, counted
 from fieldgrav.reduction.model import Stations
 from fieldgrav.reduction.output.network import statistics_table
-from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui import review_lists
 from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
 from fieldgrav.tui.plot_widget import Plot
@@ -35,7 +35,7 @@ class ReviewScreen(BaseScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._list, self._cursor, self._change = 0, 0, ""
-        self._result: Reduction | None = None
+        self._result: Judged | None = None
         self._listing: Listing | None = None
 
     def body(self) -> ComposeResult:
@@ -97,7 +97,7 @@ class ReviewScreen(BaseScreen):
         self.record(*decision, self._item().reason)
 
 
-def _fit(result: Reduction) -> str:
+def _fit(result: Judged) -> str:
     if not result.network:
         return "Nothing to adjust"
     row = statistics_table(result).iloc[0]

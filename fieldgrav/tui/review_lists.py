@@ -9,12 +9,13 @@ from fieldgrav.adjustment.network import statistics
 from fieldgrav.adjustment.network.model import TESTABLE
 from fieldgrav.arrays import changes
 from fieldgrav.diagnosis.checks import all_findings
-from fieldgrav.diagnosis.limits import limits_of, miscloses
+from fieldgrav.diagnosis.engine import confirmed, judge
+from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.notes.network import miscloses
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.closure import closures
 from fieldgrav.reduction.land.selections import selection
 from fieldgrav.reduction.model import Readings
-from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.widgets import number
 
 Decision = tuple[str, dict[str, Any]]
@@ -39,12 +40,12 @@ class Listing(NamedTuple):
     items: list[Item]
 
 
-def residuals(result: Reduction) -> Listing:
+def residuals(result: Judged) -> Listing:
     heading = f"{'station':12} {'UTC':16} {'meter':12} {'res. mGal':>9} {'redund.':>7} {'τ':>5}"
     return Listing("RESIDUALS", heading, _occupations(result) + _rejected(result.readings))
 
 
-def _occupations(result: Reduction) -> list[Item]:
+def _occupations(result: Judged) -> list[Item]:
     if not result.network:
         return []
     readings, visits, stations, fitted = result.readings, result.visits, result.stations, result.network.visits
@@ -85,23 +86,27 @@ def _where(readings: Readings, row: int) -> str:
     return f"{readings.station[row][:12]:12} {iso(readings.time[row])[:16]} {readings.meter[row][:12]:12}"
 
 
-def findings(result: Reduction) -> Listing:
+def findings(result: Judged) -> Listing:
     items = []
+    result = confirmed(judge(result.plain))
+    mends = {fault.mend.command: fault.mend for fault in result.faults if fault.mend}
     for found in all_findings(result)[:_MOST]:
-        advice = f"Press a to {found.proposal[1]['what']}." if found.proposal else found.remedy
+        mend = mends.get(found.command)
+        proposal = (mend.kind, mend.entry) if mend else None
+        advice = f"Press a to {mend.what}." if mend else found.remedy
         line = f"{found.severity:8} {found.kind:14} {found.station[:10]:10} {found.finding}"
-        rejects = found.proposal if found.proposal and found.proposal[0] == "reject" else None
+        rejects = proposal if mend and mend.kind == "reject" else None
         detail = f"{found.finding}. {advice}"
-        items.append(Item(line, detail, accept=found.proposal, reject=rejects, reason=found.finding))
+        items.append(Item(line, detail, accept=proposal, reject=rejects, reason=found.finding))
     return Listing("FINDINGS", f"{'':8} {'kind':14} {'station':10} finding", items)
 
 
-def loops(result: Reduction) -> Listing:
+def loops(result: Judged) -> Listing:
     listing = Listing("LOOPS", f"loop {'meter':12} {'start':16} hours misclosure   mGal/h", [])
     if not result.network:
         return listing
     visits, own = result.visits, closures(result)
-    too_large = miscloses(result, own, limits_of(result))
+    too_large = miscloses(result, own)
     open_first = np.nan_to_num(np.abs(own.misclosure_mgal), nan=np.inf)
     for loop in np.argsort(-open_first, kind="stable")[:_MOST].tolist():
         first, last = own.first[loop], own.last[loop]

@@ -1,8 +1,11 @@
 """Every simulator by name."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from fieldgrav_simulators import cg5, dials, gnss, platforms, torsion
+from fieldgrav_simulators import cg5, dials, gnss, patterns, platforms, torsion
+from fieldgrav_simulators.mistakes import MISTAKES, Day
 from fieldgrav_simulators.script import Event, Script, crew_day
 from fieldgrav_simulators.world import World
 
@@ -13,14 +16,27 @@ _ON_LAND = {
     "aliod": dials.aliod,
     "torsion": torsion.simulate,
 }
+_COARSENESS = {"cg5": 1.0, "lcr": 2.0, "worden": 6.0}
+"""How much less precise than a CG-5 each land meter is."""
+_HILLS, _RATES_VARY = 40.0, 0.008
+"""For a day with mistakes: metres of relief, and the SD in mGal/h of a CG-5's drift from day to day."""
 _BALANCE_SPACING = 100.0
 """Metres. Gradients fall off faster than gravity does."""
 _BYTES_A_SECOND, _PIECE = 960, 500
 
 
-def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = None) -> Script:
-    """`tare` is a step in mGal halfway through the day."""
+def simulate(
+    kind: str,
+    seed: int = 0,
+    tare: float = 0.0,
+    world: World | None = None,
+    pattern: str | None = None,
+    mistakes: Collection[str] = (),
+) -> Script:
+    """`tare` is a step in mGal halfway through the day. With a `pattern` or `mistakes`, nothing else goes wrong."""
     random = np.random.default_rng(seed)
+    if kind in _COARSENESS and (pattern or mistakes):
+        return _with_mistakes(kind, random, tare, world or World(relief=_HILLS), pattern or "double", mistakes)
     if kind in ("ship", "aircraft"):
         return platforms.simulate(kind == "aircraft", random, world)
     if kind == "torsion":
@@ -33,6 +49,21 @@ def simulate(kind: str, seed: int = 0, tare: float = 0.0, world: World | None = 
     if kind == "gnss":
         script.events = [Event(time, "meter", data) for time, port, data in script.events if port == "gnss"]
         script.driver = "nmea"
+    return script
+
+
+def _with_mistakes(
+    kind: str, random: np.random.Generator, tare: float, world: World, pattern: str, mistakes: Collection[str]
+) -> Script:
+    day = Day(world, patterns.day(pattern, random), random, _COARSENESS[kind], is_dial=kind != "cg5")
+    day.change(day.onward(0), rate=random.normal(0, _RATES_VARY * day.coarseness), since=day.visits[0].time)
+    for name, mistake in MISTAKES.items():
+        if name in mistakes:
+            mistake.make(day)
+    script = _ON_LAND[kind](world, day.visits, random, tare)
+    script.bases = day.bases()
+    if not day.visits[0].crew:
+        gnss.add_fixes(script, day.visits, random)
     return script
 
 

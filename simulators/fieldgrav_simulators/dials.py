@@ -7,11 +7,8 @@ import math
 
 import numpy as np
 
-from fieldgrav_simulators.script import Event, Script, Visit, checked_line, stamp, station_truth, tare_at
+from fieldgrav_simulators.script import READINGS, Event, Script, Visit, checked_line, stamp, station_truth, tare_at
 from fieldgrav_simulators.world import HOUR, MINUTE, World
-
-_READINGS = 3
-"""At each station."""
 
 _LACOSTE_LEVEL, _LACOSTE_DRIFT = 4512.6, -0.008
 _LACOSTE_SETUP_NOISE, _LACOSTE_NOISE = 0.007, 0.003
@@ -39,11 +36,14 @@ _ALIOD_REST, _ALIOD_SWING, _ALIOD_NOISE = 1.25, 0.4, 0.002
 
 
 def _entry(visit: Visit, time: float, reading: str, temperature: str = "") -> Event:
-    return Event(time, "meter", checked_line(f"DIAL,{visit.station},{stamp(time)},{reading},{temperature}"))
+    return Event(time, "meter", checked_line(f"DIAL,{visit.name},{stamp(time + visit.clock)},{reading},{temperature}"))
 
 
 def lacoste(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
-    """Counter units through a table, with a periodic screw error. The blunder is two digits swapped."""
+    """Counter units through a table, with a periodic screw error. A `blunder` is two digits swapped.
+
+    With `turn`, all of a set-up's readings are a turn out.
+    """
     counter = np.arange(0, _TABLE_END + 1, _TABLE_STEP)
     factor = (_FACTOR + _FACTOR_SWING * np.sin(counter / _FACTOR_LENGTH)).round(5)
     mgal = np.append(0, np.cumsum(_TABLE_STEP * factor[:-1])).round(3)
@@ -57,14 +57,15 @@ def lacoste(world: World, visits: list[Visit], random: np.random.Generator, tare
         level = zero + world.gravity(visit.east, visit.north) + tare_at(number, visits, tare)
         level += random.normal(0, _LACOSTE_SETUP_NOISE)
         slips = visit.trouble == "blunder"
-        for count in range(_READINGS + 1 if slips else _READINGS):
+        for count in range(READINGS + 1 if slips else visit.readings):
             time = visit.time + MINUTE * (count + 1)
             drift = _LACOSTE_DRIFT * (time - visits[0].time) / HOUR
-            felt = level - world.tide(time) + drift + random.normal(0, _LACOSTE_NOISE)
+            felt = level - world.tide(time) + drift + visit.error(time, count) + random.normal(0, _LACOSTE_NOISE)
             angle = 2 * math.pi * np.interp(felt, mgal, counter) / _SCREW_PERIOD + math.radians(_SCREW_PHASE)
             felt += _SCREW_AMPLITUDE * math.sin(angle)
-            text = f"{np.interp(felt, mgal, counter):.3f}"
-            if slips and count == _READINGS - 1:
+            turns = math.copysign(1, visit.size) if visit.trouble == "turn" else 0
+            text = f"{np.interp(felt, mgal, counter) + turns:.3f}"
+            if slips and count == READINGS - 1:
                 text = text[0] + text[2] + text[1] + text[3:]
             script.events.append(_entry(visit, time, text))
     return script
@@ -73,7 +74,7 @@ def lacoste(world: World, visits: list[Visit], random: np.random.Generator, tare
 def worden(world: World, visits: list[Visit], random: np.random.Generator, tare: float) -> Script:
     """A dial of 800 divisions, reset when it nears its end, and a zero that follows the day's warmth.
 
-    The blunder is a reading that is a whole turn out.
+    A `blunder` is one reading that is a whole turn out, and a `turn` all of a set-up's.
     """
     script = Script("worden", "W-999", world, truth=station_truth(world, visits))
     script.calibration = {
@@ -85,23 +86,24 @@ def worden(world: World, visits: list[Visit], random: np.random.Generator, tare:
     for number, visit in enumerate(visits):
         level = world.gravity(visit.east, visit.north) + tare_at(number, visits, tare)
         level += random.normal(0, _WORDEN_SETUP_NOISE)
-        time, left, slips = visit.time + _FIRST_AFTER, _READINGS, visit.trouble == "blunder"
+        time, left, slips = visit.time + _FIRST_AFTER, visit.readings, visit.trouble == "blunder"
         while left:
             hours = (time - visits[0].time) / HOUR
             warmth = _MORNING + _WARMER_AT_NOON * math.sin(hours / _DAYLIGHT * math.pi)
             felt = zero + level - world.tide(time) + _WORDEN_DRIFT * hours + _WORDEN_WITH_WARMTH * warmth
-            felt += random.normal(0, _WORDEN_NOISE)
+            felt += visit.error(time, visit.readings - left) + random.normal(0, _WORDEN_NOISE)
             dial = felt / (_WORDEN_CONSTANT + _WORDEN_PER_DEGREE * (warmth - _WORDEN_REFERENCE))
+            misread = math.copysign(_TURN, visit.size) if visit.trouble == "turn" else 0
             if slips and left == 1:
                 dial, slips = dial - _TURN, False
             else:
                 left -= 1
-            script.events.append(_entry(visit, time, f"{dial:.1f}", f"{warmth:.1f}"))
+            script.events.append(_entry(visit, time, f"{dial + misread:.1f}", f"{warmth:.1f}"))
             time += _BETWEEN
             if not left and dial > _RESET_ABOVE:
                 script.events.append(Event(time, "meter", checked_line("RESET")))
                 zero -= random.uniform(*_RESET_BY)
-                left = _READINGS
+                left = READINGS
     return script
 
 

@@ -27,7 +27,9 @@ def sentences(time: float, latitude: float, longitude: float, height: float) -> 
 
 def add_fixes(script: Script, visits: list[Visit], random: np.random.Generator) -> None:
     """Fixes from just before the crew reaches each station until just after it leaves."""
-    departures = [later.time - WALK for later in visits[1:]] + [visits[-1].time + STAY]
+    departures = [later.time - WALK for later in visits[1:]] + [
+        visits[-1].time + STAY * (3 if visits[-1].trouble else 1)
+    ]
     for visit, leaves in zip(visits, departures, strict=True):
         height = script.world.ground(visit.east, visit.north) + ANTENNA + random.normal(0, _LASTING_ERROR)
         for time in np.arange(visit.time - _EVERY, leaves + _EVERY + 1, _EVERY):

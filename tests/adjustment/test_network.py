@@ -9,7 +9,6 @@ from fieldgrav.adjustment import inverse
 from fieldgrav.adjustment.network.adjust import adjust
 from fieldgrav.adjustment.network.model import Options
 from fieldgrav.adjustment.network.solver import Fit, System
-from fieldgrav.adjustment.network.suspects import suspects
 from helpers import START, book, gravity, kinds, network, occupations
 
 
@@ -30,46 +29,23 @@ def test_the_solver_agrees_with_the_plain_inverse(monkeypatch, dense_up_to, smal
     assert fit.gravity == pytest.approx((solver @ (value / sd))[: len(truth)], abs=1e-7)
     assert fit.variance == pytest.approx(np.sum(solver**2, axis=1)[: len(truth)], rel=1e-6)
     assert fit.redundancy == pytest.approx(1 - np.sum(full * solver.T, axis=1), abs=1e-6)
-    step = ((np.append(run, -1) == 30) & (np.append(time, 0) > np.median(time[run == 30])))[:, None] * 1.0
-    widened = np.linalg.pinv(np.hstack([full, step / sd[:, None]]))[-1]
-    expected = widened @ (value / sd), np.linalg.norm(widened)
-    assert np.ravel(fit.extra_terms(sparse.csr_array(step))) == pytest.approx(expected, rel=1e-5)
+    errors = np.array([0.3, -0.1])
+    moved = solver[:, [5, 40]] @ (errors / sd[[5, 40]])
+    assert fit.influence(np.array([5, 40]), errors) == pytest.approx(moved[: len(truth)], abs=1e-8)
 
 
-def trial(random, fault=None, noise=0.005):
-    """A redundant network: six loops of four new stations and eight repeats."""
+def within_two_sds(random, noise):
+    """Of a redundant network: six loops of four new stations and eight repeats."""
     truth, station, value, time = network(random, 6, 4, 8, noise)
     known = np.where(np.arange(len(truth)) == 0, 0.0, np.nan)
-    day, seen = (time - START) // 86400, np.bincount(station)[station]
-    if fault == "blunder":
-        where = random.choice(np.flatnonzero((seen >= 3) & (station > 0)))
-        value[where] += 0.05
-    elif fault == "tare":
-        where = random.choice(np.flatnonzero(day == random.integers(6))[2:-1])
-        value[where:] += 0.05 * (day[where:] == day[where])
-    visits = occupations(station, value, time, known=known)
-    result = adjust(visits, known, 0 * known, Options())
-    found = suspects(result, visits, np.full(len(station), 0.03), 0.05)
-    right = fault and any(day[suspect.visit] == day[where] for suspect in found)
-    return np.abs(result.stations.gravity - truth)[1:] < 2 * result.stations.sd[1:], found, right
+    result = adjust(occupations(station, value, time, known=known), known, 0 * known, Options())
+    return np.abs(result.stations.gravity - truth)[1:] < 2 * result.stations.sd[1:]
 
 
 @pytest.mark.parametrize("noise", [0.005, 0.012])
 def test_about_95_per_cent_lie_within_two_sds(noise):
     random = np.random.default_rng(1)
-    assert 0.92 < np.mean([trial(random, noise=noise)[0] for _ in range(100)]) < 0.975
-
-
-@pytest.mark.parametrize("fault", ["blunder", "tare"])
-def test_50_microgal_is_found(fault):
-    random = np.random.default_rng(2)
-    assert np.mean([trial(random, fault)[2] for _ in range(100)]) >= 0.95
-
-
-@pytest.mark.parametrize("noise", [0.005, 0.012])
-def test_false_alarms_are_rare(noise):
-    random = np.random.default_rng(3)
-    assert np.mean([bool(trial(random, noise=noise)[1]) for _ in range(100)]) <= 0.08
+    assert 0.92 < np.mean([within_two_sds(random, noise) for _ in range(100)]) < 0.975
 
 
 TRUTH = {"A": 0.0, "B": 1.5, "C": -2.25, "D": 4.0}

@@ -9,7 +9,6 @@ from fieldgrav.adjustment.network.adjust import adjust
 from fieldgrav.adjustment.network.loops import find_loops
 from fieldgrav.adjustment.network.model import Options
 from fieldgrav.adjustment.network.occupations import occupy
-from fieldgrav.adjustment.network.suspects import suspects
 from helpers import START, observations, occupations
 
 TRUTH = np.array([0.0, 1.5, -2.25, 4.0, 10.0, 7.0])
@@ -303,74 +302,3 @@ def test_a_perfect_fit_makes_no_outlier_of_a_trifle():
     assert not statistics.fails_tau(found, 0.05).any()
     found = solved(LONG, one_at(6, LONG, -0.05), options={"drift": "none"})[1]
     assert np.flatnonzero(statistics.fails_tau(found, 0.05)).tolist() == [6]
-
-
-def suspected(route, error, limit=0.03, **more):
-    more.setdefault("options", {"drift": "none"})
-    visits, found = solved(route, error, **more)
-    return suspects(found, visits, np.full(len(visits), limit), 0.05)
-
-
-def test_an_outlier_is_given_as_its_difference_from_the_other_visits():
-    (suspect,) = suspected("ABCBACBCABCA", one_at(3, "ABCBACBCABCA", -0.1))
-    assert (suspect.kind, suspect.visit, suspect.size) == ("outlier", 3, pytest.approx(-0.1))
-    assert suspect.sd == pytest.approx(0.005 * np.sqrt(1 + 1 / 3))
-
-
-@pytest.mark.parametrize(("size", "limit", "count"), [(0.03, 0.01, 0), (0.034, 0.01, 1), (0.034, 0.04, 0)])
-def test_with_one_repeat_only_a_gross_error_beyond_the_limit_is_suspected(size, limit, count):
-    assert len(suspected("ABCB", one_at(1, "ABCB", size), limit)) == count
-
-
-def test_a_noisy_meter_is_not_all_blunders():
-    assert suspected(LONG, noise(LONG, 0.05)) == []
-
-
-def test_a_tare_is_placed_as_closely_as_the_repeats_allow():
-    route = "ABCABCAEFBCABCA"
-    (suspect,) = suspected(route, 0.08 * (np.arange(len(route)) >= 8))
-    assert (suspect.kind, suspect.size) == ("tare", pytest.approx(0.08))
-    assert (suspect.earliest, suspect.latest) == (7, 9)
-    assert 7 <= suspect.visit <= 9
-    # Each station gives the step as the difference of two means.
-    assert suspect.sd == pytest.approx(0.005 / np.sqrt(1 / (1 / 3 + 1 / 2) + 1 + 1))
-
-
-def test_a_small_tare_is_found_by_many_repeats_though_no_occupation_fails():
-    (suspect,) = suspected(LONG, noise(LONG, 0.003) + 0.012 * (np.arange(len(LONG)) >= 20))
-    assert (suspect.kind, suspect.earliest <= 20 <= suspect.latest) == ("tare", True)
-
-
-def test_a_bad_last_reading_is_not_called_a_tare():
-    assert [own.kind for own in suspected("ABCABCA", one_at(6, "ABCABCA", 0.1))] == ["outlier"]
-
-
-@pytest.mark.parametrize(
-    ("size", "kind", "other"), [(2.5, "misnamed", 3), (2.51, "misnamed", 3), (2.54, "outlier", -1)]
-)
-def test_an_occupation_with_another_stations_gravity_is_misnamed(size, kind, other):
-    route = "ABCDABCDABCDA"
-    (suspect,) = suspected(route, one_at(5, route, size), options={"drift": "linear"})
-    assert (suspect.kind, suspect.visit, suspect.other) == (kind, 5, other)
-
-
-def test_errors_in_runs_that_share_a_station_are_named_one_at_a_time():
-    route, time = "ABCBCBCA" + "ABCBCBCA" + "ADEDEDEA", np.concatenate([every(15, 8) + 86400 * day for day in range(3)])
-    error = one_at(3, route, 0.1) + one_at(11, route, -0.3) + one_at(19, route, 0.2)
-    found = suspected(route, error, time=time, options={"drift": "none", "robust": True})
-    assert sorted(suspect.visit for suspect in found) in ([3, 19], [11, 19])
-
-
-def test_each_of_two_days_has_its_own_tare_found():
-    route = "AB" * 4 + "CD" * 4 + "EF" * 12
-    step = np.arange(len(route))
-    day = np.minimum(step // 8, 2)
-    found = suspected(route, 0.08 * (step >= 4) + 0.1 * (step >= 12), time=every(15, len(route)) + 86400 * day)
-    assert sorted((suspect.kind, suspect.visit) for suspect in found) == [("tare", 4), ("tare", 12)]
-
-
-def test_of_two_errors_at_one_station_the_larger_is_named_however_many_days_there_are():
-    route, step = "ABAB" * 70, np.arange(280)
-    error = one_at(3, route, 0.1) + one_at(277, route, 0.3)
-    (suspect,) = suspected(route, error, time=every(15, 280) + 86400 * (step // 4))
-    assert suspect.visit == 277

@@ -73,7 +73,10 @@ ON_GRIDS = {"--crs": "EPSG:32633", "--output": "other.tif"}
 COMMANDS = {
     # For each: its forms, and the values that are its own. One that starts with ! brings its own form.
     "demo": (["demo d"], SIMULATING | {"--driver": "lcr"}),
-    "simulate": (["simulate cg5"], SIMULATING | {"--replay": "lcr.txt", "--save": "day"}),
+    "simulate": (
+        ["simulate cg5"],
+        SIMULATING | {"--replay": "lcr.txt", "--save": "day", "--pattern": "star", "--mistake": "tare"},
+    ),
     "log": (
         ["log s.sqlite --driver cg5 --port COM3 --gnss COM4", "log s.sqlite --driver cg5 --port COM3 --headless"],
         {
@@ -94,7 +97,8 @@ COMMANDS = {
     "stations": (["stations s.sqlite table.csv"], placed("stations s.sqlite {}")),
     "base": (
         ["base s.sqlite 101 980000"],
-        reading("base s.sqlite --file {}", "bases", "gravity") | {"--sd": "0.1", "--file": "bases.csv"},
+        reading("base s.sqlite --file {}", "bases", "gravity")
+        | {"--drop": "!base s.sqlite 100 |", "--sd": "0.1", "--file": "bases.csv"},
     ),
     "meter": (
         ["meter s.sqlite G-1 --scale 1.001"],
@@ -114,6 +118,7 @@ COMMANDS = {
             "--from": "2025-05-14",
             "--to": "2025-05-14",
         }
+        | {"--either-side": "!edit s.sqlite tare --id 50 | 113"}
         | {"--id": "50", "--reason": "wind", "--tz": f"--to {AT}:59 --from 2025-01-01 --tz UTC | -01:00"},
     ),
     "merge": (["merge s.sqlite t.sqlite"], {}),

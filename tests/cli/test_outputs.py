@@ -140,7 +140,7 @@ def test_the_remedies_in_a_terminal_can_be_pasted_and_spare_the_sound_readings(r
     for line in capsys.readouterr().out.splitlines():
         if line.startswith("    fieldgrav edit"):
             run(*shlex.split(line)[1:])
-    assert fieldgrav.readings("day 1.sqlite").query("rejected").id.tolist() == [13, 14, 15, 58, 59, 60]
+    assert fieldgrav.readings("day 1.sqlite").query("rejected").id.tolist() == [13, 14, 15]
 
 
 def test_a_base_that_has_lost_a_digit_is_questioned(run):

@@ -101,7 +101,7 @@ async def test_verdicts_and_every_key_of_a_cg5_day():
     events = [event.data for event in catalogue.simulate("cg5").events if event.port == "meter"]
     async with screen("cg5", "unopened") as crew:
         await crew.sees("READY", "NO LINK")
-        await crew.hears(events[0] + events[1], "WAIT: reading 1 of 2")
+        await crew.hears(events[0] + events[1], "ACCEPT: within all limits")
         await crew.type("s[/b]old [mGal]\np47.2 19.4 140\nh0,25\nnsoft\nzB 1\n")
         await crew.hears(events[2], "ACCEPT", "Station [/b]old [mGal]", "Bouguer anomaly +0.000", "Terrain +0.0")
         await crew.type("anext\n")
@@ -147,7 +147,7 @@ async def test_dial_entry_slips_resets_and_a_station_that_disagrees():
         await crew.type("u612.3\n")
         await crew.sees("a whole turn out? 512.3")
         await crew.type("rsB\n700.0\n700.0\nt200.0\n200.0\nsC\n250\n250\nsB\n205\n205\n")
-        await crew.sees("REPEAT: disagrees with this station's earlier visit")
+        await crew.sees("REPEAT", "B")
         await crew.type("uu200\n200\nc")
         await crew.sees("close the loop at B")
     assert gravity().gravity_mgal.to_dict() == pytest.approx({"A": 0, "B": 18.765, "C": 23.765}, abs=0.005)
@@ -298,7 +298,7 @@ async def test_an_old_verdict_does_not_stand_for_a_reading_that_is_not_saved():
         await crew.hears(b"".join(events[:4]), "ACCEPT")
         with Survey("s.sqlite") as other, other.transaction():
             await crew.hears(events[4], "NOT SAVED", "WAIT: 1 reading not saved")
-        await crew.sees("Station 101", "WAIT: reading 1 of 2")
+        await crew.sees("Station 101", "ACCEPT")
 
 
 @in_loop

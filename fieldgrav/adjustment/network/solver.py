@@ -7,7 +7,7 @@ is eliminated. Stations that many loops share would fill the remaining matrix, a
 import numpy as np
 from scipy import sparse
 
-from fieldgrav.adjustment.inverse import Inverse, Matrix, dense
+from fieldgrav.adjustment.inverse import Inverse, Matrix
 from fieldgrav.arrays import Array, Progress, no_progress
 
 NO_STATION = -1
@@ -15,8 +15,6 @@ SMALL = 150_000
 """Rows times unknowns. Below this, setting up sparse matrices takes longer than multiplying dense ones."""
 _HUB_VISITS = 10
 """A station with more rows than this is a hub, and is not eliminated."""
-_INDEPENDENT = 1e-6
-"""A column of which the model explains all but this share adds nothing to it."""
 
 
 class System:
@@ -81,23 +79,10 @@ class Fit:
         by_unknown = np.concatenate([np.zeros(self._system.parameters), combination[self._system.hubs]])
         return self._by_station(*self._solve(np.append(combination, 0), by_unknown))
 
-    def influence(self, row: int) -> Array:
-        """How far each station moves for each mGal added to one observation."""
-        pull = np.zeros(len(self.sd))
-        pull[row] = self._weight[row]
+    def influence(self, rows: Array, errors: Array) -> Array:
+        """How far each station moves, in mGal, if these errors are added to these observations."""
+        pull = np.bincount(rows, self._weight[rows] * errors, len(self.sd))
         return self._by_station(*self._solve(self._system.gather @ pull, self._system.transposed @ pull))
-
-    def extra_terms(self, columns: sparse.csr_array) -> tuple[Array, Array]:
-        """The estimate and SD that each column would get if it alone were added to the model."""
-        columns = columns.toarray() if self._system.small else columns
-        weighted = _scaled(columns, self._weight)
-        by_station = self._system.gather @ weighted
-        reduced = dense(self._system.transposed @ weighted - self._means.T @ by_station)
-        whole = (weighted * columns).sum(axis=0)
-        # What is left of each column's weight once the stations and the unknowns have taken their part.
-        left = whole - self._own_variance @ by_station**2 - np.sum(reduced * self._inverse.solve(reduced), axis=0)
-        left = np.where(left > _INDEPENDENT * whole, left, np.nan)
-        return (weighted.T @ self.residual) / left, 1 / np.sqrt(left)
 
     def _eliminate_stations(self) -> None:
         """Form and factorise the Schur complement of the stations' diagonal block."""

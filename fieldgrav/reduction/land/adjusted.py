@@ -51,7 +51,7 @@ def adjust_stations(
 
     used = np.flatnonzero(~readings.rejected & np.isfinite(readings.corrected_mgal))
     first_read = readings.time[first_readings(readings)]
-    known, known_sd = _known_values(places.station, first_read, bases)
+    known, known_sd = known_values(places.station, first_read, bases)
     stations = _without_gravity(places, first_read, np.isfinite(known), readings.station_row[used])
     visit = np.full(len(readings), -1)
     if not len(used):
@@ -61,7 +61,7 @@ def adjust_stations(
     progress("Grouping readings", 0, 2)
     meter, meters = codes(readings.meter[used])
     scale = np.array([earlier.scales.get(name, 1.0) if earlier else 1.0 for name in meters])
-    observations = _observations(readings, used, meter, scale[meter], settings.sd_floor)
+    observations = observations_of(readings, used, meter, scale[meter], settings.sd_floor)
     progress("Grouping readings", 1, 2)
     visit[used], occupations = occupy(observations, settings.run_gap * HOUR, settings.occupation_gap * MINUTE)
     visits, loops = find_loops(occupations, stations.base, progress)
@@ -80,7 +80,7 @@ def adjust_stations(
     return Adjusted(with_visits, stations, meters, visits, loops, network, datum, notes)
 
 
-def _known_values(names: Array, first_read: Array, bases: Bases) -> tuple[Array, Array]:
+def known_values(names: Array, first_read: Array, bases: Bases) -> tuple[Array, Array]:
     """A typed value comes first; of several absolute measurements, the nearest in time."""
     known, sd = np.full((2, len(names)), np.nan)
     for row, name in enumerate(names.tolist() if bases else ()):
@@ -92,9 +92,10 @@ def _known_values(names: Array, first_read: Array, bases: Bases) -> tuple[Array,
     return known, sd
 
 
-def _observations(
+def observations_of(
     readings: CorrectedReadings, used: Array, meter: Array, scale: Array, sd_floor: float | None
 ) -> Observations:
+    """Of the `used` rows, for each of which the meter's number and scale are given."""
     # A meter's SD is the scatter of its samples, about one independent one a second.
     samples = np.maximum(readings.duration[used], 1)
     # A tare marked on a rejected reading passes to the next one that counts.
@@ -144,6 +145,8 @@ def _without_gravity(places: Places, first_read: Array, is_base: Array, station_
         provisional=np.zeros(count, bool),
         gravity_datum=no_text(count),
         relative_mgal=unknown,
+        doubt_mgal=np.zeros(count),
+        doubtful=np.zeros(count, bool),
     )
 
 

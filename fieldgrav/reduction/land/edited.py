@@ -77,6 +77,11 @@ class _Draft:
         match edit.kind:
             case "rename":
                 self.station[rows] = edit.value["to"]
+            case "exchange":
+                one, other = edit.value["names"]
+                names = self.station[rows]
+                self.station[rows[names == one]] = other
+                self.station[rows[names == other]] = one
             case "meter":
                 self.meter[rows] = edit.value["to"]
             case "height":

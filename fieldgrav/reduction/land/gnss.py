@@ -42,11 +42,17 @@ def use_fixes(
     moving = np.zeros(len(readings), bool)
     east, north, height = np.zeros((3, len(readings)))
     latitude, longitude = readings.latitude.copy(), readings.longitude.copy()
+    fix_latitude, fix_longitude, fix_sd = np.full((3, len(readings)), np.nan)
     setups = []
-    for span, own in _fixes_by_meter(readings, fixes, sources):
+    for span, own in fixes_by_meter(readings, fixes, sources):
         progress("Averaging fixes", span.start, len(readings))
         setups.append(_setup_means(readings, span, own))
         progress("Averaging fixes", span.stop, len(readings))
+        nearest = fixes_during(own, readings.time[span], readings.duration[span])
+        rows, nearest = span.start + np.flatnonzero(nearest >= 0), nearest[nearest >= 0]
+        fix_latitude[rows], fix_longitude[rows] = own.latitude[nearest], own.longitude[nearest]
+        for quality in np.unique(own.quality[nearest]).tolist():
+            fix_sd[rows[own.quality[nearest] == quality]] = QUALITY[quality][1] if quality in QUALITY else np.nan
         for row, motion in _motions(readings, span, own):
             moving[row] = True
             east[row], north[row], latitude[row], longitude[row] = motion
@@ -59,11 +65,14 @@ def use_fixes(
         east_m_s=east,
         north_m_s=north,
         moving_height_m=height,
+        fix_latitude=fix_latitude,
+        fix_longitude=fix_longitude,
+        fix_sd_m=fix_sd,
     )
     return tracked, Setups.joined(*setups)
 
 
-def _fixes_by_meter(readings: CalibratedReadings, fixes: Fixes, sources: Sources) -> Iterator[tuple[slice, Fixes]]:
+def fixes_by_meter(readings: CalibratedReadings, fixes: Fixes, sources: Sources) -> Iterator[tuple[slice, Fixes]]:
     """A meter's fixes are those logged under its name or an earlier one, or with none into the same crew's survey."""
     if not len(fixes) or not len(readings):
         return
@@ -84,6 +93,15 @@ def _fixes_by_meter(readings: CalibratedReadings, fixes: Fixes, sources: Sources
             own = unnamed
         if own.any():
             yield span, fixes.take(np.repeat(own, lengths))
+
+
+def fixes_during(fixes: Fixes, start: Array, duration: Array) -> Array:
+    """For each reading, the row of the fix that is nearest to its middle; -1 if none was taken during it."""
+    middle = start + duration / 2
+    after = np.minimum(np.searchsorted(fixes.time, middle), len(fixes) - 1)
+    before = np.maximum(after - 1, 0)
+    nearest = np.where(middle - fixes.time[before] < fixes.time[after] - middle, before, after)
+    return np.where(np.abs(fixes.time[nearest] - middle) <= np.maximum(duration / 2, MARGIN), nearest, -1)
 
 
 def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Setups:

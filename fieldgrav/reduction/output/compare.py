@@ -107,7 +107,8 @@ def _variance_from(campaign: Reduced, rows: Array, reference: int) -> Array:
         fit = campaign.reduction.network.fit
         only_reference = np.zeros(len(stations))
         only_reference[reference] = 1
-        return fit.variance[rows] + fit.variance[reference] - 2 * fit.covariance_with(only_reference)[rows]
+        variance = fit.variance + campaign.reduction.stations.doubt_mgal**2
+        return variance[rows] + variance[reference] - 2 * fit.covariance_with(only_reference)[rows]
     variance = stations.gravity_sd_mgal**2
     bases = np.flatnonzero(stations.base)
     shared = variance[bases[0]] if len(bases) == 1 else 0.0

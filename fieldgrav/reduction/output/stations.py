@@ -38,7 +38,7 @@ _VALUES = (
     Stations.terrain_radius_m,
     Stations.density_kg_m3,
 )
-OF_A_SURVEY = (
+_OF_A_SURVEY = (
     Stations.position_source,
     Stations.time,
     Stations.visits,
@@ -55,6 +55,10 @@ def station_layout(isostasy: bool, extra: tuple[Column, ...]) -> tuple[Column, .
     return (*PLACE, *_VALUES, *isostatic, *extra, Stations.remark)
 
 
+def survey_layout(isostasy: bool) -> tuple[Column, ...]:
+    return (*station_layout(isostasy, _OF_A_SURVEY), Stations.doubtful)
+
+
 def terrain_layout(isostasy: bool) -> tuple[Column, ...]:
     isostatic = (Stations.isostatic_mgal,) if isostasy else ()
     corrections = (Stations.terrain_mgal, Stations.terrain_inner_mgal, *isostatic)
@@ -69,7 +73,7 @@ def terrain_layout(isostasy: bool) -> tuple[Column, ...]:
 
 
 def station_table(result: Reduction) -> pd.DataFrame:
-    return frame(result.stations, station_layout(result.settings.terrain.isostasy, OF_A_SURVEY))
+    return frame(result.stations, survey_layout(result.settings.terrain.isostasy))
 
 
 def anomaly_table(stations: Anomalies, isostasy: bool) -> pd.DataFrame:

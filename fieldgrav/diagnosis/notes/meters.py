@@ -2,20 +2,46 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fieldgrav.arrays import spans
-from fieldgrav.errors import quoted, some
+from fieldgrav.diagnosis.model import whereabouts
+from fieldgrav.errors import counted, quoted, some
+from fieldgrav.geodesy import distance
 from fieldgrav.reduction.calibrations import table_faults
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import Reduction
+from fieldgrav.units import KILOMETRE
+
+_STALE = 50_000.0
+"""Metres, over which the tide changes by about 2 µGal."""
 
 
-def each_meter(result: Reduction) -> list[slice]:
-    """The rows of each meter's readings."""
-    return spans(result.readings.meter)
+def check(result: Reduction) -> Iterator[Finding]:
+    for span in spans(result.readings.meter):
+        yield from _stale_position(result.readings.take(span), result.settings.reading.tide)
+        yield from _assumptions(result.readings.take(span))
+    yield from _calibrations(result)
 
 
-def assumptions(readings: Readings) -> Iterator[Finding]:
+def _stale_position(readings: Readings, model: str) -> Iterator[Finding]:
+    """Of one meter's readings. `model` is the setting `tide`."""
+    if model == "none" or not np.nan_to_num(readings.meter_tide).any():
+        return
+    away = distance(readings.tide_latitude, readings.tide_longitude, readings.at_latitude, readings.at_longitude)
+    stale = np.flatnonzero((away > _STALE) & ~readings.rejected)
+    if len(stale):
+        cause = (
+            f"{counted(len(stale), 'reading', 'have')} a stale position for the meter's tide, up to "
+            f"{away[stale].max() / KILOMETRE:.0f} km from the station"
+        )
+        remedy = "Set the position on the meter. Only --tide meter is affected"
+        severity = "warning" if model == "meter" else "note"
+        yield Finding(severity, "stale position", cause, remedy, *whereabouts(readings, stale[0]))
+
+
+def _assumptions(readings: Readings) -> Iterator[Finding]:
     """Of one meter's readings."""
     meter = readings.meter[0]
     taken_as_utc = (readings.zone_assumed == 1) & (readings.shift == 0)
@@ -27,7 +53,7 @@ def assumptions(readings: Readings) -> Iterator[Finding]:
         yield Finding("note", "unit", cause, "If those are dial units, use `fieldgrav meter`", meter=meter)
 
 
-def calibrations(result: Reduction) -> Iterator[Finding]:
+def _calibrations(result: Reduction) -> Iterator[Finding]:
     snapshot = result.snapshot
     in_use = {*result.readings.meter, *snapshot.beam_readings.meter, *snapshot.samples.meter}
     for meter, entries in snapshot.state.meters.items():

@@ -1,0 +1,115 @@
+"""Letting the causes compete: the fewest and likeliest mistakes that explain a scene, each with its rivals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldgrav.arrays import Progress, changes, no_progress
+from fieldgrav.diagnosis import causes
+from fieldgrav.diagnosis.behaviour import DRIFT_SDS
+from fieldgrav.diagnosis.odds import log_sum
+from fieldgrav.diagnosis.scene import Candidate, Scene
+from fieldgrav.diagnosis.sheet import Sheet
+
+_ODDS_TIMES_SIGNIFICANCE = 0.25
+"""A mistake is named once the odds for one exceed this over the setting `significance`: by default 5 to 1."""
+_ODDS_IF_IT_FITS_BADLY, _ODDS_BEYOND_THE_LIMIT = 1.0, 0.25
+"""Less is enough if χ² is too large, or if two visits differ by more than noise and the drift limit allow."""
+_NOISE_SDS = 3.0
+_MOST_MISTAKES = 8
+"""In one scene."""
+
+
+@dataclass(frozen=True)
+class Contest:
+    scene: Scene
+    """With the other mistakes mended."""
+    candidates: list[Candidate]
+    """The best of the likeliest kind first, and then by their scores."""
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[0]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    contests: list[Contest]
+    score: float
+    """The log odds against nothing being wrong."""
+    left: Scene
+    """With all the mistakes mended."""
+    is_complete: bool = True
+    """False if there were too many."""
+
+
+def explain(scene: Scene, progress: Progress = no_progress) -> Explanation:
+    progress("Weighing causes", 0, _MOST_MISTAKES)
+    best = _one_by_one(scene, progress)
+    for sweeping in (candidate for cause in causes.SWEEPING for candidate in cause(scene)):
+        if sweeping.score > np.log(_needed_odds(scene)):
+            rest = _one_by_one(Scene(sweeping.apply(scene.sheet)), progress)
+            if sweeping.score + rest.score > best.score:
+                contests = [Contest(scene, [sweeping]), *rest.contests]
+                best = Explanation(contests, sweeping.score + rest.score, rest.left, rest.is_complete)
+    return best
+
+
+def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
+    """Mend the likeliest mistake and look again. Then doubt each once more, with all the others mended."""
+    sheet, score = scene.sheet, 0.0
+    contests: list[Contest] = []
+    while (contest := _contest(scene)) and len(contests) < _MOST_MISTAKES:
+        progress("Weighing causes", len(contests), _MOST_MISTAKES)
+        contests.append(contest)
+        score += contest.best.score
+        mended = contest.best.apply(scene.sheet)
+        if not len(mended.pieces):
+            return Explanation(contests, score, scene)
+        scene = Scene(mended)
+    if len(contests) < 2 or contest:
+        return Explanation(contests, score, scene, is_complete=contest is None)
+
+    count = len(contests)
+    for done in range(count):
+        progress("Weighing causes again", done, count)
+        contests = contests[1:]
+        again = _contest(Scene(_mended(sheet, contests)))
+        contests += [again] if again else []
+    return Explanation(contests, score, Scene(_mended(sheet, contests)))
+
+
+def _mended(sheet: Sheet, contests: list[Contest]) -> Sheet:
+    for contest in contests:
+        sheet = contest.best.apply(sheet)
+    return sheet
+
+
+def _contest(scene: Scene) -> Contest | None:
+    found = [candidate for cause in causes.OF_THE_NETWORK for candidate in cause(scene)]
+    scores, kinds = np.array([one.score for one in found]), np.array([one.kind for one in found])
+    if not found or log_sum(scores) < np.log(_needed_odds(scene)):
+        return None
+    kind = max(dict.fromkeys(kinds), key=lambda kind: log_sum(scores[kinds == kind]))
+    found.sort(key=lambda candidate: -candidate.score)
+    best = next(candidate for candidate in found if candidate.kind == kind)
+    return Contest(scene, [best, *(candidate for candidate in found if candidate is not best)])
+
+
+def _needed_odds(scene: Scene) -> float:
+    odds = _ODDS_TIMES_SIGNIFICANCE / scene.sheet.result.settings.check.significance
+    if misclosures(scene):
+        return min(odds, _ODDS_BEYOND_THE_LIMIT)
+    return min(odds, _ODDS_IF_IT_FITS_BADLY) if scene.fits_badly else odds
+
+
+def misclosures(scene: Scene) -> list[tuple[int, int]]:
+    """The places of successive visits of a station that differ by more than noise and the drift limit allow."""
+    pieces = scene.pieces
+    order = np.lexsort((pieces.number, scene.evidence.station[: len(scene)], pieces.level))
+    again = ~changes(pieces.name[order], pieces.level[order])
+    later, earlier = order[again], np.roll(order, 1)[again]
+    drift = DRIFT_SDS * pieces.drift_sd[later] * (pieces.hours[later] - pieces.hours[earlier])
+    noise = _NOISE_SDS * np.hypot(pieces.sd[later], pieces.sd[earlier])
+    beyond = np.abs(pieces.value[later] - pieces.value[earlier]) > drift + noise
+    return list(zip(earlier[beyond].tolist(), later[beyond].tolist(), strict=True))

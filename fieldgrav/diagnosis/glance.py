@@ -1,0 +1,50 @@
+"""A first look at the newest reading, in a few milliseconds. The whole diagnosis follows a moment later.
+
+It names the faults within set-ups as the whole diagnosis does. Of the rest it only says whether something may be
+wrong, so that the screen does not show ACCEPT meanwhile.
+"""
+
+import numpy as np
+
+from fieldgrav.diagnosis import in_setups
+from fieldgrav.diagnosis.behaviour import behaviour_of
+from fieldgrav.diagnosis.mends import Mender
+from fieldgrav.diagnosis.model import Fault, Judged
+from fieldgrav.diagnosis.scenes import SUSPECT_SDS, symptoms
+from fieldgrav.diagnosis.sheet import Sheet
+from fieldgrav.diagnosis.sifting import sift
+from fieldgrav.diagnosis.stakes import judged
+from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.result import Reduction
+
+
+def glance(result: Reduction, newest: int, was_troubled: bool) -> Judged:
+    """`newest` is a reading's id. `was_troubled` if the last whole diagnosis found a fault outside the set-ups."""
+    behaviour, faults = behaviour_of(result), []
+    if result.network:
+        mender = Mender(result)
+        sifted = sift(result, behaviour, mender)
+        faults = [
+            *in_setups.of_flawed_readings(result, sifted, mender),
+            *in_setups.of_poor_setups(result, sifted, set()),
+        ]
+        for row in np.flatnonzero(result.readings.id == newest).tolist() if sifted.sheet else ():
+            assert sifted.sheet
+            sign = _sign(sifted.sheet, row) or ("a finding is open" if was_troubled else "")
+            if sign:
+                finding = Finding("warning", "pending", sign, "")
+                faults.append(Fault(finding, sign, "Looking for the cause", witnesses=np.array([newest])))
+    return judged(result, faults, behaviour, mended=result, is_glance=True)
+
+
+def _sign(sheet: Sheet, row: int) -> str:
+    readings, pieces = sheet.result.readings, sheet.pieces
+    later = slice(row + 1, row + 2)
+    if (readings.meter[later] == readings.meter[row]).any() and readings.id[later][0] < readings.id[row]:
+        return "this reading's time is before that of an earlier one"
+    own = pieces.visit == readings.visit[row]
+    if own.sum() > 1:
+        return f"the readings here differ by {np.ptp(pieces.value[own]):.3f} mGal"
+    if own.any() and symptoms(sheet)[own][0] > SUSPECT_SDS:
+        return "this set-up does not fit what is known of the station"
+    return ""

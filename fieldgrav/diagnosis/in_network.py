@@ -1,0 +1,62 @@
+"""The faults that show only between set-ups, scene by scene."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.diagnosis.contest import Contest, Explanation, explain
+from fieldgrav.diagnosis.model import Fault
+from fieldgrav.diagnosis.ruling import rule
+from fieldgrav.diagnosis.scene import Scene
+from fieldgrav.diagnosis.scenes import Frame, frames, is_one_scene
+from fieldgrav.diagnosis.sheet import Sheet
+
+
+def of_the_network(sheet: Sheet, progress: Progress = no_progress) -> Iterator[Fault]:
+    """Each scene is seen with the mistakes of those before it mended, so that no consequence is named again."""
+    said = set()
+    all_frames = list(frames(sheet))
+    for done, frame in enumerate(all_frames):
+        part = sheet.part(np.isin(sheet.pieces.number, frame.shown))
+        if not len(part.pieces):
+            continue
+        explanation = _explained(part, partial(_one_step, progress, done, len(all_frames)))
+        for contest in explanation.contests:
+            if _is_in_focus(contest, frame):
+                fault = rule(contest, explanation)
+                if fault.brief not in said:
+                    said.add(fault.brief)
+                    yield fault
+                if not contest.best.spread:
+                    sheet = contest.best.apply(sheet)
+
+
+def fit_of(sheet: Sheet) -> float:
+    """The score of a network that is one scene, with whatever mistakes best explain it; else NaN."""
+    if not is_one_scene(sheet):
+        return np.nan
+    return Scene(sheet).evidence.score + _explained(sheet, no_progress).score
+
+
+def _explained(sheet: Sheet, progress: Progress) -> Explanation:
+    """On one thread. With matrices this small, NumPy's and SciPy's threads only get in each other's way."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        return explain(Scene(sheet), progress)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _one_step(progress: Progress, done: int, total: int, *_: object) -> None:
+    """Whatever a scene reports, the user is shown how many scenes are done."""
+    progress("Looking for causes", done, total)
+
+
+def _is_in_focus(contest: Contest, frame: Frame) -> bool:
+    blamed = contest.scene.pieces.number[contest.best.blamed]
+    return not len(blamed) or bool(np.isin(blamed, frame.focus).any())

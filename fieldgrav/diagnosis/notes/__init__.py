@@ -1,0 +1,1 @@
+"""Findings that are facts and need no diagnosis: what is missing, assumed, damaged or still open."""
