@@ -15,12 +15,14 @@ import numpy as np
 import pandas as pd
 
 import common  # noqa: F401
-from crew import NAMED, entered, pasting
+from crew import NAMED, entered, pasting, played
 from fieldgrav_simulators.mistakes import MISTAKES
 from fieldgrav_simulators.patterns import PATTERNS
 
 ALWAYS_HIDDEN_IN_A_SINGLE_LOOP = {"outlier", "turn"}
 """At a station that is read once. The few that fall on the base are not counted either."""
+LIVE_EVERY = 5
+"""Of the surveys, one in this many is also played set-up by set-up."""
 
 
 def survey_of(seed):
@@ -45,7 +47,9 @@ def play(seed):
     design = survey_of(seed)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         survey = Path(folder) / "s.sqlite"
-        outcome = pasting(survey, entered(survey, seed=seed, **design))
+        truth = entered(survey, seed=seed, **design)
+        live = list(played(survey)) if seed % LIVE_EVERY == 0 else []
+        outcome = pasting(survey, truth)
     mistakes = design.pop("mistakes")
     return {
         "seed": seed,
@@ -56,6 +60,11 @@ def play(seed):
         "named": any(outcome.first in NAMED[mistake] for mistake in mistakes),
         "misled": not outcome.covered and not outcome.error_stands,
         **vars(outcome),
+        "setups": len(live),
+        "held": sum(last.word != "accept" for _, _, last in live),
+        "shown": sum(shows for shows, _, _ in live),
+        "accepted": sum(shows and last.word == "accept" for shows, _, last in live),
+        "flashed": sum(shows and first.word == "accept" for shows, first, _ in live),
     }
 
 
@@ -77,6 +86,10 @@ def report(rows):
         print(shares(faulty, by), end="\n\n")
     print(f"Of {len(sound)} sound surveys, {sound.alarm.mean():.1%} had an error.")
     print(f"{np.mean(sound.pasted > 0):.1%} had a command, and {sound.right.mean():.1%} had every station right.")
+    print(f"\nPlayed live, a mistake showed plainly in {rows.shown.sum()} set-ups. {rows.accepted.sum()} got ACCEPT,")
+    print(
+        f"and {rows.flashed.sum()} got it at first glance. Of {sound.setups.sum()} in sound surveys, {sound.held.sum()} did not."
+    )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """A simulated day with mistakes, entered as a crew would, and a user who pastes what `check` says."""
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,11 @@ from click.testing import CliRunner
 
 import fieldgrav
 from fieldgrav import cli
+from fieldgrav.diagnosis.engine import judge
+from fieldgrav.diagnosis.glance import glance
+from fieldgrav.diagnosis.verdict import verdict
+from fieldgrav.reduction.pipeline import reduce_snapshot
+from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav_simulators import catalogue
 
 NAMED = {
@@ -90,10 +95,39 @@ def pasting(survey, truth):
     stations = fieldgrav.reduce(survey).set_index("station").reindex(truth.index)
     miss = np.abs(stations.gravity_mgal - truth) / stations.gravity_sd_mgal
     return Outcome(
-        first="".join(first.kind[first.severity != "note"][:1]),
+        first="".join(first.kind[(first.severity != "note") & ~first.kind.isin(["no position", "no height"])][:1]),
         alarm=bool((first.severity == "error").any()),
         pasted=pasted,
         error_stands=bool((findings.severity == "error").any()),
         right=bool((miss <= 4).all() and not stations.doubtful.any()),
         covered=not (miss > 4).any(),
     )
+
+
+def shows(readings, last):
+    """Whether the set-up that ends with this row is plainly wrong, by a rule of thumb that is not the product's."""
+    here = readings.take(readings.setup == readings.setup[last])
+    floor, value = here.floor[0], here.corrected_mgal
+    level = np.cumsum(readings.tare)
+    before = readings.take(
+        (readings.station == here.station[0]) & (readings.setup < here.setup[0]) & (level == level[last])
+    )
+    if abs(value.mean() - np.median(value[-3:])) > 6 * floor or np.ptp(value[-2:]) > 12 * floor:
+        return True
+    if not len(before):
+        return False
+    before = before.take(before.setup == before.setup[-1])
+    allowed = 10 * floor + 3 * here.drift_sd[0] * (here.time[0] - before.time[0]) / 3600
+    return abs(np.median(value[-3:]) - np.median(before.corrected_mgal[-3:])) > allowed
+
+
+def played(survey):
+    """The crew presses no key. For each set-up's last reading: whether a mistake shows, and the verdicts as they come."""
+    snapshot = read_snapshot(survey)
+    stored, is_troubled = snapshot.readings, False
+    for end in np.flatnonzero(np.append(np.diff(stored.time) > 200, True) | np.append(np.diff(stored.time) < 0, True)):
+        result = reduce_snapshot(replace(snapshot, readings=stored.take(slice(end + 1))))
+        row = int(np.argmax(result.readings.id))
+        first, whole = glance(result, stored.id[end], is_troubled), judge(result)
+        is_troubled = any(fault.is_felt and fault.scope != "set-up" for fault in whole.faults)
+        yield shows(result.readings, row), verdict(first, row), verdict(whole, row)

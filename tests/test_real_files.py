@@ -136,7 +136,7 @@ def test_riga_tides_and_converted_readings(riga):
     assert np.abs(lcr.reading_mgal.to_numpy() - implied).max() < 0.001
 
 
-def test_riga_joint_solution(riga):
+def calibrate_riga(riga):
     cg5 = fieldgrav.readings("s.sqlite").meter[0]
     fieldgrav.set_meter("s.sqlite", "G-191", scale=1 - 673.86e-6, screw=[(70.9412, 0.0667742, 185.7637)])
     fieldgrav.set_meter("s.sqlite", cg5, scale=1 - 97.627e-6)
@@ -144,6 +144,10 @@ def test_riga_joint_solution(riga):
     for line in (riga / "2010-03-17_S36.inf").read_text().splitlines()[1:]:
         _, day, clock, top, mark, _ = line.split()
         fieldgrav.edit("s.sqlite", "height", (int(top) + int(mark) - 211) / 1000, meter=cg5, at=f"{day}T{clock}Z")
+
+
+def test_riga_joint_solution(riga):
+    calibrate_riga(riga)
     # The authors dropped two readings, marked one tare, and fitted a quadratic drift.
     for moment in ("2010-03-17T14:08Z", "2010-03-17T15:41Z"):
         fieldgrav.edit("s.sqlite", "reject", meter="G-191", start=moment, end=moment)

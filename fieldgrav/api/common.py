@@ -4,20 +4,23 @@ import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from fieldgrav.api import relevance
 from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.diagnosis.model import Judged
 from fieldgrav.errors import DataError, some, warn
 from fieldgrav.files.tables.options import ReadOptions, split_options
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
-from fieldgrav.reduction.result import Corrected
+from fieldgrav.reduction.result import Corrected, Reduction
+from fieldgrav.survey.settings import key_of
 from fieldgrav.survey.snapshot import read_snapshot
-
-if TYPE_CHECKING:
-    from fieldgrav.diagnosis.model import Judged
+from fieldgrav.survey.state import fold
 
 PathLike = str | Path
 _progress: ContextVar[Progress] = ContextVar("progress", default=no_progress)
@@ -41,7 +44,7 @@ def tell(findings: Iterable[Finding]) -> None:
         warn(str(finding))
 
 
-def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> "Judged":
+def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> Judged:
     from fieldgrav.diagnosis.engine import judge
 
     snapshot = read_snapshot(survey, progress()).with_settings(overrides)
@@ -53,6 +56,19 @@ def note_idle(result: Corrected, overrides: Mapping[str, Any], uses: frozenset[s
     lacking = relevance.lacking_in_stations(result.stations)
     lacking |= relevance.lacking_in_survey(result.snapshot)
     relevance.note_idle(overrides, result.settings, uses, why, lacking)
+
+
+def limits_at_work(result: Reduction | None, overrides: Mapping[str, Any]) -> frozenset[str]:
+    """The limits among the overrides, if together they change which stations are doubtful, or by how much."""
+    from fieldgrav.diagnosis.engine import judge
+
+    limits = relevance.LIMITS & {key_of(key) for key, value in overrides.items() if value is not None}
+    if not (limits and isinstance(result, Judged)):
+        return frozenset()
+    state, stored = result.snapshot.state, fold(result.snapshot.edits)
+    state = replace(state, settings=replace(state.settings, check=stored.settings.check), stated=stored.stated)
+    without = judge(replace(result.plain, snapshot=replace(result.snapshot, state=state)), progress())
+    return frozenset() if np.array_equal(without.stations.doubt_mgal, result.stations.doubt_mgal) else limits
 
 
 def checked(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

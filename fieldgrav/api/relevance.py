@@ -23,6 +23,8 @@ READINGS = _group("reading") | PLACES
 GRAVITY = READINGS | _group("network")
 OF_SURVEYS = GRAVITY - HEIGHTS
 """What acts on readings, and so not on a station table."""
+LIMITS = _group("check") - {"min_readings", "loop_hours"}
+"""These act on the diagnosis, and so may widen SDs."""
 FORMULAS = frozenset({"standard", "normal"})
 ISOSTASY = frozenset({"isostasy", "crust_thickness", "mantle_density"})
 TERRAIN = (_group("terrain") - ISOSTASY) | {"density", "terrain_density"}
@@ -68,7 +70,7 @@ def _why_idle(key: str, settings: Settings, used: bool, why: str) -> str:
     if key in _WITH_A_DEM and not settings.terrain.dem:
         return "there is no DEM. Give one with --dem"
     if not used:
-        return "the limits of `check` change no value" if key in _group("check") else why
+        return "the limits of `check` change no value or SD here" if key in _group("check") else why
     if key in ISOSTASY - {"isostasy"} and not settings.terrain.isostasy:
         return "give --isostasy too"
     if key == "ephemeris" and settings.reading.tide in ("longman", "none"):

@@ -8,7 +8,7 @@ import pandas as pd
 from fieldgrav.acquisition import fixing
 from fieldgrav.acquisition.finishing import record_finish
 from fieldgrav.api import relevance
-from fieldgrav.api.common import PathLike, note_idle, one_of, progress, reduced, tell
+from fieldgrav.api.common import PathLike, limits_at_work, note_idle, one_of, progress, reduced, tell
 from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
 from fieldgrav.diagnosis.checks import all_findings
@@ -94,7 +94,7 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingK
     one_of("show", show, _SHOWN)
     result = reduced(survey, settings)
     _require_readings(result.snapshot, survey)
-    uses = relevance.STATIONS if show == "stations" else relevance.GRAVITY
+    uses = relevance.STATIONS | limits_at_work(result, settings) if show == "stations" else relevance.GRAVITY
     tested = {"significance"} if show in ("residuals", "statistics") else set()
     note_idle(result, settings, uses | tested, f"the {show} do not depend on that")
     tell(result.notes)
@@ -170,7 +170,7 @@ def anomaly(source: Source, **options: Unpack[SourceKeywords]) -> pd.DataFrame:
     0.46
     """
     asked = request(source, *split_options(options), ("latitude", "longitude", "height", "gravity"))
-    asked.note_idle(relevance.STATIONS, "no anomaly depends on that")
+    asked.note_idle(relevance.STATIONS | asked.limits_at_work(), "no anomaly depends on that")
     tell(asked.found.notes)
     table = anomaly_table(asked.found.stations, asked.found.settings.terrain.isostasy)
     table.attrs = facts(asked.found.settings, table)
@@ -239,6 +239,7 @@ def compare(
     warn_of_idle({name: why for name, why in first.idle_options.items() if name in second.idle_options})
     lacking = {key: why for key, why in first.lacking().items() if key in second.lacking()}
     uses = relevance.GRAVITY if first.found.reduction or second.found.reduction else frozenset()
+    uses |= first.limits_at_work() | second.limits_at_work()
     why = "gravity as these sources give it does not depend on that"
     relevance.note_idle(first.overrides, first.found.settings, uses | {"significance"}, why, lacking)
     tell(note for asked in (first, second) for note in asked.found.notes if note.severity == "error")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldgrav.api import relevance
-from fieldgrav.api.common import progress
+from fieldgrav.api.common import limits_at_work, progress
 from fieldgrav.errors import counted, some, warn
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions
@@ -26,6 +26,9 @@ class Request:
         if self.found.reduction:
             return lacking | relevance.lacking_in_survey(self.found.reduction.snapshot)
         return lacking | dict.fromkeys(relevance.OF_SURVEYS, "the source has no readings")
+
+    def limits_at_work(self) -> frozenset[str]:
+        return limits_at_work(self.found.reduction, self.overrides)
 
     def note_idle(self, uses: frozenset[str], why: str) -> None:
         warn_of_idle(self.idle_options)

@@ -82,7 +82,9 @@ def behaviour_of(result: Reduction) -> Behaviour:
         pause=pause,
         usual_pause=np.nan_to_num(usual(np.where(new_setup, np.nan, pause))),
         walk=first_known(usual(np.where(changes(readings.station), pause, np.nan), least=2), _USUAL_WALK),
-        drift_sd=_setting_or(None if drift_limit is None else max(drift_limit / DRIFT_SDS, _LEAST_DRIFT_SD), readings.drift_sd),
+        drift_sd=_setting_or(
+            None if drift_limit is None else max(drift_limit / DRIFT_SDS, _LEAST_DRIFT_SD), readings.drift_sd
+        ),
     )
 
 

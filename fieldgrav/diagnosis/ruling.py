@@ -18,8 +18,10 @@ from fieldgrav.geodesy import distance
 
 _FAR_BEHIND = 7.0
 """A candidate whose score is this far behind the best is not worth its effect on the stations."""
-_WITNESS_SHARE = 0.2
+_WITNESS_SHARE = 0.1
 """A piece is a witness if it tells at least this share of what the most telling one does."""
+_SURE_OF_THE_KIND = 0.95
+"""Below this chance for one kind of cause, a loop that miscloses is called just that."""
 _NEARLY_AS_GOOD = 0.8
 """Of observations that would tell at least this share of what the best would, the nearest is advised."""
 
@@ -58,7 +60,8 @@ def rule(contest: Contest, explanation: Explanation) -> Fault:
     symptom = _symptom(scene, near)
     claims = either(_claims(scene, listed, rivals))
     advice = _deciding_observation(scene, near, rivals)
-    kind = "misclosure" if symptom.is_misclosure else best.kind
+    of_its_kind = log_sum(rivals.log_chance[:-1][[one.kind == best.kind for one in listed]])
+    kind = "misclosure" if symptom.is_misclosure and of_its_kind < np.log(_SURE_OF_THE_KIND) else best.kind
     place = whereabouts(result.readings, scene.pieces.row[symptom.place]) if symptom.place >= 0 else _where(scene, best)
     finding = finding_of(severity, kind, f"{symptom.words}: {claims}", advice, place, stake)
     brief = f"{symptom.words}. Perhaps {best.claim}" if best.kind == "slip" else symptom.words
@@ -127,7 +130,7 @@ def _symptom(scene: Scene, near: list[Candidate]) -> _Symptom:
         if later - earlier > 1 and not is_repeat[earlier + 1 : later].any():
             size, hours = pieces.value[later] - pieces.value[earlier], pieces.hours[later] - pieces.hours[earlier]
             words = f"the loop from {pieces.name[later]} miscloses by {size:+.3f} mGal in {hours:.1f} h"
-            return _Symptom(words, later, is_misclosure=True)
+            return _Symptom(words, later, is_misclosure=bool(scene.sheet.result.visits.knot[pieces.visit[later]]))
     if best.kind == "scale":
         return _Symptom("the readings disagree with the known values, or with another meter's")
     if best.kind == "zone":
@@ -138,13 +141,14 @@ def _symptom(scene: Scene, near: list[Candidate]) -> _Symptom:
 
 
 def _claims(scene: Scene, listed: list[Candidate], rivals: Rivals) -> dict[str, float]:
-    """Each near explanation with its chance. Those that amount to the same are one, and so are tares in one level."""
+    """Each near explanation with its chance. Those that amount to the same are one, and so are like tares in a level."""
     groups: dict[tuple[str, int], list[int]] = {}
     for place in rivals.near:
         if place == len(listed):
             key = ("", 0)
         elif listed[place].kind == "tare":
-            key = ("tare", scene.pieces.level[listed[place].blamed[0]])
+            after = listed[place].blamed[0]
+            key = ("tare", int(np.copysign(scene.pieces.level[after] + 1, listed[place].error[after])))
         else:
             alike = (own[0] for key, own in groups.items() if key[0] == "other" and rivals.alike(own[0], place))
             key = ("other", next(alike, place))

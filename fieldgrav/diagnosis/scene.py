@@ -19,9 +19,7 @@ _GROSS_SDS = 5.0
 _MOST_GROSS, _MOST_FOREMOST, _FAR_BEHIND = 6, 3, 15.0
 _BAD_FIT_SDS = 3.0
 _RESET_OVERNIGHT, _RESET_MGAL = 0.2, 10.0
-"""The chance that a meter's level changes between two runs, and by how much."""
-_OVERNIGHT_RATES = 2.0
-"""Otherwise it drifts at up to this many healthy rates."""
+"""The chance that a meter's level changes between two runs, and by how much. Otherwise it only drifts."""
 
 
 @dataclass(frozen=True)
@@ -127,18 +125,16 @@ class Scene:
         """The evidence for a sheet with the same pieces, against this one."""
         return Evidence(mended).score - self.evidence.score
 
-    def plausibility(self, places: Array | int, error: Array | float = 0.0) -> Array:
+    def plausibility(self, places: Array, error: Array | float = 0.0) -> Array:
         """Log density of these pieces' values less an error, as a new station's, by the stations before and after."""
-        value = self.pieces.value[places] - error
-        beside = np.append(self.pieces.value, np.nan)[self._beside[:, places]]
-        if beside.ndim == np.ndim(value):
-            beside = beside[:, None]
-        step = self.pieces.usual_step[places]
+        return self._among_neighbours(self.pieces.value, self.pieces.usual_step, places, error)
+
+    def _among_neighbours(self, values: Array, steps: Array, places: Array, error: Array | float = 0.0) -> Array:
+        beside, step = np.append(values, np.nan)[self._beside[:, places]], steps[places]
         known = np.isfinite(beside)
-        total = log_sum(gravity_density(np.where(known, value - beside, np.inf), step))
-        return np.where(
-            known.any(axis=0), total - np.log(np.maximum(known.sum(axis=0), 1)), gravity_density(step, step)
-        )
+        total = log_sum(gravity_density(np.where(known, values[places] - error - beside, np.inf), step))
+        count = known.sum(axis=0)
+        return np.where(count > 0, total - np.log(np.maximum(count, 1)), gravity_density(step, step))
 
     @cached_property
     def if_wrong(self) -> Array:
@@ -156,12 +152,15 @@ class Scene:
         return np.where(np.append(pieces.level, -1)[beside] == pieces.level, beside, -1)
 
     def _other_visit_is_plausible(self) -> Array:
-        """Of a station's only two visits, the wrong one is the one that leaves the likelier gravity."""
+        """Of a station's only two visits, the wrong one is the one that leaves the likelier anomaly or gravity."""
         station = self.evidence.station
         twice = np.flatnonzero(np.bincount(station)[station][: len(self)] == 2)
         twice = twice[~np.isin(station[twice], station[len(self) :])]
         one, other = twice[np.argsort(station[twice], kind="stable")].reshape(-1, 2).T
-        of_one, of_other = self.plausibility(one), self.plausibility(other)
+        pieces = self.pieces
+        has_heights = np.isfinite(pieces.anomaly).all()
+        basis = (pieces.anomaly, pieces.anomaly_step) if has_heights else (pieces.value, pieces.usual_step)
+        of_one, of_other = self._among_neighbours(*basis, one), self._among_neighbours(*basis, other)
         of_either = np.logaddexp(of_one, of_other) - np.log(2)
         evidence = np.zeros(len(self))
         evidence[one], evidence[other] = of_other - of_either, of_one - of_either
@@ -172,7 +171,7 @@ class Scene:
         pieces, size = self.pieces, np.nan_to_num(self.disagreement[0])
         morning = np.flatnonzero(changes(pieces.run) & ~changes(pieces.meter, pieces.name))
         evening = morning - 1
-        sd = _OVERNIGHT_RATES * pieces.drift_sd[morning] * (pieces.time[morning] - pieces.time[evening]) / HOUR
+        sd = pieces.drift_sd[morning] * (pieces.time[morning] - pieces.time[evening]) / HOUR
 
         def density(jump: Array) -> Array:
             kept = -((jump / sd) ** 2) / 2 - np.log(np.sqrt(2 * np.pi) * sd)

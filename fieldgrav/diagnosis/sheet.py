@@ -19,8 +19,10 @@ from fieldgrav.units import HOUR
 
 _LEAST_BASE_SD = 0.007
 """mGal. No known value is better than this once it is brought to the mark, whatever SD it was given."""
-_USUAL_STEP, _LEAST_STEP, _ENOUGH_STEPS = 5.0, 0.3, 3
-"""mGal between successive stations until the survey shows its own, the least taken, and how many show it."""
+_USUAL_STEP, _ENOUGH_STEPS = 5.0, 3
+"""mGal between successive stations, until this many steps show the survey's own."""
+_LEAST_STEP, _LEAST_ANOMALY_STEP = 0.3, 0.05
+"""mGal. However smooth gravity and the anomaly have been, they may change by this much."""
 _GOOD_FIX, _GOOD_PLACE, _ROUGH_PLACE = 0.5, 3.0, 10.0
 """Metres. A fix with a height SD of up to the first lies within the second of the mark, and others within the third."""
 
@@ -34,6 +36,8 @@ class Pieces(Occupations):
     share: Column = column(RATIO, "Its share of that occupation's sound readings; under 1 if it was cut.")
     hours: Column = column("h", "Since its run began.")
     usual_step: Column = column("mGal", "The meter's usual change from one station to the next.")
+    anomaly: Column = column("mGal", "The value as a Bouguer anomaly, less a constant; NaN without a good height.")
+    anomaly_step: Column = column("mGal", "Its usual change from one station to the next.")
     flaw: Column = column(TEXT, "The kind of flaw that all its readings have.")
     doubt: Column = column("mGal", "How far off that flaw may make it.")
     latitude: Column = column("°", "Where it was taken, by GNSS or the meter's own receiver.")
@@ -113,6 +117,11 @@ def sheet_of(
         flaw[places], doubt[places] = found.kind, found.doubt
 
     name, run = readings.station[first], occupations.run
+    stations = result.stations
+    to_anomaly = np.where(
+        stations.height_sd_m <= _GOOD_FIX, stations.bouguer_anomaly_mgal - stations.gravity_mgal, np.nan
+    )
+    anomaly = occupations.value + to_anomaly[readings.station_row[first]]
     latitude, longitude, place_sd = _places(result, used[starts[1:] - 1])
     pieces = Pieces(
         **Occupations.columns_of(replace(occupations, station=readings.station_row[first])),
@@ -121,23 +130,24 @@ def sheet_of(
         visit=readings.visit[first],
         share=occupations.count / np.bincount(visit)[readings.visit[first]],
         hours=(occupations.time - occupations.time[changes(run)][run]) / HOUR,
-        usual_step=_usual_step(occupations, name),
+        usual_step=np.maximum(_usual_step(occupations, occupations.value, name), _LEAST_STEP),
+        anomaly=anomaly,
+        anomaly_step=np.maximum(_usual_step(occupations, anomaly, name), _LEAST_ANOMALY_STEP),
         flaw=flaw,
         doubt=doubt,
         latitude=latitude,
         longitude=longitude,
         place_sd=place_sd,
     )
-    stations = result.stations
     for_scales = dict(zip(stations.station, stations.relative_mgal, strict=True)) if settings.estimate_scale else {}
     return Sheet(result, behaviour, mender, pieces, used, starts, _known(result), for_scales)
 
 
-def _usual_step(occupations: Occupations, name: Array) -> Array:
+def _usual_step(occupations: Occupations, value: Array, name: Array) -> Array:
     moved = changes(name) & ~changes(occupations.level)
-    step = np.where(moved, np.abs(occupations.value - previous(occupations.value)), np.nan)
+    step = np.where(moved, np.abs(value - previous(value)), np.nan)
     usual = group_median(occupations.meter, step, int(occupations.meter.max()) + 1, _ENOUGH_STEPS)
-    return np.maximum(first_known(usual, _USUAL_STEP), _LEAST_STEP)[occupations.meter]
+    return first_known(usual, _USUAL_STEP)[occupations.meter]
 
 
 def _places(result: Reduction, last: Array) -> tuple[Array, Array, Array]:

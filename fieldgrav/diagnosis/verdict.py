@@ -56,9 +56,6 @@ def _of_the_reading(result: Judged, row: int) -> Verdict | None:
     if angle > settings.tilt_limit:
         cause = f'tilt {angle:.0f}" is over {settings.tilt_limit:g}"'
         return Verdict("repeat", cause, "Reject it, level the meter and read again.")
-    if is_short(readings, result.behaviour)[row]:
-        cause = f"short: {readings.duration[row]:g} s where {result.behaviour.duration[row]:g} s is usual"
-        return Verdict("repeat", cause, "Reject it, and read for the full time.")
     if is_stated(result, "sd_limit") and readings.sd[row] > settings.sd_limit:
         cause = f"scatter {readings.sd[row]:.3f} mGal is over {settings.sd_limit:g}"
         return Verdict("repeat", cause, "Reject it, shield the meter and read again.")

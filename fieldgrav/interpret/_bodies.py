@@ -114,7 +114,7 @@ def fit(
 def _points(source: Source | Grid, value: str | None, options: SourceKeywords) -> tuple[pd.DataFrame, Any]:
     """Stations, or some of a grid's nodes; and their coordinate system."""
     if not gives_grid(source):
-        table = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
+        table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
         return table, table.attrs["crs"]
     grid = grid_source(source, value, options)
     raster = Raster.of(grid)

@@ -58,11 +58,16 @@ def grid_source(source: Grid, value: str | None, options: Mapping[str, Any]) -> 
 
 
 def as_stations(
-    source: Source, value: str | None, options: Mapping[str, Any], also_uses: Collection[str] = ()
+    source: Source,
+    value: str | None,
+    options: Mapping[str, Any],
+    also_uses: Collection[str] = (),
+    with_sd: bool = False,
 ) -> pd.DataFrame:
     """Stations that have a position and the value. By default that is the most complete anomaly at hand.
 
-    `also_uses` are the settings that the caller's result depends on besides those of the value.
+    `also_uses` are the settings that the caller's result depends on besides those of the value. It may also
+    depend on the stations' SDs, `with_sd`.
     """
     reading, overrides = split_options(options)
     is_tables_own = value is not None and value not in relevance.OF_COLUMN
@@ -78,6 +83,8 @@ def as_stations(
     uses = relevance.OF_COLUMN.get(column, frozenset()) | set(also_uses)
     if value is None and column in TITLES:
         uses |= relevance.TERRAIN  # It decides which anomaly is the most complete.
+    if with_sd:
+        uses |= asked.limits_at_work()
     asked.note_idle(uses, "the values that are interpreted do not depend on that")
 
     table = table.assign(

@@ -62,7 +62,7 @@ def profile(
         title, units = grid.attrs.get("long_name", ""), grid.attrs.get("units", "mGal")
         table = _grid_along(grid, line)
     else:
-        stations = as_stations(source, value, options, relevance.PLACES | {"height_sd"})
+        stations = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
         title, units = stations.attrs["title"], stations.attrs["units"]
         table = stations_along(stations, line, width)[[*_PLACE_ON_LINE, "value", "sd"]]
     if not table.value.count():

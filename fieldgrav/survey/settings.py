@@ -64,20 +64,24 @@ class NetworkSettings:
 
 @dataclass(frozen=True)
 class CheckSettings:
-    """The limits that readings and loops are held to. None changes a value."""
+    """The limits that readings and loops are held to. None changes a gravity value, but a finding can widen an SD."""
 
     tilt_limit: float = _setting(20.0, within(0, 1e4), "Largest tilt, in arc seconds.")
-    sd_limit: float = _setting(0.1, within(0, 1e3), "Largest scatter of a reading, in mGal.")
-    min_readings: int = _setting(2, parsers.whole(1, 100), "Readings before a station is accepted.")
+    sd_limit: float = _setting(
+        0.1, within(0, 1e3), "Largest scatter of a reading in mGal; unless set, more on noisy ground."
+    )
+    min_readings: int = _setting(
+        2, parsers.whole(1, 100), "Readings before a station is accepted; unless set, one long one will do."
+    )
     settle_limit: float | None = _setting(
-        None, within(0, 1e3), "Largest step between readings in mGal; by default 2 floors."
+        None, within(0, 1e3), "Largest step between readings in mGal; by default the meter's own."
     )
     repeat_limit: float | None = _setting(
-        None, within(0, 1e3), "Largest difference from other visits in mGal; by default 6 floors."
+        None, within(0, 1e3), "Largest difference from other visits in mGal; by default the diagnosis decides."
     )
     drift_limit: float | None = _setting(None, within(0, 1e3), "Largest drift in mGal/h; by default the meter's own.")
     loop_hours: float = _setting(4.0, within(0.01, 1e3), "Hours in which to be back at base.")
-    significance: float = _setting(0.05, within(1e-6, 0.5), "Level of the χ² and τ tests.")
+    significance: float = _setting(0.05, within(1e-6, 0.5), "Level of the χ² and τ tests, and of naming a mistake.")
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
     within = np.hstack([pieces.meter[:, None] == meters, pieces.run[:, None] == runs])
     first = within.argmax(axis=0)
     healthy = pieces.drift_sd[first]
+    of_its_kind = scene.sheet.result.readings.drift_sd[pieces.row[first]]
     tests = scene.evidence.test(pieces.hours[:, None] * within)
     scores = np.log(np.repeat([_CHANCE, _CHANCE_IN_ONE_RUN], [len(meters), len(runs)]))
     scores += tests.score(lambda rates: size_density(rates, _TYPICAL * healthy, _TAIL))
@@ -36,7 +37,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
     for best in leading(scores):
         meter = pieces.meter[first[best]]
         run = None if best < len(meters) else pieces.run[first[best]]
-        is_credible = abs(rate[best]) < _CREDIBLE * healthy[best]
+        is_credible = abs(rate[best]) < _CREDIBLE * max(healthy[best], of_its_kind[best])
         claim = f"meter {scene.sheet.result.meters[meter]} drifts by {rate[best]:+.3f} mGal/h"
         if run is not None:
             claim += f" from {scene.sheet.label(first[best])} on"
@@ -46,6 +47,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
             claim=claim + (", which is fast" if is_credible else ", which no healthy meter does"),
             error=np.zeros(len(scene)),
             apply=partial(_without_rate, meter=meter, run=run, rate=rate[best]),
+            blamed=np.flatnonzero(within[:, best] & (not is_credible)),
             advice="Keep the loops short" if is_credible else "Check the meter's power and heating, and the times",
             severities=("note",) if is_credible else ("error",),
         )

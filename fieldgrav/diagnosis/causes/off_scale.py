@@ -9,7 +9,7 @@ from fieldgrav.diagnosis.setup import Flaw
 from fieldgrav.errors import counted
 from fieldgrav.reduction.model import Readings
 
-_TOP = 7950.0
+_TOP = 8000.0
 """mGal. A Scintrex's range ends at about 8020."""
 _FAR = 500.0
 """mGal from all that the meter read with a scatter."""

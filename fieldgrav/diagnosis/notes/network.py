@@ -8,7 +8,7 @@ from fieldgrav.adjustment.network import statistics
 from fieldgrav.adjustment.network.adjust import Network
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis.behaviour import DRIFT_SDS
-from fieldgrav.diagnosis.model import Judged, Whereabouts, whereabouts
+from fieldgrav.diagnosis.model import NOTHING, Fault, Judged, Whereabouts, whereabouts
 from fieldgrav.errors import some
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.land.closure import Closures, closures
@@ -25,14 +25,7 @@ def check(judged: Judged) -> Iterator[Finding]:
         return
     faults = [fault for fault in judged.faults if fault.finding.severity != "note"]
     loops = closures(result)
-    involved = np.isin(
-        result.readings.id,
-        np.concatenate([[], *(fault.witnesses for fault in faults), *(fault.blamed for fault in faults)]),
-    )
-    is_explained = np.isin(
-        result.visits.run, result.visits.run[result.readings.visit[involved & (result.readings.visit >= 0)]]
-    )
-    yield from _beyond_stated_limits(result, network, loops, is_explained)
+    yield from _beyond_stated_limits(result, network, loops, _in_troubled_runs(result, faults))
     yield from _loops(result, loops)
     yield from _assumed_drift(result, network)
     yield from _scales(result, network)
@@ -51,6 +44,16 @@ def miscloses(result: Reduction, loops: Closures) -> Array:
     limit = DRIFT_SDS * visits.drift_sd[loops.last] if stated is None else stated
     noise = _NOISE_SDS * np.hypot(visits.sd[loops.first], visits.sd[loops.last])
     return np.abs(loops.misclosure_mgal) > limit * loops.hours + noise
+
+
+def _in_troubled_runs(result: Reduction, faults: list[Fault]) -> Array:
+    """For each occupation, whether a fault shows in its run or puts one of the run's stations in doubt."""
+    visits = result.visits
+    ids = np.concatenate([NOTHING, *(own for fault in faults for own in (fault.blamed, fault.witnesses))])
+    at_stake = {name for fault in faults for name in fault.at_stake}
+    troubled = np.isin(result.readings.id[visits.row], ids)
+    troubled |= np.array([name in at_stake for name in result.stations.station], bool)[visits.station]
+    return np.isin(visits.run, visits.run[troubled])
 
 
 def _at(result: Reduction, visit: int) -> Whereabouts:
