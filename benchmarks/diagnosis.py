@@ -87,9 +87,8 @@ def report(rows):
     print(f"Of {len(sound)} sound surveys, {sound.alarm.mean():.1%} had an error.")
     print(f"{np.mean(sound.pasted > 0):.1%} had a command, and {sound.right.mean():.1%} had every station right.")
     print(f"\nPlayed live, a mistake showed plainly in {rows.shown.sum()} set-ups. {rows.accepted.sum()} got ACCEPT,")
-    print(
-        f"and {rows.flashed.sum()} got it at first glance. Of {sound.setups.sum()} in sound surveys, {sound.held.sum()} did not."
-    )
+    print(f"and {rows.flashed.sum()} got it at first glance.")
+    print(f"Of {sound.setups.sum()} set-ups in sound surveys, {sound.held.sum()} did not get it.")
 
 
 if __name__ == "__main__":

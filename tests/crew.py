@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import fieldgrav
 from fieldgrav import cli
 from fieldgrav.diagnosis.engine import judge
-from fieldgrav.diagnosis.glance import glance
+from fieldgrav.diagnosis.glance import glance, is_troubled
 from fieldgrav.diagnosis.verdict import verdict
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.survey.snapshot import read_snapshot
@@ -122,12 +122,12 @@ def shows(readings, last):
 
 
 def played(survey):
-    """The crew presses no key. For each set-up's last reading: whether a mistake shows, and the verdicts as they come."""
+    """The crew presses no key. For each set-up's last reading: whether a mistake shows, and both verdicts."""
     snapshot = read_snapshot(survey)
-    stored, is_troubled = snapshot.readings, False
+    stored, was_troubled = snapshot.readings, False
     for end in np.flatnonzero(np.append(np.diff(stored.time) > 200, True) | np.append(np.diff(stored.time) < 0, True)):
         result = reduce_snapshot(replace(snapshot, readings=stored.take(slice(end + 1))))
         row = int(np.argmax(result.readings.id))
-        first, whole = glance(result, stored.id[end], is_troubled), judge(result)
-        is_troubled = any(fault.is_felt and fault.scope != "set-up" for fault in whole.faults)
+        first, whole = glance(result, stored.id[end], was_troubled), judge(result)
+        was_troubled = is_troubled(whole)
         yield shows(result.readings, row), verdict(first, row), verdict(whole, row)

@@ -12,7 +12,7 @@ import pytest
 import fieldgrav
 from fieldgrav import cli, interpret
 from fieldgrav.survey.settings import FIELDS, Settings
-from fieldgrav.tui.field import field_keys
+from fieldgrav.tui.field_keys import field_keys
 from fieldgrav_drivers.registry import DRIVERS
 from helpers import book, dem, places
 

@@ -78,11 +78,12 @@ class LiveReduction:
     def diagnosed(self, quick: Judged, progress: Progress = no_progress) -> Judged:
         """The same readings with the whole diagnosis."""
         from fieldgrav.diagnosis.engine import judge
+        from fieldgrav.diagnosis.glance import is_troubled
 
         if not quick.is_glance:
             return quick
         result = judge(quick.plain, progress)
-        self._is_troubled = any(fault.is_felt and fault.scope != "set-up" for fault in result.faults)
+        self._is_troubled = is_troubled(result)
         return result
 
     def _quick_reduction(self) -> Reduction:

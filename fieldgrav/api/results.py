@@ -12,7 +12,7 @@ from fieldgrav.api.common import PathLike, limits_at_work, note_idle, one_of, pr
 from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
 from fieldgrav.diagnosis.checks import all_findings
-from fieldgrav.diagnosis.engine import confirmed
+from fieldgrav.diagnosis.confirming import confirmed
 from fieldgrav.diagnosis.model import Judged
 from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.exports.tables import write_table

@@ -5,10 +5,6 @@ Each step sees a copy on which the steps before it have mended what they found. 
 up the set-ups themselves, so those come first. The causes are in `causes/`.
 """
 
-from dataclasses import replace
-
-import numpy as np
-
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.diagnosis import in_setups, in_time_and_identity
 from fieldgrav.diagnosis.behaviour import behaviour_of
@@ -18,10 +14,7 @@ from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.model import Fault, Judged
 from fieldgrav.diagnosis.sifting import sift
 from fieldgrav.diagnosis.stakes import judged
-from fieldgrav.diagnosis.trial import tried
 from fieldgrav.reduction.result import Reduction
-
-_UNMENDED = "The likeliest mend left it standing or raised another error, so it needs a person"
 
 
 def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
@@ -50,38 +43,3 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
             *in_setups.of_poor_setups(current, sifted, explained),
         ]
     return judged(result, faults, behaviour, mended=current)
-
-
-def confirmed(result: Judged, progress: Progress = no_progress) -> Judged:
-    """With only those mends left that pass a real trial: on a copy they remove their fault, and raise no other."""
-    mends = [fault.mend for fault in result.faults if fault.mend]
-    if not mends:
-        return result
-    after = judge(tried(result.plain, mends, progress), progress)
-    known = {number for fault in result.faults if not fault.mend for number in _involved(fault)}
-    standing = [fault for fault in after.faults if fault.finding.severity == "error" and not _involved(fault) & known]
-    untied = _untied(after) - _untied(result.mended)
-
-    def passes(fault: Fault) -> bool:
-        if untied & fault.at_stake.keys() and fault.finding.kind != "two meters":
-            return False
-        same_kind = (other for other in standing if other.finding.kind == fault.finding.kind)
-        return not any(_involved(other) & _involved(fault) or not _involved(other) for other in same_kind)
-
-    return replace(
-        result, faults=[fault if not fault.mend or passes(fault) else _withdrawn(fault) for fault in result.faults]
-    )
-
-
-def _involved(fault: Fault) -> set[int]:
-    return {*fault.blamed.tolist(), *fault.witnesses.tolist()}
-
-
-def _untied(result: Reduction) -> set[str]:
-    stations = result.stations
-    return set(stations.station[np.isnan(stations.gravity_mgal) & (stations.readings > 0)])
-
-
-def _withdrawn(fault: Fault) -> Fault:
-    remedy = ". ".join(filter(None, [fault.advice, _UNMENDED]))
-    return replace(fault, finding=replace(fault.finding, remedy=remedy, command=""), mend=None)

@@ -19,7 +19,7 @@ from fieldgrav.reduction.result import Reduction
 
 
 def glance(result: Reduction, newest: int, was_troubled: bool) -> Judged:
-    """`newest` is a reading's id. `was_troubled` if the last whole diagnosis found a fault outside the set-ups."""
+    """`newest` is a reading's id. `was_troubled` is what `is_troubled` said of the last whole diagnosis."""
     behaviour, faults = behaviour_of(result), []
     if result.network:
         mender = Mender(result)
@@ -28,17 +28,25 @@ def glance(result: Reduction, newest: int, was_troubled: bool) -> Judged:
             *in_setups.of_flawed_readings(result, sifted, mender),
             *in_setups.of_poor_setups(result, sifted, set()),
         ]
-        for row in np.flatnonzero(result.readings.id == newest).tolist() if sifted.sheet else ():
-            assert sifted.sheet
-            sign = _sign(sifted.sheet, row) or ("a finding is open" if was_troubled else "")
-            if sign:
-                finding = Finding("warning", "pending", sign, "")
-                faults.append(Fault(finding, sign, "Looking for the cause", witnesses=np.array([newest])))
+        sign = _sign(sifted.sheet, newest) or ("a finding is open" if was_troubled else "")
+        if sign:
+            finding = Finding("warning", "pending", sign, "")
+            faults.append(Fault(finding, sign, "Looking for the cause", witnesses=np.array([newest])))
     return judged(result, faults, behaviour, mended=result, is_glance=True)
 
 
-def _sign(sheet: Sheet, row: int) -> str:
+def is_troubled(result: Judged) -> bool:
+    """Whether an error stands that a glance would miss."""
+    return any(
+        fault.is_felt and fault.finding.severity == "error" for fault in result.faults if fault.scope != "set-up"
+    )
+
+
+def _sign(sheet: Sheet | None, newest: int) -> str:
+    if not sheet or newest not in sheet.result.readings.id:
+        return ""
     readings, pieces = sheet.result.readings, sheet.pieces
+    row = int(np.argmax(readings.id == newest))
     later = slice(row + 1, row + 2)
     if (readings.meter[later] == readings.meter[row]).any() and readings.id[later][0] < readings.id[row]:
         return "this reading's time is before that of an earlier one"

@@ -5,7 +5,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis.odds import NEAR_ODDS, log_sum
 
-SAME_SDS = 2.0
+_SAME_SDS = 2.0
 """Two explanations amount to the same if no station differs by more than this many SDs."""
 _SPANNED_ODDS = 100
 """The SDs allow for every rival within these odds of the likeliest, since many unlikely ones add up."""
@@ -25,7 +25,7 @@ class Rivals:
         self.near = np.flatnonzero(within & ~differs if self.is_decided else within).tolist()
 
     def alike(self, one: int, other: int) -> bool:
-        return bool(np.abs(self._moves[one] - self._moves[other]).max() <= SAME_SDS * self.sd)
+        return bool(np.abs(self._moves[one] - self._moves[other]).max() <= _SAME_SDS * self.sd)
 
     def doubt(self) -> Array:
         """How far each station could be off, in mGal."""

@@ -9,7 +9,8 @@ from fieldgrav.adjustment.network import statistics
 from fieldgrav.adjustment.network.model import TESTABLE
 from fieldgrav.arrays import changes
 from fieldgrav.diagnosis.checks import all_findings
-from fieldgrav.diagnosis.engine import confirmed, judge
+from fieldgrav.diagnosis.confirming import confirmed
+from fieldgrav.diagnosis.engine import judge
 from fieldgrav.diagnosis.model import Judged
 from fieldgrav.diagnosis.notes.network import miscloses
 from fieldgrav.files.tables.times import iso
@@ -88,7 +89,7 @@ def _where(readings: Readings, row: int) -> str:
 
 def findings(result: Judged) -> Listing:
     items = []
-    result = confirmed(judge(result.plain))
+    result = confirmed(judge(result.plain) if result.is_glance else result)
     mends = {fault.mend.command: fault.mend for fault in result.faults if fault.mend}
     for found in all_findings(result)[:_MOST]:
         mend = mends.get(found.command)

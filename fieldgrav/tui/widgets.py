@@ -91,8 +91,10 @@ class Banner(Lines):
         self.word = word
         width = max(self.screen.size.width - _WORD_WIDTH - 2, _NARROWEST_CAUSE)
         colours = _COLOURS.get(word, "")
-        parts = [(f"{word.upper()}: {cause}", "bold"), *((part, "") for part in advice.split("\n"))]
-        beside = [(line, weight) for text, weight in parts for line in textwrap.wrap(text, width)]
+        # However long the cause, a line is left for what to do.
+        heading = textwrap.wrap(f"{word.upper()}: {cause}", width, max_lines=_BANNER_LINES - 1, placeholder=" ...")
+        beside = [(line, "bold") for line in heading]
+        beside += [(line, "") for part in advice.split("\n") for line in textwrap.wrap(part, width)]
         beside += [("", "")] * _BANNER_LINES
         rows = zip([*_large(word), ""], beside, strict=False)
         self.show([(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows])

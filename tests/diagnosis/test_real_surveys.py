@@ -1,4 +1,4 @@
-"""Real surveys: the diagnosis is quiet on good ones, and `--fix` does not move them away from their published values."""
+"""Real surveys: the diagnosis is quiet on good ones, and `--fix` keeps them at their published values."""
 
 import numpy as np
 import pytest

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import fieldgrav
+from days import DOUBLE, dump, onward, setups
 from fieldgrav.acquisition import live
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli.running import on_screen
@@ -363,3 +364,30 @@ async def test_leaving_the_review_before_its_plot_is_there():
             await crew.type("wv\x1b")
         await crew.sees("Station A")
         assert crew.app.is_running
+
+
+@in_loop
+async def test_one_key_mends_a_forgotten_name_and_a_tare():
+    day = setups(DOUBLE, onward(DOUBLE, 7, 0.3), readings=3)
+    day[3][0] = "3"
+    dump(day, survey="source.sqlite")
+    header, _, rows = Path("dump.txt").read_bytes().partition(b"---DATE\r\n")
+    rows = rows.splitlines(keepends=True)
+    fieldgrav.set_settings("s.sqlite", tide="none")
+    async with screen("cg5", "unopened") as crew:
+        await crew.hears(header + b"---DATE\r\n" + b"".join(rows[:9]), "ACCEPT")
+        await crew.hears(b"".join(rows[9:11]), "WAIT: two stations under one name", "Press y to split")
+        await crew.type("y")
+        await crew.hears(rows[11], "ACCEPT", "Station 3b")
+        await crew.type("s4\n")
+        await crew.hears(b"".join(rows[12:24]), "REPEAT", "To decide, read")
+        await crew.type("y")
+        await crew.sees("This needs a person")
+        await crew.hears(b"".join(rows[24:]), "WAIT: a tare of +0.30", "Press y to mark a tare before 3")
+        await crew.type("y")
+        await crew.sees("ACCEPT")
+        await crew.type("u")
+        await crew.sees("Undone: mark a tare", "WAIT: a tare")
+        await crew.type("y")
+        await crew.sees("ACCEPT")
+    assert gravity().gravity_mgal.to_dict() == pytest.approx({"1": 0, "2": 1.25, "3": -2.5, "4": 10, "5": 4}, abs=0.005)

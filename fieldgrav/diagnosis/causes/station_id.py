@@ -1,5 +1,6 @@
 """Whether a number read on several lines is one station or several. Their gravity tells."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -19,10 +20,9 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
     if by_number and not scene.fits_badly:
         return
     now, otherwise = scene.pieces.name, _other_names(scene.sheet)
-    numbers = [
-        number for number, _ in dict.fromkeys(zip(*((now, otherwise) if by_number else (otherwise, now)), strict=True))
-    ]
-    recurring = [number for number in dict.fromkeys(numbers) if numbers.count(number) > 1]
+    numbers, with_lines = (now, otherwise) if by_number else (otherwise, now)
+    lines_of = Counter(number for number, _ in dict.fromkeys(zip(numbers, with_lines, strict=True)))
+    recurring = [number for number, count in lines_of.items() if count > 1]
     if not recurring:
         return
     if by_number:

@@ -39,9 +39,16 @@ class Scales(Block):
         return values * self.scale[self.visits.meter]
 
     def refine(self, solver: Solver) -> None:
-        """While some scales are undetermined, the busiest of those meters is held at 1."""
         if not self.options.estimate_scale:
             return
+        try:
+            self._iterate(solver)
+        except np.linalg.LinAlgError:  # Gross blunders can make the steps run away. Then no scale is estimated.
+            self.is_free[:], self.scale[:] = False, 1.0
+            solver.solve(new_terms=True)
+
+    def _iterate(self, solver: Solver) -> None:
+        """While some scales are undetermined, the busiest of those meters is held at 1."""
         occupations = np.bincount(self.visits.meter, minlength=len(self.scale))
         self.is_free = occupations > 0
         gravity = solver.gravity
