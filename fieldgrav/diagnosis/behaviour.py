@@ -25,7 +25,7 @@ _USUAL_WALK = 5 * MINUTE
 """Between two stations, until the crew has shown its own pace."""
 _SHORT_SHARE, _SHORT = 0.35, 15.0
 """A reading is short if it lasts less than both this share of the usual time and this many seconds."""
-_SHORT_WALK, _LONG_PAUSE = 0.5, 1.5
+_SHORT_WALK, _LONG_PAUSE = 0.25, 1.5
 """A walk takes at least this share of the usual one, and this many usual pauses between readings."""
 
 

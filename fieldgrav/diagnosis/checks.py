@@ -29,10 +29,11 @@ def all_findings(result: Judged) -> list[Finding]:
 def _like_notes_joined(findings: list[Finding]) -> list[Finding]:
     alike: dict[object, list[Finding]] = {}
     for place, finding in enumerate(findings):
-        is_joined = finding.severity == "note" and finding.station
-        alike.setdefault(finding.kind if is_joined else place, []).append(finding)
+        is_joined = finding.severity == "note" and (finding.station or finding.kind == "drift")
+        alike.setdefault((finding.kind, finding.remedy) if is_joined else place, []).append(finding)
     joined = []
     for first, *rest in alike.values():
-        more = f"; and {len(rest)} more like it, at {some(dict.fromkeys(other.station for other in rest))}"
+        places = some(dict.fromkeys(other.station for other in rest if other.station))
+        more = f"; and {len(rest)} more like it" + (f", at {places}" if places else "")
         joined.append(replace(first, finding=first.finding + more) if rest else first)
     return joined

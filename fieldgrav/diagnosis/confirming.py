@@ -8,6 +8,7 @@ from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.diagnosis.engine import judge
 from fieldgrav.diagnosis.model import Fault, Judged
 from fieldgrav.diagnosis.trial import tried
+from fieldgrav.diagnosis.wording import without_mend
 from fieldgrav.reduction.result import Reduction
 
 _UNMENDED = "The likeliest mend left it standing or raised another error, so it needs a person"
@@ -35,7 +36,7 @@ def confirmed(result: Judged, progress: Progress = no_progress) -> Judged:
             for kind, readings in new_errors
         )
 
-    faults = [_withdrawn(fault) if fault.mend and fails(fault) else fault for fault in result.faults]
+    faults = [without_mend(fault, _UNMENDED) if fault.mend and fails(fault) else fault for fault in result.faults]
     return replace(result, faults=faults)
 
 
@@ -46,8 +47,3 @@ def _involved(fault: Fault) -> set[int]:
 def _untied(result: Reduction) -> set[str]:
     stations = result.stations
     return set(stations.station[np.isnan(stations.gravity_mgal) & (stations.readings > 0)])
-
-
-def _withdrawn(fault: Fault) -> Fault:
-    remedy = ". ".join(filter(None, [fault.advice, _UNMENDED]))
-    return replace(fault, finding=replace(fault.finding, remedy=remedy, command=""), mend=None)

@@ -18,6 +18,8 @@ _ODDS_IF_IT_FITS_BADLY, _ODDS_BEYOND_THE_LIMIT = 1.0, 0.25
 _NOISE_SDS = 3.0
 _MOST_MISTAKES = 8
 """In one scene."""
+_ALWAYS_CREDIBLE, _REPEATS_FOR_ONE_MORE = 3, 5
+"""Enough mistakes can explain anything, so more than these get no command."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Explanation:
     left: Scene
     """With all the mistakes mended."""
     is_complete: bool = True
-    """False if there were too many."""
+    """False if there were too many for any of them to be sure."""
 
 
 def explain(scene: Scene, progress: Progress = no_progress) -> Explanation:
@@ -48,7 +50,9 @@ def explain(scene: Scene, progress: Progress = no_progress) -> Explanation:
     best = _one_by_one(scene, progress)
     for sweeping in (candidate for cause in causes.SWEEPING for candidate in cause(scene)):
         if sweeping.score > np.log(_needed_odds(scene)):
-            rest = _one_by_one(Scene(sweeping.apply(scene.sheet)), progress)
+            left = Scene(sweeping.apply(scene.sheet))
+            # Nothing finer can be told of a meter that is put down as unsteady.
+            rest = _one_by_one(left, progress) if sweeping.mend else Explanation([], 0.0, left)
             if sweeping.score + rest.score > best.score:
                 contests = [Contest(scene, [sweeping]), *rest.contests]
                 best = Explanation(contests, sweeping.score + rest.score, rest.left, rest.is_complete)
@@ -58,6 +62,7 @@ def explain(scene: Scene, progress: Progress = no_progress) -> Explanation:
 def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
     """Mend the likeliest mistake and look again. Then doubt each once more, with all the others mended."""
     sheet, score = scene.sheet, 0.0
+    most_credible = _ALWAYS_CREDIBLE + scene.evidence.freedom / _REPEATS_FOR_ONE_MORE
     contests: list[Contest] = []
     while (contest := _contest(scene)) and len(contests) < _MOST_MISTAKES:
         progress("Weighing causes", len(contests), _MOST_MISTAKES)
@@ -76,7 +81,7 @@ def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
         contests = contests[1:]
         again = _contest(Scene(_mended(sheet, contests)))
         contests += [again] if again else []
-    return Explanation(contests, score, Scene(_mended(sheet, contests)))
+    return Explanation(contests, score, Scene(_mended(sheet, contests)), is_complete=len(contests) <= most_credible)
 
 
 def _mended(sheet: Sheet, contests: list[Contest]) -> Sheet:

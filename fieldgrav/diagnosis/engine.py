@@ -14,7 +14,10 @@ from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.model import Fault, Judged
 from fieldgrav.diagnosis.sifting import sift
 from fieldgrav.diagnosis.stakes import judged
+from fieldgrav.diagnosis.wording import without_mend
 from fieldgrav.reduction.result import Reduction
+
+_SETTLE_FIRST = "Settle the times or meters first, since this rests on a guess about them"
 
 
 def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
@@ -35,6 +38,8 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
         mender = Mender(current, is_copy=current is not result)
         sifted = sift(current, behaviour if current is result else behaviour_of(current), mender, progress)
         in_network = list(of_the_network(sifted.sheet, progress)) if sifted.sheet else []
+        if any(fault.is_felt and not fault.mend for fault in faults):
+            in_network = [without_mend(fault, _SETTLE_FIRST) for fault in in_network]
         explained = {number for fault in in_network for number in fault.blamed.tolist()}
         faults += [
             *in_setups.of_flawed_readings(current, sifted, mender),

@@ -20,7 +20,7 @@ _NOISE_FACTORS = {0.6: 0.25, 1.0: 0.5, 1.7: 0.2, 3.0: 0.045, 6.0: 0.005}
 """What the occupations' SDs may have to be multiplied by, and the chance of each."""
 _WANDER_FACTORS = {1.0: 0.9, 3.0: 0.1}
 """Likewise for all that is unsteady in the drift."""
-_RATE_OF_THE_RUN = 0.3
+_RATE_OF_THE_RUN = 0.4
 """SD of a run's rate about its meter's, as a share of a healthy rate."""
 _RATE_WANDER = 0.2
 """SD of the rate's change in an hour, as such a share. It grows with the root of the time."""

@@ -51,8 +51,6 @@ def _sign(sheet: Sheet | None, newest: int) -> str:
     if (readings.meter[later] == readings.meter[row]).any() and readings.id[later][0] < readings.id[row]:
         return "this reading's time is before that of an earlier one"
     own = pieces.visit == readings.visit[row]
-    if own.sum() > 1:
-        return f"the readings here differ by {np.ptp(pieces.value[own]):.3f} mGal"
     if own.any() and symptoms(sheet)[own][0] > SUSPECT_SDS:
         return "this set-up does not fit what is known of the station"
     return ""

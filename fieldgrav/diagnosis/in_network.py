@@ -58,5 +58,7 @@ def _one_step(progress: Progress, done: int, total: int, *_: object) -> None:
 
 
 def _is_in_focus(contest: Contest, frame: Frame) -> bool:
+    if contest.best.base_errors:
+        return frame.judges_bases
     blamed = contest.scene.pieces.number[contest.best.blamed]
     return not len(blamed) or bool(np.isin(blamed, frame.focus).any())

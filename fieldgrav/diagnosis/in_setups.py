@@ -28,8 +28,8 @@ def of_poor_setups(result: Reduction, sifted: Sifted, explained: set[int]) -> It
     """Those that no fault in the network blames. `explained` holds the ids of the readings that one does."""
     assert result.network
     size, _ = result.network.disagreement(result.visits.sd)
-    for done, flaw in enumerate(sifted.poor):
-        if result.readings.id[flaw.rows[0]] not in explained:
+    for done, flaw in enumerate(sifted.poor + sifted.cut):
+        if explained.isdisjoint(result.readings.id[flaw.rows].tolist()):
             visit = result.readings.visit[flaw.rows[:1]]
             # Other visits that agree with it show that the flaw did little harm.
             yield _fault(result, sifted, flaw, visit, np.fmin(flaw.doubt, np.abs(size[visit])), done)

@@ -10,6 +10,7 @@ from fieldgrav.diagnosis.in_network import fit_of
 from fieldgrav.diagnosis.lead import Lead
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.model import Fault, Mend, whereabouts
+from fieldgrav.diagnosis.odds import NEAR_ODDS
 from fieldgrav.diagnosis.rivals import Rivals, either
 from fieldgrav.diagnosis.sifting import sift
 from fieldgrav.diagnosis.stakes import at_stake
@@ -61,8 +62,10 @@ def _weighed(current: Reduction, lead: Lead, progress: Progress) -> tuple[Fault 
         return None, current
 
     stake = at_stake(current, rivals.doubt(), rivals.sd)
-    if rivals.is_decided:
-        return _fault(current, lead, options[0].mend, stake), trials[order[0]]
+    if rivals.is_decided and lead.is_sure:
+        likely = [options[place].claim for place in rivals.near[1:] if rivals.log_chance[place] > -np.log(NEAR_ODDS)]
+        aside = f". It may also be that {likely[0]}, which gives the same gravity" if likely and likely[0] else ""
+        return _fault(current, lead, options[0].mend, stake, aside), trials[order[0]]
     near = [options[place] for place in rivals.near]
     claims = {
         option.claim or "the times are right": float(np.exp(rivals.log_chance[place]))

@@ -25,4 +25,4 @@ class Lead:
     options: list[Option]
     severity: str = "error"
     is_sure: bool = True
-    """If not, a person must decide even if there is only one option."""
+    """If not, a person must decide, even between options that give the same gravity."""

@@ -37,8 +37,11 @@ class Mender:
             return _edit("tare", self._keys(rows), what, words, either_side=either_side)
         return _edit("tare", self._keys(rows), what, words)
 
-    def rename(self, rows: Array, name: str) -> Mend:
-        """Of one set-up or a part of it. If it is the meter's latest, readings still to come get the name too."""
+    def rename(self, rows: Array, name: str, by_id: bool = False) -> Mend:
+        """Of one set-up or a part of it. If it is the meter's latest, readings still to come get the name too.
+
+        A command `by_id` still holds once other parts of the set-up have been renamed.
+        """
         readings = self._readings
         setup = np.arange(*np.searchsorted(readings.setup, readings.setup[rows[0]] + np.arange(2)))
         counting = setup[~readings.rejected[setup]]
@@ -50,6 +53,8 @@ class Mender:
             what, words = f"split the set-up, and name the rest {name}", f"split {quoted(name)} {self._at(rows[:1])}"
         elif ends:
             words = f"rename {quoted(name)} {self._at(rows)}"
+        if by_id:
+            words = f"rename {quoted(name)} {self._ids(rows)}"
         select = self._keys(rows)
         if ends and rows[0] and _is_latest(readings, rows) and not self._is_copy:
             select = {"after": anchor(readings, rows[0] - 1)}

@@ -7,17 +7,21 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis import undecided
 from fieldgrav.diagnosis.causes import tare
-from fieldgrav.diagnosis.contest import Contest, Explanation
+from fieldgrav.diagnosis.contest import Contest, Explanation, misclosures
 from fieldgrav.diagnosis.model import Fault
 from fieldgrav.diagnosis.odds import NEAR_ODDS
 from fieldgrav.diagnosis.scene import Candidate
 from fieldgrav.diagnosis.stakes import at_stake, severity_of
 from fieldgrav.diagnosis.standings import Standings
 from fieldgrav.diagnosis.wording import finding_of
+from fieldgrav.errors import some
 
 _OF_A_CUT, _OF_THE_SIZE = 1 / 2, 1 / 8
 """Where no station moves, a lost visit still counts for this share of its error, and any mistake for this of its size,
 since it widens every SD."""
+_SURE = NEAR_ODDS / (NEAR_ODDS + 1)
+_LIKELY = 0.75
+"""With this chance of mere drift, and every repeat within the limit, no one is troubled with the rivals."""
 _WITNESS_SHARE = 0.1
 """A piece is a witness if it tells at least this share of what the most telling one does."""
 
@@ -31,7 +35,8 @@ def rule(contest: Contest, explanation: Explanation) -> Fault:
     severity, stake = _weighed(standings, possible)
 
     if winner:
-        mend = winner.mend() if winner.mend and severity != "note" and explanation.is_complete else None
+        is_worth_it = severity != "note" and explanation.is_complete and standings.chance([-1]) < 1 - _SURE
+        mend = winner.mend() if winner.mend and is_worth_it else None
         finding = finding_of(severity, winner.kind, winner.claim, winner.advice, standings.where(), stake, mend)
         fault = Fault(finding, winner.claim, winner.advice, mend)
     else:
@@ -49,10 +54,25 @@ def rule(contest: Contest, explanation: Explanation) -> Fault:
 
 def _winner(standings: Standings) -> Candidate | None:
     if standings.rivals.is_decided:
+        return _tying_no_more_than_is_sure(standings)
+    harmless = [place for place, one in enumerate(standings.listed) if one.severities == ("note",)]
+    if 0 in harmless and standings.chance([*harmless, -1]) > _LIKELY and not misclosures(standings.scene):
         return standings.best
-    if len(standings.listed) > 1 and standings.chance([0, 1]) > NEAR_ODDS / (NEAR_ODDS + 1):
+    if len(standings.listed) > 1 and standings.chance([0, 1]) > _SURE:
         return tare.around_one_station(standings.scene, standings.listed[:2])
     return None
+
+
+def _tying_no_more_than_is_sure(standings: Standings) -> Candidate | None:
+    """That a piece is not the station it was booked to can be certain while it is not which one it is."""
+    best, listed = standings.best, standings.listed
+    same = [place for place, one in enumerate(listed) if one.ties_to == best.ties_to]
+    if not best.ties_to or standings.chance(same) > _SURE:
+        return best
+    perhaps = some(dict.fromkeys(one.ties_to for one in standings.near if one.ties_to), 3)
+    alike = (one for place, one in enumerate(listed) if standings.rivals.alike(0, place))
+    safe = next((one for one in alike if not one.ties_to), None)
+    return safe and replace(safe, claim=f"{safe.claim}. It may be {perhaps}, or another")
 
 
 def _weighed(standings: Standings, possible: list[Candidate]) -> tuple[str, dict[str, float]]:

@@ -41,6 +41,8 @@ class Candidate:
     """The pieces that it concerns most."""
     advice: str = ""
     """What a crew should do if it is true."""
+    ties_to: str = ""
+    """The station with other readings that it makes a piece a visit of."""
     base_errors: dict[str, float] = field(default_factory=dict)
     """By how many mGal known values would be wrong."""
     spread: float = 0.0
@@ -105,18 +107,16 @@ class Scene:
         return self.sheet.rows(self.pieces.number[list(places)])
 
     def rejection(self, place: int, size: float, kind: str, score: float, claim: str, advice: str) -> Candidate:
-        """That one piece is wrong by this many mGal. A station's only readings are left to a person."""
-        number, has_others = (
-            self.pieces.number[place],
-            np.count_nonzero(self.pieces.name == self.pieces.name[place]) > 1,
-        )
+        """That one piece is wrong by this many mGal. A base's only readings are left to a person."""
+        number, name = self.pieces.number[place], self.pieces.name[place]
+        is_only_tie = name in self.sheet.known and np.count_nonzero(self.pieces.name == name) == 1
         return Candidate(
             kind=kind,
             score=score,
             claim=claim,
             error=self.only(place, size),
             apply=lambda sheet: sheet.without(number),
-            mend=(lambda: self.mender.reject(self.rows(place))) if has_others else None,
+            mend=None if is_only_tie else lambda: self.mender.reject(self.rows(place)),
             blamed=np.array([place]),
             advice=advice,
         )

@@ -11,6 +11,7 @@ from fieldgrav.adjustment.network.model import TESTABLE
 from fieldgrav.arrays import Array, changes, codes
 from fieldgrav.diagnosis.behaviour import DRIFT_SDS
 from fieldgrav.diagnosis.causes.zone import has_wrong_sign
+from fieldgrav.diagnosis.model import NOTHING
 from fieldgrav.diagnosis.places import Places
 from fieldgrav.diagnosis.sheet import Sheet
 from fieldgrav.units import HOUR
@@ -34,6 +35,8 @@ class Frame(NamedTuple):
     """All that the scene holds."""
     focus: Array
     """Those whose faults it is to name. The others' are left to their own scenes."""
+    judges_bases: bool = False
+    """Only a scene that holds the ways to other bases can say which known value is wrong."""
 
 
 def is_one_scene(sheet: Sheet) -> bool:
@@ -42,24 +45,28 @@ def is_one_scene(sheet: Sheet) -> bool:
 
 
 def frames(sheet: Sheet) -> Iterator[Frame]:
-    """The worst first."""
+    """Those of suspect bases, and then the worst runs."""
     pieces = sheet.pieces
     if is_one_scene(sheet):
-        yield Frame(pieces.number, pieces.number)
+        yield Frame(pieces.number, pieces.number, judges_bases=True)
         return
     station = codes(pieces.name)[0]
     within_run = np.arange(len(pieces)) - np.flatnonzero(changes(pieces.run))[pieces.run]
     stint = np.cumsum(changes(pieces.run, within_run // _STINT)) - 1
     visits = sparse.csr_array((np.ones(len(pieces)), (stint, station)))
 
+    for base in _suspect_bases(sheet):
+        others = np.unique(station[np.isin(pieces.name, list(sheet.known))])
+        shown = np.isin(stint, _ways(visits, station[pieces.name == base][0], others))
+        if shown.any():
+            yield _frame(sheet, station, shown, shown & (pieces.name == base))._replace(
+                focus=NOTHING, judges_bases=True
+            )
+
     strength = np.maximum.reduceat(symptoms(sheet), np.flatnonzero(changes(stint)))
     worst_first = np.argsort(-strength, kind="stable")[:_MOST_SCENES]
     for focus in worst_first[strength[worst_first] > SUSPECT_SDS].tolist():
         yield _frame(sheet, station, np.isin(stint, _neighbours(visits, focus)), stint == focus)
-    for base in _suspect_bases(sheet):
-        others = np.unique(station[np.isin(pieces.name, list(sheet.known))])
-        shown = np.isin(stint, _ways(visits, station[pieces.name == base][0], others))
-        yield _frame(sheet, station, shown, pieces.name == base)
 
 
 def _frame(sheet: Sheet, station: Array, shown: Array, focus: Array) -> Frame:

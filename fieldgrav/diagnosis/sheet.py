@@ -11,7 +11,7 @@ from fieldgrav.arrays import Array, changes, first_known, group_median, no_text,
 from fieldgrav.diagnosis.behaviour import Behaviour
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.setup import Flaw
-from fieldgrav.files.tables.times import iso
+from fieldgrav.diagnosis.wording import label
 from fieldgrav.reduction.land.adjusted import known_values, observations_of
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.typed_table import NUMBER, RATIO, TEXT, Column, column
@@ -71,8 +71,8 @@ class Sheet:
         return np.concatenate([self.used[:0], *(self.used[self.starts[n] : self.starts[n + 1]] for n in numbers)])
 
     def label(self, place: int) -> str:
-        """As in `104 at 06:45Z`, for the piece in this row of `pieces`."""
-        return f"{self.pieces.name[place]} at {iso(self.result.readings.time[self.pieces.row[place]])[11:16]}Z"
+        """Of the piece in this row of `pieces`."""
+        return label(self.result, self.pieces.row[place], self.pieces.name[place])
 
     def part(self, places: Array) -> "Sheet":
         return replace(self, pieces=self.pieces.take(places))

@@ -27,6 +27,8 @@ class Sifted:
     """Flaws of whole set-ups."""
     cuts: list[int] = field(default_factory=list)
     """Readings that begin a new group in their set-up."""
+    cut: list[Flaw] = field(default_factory=list)
+    """What to say of each such set-up, if the network finds no cause."""
     sheet: Sheet | None = None
     """Of the other readings, if any are left."""
 
@@ -43,7 +45,10 @@ def sift(result: Reduction, behaviour: Behaviour, mender: Mender, progress: Prog
     suspects = _worth_a_look(result, sifted.behaviour, rows, np.any(marks, axis=0))
     for done, own in enumerate(suspects):
         progress("Looking at set-ups", done, len(suspects))
-        _look_at(Setup(result, sifted.behaviour, own), marks, sifted)
+        setup, cuts_before = Setup(result, sifted.behaviour, own), len(sifted.cuts)
+        _look_at(setup, marks, sifted)
+        if len(sifted.cuts) > cuts_before:
+            sifted.cut.append(scatter.groups(setup))
 
     for flaw, _ in sifted.rejected:
         counts[flaw.rows] = False

@@ -35,8 +35,7 @@ def fault(standings: Standings, severity: str, at_stake: dict[str, float]) -> Fa
         where = whereabouts(scene.sheet.result.readings, scene.pieces.row[symptom.place])
     advice = _deciding_observation(standings)
     finding = finding_of(severity, kind, f"{symptom.words}: {either(_claims(standings))}", advice, where, at_stake)
-    brief = f"{symptom.words}. Perhaps {best.claim}" if best.kind == "slip" else symptom.words
-    return Fault(finding, brief, advice)
+    return Fault(finding, f"{symptom.words}. Likeliest: {best.claim if best.kind == 'slip' else best.kind}", advice)
 
 
 def _symptom(standings: Standings) -> _Symptom:
@@ -55,6 +54,8 @@ def _symptom(standings: Standings) -> _Symptom:
         words = f"the readings at {pieces.name[own[0]]} differ by {np.ptp(pieces.value[own]):.3f} mGal"
         return _Symptom(words, int(own[-1]))
 
+    if len(best.blamed) and np.isnan(standings.scene.disagreement[0][best.blamed[0]]) and best.kind == "slip":
+        return _Symptom(f"{pieces.name[best.blamed[0]]} is far from the stations before and after it")
     names = {pieces.name[place] for candidate in standings.near for place in candidate.blamed}
     which = f"visits of {names.pop()}" if len(names) == 1 else "repeats"
     size = np.abs(standings.placed().error).max()
@@ -94,7 +95,7 @@ def _claims(standings: Standings) -> dict[str, float]:
         own = [listed[place] for place in places]
         claims[tare.summary(scene, own) if len(own) > 1 else own[0].claim] = standings.chance(places)
     for first, places in others.items():
-        claims[listed[first].claim if first < len(listed) else "nothing but drift and noise"] = standings.chance(places)
+        claims[listed[first].claim if first < len(listed) else "nothing is wrong"] = standings.chance(places)
     return claims
 
 
@@ -106,7 +107,7 @@ def _deciding_observation(standings: Standings) -> str:
         return best.advice
     blamed = np.concatenate([candidate.blamed for candidate in standings.near])
     if len(blamed) and len(set(pieces.visit[blamed])) == 1 and pieces.share[blamed[0]] < 1:
-        return f"To decide, read {pieces.name[blamed[0]]} again"
+        return f"To decide, check the name, and read {pieces.name[blamed[0]]} again"
     run = pieces.take(pieces.run == pieces.run[blamed.max() if len(blamed) else -1])
     return f"To decide, read {_telling_tie(standings, int(np.bincount(run.station).argmax()), run.station[-1])} again"
 

@@ -208,6 +208,9 @@ def test_doubt_reaches_the_anomalies_the_exports_the_report_and_a_comparison(run
     assert fieldgrav.anomaly("s.sqlite").bouguer_anomaly_sd_mgal[1:].min() > 0.3
     assert not fieldgrav.compare("sound.sqlite", "s.sqlite", reference="1").significant.any()
     assert "5 stations are doubtful" in run("export", "s.sqlite", "-o", "out.geojson").stderr
+    run("export", "s.sqlite", "-o", "out.gmt")
+    with open("out.gmt") as file:
+        assert [line.split()[-1] for line in file][-7:] == ["doubtful", *"011111"]
     run("report", "s.sqlite", "-o", "out.html")
     for name in ("out.geojson", "out.html"):
         with open(name, encoding="utf-8") as file:

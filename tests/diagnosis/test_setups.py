@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import fieldgrav
+from crew import paste
 from days import DOUBLE, SINGLE, TRUTH, dump, faults, is_right, last_verdict, mended, misses, only_fault, setups, typed
-from helpers import gravity, kinds
+from helpers import START, gravity, kinds
 
 
 def rejected():
@@ -77,7 +78,7 @@ def test_of_two_readings_that_nothing_checks_neither_is_picked():
     day[3][2][0] += 0.9
     typed(day)
     (fault,) = faults().itertuples()
-    assert (fault.severity, fault.command, fault.remedy) == ("error", "", "To decide, read 4 again")
+    assert (fault.severity, fault.command, fault.remedy) == ("error", "", "To decide, check the name, and read 4 again")
     assert gravity().query("doubtful").index.tolist() == ["4"]
     assert misses()[1].max() < 1
 
@@ -159,3 +160,42 @@ def test_a_bump_between_two_readings_is_not_taken_for_another_station():
     day[7][2] += [value + 0.3 for value in day[7][2]]
     dump(day)
     assert only_fault("tare").station == "3"
+
+
+def flat_loop(values, names):
+    """Three readings at each of some stations whose gravity is much alike."""
+    return [
+        [name, START + 900 * n, [4000 + value + n / 400] * 3]
+        for n, (name, value) in enumerate(zip(names, values, strict=True))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("names", "values", "expected"),
+    [
+        ("1 2 3 4 4 6 1", [0, 0.08, 0.02, 0.34, 0.081, 0.5, 0], {"5": 0.081}),
+        ("1 2 3 4 4 9 1", [0, 0.08, 0.02, 0.34, 0.081, 0.5, 0], {"4b": 0.081}),
+        ("1 2 3 4 4 6 1", [0, 0.08, 0.02, 0.34, 0.41, 0.5, 0], {"5": 0.41}),
+        ("1 2 3 3 3 3 7 1", [0, 1.5, -2.6, -6, -25, -11, 2, 0], {"4": -6, "5": -25, "6": -11}),
+        ("1 2 3 4 2 6 1", [0, 1.5, -2.6, -6, -11, -2, 0], {"5": -11}),
+    ],
+)
+def test_a_wrong_name_is_not_replaced_by_that_of_a_station_with_like_gravity(names, values, expected):
+    dump(flat_loop(values, names.split()))
+    for command in faults().command:
+        paste(command)
+    assert faults().kind.tolist() == []
+    assert gravity().gravity_mgal[list(expected)].to_dict() == pytest.approx(expected, abs=0.003)
+
+
+def test_a_closing_base_left_under_the_last_name_closes_no_false_loop():
+    dump(flat_loop([0, 0.03, 0.02, 0.34, 0.5, 0.02], list("123455")))
+    paste(faults().command.iloc[0])
+    assert fieldgrav.readings("s.sqlite").station.iloc[-1] in ("1", "5b")
+
+
+def test_groups_of_readings_that_nothing_explains_are_still_reported():
+    day = flat_loop([0, 0.3, 0.5], list("123"))
+    day[-1][2] += [day[-1][2][0] + 0.04] * 3
+    dump(day)
+    assert (last_verdict().word != "accept", bool(gravity().doubtful["3"])) == (True, True)

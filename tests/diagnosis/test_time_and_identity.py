@@ -145,3 +145,12 @@ def test_split_exchange_and_drop_are_edits_that_can_be_undone(run):
 def test_the_new_edits_refuse_what_cannot_be_meant(run, words, code, said):
     dump(setups(DOUBLE, readings=3))
     assert said in run(*words.split(), code=code).stderr
+
+
+@pytest.mark.parametrize("level", [4000.4, 4003])
+def test_a_day_that_starts_again_may_be_a_wrong_date_or_another_crew(level):
+    typed(setups(DOUBLE) + setups("16543216", start=START + 100, level=level))
+    found = faults()
+    assert (found.kind.iloc[0], set(found.command)) == ("clock", {""})
+    assert "shift +24h" in found.remedy.iloc[0]
+    assert "meter M-2" in found.remedy.iloc[0]

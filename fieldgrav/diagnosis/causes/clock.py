@@ -9,9 +9,9 @@ from fieldgrav.diagnosis.causes.receiver_time import agreement
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.stretches import Meeting, meetings
-from fieldgrav.files.tables.times import iso
+from fieldgrav.diagnosis.wording import label
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.units import HOUR, MINUTE
+from fieldgrav.units import DAY, HOUR, MINUTE
 
 _WHOLE_HOUR, _ANY_AMOUNT = 0.7, 0.3
 """The chance that a clock is set back by a whole hour, and by any other amount within an hour."""
@@ -21,6 +21,10 @@ _SHUFFLED = 3
 """Turns between two stretches of one dump that need no clash to show the clock."""
 _IN_ORDER_AFTER_ALL = 0.05
 """The chance of that in a dump with no clash: the meter may have kept two surveys apart."""
+_EARLIER_IS_WRONG = 0.25
+"""The odds that the clock was being put right, against its being upset."""
+_EARLY_SHARE, _LONG_WAY_BACK, _RARELY = 0.2, 1.5 * HOUR, -2.0
+"""Time that runs back into this first share of a run this long is more often a wrong date or a second meter."""
 _MOST = 5
 
 
@@ -32,10 +36,36 @@ def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
         options = list(_options(result, mender, meeting, back))
         if not meeting.clashes:
             options.append(Option(None, np.log(_IN_ORDER_AFTER_ALL) + max(option.score for option in options)))
-        times = f"{iso(readings.time[last])[11:16]}Z at {readings.station[last]}"
-        times += f" to {iso(readings.time[first])[11:16]}Z at {readings.station[first]}"
-        claim = f"the clock was set back by about {(back + meeting.walk) / MINUTE:.0f} min: time runs from {times}"
-        yield Lead("clock", claim, "Compare the clock with a true one", meeting.later, options)
+        times = " to ".join(label(result, row, readings.station[row]) for row in (last, first))
+        if _starts_afresh(result, meeting):
+            claim = f"the day starts again: time runs back from {times}"
+            options = [
+                *_of_a_fresh_start(result, mender, meeting),
+                *(own._replace(score=own.score + _RARELY) for own in options),
+            ]
+            yield Lead(
+                "clock", claim, "Check the dates, and whose readings they are", meeting.later, options, is_sure=False
+            )
+        else:
+            claim = f"the clock was set back by about {(back + meeting.walk) / MINUTE:.0f} min, or a time is wrong"
+            yield Lead("clock", f"{claim}: it runs from {times}", "Check the clock", meeting.later, options)
+
+
+def _starts_afresh(result: Reduction, meeting: Meeting) -> bool:
+    """Whether the later stretch begins about when the earlier one's run did, and goes on alongside it."""
+    readings = result.readings
+    run = result.visits.run[max(readings.visit[meeting.earlier[-1]], 0)]
+    begun, ended = result.visits.time[result.visits.run == run].min(), readings.time[meeting.earlier[-1]]
+    is_early = readings.time[meeting.later[0]] < begun + _EARLY_SHARE * (ended - begun)
+    return bool(is_early and ended - begun > _LONG_WAY_BACK and meeting.turns > _SHUFFLED)
+
+
+def _of_a_fresh_start(result: Reduction, mender: Mender, meeting: Meeting) -> Iterator[Option]:
+    readings, later = result.readings, meeting.later
+    same_day = later[readings.time[later] - readings.time[later[0]] < DAY / 2]
+    yield Option(mender.shift(same_day, DAY), 0.0, "the later readings are of the next day")
+    other = f"{readings.meter[later[0]]}-2"
+    yield Option(mender.give_to_meter(same_day, other), 0.0, "they are another meter's")
 
 
 def _shows_the_clock(result: Reduction, meeting: Meeting) -> bool:
@@ -62,7 +92,7 @@ def _options(result: Reduction, mender: Mender, meeting: Meeting, back: float) -
         amounts = {hours: np.log(_WHOLE_HOUR)}
 
     later = _until_it_is_right_again(result, meeting)
-    same_day = readings.time[meeting.earlier[-1]] - readings.time[meeting.earlier] < 12 * HOUR
+    same_day = readings.time[meeting.earlier[-1]] - readings.time[meeting.earlier] < DAY / 2
     parts = [(later, 1, "the later readings are")]
     if len(later) == len(meeting.later):
         parts.append((meeting.earlier[same_day], -1, "the earlier readings are"))
@@ -70,7 +100,11 @@ def _options(result: Reduction, mender: Mender, meeting: Meeting, back: float) -
         for rows, sign, words in parts:
             by_fixes = np.diff(agreement(result, rows, np.array([0, sign * seconds])))[0]
             claim = f"{words} {seconds / MINUTE:.0f} min too {'early' if sign > 0 else 'late'}"
-            yield Option(mender.shift(rows, sign * seconds), chance + by_fixes, claim)
+            yield Option(
+                mender.shift(rows, sign * seconds),
+                chance + by_fixes + np.log(1 if sign > 0 else _EARLIER_IS_WRONG),
+                claim,
+            )
 
 
 def _until_it_is_right_again(result: Reduction, meeting: Meeting) -> Array:

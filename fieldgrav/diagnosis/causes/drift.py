@@ -44,7 +44,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
         yield Candidate(
             kind="drift",
             score=scores[best],
-            claim=claim + (", which is fast" if is_credible else ", which no healthy meter does"),
+            claim=claim + (", which is unusual for it" if is_credible else ", which no healthy meter does"),
             error=np.zeros(len(scene)),
             apply=partial(_without_rate, meter=meter, run=run, rate=rate[best]),
             blamed=np.flatnonzero(within[:, best] & (not is_credible)),
@@ -71,7 +71,8 @@ def unsteady(scene: Scene) -> Iterator[Candidate]:
         claim=f"the meter wanders by about {spread:.2g} mGal between stations, and no few mistakes explain it",
         error=np.zeros(len(scene)),
         apply=lambda sheet: replace(sheet, drift_factor=factor),
-        advice="Check the meter's power and heating, and the names and times in the book",
+        advice="Check the meter's power and heating, the names and times, and that the readings are all of one meter",
+        blamed=np.arange(len(scene)),
         spread=spread,
         severities=("warning", "error"),
     )

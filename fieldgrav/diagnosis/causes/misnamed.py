@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from fieldgrav.diagnosis import route
 from fieldgrav.diagnosis.scene import Candidate, Scene
 from fieldgrav.diagnosis.sheet import Sheet
 
 _CHANCE = 0.003
-"""For each set-up. It is shared among the stations that it could have been."""
-_FEWEST_STATIONS = 5
-_CHANCE_OF_A_NEW_PLACE, _FIRST_VISIT_SHARE = 0.0002, 0.1
-"""That a name was used again for a station with no other; and the share of those in which the first use is wrong."""
+"""For each set-up. The route shares it among the stations that it could have been."""
+_UNFORESEEN_SHARE, _FIRST_VISIT_SHARE = 0.1, 0.1
+"""A new place that no skipped number foretells is this much less likely; and so is a name's first use being wrong."""
 _MATCH_SDS, _MOST_MATCHES = 6.0, 3
 _MOST_ASTRAY = 4
 
@@ -20,19 +20,20 @@ _MOST_ASTRAY = 4
 def candidates(scene: Scene) -> Iterator[Candidate]:
     pieces = scene.pieces
     astray = np.flatnonzero(scene.places.astray)
-    astray = astray[np.argsort(-np.nan_to_num(np.abs(scene.disagreement[0][astray]), nan=np.inf))][
-        :_MOST_ASTRAY
-    ].tolist()
-    for place in dict.fromkeys(scene.foremost + astray):
+    unchecked_or_worst = np.argsort(-np.nan_to_num(np.abs(scene.disagreement[0][astray]), nan=np.inf))
+    for place in dict.fromkeys(scene.foremost + astray[unchecked_or_worst][:_MOST_ASTRAY].tolist()):
         if pieces.share[place] < 1:
             continue
-        chance = _CHANCE / max(scene.evidence.station.max(), _FEWEST_STATIONS)
-        for name in identities(scene, place):
-            yield renaming(scene, place, name, "misnamed", chance)
-        if place in scene.foremost:
-            is_first = pieces.name[place] not in pieces.name[:place]
-            chance = _CHANCE_OF_A_NEW_PLACE * (_FIRST_VISIT_SHARE if is_first else 1)
-            yield renaming(scene, place, spare_name(scene, pieces.name[place]), "misnamed", chance)
+        known = identities(scene, place)
+        for name in known:
+            yield renaming(scene, place, name, "misnamed", _CHANCE * route.share_of(scene, place, name))
+        new = route.new_name(scene, place)
+        if place in scene.foremost and new not in known:
+            chance = _CHANCE * route.share_of(scene, place, new)
+            if not route.skipped_number(scene, place):
+                is_first = pieces.name[place] not in pieces.name[:place]
+                chance *= _UNFORESEEN_SHARE * (_FIRST_VISIT_SHARE if is_first else 1)
+            yield renaming(scene, place, new, "misnamed", chance)
 
 
 def identities(scene: Scene, place: int) -> list[str]:
@@ -45,13 +46,6 @@ def identities(scene: Scene, place: int) -> list[str]:
         matches = np.argsort(miss)[: np.count_nonzero(miss < _MATCH_SDS * sd)]
         names += list(dict.fromkeys(scene.evidence.names[matches]))[:_MOST_MATCHES]
     return [name for name in dict.fromkeys(names) if name != scene.pieces.name[place]]
-
-
-def spare_name(scene: Scene, name: str) -> str:
-    """The name with the first letter added that makes it new."""
-    taken = {*scene.sheet.result.stations.station, *scene.sheet.result.snapshot.state.stations, *scene.pieces.name}
-    suffixes = (chr(letter) * times for times in range(1, len(taken) + 1) for letter in range(ord("b"), ord("z") + 1))
-    return next(name + suffix for suffix in suffixes if name + suffix not in taken)
 
 
 def renaming(scene: Scene, place: int, name: str, kind: str, chance: float) -> Candidate:
@@ -78,7 +72,10 @@ def renaming(scene: Scene, place: int, name: str, kind: str, chance: float) -> C
         claim=f"{headline}: {label} {' and '.join(signs) or 'is elsewhere'}",
         error=scene.only(place, size if np.isfinite(size) else step),
         apply=apply,
-        mend=lambda: scene.mender.rename(scene.rows(place), name),
+        mend=lambda: scene.mender.rename(
+            scene.rows(place), name, by_id=bool(np.sum(pieces.visit == pieces.visit[place]) > 2)
+        ),
         blamed=np.array([place]),
+        ties_to=name if name in scene.evidence.names else "",
         severities=("error",),
     )

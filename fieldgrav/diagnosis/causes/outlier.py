@@ -7,8 +7,8 @@ import numpy as np
 from fieldgrav.diagnosis.odds import leading, size_density
 from fieldgrav.diagnosis.scene import Candidate, Scene
 
-_CHANCE, _TYPICAL = 0.003, 0.1
-"""For each set-up, and by how many mGal."""
+_CHANCE, _TYPICAL, _TAIL = 0.003, 0.1, 0.75
+"""For each set-up, and by how many mGal. A gross error is more often a wrong name, hence the lighter tail."""
 _CHANCE_IF_FLAWED, _TAIL_IF_FLAWED = 0.5, 1.0
 _ADVICE = "Check the station's name, the height and the level, and read again"
 
@@ -16,7 +16,7 @@ _ADVICE = "Check the station's name, the height and the level, and read again"
 def candidates(scene: Scene) -> Iterator[Candidate]:
     pieces, count = scene.pieces, len(scene)
     size, sd = scene.disagreement
-    scores = np.log(_CHANCE) + scene.alone.score(lambda sizes: size_density(sizes, _TYPICAL))[:count]
+    scores = np.log(_CHANCE) + scene.alone.score(lambda sizes: size_density(sizes, _TYPICAL, _TAIL))[:count]
     scores[pieces.share < 1] = -np.inf
     is_flawed = pieces.doubt > 0
     if is_flawed.any():

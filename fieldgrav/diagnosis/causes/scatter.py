@@ -42,5 +42,12 @@ def disagreement(setup: Setup) -> Flaw:
     return Flaw("scatter", claim, _ADVICE, setup.rows, doubt=_error_of_the_mean(setup))
 
 
+def groups(setup: Setup) -> Flaw:
+    """Of readings that fall into groups, any of which may be the right one."""
+    claim = f"the readings at {setup.result.readings.station[setup.rows[0]]} differ by {np.ptp(setup.value):.3f} mGal"
+    doubt = float(np.abs(setup.value - setup.value.mean()).max())
+    return Flaw("scatter", claim, "Check the station's name, and read again", setup.rows, doubt, least="warning")
+
+
 def _error_of_the_mean(setup: Setup) -> float:
     return float(np.std(setup.value, ddof=1) / np.sqrt(len(setup)))

@@ -25,7 +25,7 @@ _LEAST_SDS = 8
 """A smaller slip cannot be told from any other small error."""
 _IMPLAUSIBLE = -5.0
 """A piece that nothing checks is looked at only if its value is this much less likely than a usual one."""
-_ADVICE = "Look at the dial again, and take another reading"
+_ADVICE = "Look at the dial again, or at the field book"
 
 
 class _Slip(NamedTuple):
@@ -91,7 +91,13 @@ def _slips(value: float, copied: tuple[float, float] = (1.0, 1.0)) -> list[_Slip
     return [
         *(_Slip(float(text), "digits swapped", _SWAP * in_writing) for text in _swaps(f"{value:.10g}")),
         *(_Slip(value * factor, "the point misplaced", _POINT * in_writing) for factor in (0.001, 0.01, 0.1, 10, 100)),
-        *(_Slip(value + sign * turn, "a whole turn out", _TURN * in_reading) for turn in _TURNS for sign in (-1, 1)),
+        *(
+            _Slip(
+                value + sign * turn, "a whole turn out" if turn < _TURNS[-1] else "a wrong thousand", _TURN * in_reading
+            )
+            for turn in _TURNS
+            for sign in (-1, 1)
+        ),
     ]
 
 

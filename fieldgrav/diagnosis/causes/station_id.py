@@ -39,6 +39,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
         error=np.nan_to_num(scene.disagreement[0]) * concerned,
         apply=_renamed,
         mend=partial(scene.mender.setting, "station_id", "line" if by_number else "number"),
+        blamed=np.flatnonzero(concerned),
         spread=float(np.nanmax(np.abs(scene.disagreement[0][concerned]), initial=0)) / 2,
         severities=("error",) if by_number else ("warning",),
     )

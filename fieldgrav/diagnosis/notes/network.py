@@ -124,7 +124,7 @@ def _variance(result: Reduction, network: Network) -> Iterator[Finding]:
     if network.variance_factor > high:
         size, sd = network.disagreement(result.visits.sd)
         worst = int(np.nanargmax(np.append(np.abs(size / sd), 0))) % len(size)
-        cause += f". No one mistake explains that. This occupation fits worst, by {size[worst]:+.3f} mGal"
+        cause += f". No one mistake stands out. This occupation fits worst, by {size[worst]:+.3f} mGal"
         remedy = "The SDs have been widened to match. To do better, repeat the worst in `reduce --show residuals`"
         yield Finding("warning", "variance", cause, remedy, *_at(result, worst))
     elif network.variance_factor < low:

@@ -192,11 +192,13 @@ def _kml(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
 
 
 def _xyz(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
-    """Position first, then numbers, then the name. Oasis montaj and GMT differ in comments and blanks."""
+    """Position first, then numbers, the name, and 1 if doubtful. Oasis montaj and GMT differ in comments and blanks."""
     comment, blank = ("#", "NaN") if path.suffix.lower() == ".gmt" else ("/", "*")
     first = [name for name in ("longitude", "latitude", "bouguer_anomaly_mgal") if name in frame]
     names = first + [name for name in frame if frame[name].dtype.kind in "fi" and name not in first]
-    names += [name for name in ("time", "station") if name in frame]
+    names += [name for name in ("time", "station", "doubtful") if name in frame]
+    if "doubtful" in frame:
+        frame = frame.assign(doubtful=frame["doubtful"].astype(int))
     with path.open("w", encoding="utf-8") as file:
         file.writelines(f"{comment} {' '.join(f'{key}: {value}'.split())}\n" for key, value in facts.items())
         text = as_text(frame[names])
