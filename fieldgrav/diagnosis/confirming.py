@@ -21,19 +21,20 @@ def confirmed(result: Judged, progress: Progress = no_progress) -> Judged:
         return result
     after = judge(tried(result.plain, mends, progress), progress)
     unmended = {number for fault in result.faults if not fault.mend for number in _involved(fault)}
-    errors = [(fault.finding.kind, _involved(fault)) for fault in after.faults if fault.finding.severity == "error"]
-    new_errors = [(kind, readings) for kind, readings in errors if not readings & unmended]
+    errors = [(fault, _involved(fault)) for fault in after.faults if fault.finding.severity == "error"]
+    new_errors = [(error, readings) for error, readings in errors if not readings & unmended]
     untied = _untied(after) - _untied(result.mended)
 
     def fails(fault: Fault) -> bool:
         # Stations of a second meter were never tied, and only seemed so.
         if untied & fault.at_stake.keys() and fault.finding.kind != "two meters":
             return True
-        # An inner mend may well uncover an outer mistake. One in the network must leave its readings sound.
+        # A mend may well uncover a mistake of another scope. One in the network must leave no other there.
         own = _involved(fault)
         return any(
-            (kind == fault.finding.kind or fault.scope == "network") and (readings & own or not readings | own)
-            for kind, readings in new_errors
+            (error.finding.kind == fault.finding.kind or error.scope == fault.scope == "network")
+            and (readings & own or not readings | own)
+            for error, readings in new_errors
         )
 
     faults = [without_mend(fault, _UNMENDED) if fault.mend and fails(fault) else fault for fault in result.faults]

@@ -1,10 +1,11 @@
 """Letting the causes compete: the fewest and likeliest mistakes that explain a scene, each with its rivals."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldgrav.arrays import Progress, changes, no_progress
+from fieldgrav.arrays import Array, Progress, changes, no_progress
 from fieldgrav.diagnosis import causes
 from fieldgrav.diagnosis.behaviour import DRIFT_SDS
 from fieldgrav.diagnosis.odds import log_sum
@@ -13,13 +14,15 @@ from fieldgrav.diagnosis.sheet import Sheet
 
 _ODDS_TIMES_SIGNIFICANCE = 0.25
 """A mistake is named once the odds for one exceed this over the setting `significance`: by default 5 to 1."""
-_ODDS_IF_IT_FITS_BADLY, _ODDS_BEYOND_THE_LIMIT = 1.0, 0.25
+_ODDS_IF_IT_FITS_BADLY, _ODDS_BEYOND_THE_LIMIT = 1.0, 0.1
 """Less is enough if χ² is too large, or if two visits differ by more than noise and the drift limit allow."""
 _NOISE_SDS = 3.0
 _MOST_MISTAKES = 8
 """In one scene."""
 _ALWAYS_CREDIBLE, _REPEATS_FOR_ONE_MORE = 3, 5
 """Enough mistakes can explain anything, so more than these get no command."""
+_STILL_NOISY = 4.0
+"""Nor do several that leave the repeats this many times as scattered as they should be."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,9 @@ def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
         contests = contests[1:]
         again = _contest(Scene(_mended(sheet, contests)))
         contests += [again] if again else []
-    return Explanation(contests, score, Scene(_mended(sheet, contests)), is_complete=len(contests) <= most_credible)
+    left = Scene(_mended(sheet, contests))
+    is_complete = len(contests) <= most_credible and left.evidence.noise_factor < _STILL_NOISY
+    return Explanation(contests, score, left, is_complete)
 
 
 def _mended(sheet: Sheet, contests: list[Contest]) -> Sheet:
@@ -108,13 +113,30 @@ def _needed_odds(scene: Scene) -> float:
     return min(odds, _ODDS_IF_IT_FITS_BADLY) if scene.fits_badly else odds
 
 
-def misclosures(scene: Scene) -> list[tuple[int, int]]:
-    """The places of successive visits of a station that differ by more than noise and the drift limit allow."""
+class Misclosure(NamedTuple):
+    first: int
+    last: int
+    """The places of the two visits."""
+    mgal: float
+
+
+def misclosures(scene: Scene) -> list[Misclosure]:
+    """Successive visits of a station that differ by more than noise and the drift limit allow."""
     pieces = scene.pieces
-    order = np.lexsort((pieces.number, scene.evidence.station[: len(scene)], pieces.level))
-    again = ~changes(pieces.name[order], pieces.level[order])
+    value, level = _bridged(scene)
+    order = np.lexsort((pieces.number, scene.evidence.station[: len(scene)], level))
+    again = ~changes(pieces.name[order], level[order])
     later, earlier = order[again], np.roll(order, 1)[again]
     drift = DRIFT_SDS * pieces.drift_sd[later] * (pieces.hours[later] - pieces.hours[earlier])
     noise = _NOISE_SDS * np.hypot(pieces.sd[later], pieces.sd[earlier])
-    beyond = np.abs(pieces.value[later] - pieces.value[earlier]) > drift + noise
-    return list(zip(earlier[beyond].tolist(), later[beyond].tolist(), strict=True))
+    beyond = np.abs(value[later] - value[earlier]) > drift + noise
+    sizes = (value[later] - value[earlier])[beyond].tolist()
+    return list(map(Misclosure, earlier[beyond].tolist(), later[beyond].tolist(), sizes))
+
+
+def _bridged(scene: Scene) -> tuple[Array, Array]:
+    """The pieces' values and levels, without each reset that has a reading of one station on both sides."""
+    pieces = scene.pieces
+    is_reset = changes(pieces.level) & ~changes(pieces.run, pieces.name)
+    jumps = np.where(is_reset, np.diff(pieces.value, prepend=0), 0)
+    return pieces.value - np.cumsum(jumps), np.cumsum(changes(pieces.level) & ~is_reset)

@@ -7,8 +7,8 @@ from fieldgrav.diagnosis.odds import NEAR_ODDS, log_sum
 
 _SAME_SDS = 2.0
 """Two explanations amount to the same if no station differs by more than this many SDs."""
-_SPANNED_ODDS = 100
-"""The SDs allow for every rival within these odds of the likeliest, since many unlikely ones add up."""
+_LEFT_OUT = 0.01
+"""The SDs allow for all rivals but the least likely, whose chances add up to less than this."""
 _MOST_NAMED = 4
 
 
@@ -20,7 +20,9 @@ class Rivals:
         self.log_chance, self._moves, self.sd = scores - log_sum(scores), moves, sd
         differs = np.array([not self.alike(0, place) for place in range(len(scores))])
         self.is_decided = bool(log_sum(scores[~differs]) - log_sum(scores[differs]) >= np.log(NEAR_ODDS))
-        within = scores >= scores.max() - np.log(_SPANNED_ODDS)
+        least_first = np.argsort(scores, kind="stable")
+        within = np.ones(len(scores), bool)
+        within[least_first[np.cumsum(np.exp(self.log_chance[least_first])) < _LEFT_OUT]] = False
         within[0] = True
         self.near = np.flatnonzero(within & ~differs if self.is_decided else within).tolist()
 

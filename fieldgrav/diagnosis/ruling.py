@@ -13,7 +13,7 @@ from fieldgrav.diagnosis.odds import NEAR_ODDS
 from fieldgrav.diagnosis.scene import Candidate
 from fieldgrav.diagnosis.stakes import at_stake, severity_of
 from fieldgrav.diagnosis.standings import Standings
-from fieldgrav.diagnosis.wording import finding_of
+from fieldgrav.diagnosis.wording import finding_of, without_mend
 from fieldgrav.errors import some
 
 _OF_A_CUT, _OF_THE_SIZE = 1 / 2, 1 / 8
@@ -35,10 +35,12 @@ def rule(contest: Contest, explanation: Explanation) -> Fault:
     severity, stake = _weighed(standings, possible)
 
     if winner:
-        is_worth_it = severity != "note" and explanation.is_complete and standings.chance([-1]) < 1 - _SURE
+        is_worth_it = severity != "note" and standings.chance([-1]) < 1 - _SURE
         mend = winner.mend() if winner.mend and is_worth_it else None
         finding = finding_of(severity, winner.kind, winner.claim, winner.advice, standings.where(), stake, mend)
         fault = Fault(finding, winner.claim, winner.advice, mend)
+        if not explanation.is_complete:
+            fault = without_mend(fault, "Too much else is wrong here to be sure of this. Go through the field book")
     else:
         fault = undecided.fault(standings, severity, stake)
     ids = scene.sheet.result.readings.id
@@ -96,4 +98,4 @@ def _witnesses(standings: Standings) -> Array:
         return candidate.blamed
     leverage = scene.evidence.leverage(candidate.error)[: len(scene)]
     is_checked = np.isfinite(scene.disagreement[0])
-    return np.flatnonzero(is_checked & (leverage > _WITNESS_SHARE * leverage.max()))
+    return np.flatnonzero(is_checked & ((leverage > _WITNESS_SHARE * leverage.max()) | (candidate.error != 0)))

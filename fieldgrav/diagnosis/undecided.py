@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fieldgrav.arrays import changes
 from fieldgrav.diagnosis.causes import tare
 from fieldgrav.diagnosis.contest import misclosures
 from fieldgrav.diagnosis.model import Fault, whereabouts
@@ -66,13 +67,16 @@ def _bare_loop(standings: Standings) -> _Symptom | None:
     """A single loop that miscloses, with no repeat inside it."""
     scene, pieces = standings.scene, standings.scene.pieces
     runs = {pieces.run[place] for candidate in standings.near for place in candidate.blamed}
-    pairs = [pair for pair in misclosures(scene) if pieces.run[pair[1]] in runs]
+    pairs = [pair for pair in misclosures(scene) if pieces.run[pair.last] in runs]
     if len(pairs) != 1:
         return None
-    first, last = pairs[0]
-    if last - first < 2 or np.isfinite(scene.disagreement[0][first + 1 : last]).any():
+    first, last, size = pairs[0]
+    between = pieces.name[first + 1 : last]
+    stays = between[changes(between)]
+    elsewhere = np.delete(scene.evidence.names, np.s_[first + 1 : last])
+    if not len(stays) or len(set(stays)) < len(stays) or np.isin(stays, elsewhere).any():
         return None
-    size, hours = pieces.value[last] - pieces.value[first], pieces.hours[last] - pieces.hours[first]
+    hours = pieces.hours[last] - pieces.hours[first]
     words = f"the loop from {pieces.name[last]} miscloses by {size:+.3f} mGal in {hours:.1f} h"
     return _Symptom(words, last, is_misclosure=bool(scene.sheet.result.visits.knot[pieces.visit[last]]))
 
@@ -83,11 +87,11 @@ def _claims(standings: Standings) -> dict[str, float]:
     tares: dict[Hashable, list[int]] = {}
     others: dict[int, list[int]] = {}
     for place in rivals.near:
-        if place < len(listed) and listed[place].kind == "tare":
+        alike = next((first for first in others if rivals.alike(first, place)), place)
+        if alike == place < len(listed) and listed[place].kind == "tare":
             after = listed[place].blamed[0]
             tares.setdefault((scene.pieces.level[after], listed[place].error[after] > 0), []).append(place)
         else:
-            alike = next((first for first in others if rivals.alike(first, place)), place)
             others.setdefault(alike, []).append(place)
 
     claims = {}

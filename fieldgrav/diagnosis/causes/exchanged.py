@@ -45,13 +45,7 @@ def _by_gravity(scene: Scene) -> Iterator[tuple[int, int]]:
         for other in dict.fromkeys([*range(max(place - _REACH, 0), min(place + _REACH + 1, len(scene))), *scene.gross]):
             step = pieces.value[place] - pieces.value[other]
             matches = abs(step - size[place]) < _MATCH_SDS * sd[place] + _MATCH_SHARE * abs(step)
-            is_whole = pieces.share[place] == pieces.share[other] == 1
-            if (
-                matches
-                and is_whole
-                and pieces.name[other] != pieces.name[place]
-                and pieces.level[other] == pieces.level[place]
-            ):
+            if matches and pieces.name[other] != pieces.name[place] and pieces.level[other] == pieces.level[place]:
                 yield min(place, other), max(place, other)
 
 
