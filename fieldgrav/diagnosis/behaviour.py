@@ -70,6 +70,8 @@ def behaviour_of(result: Reduction) -> Behaviour:
     sd_limit = np.full(len(readings), settings.check.sd_limit)
     if not is_stated(result, "sd_limit"):
         sd_limit = np.fmax(sd_limit, _GUST * usual(readings.sd, least=1))
+    within = np.where(new_setup, np.nan, pause)
+    is_of_several = np.bincount(readings.setup)[readings.setup] > 2
     drift_limit = settings.check.drift_limit
     return Behaviour(
         floor=floor,
@@ -80,7 +82,7 @@ def behaviour_of(result: Reduction) -> Behaviour:
         sd_limit=sd_limit,
         duration=usual(readings.duration, least=1),
         pause=pause,
-        usual_pause=np.nan_to_num(usual(np.where(new_setup, np.nan, pause))),
+        usual_pause=first_known(usual(within), usual(np.where(is_of_several, within, np.nan), least=1), 0),
         walk=first_known(usual(np.where(changes(readings.station), pause, np.nan), least=2), _USUAL_WALK),
         drift_sd=_setting_or(
             None if drift_limit is None else max(drift_limit / DRIFT_SDS, _LEAST_DRIFT_SD), readings.drift_sd

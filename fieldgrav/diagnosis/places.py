@@ -7,11 +7,12 @@ import numpy as np
 from fieldgrav.arrays import Array, changes, previous
 from fieldgrav.diagnosis.odds import place_odds
 from fieldgrav.diagnosis.sheet import Sheet
-from fieldgrav.geodesy import distance
+from fieldgrav.geodesy import METRES_PER_DEGREE, distance
 
 _STALE_SDS = 2
 """A position this near to that of the station before may be left over from there, and says nothing."""
 _ASTRAY_SDS = 8
+_MOST_AT_ONE_PLACE = 4
 
 
 class Places:
@@ -23,12 +24,6 @@ class Places:
             stale = changes(self._pieces.name) & (moved < _STALE_SDS * self._pieces.place_sd)
             self.latitude = np.where(stale & ~changes(self._pieces.run), np.nan, self.latitude)
 
-    def entered(self, names: Array | list[str]) -> Array:
-        """Two rows, the latitude and longitude that were entered for these stations."""
-        stations = self._sheet.result.snapshot.state.stations
-        items = [stations.get(name, {}) for name in names]
-        return np.array([[own.get(key, np.nan) for own in items] for key in ("latitude", "longitude")], float)
-
     @cached_property
     def astray(self) -> Array:
         """Whether each piece lies far from its station's entered position, or from its visit before or after."""
@@ -39,7 +34,7 @@ class Places:
             return astray
         placed = placed[np.argsort(pieces.name[placed], kind="stable")]
         here, limit = (self.latitude[placed], self.longitude[placed]), _ASTRAY_SDS * pieces.place_sd[placed]
-        from_entered = distance(*here, *self.entered(pieces.name[placed]))
+        from_entered = distance(*here, *self._sheet.plan.positions(pieces.name[placed]))
         leaps = (distance(*here, *map(previous, here)) > limit) & ~changes(pieces.name[placed])
         astray[placed] = np.where(np.isnan(from_entered), leaps | np.roll(leaps, -1), from_entered > limit)
         return astray
@@ -51,7 +46,7 @@ class Places:
     def metres(self, place: int, name: str, ignoring: Array | list[int] | None = None) -> float:
         if np.isnan(self.latitude[place]):
             return np.nan
-        latitude, longitude = self.entered([name])
+        latitude, longitude = self._sheet.plan.positions([name])
         if np.isnan(latitude[0]):
             others = (self._pieces.name == name) & np.isfinite(self.latitude)
             others[place if ignoring is None else ignoring] = False
@@ -63,14 +58,10 @@ class Places:
         """The stations at this piece's position, if any, whether they were read or only entered."""
         if np.isnan(self.latitude[place]):
             return []
-        names, latitude, longitude = self._all_known
-        away = distance(self.latitude[place], self.longitude[place], latitude, longitude)
-        near = names[away < _ASTRAY_SDS * self._pieces.place_sd[place]]
-        return [name for name in dict.fromkeys(near) if name != self._pieces.name[place]]
-
-    @cached_property
-    def _all_known(self) -> tuple[Array, Array, Array]:
-        entered = list(self._sheet.result.snapshot.state.stations)
-        latitude, longitude = self.entered(entered)
-        names = np.concatenate([np.array(entered, object), self._pieces.name])
-        return names, np.append(latitude, self.latitude), np.append(longitude, self.longitude)
+        reach, found = _ASTRAY_SDS * self._pieces.place_sd[place], []
+        visited = (self._pieces.name, np.array([self.latitude, self.longitude]))
+        for names, positions in (self._sheet.plan.everything, visited):
+            in_line = np.abs(positions[0] - self.latitude[place]) * METRES_PER_DEGREE < 2 * reach
+            away = distance(self.latitude[place], self.longitude[place], *positions[:, in_line])
+            found += names[in_line][away < reach].tolist()
+        return [name for name in dict.fromkeys(found) if name != self._pieces.name[place]][:_MOST_AT_ONE_PLACE]

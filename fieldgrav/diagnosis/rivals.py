@@ -9,6 +9,8 @@ _SAME_SDS = 2.0
 """Two explanations amount to the same if no station differs by more than this many SDs."""
 _LEFT_OUT = 0.01
 """The SDs allow for all rivals but the least likely, whose chances add up to less than this."""
+_ALIKE = 1.0
+"""Nor is one left out whose score is within this of one that counts, as for a tare in the next gap."""
 _MOST_NAMED = 4
 
 
@@ -23,6 +25,7 @@ class Rivals:
         least_first = np.argsort(scores, kind="stable")
         within = np.ones(len(scores), bool)
         within[least_first[np.cumsum(np.exp(self.log_chance[least_first])) < _LEFT_OUT]] = False
+        within |= scores > scores[within].min() - _ALIKE
         within[0] = True
         self.near = np.flatnonzero(within & ~differs if self.is_decided else within).tolist()
 

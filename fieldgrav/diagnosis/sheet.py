@@ -10,6 +10,7 @@ from fieldgrav.adjustment.network.occupations import occupy
 from fieldgrav.arrays import Array, changes, first_known, group_median, no_text, previous
 from fieldgrav.diagnosis.behaviour import Behaviour
 from fieldgrav.diagnosis.mends import Mender
+from fieldgrav.diagnosis.plan import Plan
 from fieldgrav.diagnosis.setup import Flaw
 from fieldgrav.diagnosis.wording import label
 from fieldgrav.reduction.land.adjusted import known_values, observations_of
@@ -52,6 +53,7 @@ class Sheet:
     result: Reduction
     behaviour: Behaviour
     mender: Mender
+    plan: Plan
     pieces: Pieces
     used: Array
     """The rows of the readings that count."""
@@ -140,7 +142,17 @@ def sheet_of(
         place_sd=place_sd,
     )
     for_scales = dict(zip(stations.station, stations.relative_mgal, strict=True)) if settings.estimate_scale else {}
-    return Sheet(result, behaviour, mender, pieces, used, starts, _known(result), for_scales)
+    return Sheet(
+        result,
+        behaviour,
+        mender,
+        Plan(result.snapshot.state.stations),
+        pieces,
+        used,
+        starts,
+        _known(result),
+        for_scales,
+    )
 
 
 def _usual_step(occupations: Occupations, value: Array, name: Array) -> Array:
