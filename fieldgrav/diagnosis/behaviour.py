@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fieldgrav.arrays import Array, changes, first_known, group_median, previous
+from fieldgrav.arrays import Array, Progress, changes, first_known, group_median, no_progress, previous
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.tables import StoredReadings
 from fieldgrav.typed_table import Column, TypedTable, column
@@ -45,7 +45,7 @@ class Behaviour(TypedTable):
     drift_sd: Column = column("mGal/h", "How fast a healthy meter drifts, as an SD.")
 
 
-def behaviour_of(result: Reduction) -> Behaviour:
+def behaviour_of(result: Reduction, progress: Progress = no_progress) -> Behaviour:
     readings, settings = result.readings, result.settings
     floor = _setting_or(settings.network.sd_floor, readings.floor)
     pause = readings.time - previous(readings.time + readings.duration)
@@ -55,6 +55,7 @@ def behaviour_of(result: Reduction) -> Behaviour:
 
     def usual(values: Array, least: int = _ENOUGH_SETUPS) -> Array:
         """Each set-up has one voice, so that a long one cannot set the norm."""
+        progress("Finding what is usual", 0, 1)
         of_setups = group_median(readings.setup, values, int(new_setup.sum()))
         return group_median(run[new_setup], of_setups, int(new_run.sum()), least)[run]
 

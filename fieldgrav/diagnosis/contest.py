@@ -49,7 +49,6 @@ class Explanation:
 
 
 def explain(scene: Scene, progress: Progress = no_progress) -> Explanation:
-    progress("Weighing causes", 0, _MOST_MISTAKES)
     best = _one_by_one(scene, progress)
     for sweeping in (candidate for cause in causes.SWEEPING for candidate in cause(scene)):
         if sweeping.score > np.log(_needed_odds(scene)):
@@ -67,8 +66,7 @@ def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
     sheet, score = scene.sheet, 0.0
     most_credible = _ALWAYS_CREDIBLE + scene.evidence.freedom / _REPEATS_FOR_ONE_MORE
     contests: list[Contest] = []
-    while (contest := _contest(scene)) and len(contests) < _MOST_MISTAKES:
-        progress("Weighing causes", len(contests), _MOST_MISTAKES)
+    while (contest := _contest(scene, progress)) and len(contests) < _MOST_MISTAKES:
         contests.append(contest)
         score += contest.best.score
         mended = contest.best.apply(scene.sheet)
@@ -78,11 +76,9 @@ def _one_by_one(scene: Scene, progress: Progress) -> Explanation:
     if len(contests) < 2 or contest:
         return Explanation(contests, score, scene, is_complete=contest is None)
 
-    count = len(contests)
-    for done in range(count):
-        progress("Weighing causes again", done, count)
+    for _ in range(len(contests)):
         contests = contests[1:]
-        again = _contest(Scene(_mended(sheet, contests)))
+        again = _contest(Scene(_mended(sheet, contests)), progress)
         contests += [again] if again else []
     left = Scene(_mended(sheet, contests))
     is_complete = len(contests) <= most_credible and left.evidence.noise_factor < _STILL_NOISY
@@ -95,8 +91,13 @@ def _mended(sheet: Sheet, contests: list[Contest]) -> Sheet:
     return sheet
 
 
-def _contest(scene: Scene) -> Contest | None:
-    found = [candidate for cause in causes.OF_THE_NETWORK for candidate in cause(scene)]
+def _contest(scene: Scene, progress: Progress) -> Contest | None:
+    progress("Weighing causes", 0, len(causes.OF_THE_NETWORK))
+    found: list[Candidate] = []
+    for done, cause in enumerate(causes.OF_THE_NETWORK):
+        for candidate in cause(scene):
+            progress("Weighing causes", done, len(causes.OF_THE_NETWORK))
+            found.append(candidate)
     scores, kinds = np.array([one.score for one in found]), np.array([one.kind for one in found])
     if not found or log_sum(scores) < np.log(_needed_odds(scene)):
         return None

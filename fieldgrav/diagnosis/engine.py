@@ -27,7 +27,7 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
     and ends the search.
     """
     faults: list[Fault] = []
-    current, behaviour = result, behaviour_of(result)
+    current, behaviour = result, behaviour_of(result, progress)
     if result.network and not result.whole:
         faults = in_time_and_identity.untried(result)
     elif result.network:

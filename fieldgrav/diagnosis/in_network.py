@@ -18,6 +18,7 @@ from fieldgrav.diagnosis.sheet import Sheet
 def of_the_network(sheet: Sheet, progress: Progress = no_progress) -> Iterator[Fault]:
     """Each scene is seen with the mistakes of those before it mended, so that no consequence is named again."""
     said = set()
+    progress("Looking for causes", 0, 1)
     all_frames = list(frames(sheet))
     for done, frame in enumerate(all_frames):
         part = sheet.part(np.isin(sheet.pieces.number, frame.shown))

@@ -23,7 +23,7 @@ def untried(result: Reduction) -> list[Fault]:
     """With no trial and so no mend. Only the first cause that finds an error is asked."""
     faults: list[Fault] = []
     for cause in causes.OF_TIME_AND_IDENTITY:
-        faults += [_fault(result, lead) for lead in cause(result, Mender(result)) if lead.options]
+        faults += [_fault(result, lead) for lead in cause(result, Mender(result), no_progress) if lead.options]
         if any(fault.finding.severity == "error" for fault in faults):
             break
     return faults
@@ -33,7 +33,8 @@ def followed(result: Reduction, progress: Progress = no_progress) -> tuple[list[
     """The faults, and a copy with the likeliest mend of each."""
     faults, current = [], result
     for cause in causes.OF_TIME_AND_IDENTITY:
-        leads = list(cause(current, Mender(current, is_copy=current is not result))) if current.network else []
+        mender = Mender(current, is_copy=current is not result)
+        leads = list(cause(current, mender, progress)) if current.network else []
         faults += [_fault(current, lead) for lead in leads if not lead.options]
 
         # Where there is only one option, one trial serves for all the leads.

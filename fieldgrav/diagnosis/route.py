@@ -40,10 +40,10 @@ def share_of(scene: Scene, place: int, name: str) -> float:
 def new_name(scene: Scene, place: int) -> str:
     """For a piece that is a station with no other readings: the skipped number, or its own name and a letter."""
     result = scene.sheet.result
-    taken = {*result.stations.station, *result.snapshot.state.stations, *scene.pieces.name}
+    taken = (result.snapshot.state.stations, scene.pieces.name, result.stations.station)
     letters = (chr(letter) * times for times in count(1) for letter in range(ord("b"), ord("z") + 1))
     spare = (scene.pieces.name[place] + suffix for suffix in letters)
-    return skipped_number(scene, place) or next(name for name in spare if name not in taken)
+    return skipped_number(scene, place) or next(name for name in spare if not any(name in own for own in taken))
 
 
 def skipped_number(scene: Scene, place: int) -> str:

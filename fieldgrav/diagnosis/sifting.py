@@ -34,6 +34,7 @@ class Sifted:
 
 
 def sift(result: Reduction, behaviour: Behaviour, mender: Mender, progress: Progress = no_progress) -> Sifted:
+    progress("Looking at set-ups", 0, 1)
     readings = result.readings
     sifted = Sifted(behaviour, list(off_scale.flaws(readings)))
     counts = readings.visit >= 0
@@ -54,6 +55,7 @@ def sift(result: Reduction, behaviour: Behaviour, mender: Mender, progress: Prog
         counts[flaw.rows] = False
     cuts = np.zeros(len(readings), bool)
     cuts[sifted.cuts] = True
+    progress("Looking at set-ups", len(suspects), len(suspects) + 1)
     if counts.any():
         poor = [flaw for flaw in sifted.poor if counts[flaw.rows].all()]
         sifted.sheet = sheet_of(result, sifted.behaviour, mender, np.flatnonzero(counts), cuts, poor)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldgrav.arrays import Array, changes, previous, spans
+from fieldgrav.arrays import Array, Progress, changes, previous, spans
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.units import HOUR, MINUTE
 
@@ -36,9 +36,10 @@ class Meeting:
     """mGal, likewise."""
 
 
-def meetings(result: Reduction) -> Iterator[Meeting]:
+def meetings(result: Reduction, progress: Progress) -> Iterator[Meeting]:
     readings = result.readings
     for span in spans(readings.meter):
+        progress("Checking times", span.start, len(readings))
         rows = span.start + np.flatnonzero(~readings.rejected[span])
         if len(rows) < 2:
             continue

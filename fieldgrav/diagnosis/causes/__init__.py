@@ -5,6 +5,7 @@ A module is listed under each kind of question that it can answer.
 
 from collections.abc import Callable, Iterable
 
+from fieldgrav.arrays import Progress
 from fieldgrav.diagnosis.causes import (
     base,
     blunder,
@@ -34,7 +35,7 @@ from fieldgrav.diagnosis.scene import Candidate, Scene
 from fieldgrav.diagnosis.setup import Flaw, Setup
 from fieldgrav.reduction.result import Reduction
 
-OF_TIME_AND_IDENTITY: list[Callable[[Reduction, Mender], Iterable[Lead]]] = [
+OF_TIME_AND_IDENTITY: list[Callable[[Reduction, Mender, Progress], Iterable[Lead]]] = [
     two_meters.leads,
     clock.leads,
     similar_names.leads,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.arrays import Array, changes
+from fieldgrav.arrays import Array, Progress, changes
 from fieldgrav.diagnosis.causes.receiver_time import agreement
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
@@ -28,8 +28,8 @@ _EARLY_SHARE, _LONG_WAY_BACK, _RARELY = 0.2, 1.5 * HOUR, -2.0
 _MOST = 5
 
 
-def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
-    shown = [meeting for meeting in meetings(result) if _shows_the_clock(result, meeting)]
+def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
+    shown = [meeting for meeting in meetings(result, progress) if _shows_the_clock(result, meeting)]
     for meeting in shown[:_MOST]:
         readings, last, first = result.readings, meeting.earlier[-1], meeting.later[0]
         back = readings.time[last] + readings.duration[last] - readings.time[first]

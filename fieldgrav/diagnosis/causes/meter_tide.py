@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.arrays import Array, first_known, spans, thinned
+from fieldgrav.arrays import Array, Progress, first_known, spans, thinned
 from fieldgrav.corrections.longman import longman_tide
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
@@ -23,10 +23,11 @@ _ENOUGH = 30
 """Readings on which the shifts are tried."""
 _METER_WAS_WRONG = 0.02
 """The odds that our times are right and the meter's were not."""
+_AT_A_TIME = 5000
 _KIND = "meter tide"
 
 
-def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
+def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
     readings = result.readings
     for span in spans(readings.meter):
         if result.settings.reading.tide in ("none", "meter") and not readings.meter_tide[span].any():
@@ -35,7 +36,10 @@ def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
         rows = span.start + np.flatnonzero(listed)
         if not len(rows):
             continue
-        misfit = _misfit(readings, rows)
+        misfit = np.empty(len(rows))
+        for start in range(0, len(rows), _AT_A_TIME):
+            progress("Checking the meter's tide", rows[start], len(readings))
+            misfit[start : start + _AT_A_TIME] = _misfit(readings, rows[start : start + _AT_A_TIME])
         if readings.shift[rows].any():
             # A meter whose clock was wrong computed its tide for the wrong time, before any shift of ours.
             misfit = np.fmin(misfit, _misfit(readings, rows, -readings.shift[rows]))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.arrays import Array, changes, spans
+from fieldgrav.arrays import Array, Progress, changes, spans
 from fieldgrav.diagnosis.causes.zone import has_wrong_sign
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
@@ -32,13 +32,13 @@ _ENOUGH_FIXES = 0.8
 """If this share of the set-ups has fixes, and hardly any of them is out of place, the times are right."""
 
 
-def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
+def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
     readings, snapshot = result.readings, result.snapshot
     for span, _ in fixes_by_meter(readings, snapshot.fixes, snapshot.sources):
         for source in np.unique(readings.source[span]).tolist():
             rows = span.start + np.flatnonzero((readings.source[span] == source) & ~readings.moving[span])
             if len(rows) and not _looks_right(result, rows):
-                yield from _lead(result, mender, rows)
+                yield from _lead(result, mender, rows, progress)
 
 
 def _looks_right(result: Reduction, rows: Array) -> bool:
@@ -52,10 +52,11 @@ def _looks_right(result: Reduction, rows: Array) -> bool:
     return bool(np.isfinite(away).mean() >= _ENOUGH_FIXES and np.sum(away > 2 * _AT_REST) < 2)
 
 
-def _lead(result: Reduction, mender: Mender, rows: Array) -> Iterator[Lead]:
+def _lead(result: Reduction, mender: Mender, rows: Array, progress: Progress) -> Iterator[Lead]:
     """The shifts that match far better than none, if there are any."""
     found = []
     for part, shifts, chances in _shifts(result, rows):
+        progress("Matching the GNSS log", rows[0], len(result.readings))
         scores = agreement(result, rows, np.append(0, shifts), np.isin(rows, part))
         scores = scores[1:] - scores[0] + np.log(chances)
         # Neighbouring minutes match alike, so the middle one of the best stands for them.

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from fieldgrav.arrays import Progress
 from fieldgrav.diagnosis.behaviour import DRIFT_SDS
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
@@ -14,18 +14,16 @@ from fieldgrav.reduction.result import Reduction
 from fieldgrav.units import HOUR
 
 _WHOLE_NUMBER = re.compile(r"(?<=\d)[.,]0+$")
+_BETWEEN_REPORTS = 1000
 _SAME_FLOORS = 10
 """Two spellings whose gravity differs by more than this, beyond drift, are two stations."""
 
 
-def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
+def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
     state, stations = result.snapshot.state, result.stations
     read = dict(zip(stations.station.tolist(), range(len(stations)), strict=True))
-    spellings: dict[str, list[str]] = defaultdict(list)
-    for name in dict.fromkeys([*read, *state.bases, *state.stations]):
-        spellings[_plain(name)].append(name)
-    for names in spellings.values():
-        if len(names) == 1 or names[0] not in read:
+    for names in _alike(dict.fromkeys([*read, *state.bases, *state.stations]), progress):
+        if names[0] not in read:
             continue
         # The spelling to keep has no needless decimals, then has what was entered, and then came first.
         kept = min(names, key=lambda name: (len(name), name not in state.bases, name not in state.stations))
@@ -45,6 +43,18 @@ def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
                 options=[Option(mender.rename_station(other, kept))],
                 severity="warning" if is_only_a_position else "error",
             )
+
+
+def _alike(names: Collection[str], progress: Progress) -> list[list[str]]:
+    first_spelling: dict[str, str] = {}
+    groups: dict[str, list[str]] = {}
+    for done, name in enumerate(names):
+        if not done % _BETWEEN_REPORTS:
+            progress("Checking names", done, len(names))
+        first = first_spelling.setdefault(_plain(name), name)
+        if first != name:
+            groups.setdefault(first, [first]).append(name)
+    return list(groups.values())
 
 
 def _plain(name: str) -> str:

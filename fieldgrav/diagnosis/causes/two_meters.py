@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, Progress
 from fieldgrav.diagnosis.lead import Lead, Option
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.stretches import Meeting, meetings
@@ -15,9 +15,9 @@ _AT_EVERY_TURN, _AT_ONE_TURN = (10.0, 10), (200.0, 30)
 """A jump between two stretches is no gravity if it exceeds both this many mGal and this many usual steps."""
 
 
-def leads(result: Reduction, mender: Mender) -> Iterator[Lead]:
+def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
     readings, taken, moved = result.readings, {*result.meters, *result.snapshot.state.meters}, set()
-    for meeting in meetings(result):
+    for meeting in meetings(result, progress):
         sign = _sign(result, meeting)
         if not sign or meeting.later[0] in moved:
             continue
