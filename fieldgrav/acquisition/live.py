@@ -7,7 +7,9 @@ import numpy as np
 
 from fieldgrav.acquisition.edit_index import EditIndex
 from fieldgrav.arrays import Progress, no_progress
+from fieldgrav.diagnosis.behaviour import Behaviour
 from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.stakes import judged
 from fieldgrav.errors import DataError
 from fieldgrav.reduction.land.gnss import MARGIN
 from fieldgrav.reduction.pipeline import reduce_snapshot
@@ -25,6 +27,10 @@ GRAVIMETRY = frozenset({"readings", "fixes", "set_aside", "edits"})
 _LATEST_WITHIN = 5 * DAY
 _FIXES_MATTER_FOR = MARGIN + 5
 """Seconds after the last reading's end."""
+
+
+class StaleError(Exception):
+    """Something newer has come, so the work is not worth finishing."""
 
 
 class LiveReduction:
@@ -98,8 +104,11 @@ class LiveReduction:
                 pass
         return reduce_snapshot(_without_dem(snapshot), earlier=earlier)
 
-    def thorough(self, progress: Progress = no_progress) -> Judged:
-        """Of the whole survey; without terrain, if the DEM cannot be used."""
+    def thorough(self, progress: Progress = no_progress, may_give_up: bool = False) -> Judged:
+        """Of the whole survey; without terrain, if the DEM cannot be used.
+
+        If it `may_give_up`, the diagnosis is dropped once something newer has come, since it would never be shown.
+        """
         from fieldgrav.diagnosis.engine import judge
 
         version, snapshot = self._version, self.snapshot
@@ -109,10 +118,19 @@ class LiveReduction:
         except DataError as error:
             whole = reduce_snapshot(_without_dem(snapshot), progress)
             self.terrain_trouble = str(error)
-        judged = judge(whole, progress)
+
+        def unless_stale(task: str, done: int, total: int) -> None:
+            progress(task, done, total)
+            if may_give_up and version != self._version:
+                raise StaleError
+
+        try:
+            result = judge(whole, unless_stale)
+        except StaleError:
+            result = judged(whole, [], Behaviour.blank(), mended=whole, is_glance=True)
         self._earlier = Earlier.of(whole)
-        self.whole, self._whole_version = judged, version
-        return judged
+        self.whole, self._whole_version = result, version
+        return result
 
     def needs_thorough(self, quick: Reduction, calm: bool) -> bool:
         """A thorough reduction waits for a `calm`, unless the quick ones cannot do without it."""

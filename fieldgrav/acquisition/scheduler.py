@@ -14,7 +14,7 @@ from importlib import import_module
 
 import numpy as np
 
-from fieldgrav.acquisition.live import GRAVIMETRY, LiveReduction
+from fieldgrav.acquisition.live import GRAVIMETRY, LiveReduction, StaleError
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.diagnosis.model import Judged
@@ -32,10 +32,6 @@ _GIVE_WAY = 0.06
 """For which the slow work stands still, so that a reading or a key has the interpreter to itself."""
 _RETRY = 10.0
 """Before slow work that has failed is tried again."""
-
-
-class _StaleError(Exception):
-    """A newer reduction has come."""
 
 
 class Scheduler:
@@ -187,7 +183,7 @@ class Scheduler:
                 result = self.diagnosed(self._give_up_if_stale)
                 if result and quick and result is not quick and (quick.faults or result.faults):
                     self._on_news()
-            except _StaleError:
+            except StaleError:
                 pass
             except Exception as error:
                 self._quick_trouble = f"Readings are saved, but cannot be judged: {error}"
@@ -198,7 +194,7 @@ class Scheduler:
     def _give_up_if_stale(self, task: str, done: int, total: int) -> None:
         """The judging thread's `Progress`."""
         if self._glanced.is_set():
-            raise _StaleError
+            raise StaleError
 
     def _load_the_ephemeris(self) -> None:
         """Once the port is listened to and the survey shown, so that neither they nor the first reading wait for it."""
@@ -223,7 +219,7 @@ class Scheduler:
                 with self._whole_lock:
                     # The first also loads libraries and the DEM, which nothing should slow.
                     if not self.live.current_whole:
-                        self.reduce_whole(self._give_way if self.live.whole else no_progress)
+                        self.live.thorough(self._give_way if self.live.whole else no_progress, may_give_up=True)
                 if not self._stop.is_set() and self.refresh(always=True):
                     self._on_news()
             failure = "not backed up"

@@ -43,11 +43,11 @@ def test_a_reading_is_reduced_while_the_whole_survey_is_held_up(logger, running,
     until(lambda: running.reduction and running.reduction.whole and running.newest)
     entered, released, thorough, profilers = threading.Event(), threading.Event(), running.live.thorough, []
 
-    def held_up(progress):
+    def held_up(progress, **more):
         profilers.append(sys.getprofile())
         entered.set()
         released.wait(60)
-        return thorough(progress)
+        return thorough(progress, **more)
 
     monkeypatch.setattr(running.live, "thorough", held_up)
     logger.receive(logger.meter, "data", EVENTS[-3])
