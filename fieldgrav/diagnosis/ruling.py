@@ -98,4 +98,6 @@ def _witnesses(standings: Standings) -> Array:
         return candidate.blamed
     leverage = scene.evidence.leverage(candidate.error)[: len(scene)]
     is_checked = np.isfinite(scene.disagreement[0])
-    return np.flatnonzero(is_checked & ((leverage > _WITNESS_SHARE * leverage.max()) | (candidate.error != 0)))
+    tells = (leverage > _WITNESS_SHARE * leverage.max()) | (candidate.error != 0)
+    is_of_a_blamed_station = np.isin(scene.pieces.name, scene.pieces.name[candidate.blamed])
+    return np.flatnonzero(is_checked & (tells | is_of_a_blamed_station))
