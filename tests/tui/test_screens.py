@@ -104,7 +104,9 @@ async def test_verdicts_and_every_key_of_a_cg5_day():
         await crew.sees("READY", "NO LINK")
         await crew.hears(events[0] + events[1], "ACCEPT: within all limits")
         await crew.type("s[/b]old [mGal]\np47.2 19.4 140\nh0,25\nnsoft\nzB 1\n")
-        await crew.hears(events[2], "ACCEPT", "Station [/b]old [mGal]", "Bouguer anomaly +0.000", "Terrain +0.0")
+        await crew.hears(
+            events[2], "ACCEPT: steady", "Station [/b]old [mGal]", "Bouguer anomaly +0.000", "Terrain +0.0"
+        )
         await crew.type("anext\n")
         await crew.hears(b"".join(events[3:4]), "Station next")
         await crew.hears(b"".join(events[4:14]), "REPEAT: tilt", "PROVISIONAL", "Loop 1 OPEN")
