@@ -10,6 +10,8 @@ from fieldgrav.units import HOUR, MAD_TO_SD, MINUTE, ROUNDING
 
 DRIFT_SDS = 2.5
 """The default `drift_limit`, in SDs of a healthy meter's rate."""
+NOISE_SDS = 3.0
+"""What noise may add to that limit, and to others."""
 _LEAST_DRIFT_SD = 1e-4
 """mGal/h, so that a limit of 0 leaves a prior."""
 _LEAST_NOISE, _UNKNOWN_NOISE = 0.5, 0.7

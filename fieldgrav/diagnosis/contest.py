@@ -7,16 +7,15 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Progress, changes, no_progress
 from fieldgrav.diagnosis import causes
-from fieldgrav.diagnosis.behaviour import DRIFT_SDS
+from fieldgrav.diagnosis.behaviour import DRIFT_SDS, NOISE_SDS
 from fieldgrav.diagnosis.odds import log_sum
 from fieldgrav.diagnosis.scene import Candidate, Scene
-from fieldgrav.diagnosis.sheet import Sheet
+from fieldgrav.diagnosis.sheet import Sheet, revisits
 
 _ODDS_TIMES_SIGNIFICANCE = 0.25
 """A mistake is named once the odds for one exceed this over the setting `significance`: by default 5 to 1."""
 _ODDS_IF_IT_FITS_BADLY, _ODDS_BEYOND_THE_LIMIT = 1.0, 0.1
 """Less is enough if χ² is too large, or if two visits differ by more than noise and the drift limit allow."""
-_NOISE_SDS = 3.0
 _MOST_MISTAKES = 8
 """In one scene."""
 _ALWAYS_CREDIBLE, _REPEATS_FOR_ONE_MORE = 3, 5
@@ -125,11 +124,9 @@ def misclosures(scene: Scene) -> list[Misclosure]:
     """Successive visits of a station that differ by more than noise and the drift limit allow."""
     pieces = scene.pieces
     value, level = _bridged(scene)
-    order = np.lexsort((pieces.number, scene.evidence.station[: len(scene)], level))
-    again = ~changes(pieces.name[order], level[order])
-    later, earlier = order[again], np.roll(order, 1)[again]
+    earlier, later = revisits(scene.evidence.station[: len(scene)], level)
     drift = DRIFT_SDS * pieces.drift_sd[later] * (pieces.hours[later] - pieces.hours[earlier])
-    noise = _NOISE_SDS * np.hypot(pieces.sd[later], pieces.sd[earlier])
+    noise = NOISE_SDS * np.hypot(pieces.sd[later], pieces.sd[earlier])
     beyond = np.abs(value[later] - value[earlier]) > drift + noise
     sizes = (value[later] - value[earlier])[beyond].tolist()
     return list(map(Misclosure, earlier[beyond].tolist(), later[beyond].tolist(), sizes))

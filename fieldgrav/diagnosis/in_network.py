@@ -1,13 +1,14 @@
 """The faults that show only between set-ups, scene by scene."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.diagnosis.contest import Contest, Explanation, explain
+from fieldgrav.diagnosis.contest import Contest, explain
 from fieldgrav.diagnosis.model import Fault
 from fieldgrav.diagnosis.ruling import rule
 from fieldgrav.diagnosis.scene import Scene
@@ -24,7 +25,8 @@ def of_the_network(sheet: Sheet, progress: Progress = no_progress) -> Iterator[F
         part = sheet.part(np.isin(sheet.pieces.number, frame.shown))
         if not len(part.pieces):
             continue
-        explanation = _explained(part, partial(_one_step, progress, done, len(all_frames)))
+        with _one_thread():
+            explanation = explain(Scene(part), partial(_one_step, progress, done, len(all_frames)))
         for contest in explanation.contests:
             if _is_in_focus(contest, frame):
                 fault = rule(contest, explanation)
@@ -39,13 +41,14 @@ def fit_of(sheet: Sheet) -> float:
     """The score of a network that is one scene, with whatever mistakes best explain it; else NaN."""
     if not is_one_scene(sheet):
         return np.nan
-    return Scene(sheet).evidence.score + _explained(sheet, no_progress).score
+    with _one_thread():
+        scene = Scene(sheet)
+        return scene.evidence.score + explain(scene).score
 
 
-def _explained(sheet: Sheet, progress: Progress) -> Explanation:
-    """On one thread. With matrices this small, NumPy's and SciPy's threads only get in each other's way."""
-    with _libraries().limit(limits=1, user_api="blas"):
-        return explain(Scene(sheet), progress)
+def _one_thread() -> AbstractContextManager[object]:
+    """With matrices this small, NumPy's and SciPy's threads only get in each other's way."""
+    return _libraries().limit(limits=1, user_api="blas")
 
 
 @cache

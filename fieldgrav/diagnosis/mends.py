@@ -8,6 +8,7 @@ from fieldgrav.arrays import Array, spans
 from fieldgrav.diagnosis.model import Mend
 from fieldgrav.errors import counted, quoted, some
 from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.land.edited import setup_rows
 from fieldgrav.reduction.land.selections import Select, anchor, selection
 from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import Reduction
@@ -43,7 +44,7 @@ class Mender:
         A command `by_id` still holds once other parts of the set-up have been renamed.
         """
         readings = self._readings
-        setup = np.arange(*np.searchsorted(readings.setup, readings.setup[rows[0]] + np.arange(2)))
+        setup = setup_rows(readings, rows[0])
         counting = setup[~readings.rejected[setup]]
         begins, ends = rows[0] == counting[0], rows[-1] == counting[-1]
         what, words = f"name this set-up {name}", f"rename {quoted(name)} {self._ids(rows)}"

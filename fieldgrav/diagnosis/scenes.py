@@ -13,7 +13,7 @@ from fieldgrav.diagnosis.behaviour import DRIFT_SDS
 from fieldgrav.diagnosis.causes.zone import has_wrong_sign
 from fieldgrav.diagnosis.model import NOTHING
 from fieldgrav.diagnosis.places import Places
-from fieldgrav.diagnosis.sheet import Sheet
+from fieldgrav.diagnosis.sheet import Sheet, revisits
 from fieldgrav.units import HOUR
 
 _WHOLE_PIECES, _WHOLE_REPEATS = 200, 80
@@ -87,10 +87,7 @@ def symptoms(sheet: Sheet) -> Array:
     strength = np.nan_to_num(np.abs(size / sd))[pieces.visit]
 
     # Drift can absorb a mistake, which then shows as a change of rate between visits of one station.
-    station = pieces.station
-    order = np.lexsort((pieces.number, station, pieces.level))
-    again = ~changes(station[order], pieces.level[order])
-    later, earlier = order[again], np.roll(order, 1)[again]
+    earlier, later = revisits(pieces.station, pieces.level)
     hours = (pieces.time[later] - pieces.time[earlier]) / HOUR
     expected = np.hypot(pieces.drift_sd[later] * hours * DRIFT_SDS / SUSPECT_SDS, np.sqrt(2) * pieces.sd[later])
     strength[later] = np.maximum(strength[later], np.abs(pieces.value[later] - pieces.value[earlier]) / expected)

@@ -141,7 +141,7 @@ def sheet_of(
         longitude=longitude,
         place_sd=place_sd,
     )
-    for_scales = dict(zip(stations.station, stations.relative_mgal, strict=True)) if settings.estimate_scale else {}
+    for_scales = gravity_by_name(result) if settings.estimate_scale else {}
     return Sheet(
         result,
         behaviour,
@@ -153,6 +153,18 @@ def sheet_of(
         _known(result),
         for_scales,
     )
+
+
+def gravity_by_name(result: Reduction) -> dict[str, float]:
+    """For a sheet whose meters' scales are free."""
+    return dict(zip(result.stations.station, result.stations.relative_mgal, strict=True))
+
+
+def revisits(station: Array, level: Array) -> tuple[Array, Array]:
+    """Of pieces in order of time: the places of each two successive visits of a station within one level."""
+    order = np.lexsort((station, level))
+    again = ~changes(station[order], level[order])
+    return np.roll(order, 1)[again], order[again]
 
 
 def _usual_step(occupations: Occupations, value: Array, name: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis.behaviour import is_short, is_stated, tilt_of
 from fieldgrav.diagnosis.model import Fault, Judged
+from fieldgrav.reduction.land.edited import setup_rows
 
 _LOOKED_BACK = 200
 """Readings of a long set-up."""
@@ -30,8 +31,7 @@ class Verdict:
 
 def verdict(result: Judged, row: int) -> Verdict:
     """First of the reading alone, then of the faults that concern its set-up, then of whether there are enough."""
-    readings = result.readings
-    setup = np.arange(*np.searchsorted(readings.setup, readings.setup[row] + np.arange(2)))
+    setup = setup_rows(result.readings, row)
     faults = [fault for fault in result.faults if fault.is_felt]
     return (
         _of_the_reading(result, row)
@@ -78,8 +78,9 @@ def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) 
 
 
 def _told(word: str, fault: Fault, first: str = "") -> Verdict:
-    advice = f"{fault.advice}." if fault.advice and not fault.mend else ""
-    return Verdict(word, fault.brief, first + advice if not fault.mend else "", fault)
+    """Where there is a mend, the screen offers that in place of any advice."""
+    advice = first + (f"{fault.advice}." if fault.advice else "")
+    return Verdict(word, fault.brief, "" if fault.mend else advice, fault)
 
 
 def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) -> Verdict:

@@ -9,7 +9,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, no_effect, some, warn
 from fieldgrav.files.tables.times import has_zone, parse_moment
-from fieldgrav.reduction.land.edited import edited_readings
+from fieldgrav.reduction.land.edited import edited_readings, setup_rows
 from fieldgrav.reduction.land.selections import beam_selection, selection
 from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.reduction.torsion.beams import edited_beams
@@ -115,7 +115,7 @@ def _is_only_entered(snapshot: Snapshot, readings: EditedReadings, name: str | N
 
 
 def _rest_of_setup(readings: EditedReadings, first: int) -> Array:
-    rows = np.flatnonzero(readings.setup == readings.setup[first])
+    rows = setup_rows(readings, first)
     if rows[0] == first:
         raise DataError(
             f"reading {readings.id[first]} begins its set-up, so nothing would be split off. "
@@ -185,7 +185,7 @@ def _chosen(readings: EditedReadings | EditedBeams, choice: Choice, action: str)
     nearest = rows[np.argmin(np.abs(after[rows]))]
     if isinstance(readings, EditedBeams):
         return np.array([nearest])
-    return np.flatnonzero(readings.setup == readings.setup[nearest])
+    return setup_rows(readings, nearest)
 
 
 def _named(readings: EditedReadings | EditedBeams, choice: Choice) -> Array:

@@ -7,6 +7,7 @@ from fieldgrav.diagnosis.model import Judged
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.closure import closures
 from fieldgrav.reduction.land.corrections import CORRECTIONS, eotvos
+from fieldgrav.reduction.land.edited import setup_rows
 from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.tui.widgets import number
@@ -58,7 +59,7 @@ def visit_of(result: Reduction, row: int) -> int:
 def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
     """`now` is given while the newest reading is in view."""
     readings, visits = result.readings, result.visits
-    here = np.flatnonzero(readings.setup == readings.setup[row])
+    here = setup_rows(readings, row)
     lines = [
         ("Station", readings.station[row]),
         ("Reading", f"{row - here[0] + 1} of {len(here)} here, {readings.meter[row]}"),

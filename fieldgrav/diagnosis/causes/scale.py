@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldgrav.diagnosis.odds import leading, size_density
 from fieldgrav.diagnosis.scene import Candidate, Scene
+from fieldgrav.diagnosis.sheet import gravity_by_name
 
 _CHANCE, _TYPICAL, _TAIL = 0.2, 3e-4, 1.0
 """For each meter, and by what share."""
@@ -25,8 +26,6 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
     tests = evidence.test(levers)
     scores = np.log(_CHANCE) + tests.score(lambda shares: size_density(shares, _TYPICAL, _TAIL))
     share, sd = tests.estimate()
-    stations = scene.sheet.result.stations
-    for_scales = dict(zip(stations.station, stations.relative_mgal, strict=True))
     # One mend frees every meter's scale, so the meters are no rivals.
     for best in leading(scores)[:1]:
         name = scene.sheet.result.meters[meters[best]]
@@ -37,7 +36,7 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
             score=scores[best],
             claim=f"the scale of {name} is {amount}, against {against}".replace("%", " %"),
             error=share[best] * levers[:, best],
-            apply=lambda sheet: replace(sheet, gravity_for_scales=for_scales),
+            apply=lambda sheet: replace(sheet, gravity_for_scales=gravity_by_name(sheet.result)),
             mend=partial(scene.mender.setting, "estimate_scale", "yes"),
             advice="Check the calibration",
             severities=("warning",) if abs(share[best]) < _ORDINARY else ("warning", "error"),

@@ -7,14 +7,13 @@ import numpy as np
 from fieldgrav.adjustment.network import statistics
 from fieldgrav.adjustment.network.adjust import Network
 from fieldgrav.arrays import Array
-from fieldgrav.diagnosis.behaviour import DRIFT_SDS
+from fieldgrav.diagnosis.behaviour import DRIFT_SDS, NOISE_SDS
 from fieldgrav.diagnosis.model import NOTHING, Fault, Judged, Whereabouts, whereabouts
 from fieldgrav.errors import some
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.land.closure import Closures, closures
 from fieldgrav.reduction.result import Reduction
 
-_NOISE_SDS = 3.0
 _CREDIBLE_SCALE = 0.005
 """No calibrated meter is further off than this."""
 
@@ -42,7 +41,7 @@ def miscloses(result: Reduction, loops: Closures) -> Array:
     """Whether each loop's misclosure is more than noise and the drift limit allow."""
     visits, stated = result.visits, result.settings.check.drift_limit
     limit = DRIFT_SDS * visits.drift_sd[loops.last] if stated is None else stated
-    noise = _NOISE_SDS * np.hypot(visits.sd[loops.first], visits.sd[loops.last])
+    noise = NOISE_SDS * np.hypot(visits.sd[loops.first], visits.sd[loops.last])
     return np.abs(loops.misclosure_mgal) > limit * loops.hours + noise
 
 
@@ -100,7 +99,7 @@ def _loops(result: Reduction, loops: Closures) -> Iterator[Finding]:
 def _scales(result: Reduction, network: Network) -> Iterator[Finding]:
     """An estimated scale absorbs a wrong known value without a trace."""
     meters = network.meters
-    for meter in np.flatnonzero(np.abs(meters.scale - 1) > _CREDIBLE_SCALE + _NOISE_SDS * meters.scale_sd):
+    for meter in np.flatnonzero(np.abs(meters.scale - 1) > _CREDIBLE_SCALE + NOISE_SDS * meters.scale_sd):
         cause = f"the scale of {result.meters[meter]} comes out as {meters.scale[meter]:.4f}, which is far from 1"
         yield Finding(
             "warning", "scale", cause, "Check the known values and the calibration", meter=result.meters[meter]

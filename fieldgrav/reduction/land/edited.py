@@ -52,6 +52,12 @@ def first_readings(readings: EditedReadings) -> Array:
     return by_time[changes(np.maximum.accumulate(readings.station_row[by_time]))]
 
 
+def setup_rows(readings: EditedReadings, row: int) -> Array:
+    """All the rows of a reading's set-up."""
+    number = readings.setup[row]
+    return np.arange(*np.searchsorted(readings.setup, [number, number + 1]))
+
+
 class _Draft:
     """The columns that edits change, while they are being changed."""
 
