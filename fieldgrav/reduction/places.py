@@ -8,8 +8,10 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Progress, first_known, no_progress
 from fieldgrav.errors import DataError
+from fieldgrav.files.grids import egm96
 from fieldgrav.files.tables.station_facts import StationFacts
 from fieldgrav.reduction.model import Places, RawPlaces
+from fieldgrav.survey.parsers import BUILT_IN_GEOID
 from fieldgrav.survey.settings import AnomalySettings, ReadingSettings, places_of
 
 Entered = dict[str, dict[str, Any]]
@@ -54,7 +56,7 @@ def settle_heights(places: RawPlaces, settings: AnomalySettings, folder: Path) -
 
     geoid = places.geoid_m
     if ellipsoidal.any():
-        geoid = first_known(geoid, _geoid_from_setting(settings.geoid, places, folder))
+        geoid = first_known(geoid, geoid_at(settings.geoid, places.latitude, places.longitude, folder))
     lowered = ellipsoidal & np.isfinite(geoid)
     datum[lowered] = "sea"
     settled = replace(
@@ -66,11 +68,14 @@ def settle_heights(places: RawPlaces, settings: AnomalySettings, folder: Path) -
     return Places(**RawPlaces.columns_of(settled), ellipsoidal=ellipsoidal)
 
 
-def _geoid_from_setting(geoid: float | str | None, places: RawPlaces, folder: Path) -> Array | float:
+def geoid_at(geoid: float | str | None, latitude: Array, longitude: Array, folder: Path) -> Array | float:
+    """Metres above the ellipsoid, by the setting `geoid`; NaN where that does not say."""
+    if geoid == BUILT_IN_GEOID:
+        return egm96.geoid_height(latitude, longitude)
     if isinstance(geoid, str):
         from fieldgrav.files.grids.dem import sample_grid
 
-        return sample_grid(located(geoid, folder, "geoid"), places.latitude, places.longitude)
+        return sample_grid(located(geoid, folder, "geoid"), latitude, longitude)
     return np.nan if geoid is None else geoid
 
 

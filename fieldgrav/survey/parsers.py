@@ -11,6 +11,7 @@ from fieldgrav.units import GRAM_PER_CM3
 Parse = Callable[[Any], Any]
 _LIGHTEST, _DENSEST = 500, 8000
 """kg/m³, from firn to ore. The range is narrow enough that g/cm³ cannot be mistaken for it."""
+BUILT_IN_GEOID = "egm96"
 _LARGEST_GEOID = 120
 """Metres. The geoid lies between −107 and 86."""
 _LARGEST_EMBEDDED = 20_000_000
@@ -79,6 +80,8 @@ def file(value: Any) -> str:
 
 
 def geoid(value: Any) -> float | str:
+    if str(value).strip().lower() == BUILT_IN_GEOID:
+        return BUILT_IN_GEOID
     try:
         float(str(value).replace(",", "."))
     except ValueError:

@@ -95,7 +95,7 @@ class AnomalySettings:
         "sea", parsers.choice("sea", "ellipsoid"), "What heights are above, where a table does not say."
     )
     geoid: float | str | None = _setting(
-        None, parsers.geoid, "Geoid height in m, or a grid of it, to bring heights to sea level."
+        None, parsers.geoid, "egm96, a geoid height in m, or a grid of it, to bring heights to sea level."
     )
     height_sd: float = _setting(0.1, within(0, 1e3), "SD in m of heights that state none.")
     terrain_density: float | None = _setting(
@@ -183,7 +183,7 @@ class Settings:
     def files(self) -> list[tuple[str, str]]:
         """The key and the path of each file that a reduction opens."""
         named = [("dem", path) for path in self.terrain.dem]
-        if isinstance(self.anomaly.geoid, str):
+        if isinstance(self.anomaly.geoid, str) and self.anomaly.geoid != parsers.BUILT_IN_GEOID:
             named.append(("geoid", self.anomaly.geoid))
         if self.reading.ephemeris:
             named.append(("ephemeris", self.reading.ephemeris))
