@@ -121,6 +121,16 @@ def supply(reading: Reading, correction: str, listed: float | None, coefficient:
         reading.amend(listed, f"the meter's {correction} correction was off, and was added")
 
 
+def own_tide(tide: float, tide_on: bool, loading: float, loading_on: bool) -> tuple[float, bool]:
+    """The mGal that the meter applied, or else listed, and whether it applied any.
+
+    Its ocean loading goes out with its tide, so that ours is not added on top of it.
+    """
+    if not (tide_on or loading_on):
+        return tide + loading, False
+    return (tide if tide_on else 0) + (loading if loading_on else 0), True
+
+
 def meter_name(context: Context, serial: str) -> str:
     return context.meter or (f"CG6-{serial}" if serial else "CG6")
 

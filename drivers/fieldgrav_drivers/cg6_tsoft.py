@@ -2,7 +2,7 @@
 
 import re
 
-from fieldgrav_drivers.cg6 import meter_name, supply
+from fieldgrav_drivers.cg6 import meter_name, own_tide, supply
 from fieldgrav_drivers.driver import Context, Driver
 from fieldgrav_drivers.lines import BadLine, LineParser, number, optional, scintrex_name, six_field_time
 from fieldgrav_drivers.quantities import (
@@ -49,10 +49,8 @@ class TsoftParser(LineParser):
 
         time = six_field_time([row[name] for name in _TIME])
         time += (value("MilliSec", _MILLISECONDS - 1) or 0) / _MILLISECONDS
-        # The meter's ocean loading goes out with its tide, so that ours is not added on top of it.
         tide, loading = value("TidalCorr", LARGEST_TIDE) or 0, value("LoadCorr", LARGEST_TIDE) or 0
-        parts = [(tide, enabled("Tidal")), (loading, enabled("Ocean Load"))]
-        applied = any(on for _, on in parts)
+        meter_tide, applied = own_tide(tide, enabled("Tidal"), loading, enabled("Ocean Load"))
         serial = scintrex_name(self._header.get("Meter", "")[:20])
         located = bool(value("GPSFixQuality"))
         height = value("InstHeight", _HIGHEST_METER)
@@ -69,7 +67,7 @@ class TsoftParser(LineParser):
             tilt_x=value("XLevel"),
             tilt_y=value("YLevel"),
             temperature=value("SensorTemp"),
-            meter_tide=sum(part for part, on in parts if on or not applied),
+            meter_tide=meter_tide,
             tide_applied=applied,
             tide_latitude=value("Latitude", 90),
             tide_longitude=value("Longitude", 360),

@@ -1,5 +1,9 @@
-"""Giving a date to fixes that have only a time of day."""
+"""Giving a date to fixes that have only a time of day, or a date that is 1,024 weeks early."""
 
+from datetime import date, timedelta
+
+from fieldgrav_drivers.driver import Context
+from fieldgrav_drivers.gps_time import ROLLOVER, WEEK
 from fieldgrav_drivers.quantities import DAY, HOUR
 from fieldgrav_drivers.records import Fix, Record, Remark
 
@@ -9,6 +13,33 @@ _RESOLUTION = 0.0005
 """Seconds. Times are kept to a millisecond."""
 _LONG_GAP = 6 * HOUR
 """Seconds. After a gap this long, a date that nothing confirms is remarked on."""
+_LONGEST_LOG = 100 * DAY
+"""Seconds from the first day, within which a date that was moved on by whole rollovers is taken to be right."""
+
+
+class GivenDate:
+    """What `--date` does to a log that has dates of its own: it mends a week rollover, or is said to be unused."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._told = False
+        self._is_first = True
+
+    def applied(self, moment: float) -> tuple[float, list[Record]]:
+        """A time from the log as it is to be used, and a remark the first time that one is due."""
+        given, is_first, self._is_first = self._context.date, self._is_first, False
+        if given is None:
+            return moment, []
+        shift = round((given - moment) / ROLLOVER) * ROLLOVER
+        if shift > 0 and abs(moment + shift - given) < _LONGEST_LOG:
+            self._context.asked.add("date")
+            told, self._told = self._told, True
+            text = f"its dates are {shift // WEEK:,} weeks before --date, a GPS week rollover, and were moved on"
+            return moment + shift, [] if told else [Remark(text)]
+        if is_first and moment // DAY != given // DAY:
+            first = date(1970, 1, 1) + timedelta(seconds=moment)
+            return moment, [Remark(f"--date is not used for this log, which has its own dates from {first}")]
+        return moment, []
 
 
 class Calendar:

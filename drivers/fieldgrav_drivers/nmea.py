@@ -6,11 +6,13 @@ from datetime import date, time
 from typing import Any
 
 from fieldgrav_drivers.driver import Context, Driver, FormatError
-from fieldgrav_drivers.fix_dates import Calendar
+from fieldgrav_drivers.fix_dates import Calendar, GivenDate
 from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, midnight, without_checksum
 from fieldgrav_drivers.quantities import DAY, HOUR, LARGEST_NUMBER, MINUTE
 from fieldgrav_drivers.records import Fix, Record, Remark
 
+PPP, PPP_UNSETTLED = 106, 107
+"""Our own codes for precise point positioning, for which NMEA has none."""
 QUALITY = {
     1: ("autonomous", 5.0),
     2: ("differential", 1.5),
@@ -18,6 +20,8 @@ QUALITY = {
     4: ("RTK fixed", 0.03),
     5: ("RTK float", 0.5),
     9: ("SBAS", 2.0),
+    PPP: ("PPP", 0.15),
+    PPP_UNSETTLED: ("PPP, not converged", 1.0),
 }
 """GGA's quality code: its name, and a typical error of the height in metres.
 
@@ -47,6 +51,7 @@ class NmeaParser(LineParser):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._calendar = Calendar()
+        self._given_date = GivenDate(context)
         self._laptop_ahead = 0.0
         """On a port, the laptop's clock less the receiver's when the date was last known."""
         self._last_full = math.nan
@@ -92,7 +97,8 @@ class NmeaParser(LineParser):
         if message.status != "A" or not isinstance(message.date, date):
             return []
         moment = midnight(message.date.year, message.date.month, message.date.day) + seconds
-        records = self._set_date(moment)
+        moment, records = self._given_date.applied(moment)
+        records += self._set_date(moment)
         if (seconds - self._last_full) % DAY < _FULL_FIX_LASTS:
             return records
         # Receivers older than version 2.3 of the standard send no mode.
@@ -128,8 +134,9 @@ class NmeaParser(LineParser):
         return records
 
     def _set_date(self, moment: float) -> list[Record]:
+        moment, remarks = self._given_date.applied(moment)
         self._laptop_ahead = self.context.now - moment
-        return self._calendar.set(moment)
+        return remarks + self._calendar.set(moment)
 
     def _earliest(self) -> float | None:
         """On a port the laptop's clock shows how many days a gap lasted, even if it is set wrongly."""

@@ -6,6 +6,10 @@ KNOT = 1852 / 3600
 """In m/s."""
 UNCORRECTED = "lacks the meter's"
 """Starts the note on a reading from which one of the meter's own corrections is missing."""
+REFRESHED = "readings of this set-up before the meter's GPS refreshed: "
+"""In a reading's note, before a count. So many readings before it belong to its station and its position."""
+UNSTATED_GEOID = 9999.0
+"""As a fix's `separation`: its altitude is above sea level, by a geoid whose height the file does not give."""
 
 
 @dataclass(slots=True)
@@ -61,7 +65,10 @@ class Reading:
 
 @dataclass(slots=True)
 class Fix:
-    """A GNSS position of the antenna. `altitude` + `separation` is the ellipsoidal height."""
+    """A GNSS position of the antenna. `altitude` + `separation` is the ellipsoidal height.
+
+    With no separation the altitude is itself ellipsoidal. See also `UNSTATED_GEOID`.
+    """
 
     time: float
     latitude: float
