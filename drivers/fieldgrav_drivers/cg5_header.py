@@ -3,17 +3,18 @@
 import re
 from dataclasses import dataclass
 
+from fieldgrav_drivers.cg5_setups import MOVED, Setup
 from fieldgrav_drivers.driver import Context, FormatError
 from fieldgrav_drivers.lines import BadLine, day_start, metres_apart, number
 from fieldgrav_drivers.quantities import CM_PER_METRE, DAY, HOUR
-from fieldgrav_drivers.records import Reading
+from fieldgrav_drivers.records import REFRESHED, Reading
 
 SENSOR_BELOW_TOP = 0.211
 """Metres from the top of the case down to the sensor."""
 _LARGEST_SERIAL = 1e10
 _HOURS_A_DAY = DAY // HOUR
-_MOVED = 30.0
-"""Metres. The meter's own GPS wanders by less than this while it stands still."""
+_MOST_NOTES = 20
+"""Kept for one reading or set-up."""
 _LOWEST_PRESSURE, _HIGHEST_PRESSURE = 500, 1100
 """hPa, from above 5,000 m to below sea level."""
 
@@ -102,6 +103,9 @@ class Notes:
     In the layouts that have no station number a note is `NAME [TOP_ABOVE_GROUND] [TOP_ABOVE_MARK]`,
     heights in cm. A bare number from 500 to 1100 is a pressure in hPa, unless it is whole and the meter
     has moved or has no name yet.
+
+    A row that brings a set-up a new fix stays in it. The rows before it may have been stored already, so its note
+    says how many they are, and the reduction gives them its station and its position.
     """
 
     def __init__(self) -> None:
@@ -111,23 +115,32 @@ class Notes:
         self._pressure: float | None = None
         self._place: tuple[float, float] | None = None
         self._number: str | None = None
+        self._setup = Setup()
 
     def add(self, text: str) -> None:
         if text:
-            self._waiting = [*self._waiting[-20:], text]
+            self._waiting = [*self._waiting[-_MOST_NOTES:], text]
 
     def forget(self) -> None:
         """A note may have been lost: the old name must not pass to the next station."""
         self._name = self._height = self._pressure = None
+        self._setup = Setup()
 
-    def apply(self, reading: Reading, named: bool) -> None:
-        """Fill in a reading. `named` says that its row already gave the station."""
-        if self._has_moved(reading, named):
-            self.forget()
-        for text in self._waiting:
+    def apply(self, reading: Reading, named: bool, in_degrees: bool = False) -> None:
+        """Fill in a reading. `named` says that its row already gave the station, and `in_degrees` that it has a fix."""
+        renamed = not all(_is_pressure(text, bool(self._name)) for text in self._waiting)
+        refreshed = in_degrees and not named and self._setup.refreshes(reading, renamed)
+        fix_lost = in_degrees and reading.latitude is None and self._setup.count > 1
+        self._setup.notes = self._setup.notes[-_MOST_NOTES:] + self._waiting
+        if (self._has_moved(reading, named) and not fix_lost) or refreshed:
+            self._name = self._height = self._pressure = None
+        # Only the set-up's own notes hold at its new position: a name from before it was the last station's.
+        for text in self._setup.notes if refreshed else self._waiting:
             self._read(text, reading.station if named else None)
         if self._waiting:
             reading.note, self._waiting = "; ".join(self._waiting), []
+        if refreshed:
+            reading.annotate(f"{REFRESHED}{self._setup.count - 1}")
         if not named:
             self._name = self._name or reading.station
             reading.station = self._name
@@ -139,7 +152,7 @@ class Notes:
         self._number = reading.station
         if reading.latitude is not None and reading.longitude is not None and not named:
             here = (reading.latitude, reading.longitude)
-            moved = self._place is None or metres_apart(*here, *self._place) > _MOVED
+            moved = self._place is None or metres_apart(*here, *self._place) > MOVED
             if moved or self._waiting:
                 self._place = here
         return moved
@@ -147,16 +160,15 @@ class Notes:
     def _read(self, note: str, row_station: str | None) -> None:
         """Take in one note. `row_station` is None if the row gives no station."""
         first, *rest = note.split()
-        station_known = row_station is not None or self._name
-        if not rest and _may_be_pressure(first) and ("." in first or station_known):
+        if _is_pressure(note, station_known=row_station is not None or bool(self._name)):
             self._pressure = float(first)
         elif row_station in (None, first):
             self._name, self._height, self._pressure = first, _sensor_height(rest), None
 
 
-def _may_be_pressure(word: str) -> bool:
-    is_number = re.fullmatch(r"[0-9]{3,4}(\.[0-9]+)?", word) is not None
-    return is_number and _LOWEST_PRESSURE <= float(word) <= _HIGHEST_PRESSURE
+def _is_pressure(note: str, station_known: bool) -> bool:
+    is_number = re.fullmatch(r"[0-9]{3,4}(\.[0-9]+)?", note) is not None
+    return is_number and _LOWEST_PRESSURE <= float(note) <= _HIGHEST_PRESSURE and ("." in note or station_known)
 
 
 def _sensor_height(words: list[str]) -> float | None:

@@ -154,7 +154,7 @@ class TextParser(LineParser):
         else:
             self._place(reading, float(first), float(second), float(altitude))
         reading.station = name or reading.station
-        self._notes.apply(reading, named=bool(name) or layout == "number")
+        self._notes.apply(reading, named=bool(name) or layout == "number", in_degrees=layout == "degrees")
         self.header.take_out_terrain(reading, float(terrain))
         header = replace(self.header, doubted=True) if self.maybe_cut else self.header
         if day and (header.gmt_diff is not None or self.context.to_utc or self.context.live):

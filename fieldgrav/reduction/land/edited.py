@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from fieldgrav.arrays import Array, Progress, changes, codes, no_progress, no_text, previous
+from fieldgrav.reduction.land.refreshed_fixes import with_refreshed_fixes
 from fieldgrav.reduction.land.selections import Finder
 from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.survey.journal import Edit
@@ -26,7 +27,7 @@ def edited_readings(
     progress: Progress = no_progress,
 ) -> EditedReadings:
     """Apply the edits in their order. The keywords are settings; `whole` is false for the end of a survey."""
-    stored = _in_order(_without_superseded(stored))
+    stored = with_refreshed_fixes(_in_order(_without_superseded(stored)))
     draft = _Draft(stored, station_id, antenna_height)
     edits = [edit for edit in edits if "select" in edit.value]
     if edits:
