@@ -14,6 +14,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.reduction.land.gnss import MARGIN
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.result import Earlier, Reduction
+from fieldgrav.reduction.rollover import on_their_dates
 from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
 from fieldgrav.survey.snapshot import RECORDS, Snapshot
 from fieldgrav.survey.store import Survey
@@ -66,7 +67,8 @@ class LiveReduction:
         if now.state is not before.state:
             new.add("edits")
         if new == {"fixes"} and len(now.readings):
-            first_new_fix = now.fixes.time[len(before.fixes) :].min()
+            new_fixes = now.fixes.take(slice(len(before.fixes), None))
+            first_new_fix = on_their_dates(new_fixes, now.readings.time, now.sources).time.min()
             if first_new_fix >= now.readings.time.max() + now.readings.duration[-1] + _FIXES_MATTER_FOR:
                 return set()
         if "readings" in new:
@@ -162,6 +164,7 @@ class LiveReduction:
         rows = np.flatnonzero(apart < _LATEST_WITHIN)
         rows = rows[readings.meter[rows] == readings.meter[newest]]
         latest = readings.take(np.sort(rows[np.argsort(apart[rows], kind="stable")[:LATEST]]))
+        fixes = on_their_dates(fixes, latest.time, snapshot.sources)
         near = (fixes.time > latest.time.min() - MINUTE) & (fixes.time < latest.time.max() + HOUR)
         if self._index.edits is not snapshot.state.edits:
             self._index = EditIndex(snapshot.state.edits)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from fieldgrav.units import DAY, HOUR, MINUTE
+from fieldgrav_drivers.gps_time import ROLLOVER
 from fieldgrav_drivers.records import Damaged, Fix, Reading, Record, Remark
 from fieldgrav_drivers.transport import PortSettings
 
@@ -87,7 +88,7 @@ class ClockWatch:
         elif _elapsed() - self._jumped > _JUMP_SHOWN:
             alerts["clock jump"] = ""
         if fixes := [record for record in found if isinstance(record, Fix)]:
-            self._gnss_ahead = fixes[-1].time - now
+            self._gnss_ahead = _without_rollover(fixes[-1].time - now)
             self._first_fix = min(self._first_fix, _elapsed())
             matters = self.in_use or _elapsed() - self._first_fix < _MENTION_SHOWN
             alerts["clock laptop"] = _differs("laptop", -self._gnss_ahead) if matters else ""
@@ -114,6 +115,12 @@ def _elapsed() -> float:
     if sys.platform == "win32":
         return time.monotonic()
     return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
+
+
+def _without_rollover(ahead: float) -> float:
+    """Seconds by which GNSS time is ahead. A receiver with a week rollover still has the right time of day."""
+    rest = ahead - round(ahead / ROLLOVER) * ROLLOVER
+    return rest if ahead < 0 and abs(rest) < DAY else ahead
 
 
 def _differs(whose: str, seconds: float) -> str:

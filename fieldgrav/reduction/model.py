@@ -81,6 +81,7 @@ class Setups(TypedTable):
     latitude: Column = column("°", "Of the antenna.")
     longitude: Column = column("°", "Likewise.")
     altitude: Column = column("m", "Above sea level, by the receiver's geoid.")
+    ellipsoidal_m: Column = column("m", "Above the ellipsoid. A log may give only this, or only the altitude.")
     separation: Column = column("m", "The receiver's geoid above the ellipsoid.")
     sd: Column = column("m", "SD of the altitude: that of the kind of fix, or the scatter if it is larger.")
     spread: Column = column("m", "Horizontal scatter of the fixes.")

@@ -18,6 +18,7 @@ from fieldgrav.reduction.land.sites import site
 from fieldgrav.reduction.model import AdjustedStations, Anomalies, Stations
 from fieldgrav.reduction.places import settle_heights
 from fieldgrav.reduction.result import ABSOLUTE, Corrected, Earlier, Reduction
+from fieldgrav.reduction.rollover import rollover_notes
 from fieldgrav.reduction.terrain.hurry import Hurry
 from fieldgrav.reduction.terrain.terms import terrain_terms
 from fieldgrav.survey.snapshot import Snapshot
@@ -62,6 +63,7 @@ def correct_readings(snapshot: Snapshot, progress: Progress = no_progress, whole
     progress("Reducing", 5, _STAGES)
 
     notes = gaps + dial_notes + calibration_notes(readings, state.meters, whole)
+    notes += rollover_notes(snapshot.fixes, readings.time, snapshot.sources)
     return Corrected(snapshot, readings, corrections, places, setups, notes, whole)
 
 

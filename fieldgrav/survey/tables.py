@@ -83,8 +83,8 @@ class Fixes(Measured):
 
     latitude: Column = column("°", "On WGS84.")
     longitude: Column = column("°", "On WGS84.")
-    altitude: Column = column("m", "Above sea level, by the receiver's geoid.")
-    separation: Column = column("m", "The receiver's geoid above the ellipsoid.")
+    altitude: Column = column("m", "Above the receiver's geoid; above the ellipsoid if it has none.")
+    separation: Column = column("m", "That geoid above the ellipsoid; 9999 if a .pos file does not say.")
     quality: Column = column(NUMBER, "NMEA's code for the kind of fix.")
     satellites: Column = column(COUNT, "How many were used.")
     hdop: Column = column(RATIO, "Horizontal dilution of precision.")

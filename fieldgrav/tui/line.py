@@ -12,6 +12,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.anomalies import is_absolute
+from fieldgrav.reduction.rollover import on_their_dates
 from fieldgrav.reduction.track.model import Track
 from fieldgrav.reduction.track.pipeline import line_samples, reduce_track
 from fieldgrav.reduction.track.ties import STILL_REACH, still_readings
@@ -48,6 +49,7 @@ def latest_stretch(snapshot: Snapshot) -> Track | str:
             return rows
 
         own = line_samples(samples.take(wanted(samples.time)), samples.meter[-1])
+        fixes = on_their_dates(fixes, own.time, snapshot.sources)
         track = reduce_track(replace(snapshot, fixes=fixes.take(wanted(fixes.time))), own, ties)
         return track.take(slice(-_WINDOW, None))
     except DataError as error:

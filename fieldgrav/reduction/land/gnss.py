@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Progress, changes, no_progress, spans
+from fieldgrav.arrays import Array, Progress, changes, first_known, no_progress, spans
 from fieldgrav.geodesy import METRES_PER_DEGREE, distance, east_north, wrap
+from fieldgrav.reduction.fix_heights import heights_of
 from fieldgrav.reduction.model import CalibratedReadings, Setups, TrackedReadings
+from fieldgrav.reduction.rollover import on_their_dates
 from fieldgrav.survey.tables import Fixes, Sources
 from fieldgrav_drivers.nmea import QUALITY
 
@@ -76,6 +78,7 @@ def fixes_by_meter(readings: CalibratedReadings, fixes: Fixes, sources: Sources)
     """A meter's fixes are those logged under its name or an earlier one, or with none into the same crew's survey."""
     if not len(fixes) or not len(readings):
         return
+    fixes = on_their_dates(fixes, readings.time, sources)
     if (np.diff(fixes.time) < 0).any():
         fixes = fixes.take(np.argsort(fixes.time, kind="stable"))
     # A source's fixes all bear one name, so the first of each stretch speaks for it.
@@ -104,15 +107,20 @@ def fixes_during(fixes: Fixes, start: Array, duration: Array) -> Array:
     return np.where(np.abs(fixes.time[nearest] - middle) <= np.maximum(duration / 2, MARGIN), nearest, -1)
 
 
-def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Setups:
-    """Of one meter. Each kind of fix, the best first, serves the set-ups that no better kind has."""
+def setup_windows(readings: CalibratedReadings, span: slice) -> tuple[Array, Array]:
+    """For each of one meter's set-ups, the first and the last time at which a fix counts."""
     first = np.flatnonzero(changes(readings.setup[span]))
     time, duration = readings.time[span], readings.duration[span]
     # A meter that integrates gives its own window; a typed reading is an instant.
     margin = np.where(duration[first] >= 2 * MARGIN, 0, MARGIN)
-    start = time[first] - margin
-    end = np.maximum.reduceat(time + duration, first) + margin
+    return time[first] - margin, np.maximum.reduceat(time + duration, first) + margin
 
+
+def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Setups:
+    """Of one meter. Each kind of fix, the best first, serves the set-ups that no better kind has."""
+    first = np.flatnonzero(changes(readings.setup[span]))
+    start, end = setup_windows(readings, span)
+    above_sea, above_ellipsoid = heights_of(fixes)
     parts = []
     waiting = np.ones(len(first), bool)
     for quality in _BEST_FIRST:
@@ -121,26 +129,30 @@ def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Set
             own = fixes.take(of_this_kind)
             low, high = np.searchsorted(own.time, start), np.searchsorted(own.time, end, "right")
             served = waiting & (high > low)
-            parts.append(_means(own, quality, span.start + first[served], low[served], high[served]))
+            heights = above_sea[of_this_kind], above_ellipsoid[of_this_kind]
+            parts.append(_means(own, heights, quality, span.start + first[served], low[served], high[served]))
             waiting &= ~served
     setups = Setups.joined(*parts)
     return setups.take(np.argsort(setups.row))
 
 
-def _means(fixes: Fixes, quality: int, rows: Array, low: Array, high: Array) -> Setups:
-    """Each set-up has the fixes from row `low` to just before row `high`."""
+def _means(fixes: Fixes, heights: tuple[Array, Array], quality: int, rows: Array, low: Array, high: Array) -> Setups:
+    """Each set-up has the fixes from row `low` to just before row `high`. `heights` are from `heights_of`."""
     crosses_180 = np.ptp(fixes.longitude) > 180
     unwrapped = np.unwrap(fixes.longitude, period=360) if crosses_180 else fixes.longitude
     latitude, north_scatter = window_means(fixes.latitude, low, high)
     longitude, east_scatter = window_means(unwrapped, low, high)
-    altitude, up_scatter = window_means(fixes.altitude, low, high)
+    above_sea, above_ellipsoid = heights
+    altitude, up_scatter = window_means(above_sea, low, high)
+    ellipsoidal, ellipsoidal_scatter = window_means(above_ellipsoid, low, high)
     return Setups(
         row=rows,
         latitude=latitude,
         longitude=wrap(longitude),
         altitude=altitude,
-        separation=window_means(fixes.separation, low, high)[0],
-        sd=np.fmax(QUALITY[quality][1], up_scatter),
+        ellipsoidal_m=ellipsoidal,
+        separation=window_means(above_ellipsoid - above_sea, low, high)[0],
+        sd=np.fmax(QUALITY[quality][1], first_known(up_scatter, ellipsoidal_scatter)),
         spread=METRES_PER_DEGREE * np.hypot(north_scatter, east_scatter * np.cos(np.radians(latitude))),
         quality=np.full(len(rows), quality),
         count=high - low,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Progress, group_mean, no_progress, no_text
+from fieldgrav.arrays import Array, Progress, first_known, group_mean, no_progress, no_text
 from fieldgrav.geodesy import wrap
 from fieldgrav.reduction.land.edited import first_readings
 from fieldgrav.reduction.model import RawPlaces, Setups, TrackedReadings
@@ -38,7 +38,7 @@ def places_of_readings(
     progress: Progress = no_progress,
 ) -> RawPlaces:
     """A row for each station that was read."""
-    places = _entered(readings, entered, progress)
+    places = entered_for(readings, entered, progress)
     if len(setups):
         # With a geoid of the user's own, the receiver's is taken out again.
         on_ellipsoid = settings.height_datum == "ellipsoid" or settings.geoid is not None
@@ -55,7 +55,7 @@ def places_of_readings(
     return places
 
 
-def _entered(readings: TrackedReadings, entered: Entered, progress: Progress) -> RawPlaces:
+def entered_for(readings: TrackedReadings, entered: Entered, progress: Progress = no_progress) -> RawPlaces:
     """A station that was not renamed may be entered by its number or as LINE/NUMBER, whichever it is called."""
     first = first_readings(readings)
     names, number = readings.station[first], readings.number[first]
@@ -72,7 +72,7 @@ def _with_gnss(places: RawPlaces, readings: TrackedReadings, setups: Setups, on_
     setups = setups.take(setups.sd <= _NEARLY_AS_GOOD * best_sd[readings.station_row[setups.row]])
 
     station = readings.station_row[setups.row]
-    antenna_height = setups.altitude + setups.separation if on_ellipsoid else setups.altitude
+    antenna_height, datum = _on_one_datum(setups, station, len(places), on_ellipsoid)
     seen = _Sightings(
         station_row=station,
         latitude=setups.latitude,
@@ -83,11 +83,28 @@ def _with_gnss(places: RawPlaces, readings: TrackedReadings, setups: Setups, on_
     source[station] = [f"GNSS {QUALITY[code][0]}" for code in setups.quality.tolist()]
     fix_count = places.fix_count.copy()
     fix_count[station] = np.bincount(station, setups.count)[station]
-    filled = _filled(places, seen, best_sd, "ellipsoid" if on_ellipsoid else "sea", source)
+    filled = _filled(places, seen, best_sd, datum, source)
     return replace(filled, fix_count=fix_count)
 
 
-def _filled(places: RawPlaces, seen: _Sightings, sd: Array | float, datum: str, source: Array | str) -> RawPlaces:
+def _on_one_datum(setups: Setups, station: Array, count: int, on_ellipsoid: bool) -> tuple[Array, Array]:
+    """Each set-up's height on its station's datum, and each station's datum: the one asked for, if its fixes allow.
+
+    A separation that one set-up gives serves the station's others. Without one, heights of the other kind are NaN.
+    """
+    separation = group_mean(station, setups.separation, count)[station]
+    above_sea = first_known(setups.altitude, setups.ellipsoidal_m - separation)
+    above_ellipsoid = first_known(setups.ellipsoidal_m, setups.altitude + separation)
+    if on_ellipsoid:
+        ellipsoidal = np.isfinite(group_mean(station, above_ellipsoid, count))
+    else:
+        ellipsoidal = np.isnan(group_mean(station, above_sea, count))
+    return np.where(ellipsoidal[station], above_ellipsoid, above_sea), np.where(ellipsoidal, "ellipsoid", "sea")
+
+
+def _filled(
+    places: RawPlaces, seen: _Sightings, sd: Array | float, datum: Array | str, source: Array | str
+) -> RawPlaces:
     """The mean of each station's sightings, where it has no position or no height yet."""
     station, count = seen.station_row, len(places)
     # Longitudes are averaged as offsets from one of them, which also works across 180°.

@@ -60,6 +60,7 @@ TRACK = (
     Track.gap,
     Track.file_eotvos_mgal,
     Track.file_free_air_anomaly_mgal,
+    Track.height_datum,
 )
 PLACES = (
     *PLACE,

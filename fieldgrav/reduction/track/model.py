@@ -12,6 +12,8 @@ class Navigation(TypedTable):
     latitude: Column = column("°", "On WGS84.")
     longitude: Column = column("°", "On WGS84.")
     height_m: Column = column("m", "An aircraft's height; 0 for a ship.")
+    height_datum: Column = column(TEXT, "What the height is above: sea or ellipsoid.")
+    geoid_m: Column = column("m", "The geoid that brought ellipsoidal heights to sea level; 0 if none did.")
     east_m_s: Column = column("m/s", "Velocity to the east.")
     north_m_s: Column = column("m/s", "Velocity to the north.")
 

@@ -17,6 +17,8 @@ from fieldgrav.geodesy import MGAL, SEA_WATER
 from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.calibrations import Entries, periods
 from fieldgrav.reduction.places import kernel_of
+from fieldgrav.reduction.rollover import on_their_dates, rollover_notes
+from fieldgrav.reduction.track.heights import on_one_datum
 from fieldgrav.reduction.track.model import Navigation, Terms, Track
 from fieldgrav.reduction.track.navigation import is_flying, navigate
 from fieldgrav.reduction.track.ties import Tie, tie_offsets
@@ -56,14 +58,19 @@ def line_samples(samples: Samples, meter: str | None = None) -> Samples:
 def reduce_track(snapshot: Snapshot, samples: Samples, ties: list[Tie]) -> Track:
     """`samples` are from `line_samples`. The snapshot gives the fixes, the calibration and the settings."""
     settings = snapshot.settings
-    navigation = navigate(samples, snapshot.fixes)
+    for note in rollover_notes(snapshot.fixes, samples.time, snapshot.sources):
+        warn(str(note))
+    navigation = navigate(samples, on_their_dates(snapshot.fixes, samples.time, snapshot.sources))
     flying = is_flying(navigation, settings.track.platform)
     if not flying:
-        navigation = replace(navigation, height_m=np.zeros(len(samples)))
+        navigation = replace(
+            navigation, height_m=np.zeros(len(samples)), height_datum=np.full(len(samples), "sea", object)
+        )
     elif np.isnan(navigation.height_m).all():
         raise DataError(
             "an aircraft's line needs heights. Add a height column or its NMEA log, or give --platform ship"
         )
+    navigation = on_one_datum(navigation, settings.anomaly.geoid, snapshot.folder)
 
     reading = samples.value * _scale(samples.time, snapshot.state.meters.get(samples.meter[0], {}))
     unfiltered = _terms(navigation, samples, reading, settings.anomaly, settings.track.lag, flying)
@@ -107,11 +114,13 @@ def _terms(
 ) -> Terms:
     time, latitude, height = navigation.time, navigation.latitude, navigation.height_m
     lagged, acceleration = reading.copy(), np.zeros(len(time))
+    # The geoid's undulations are no motion of the aircraft.
+    flown = height + navigation.geoid_m
     for span in spans(navigation.stretch):
         if lag:
             lagged[span] = np.interp(time[span] + lag, time[span], reading[span], np.nan, np.nan)
         if flying:
-            acceleration[span] = -MGAL * filtering.vertical_acceleration(time[span], height[span])
+            acceleration[span] = -MGAL * filtering.vertical_acceleration(time[span], flown[span])
 
     # An aircraft's depth is that of the sea beneath it, if any; the air between holds no slab.
     at_the_meter = reduction_terms(latitude, height, settings.density, settings.standard, settings.normal)
