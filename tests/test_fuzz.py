@@ -12,7 +12,7 @@ import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.acquisition.channel import DRIVER_FAULT, Channel
 from fieldgrav.corrections.hammer import inner_ring
-from fieldgrav.files.tables import sheets
+from fieldgrav.files.tables.forms.text import MAX_FILE
 from fieldgrav.tui.entries import position_entry
 from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_simulators import catalogue
@@ -187,7 +187,7 @@ def test_what_is_typed():
 
 def test_limits():
     with open("huge.txt", "wb") as file:
-        file.truncate(sheets.MAX_FILE + 1)
+        file.truncate(MAX_FILE + 1)
     write("long.csv", "station,time,reading\n" + "9" * 200_000)
     write("vast.asc", "ncols 90000\nnrows 90000\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3\n")
     for use, name, message in (

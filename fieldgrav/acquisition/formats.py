@@ -8,9 +8,12 @@ from typing import Any
 from fieldgrav.acquisition.resaved import HEAD, respell
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, quoted, some
-from fieldgrav.files.tables import books, sheets, stations, time_cells, times
+from fieldgrav.files.tables import account, times
+from fieldgrav.files.tables.forms.text import decode, wide_encoding
 from fieldgrav.files.tables.idle_options import idle_for_table
+from fieldgrav.files.tables.kinds import balances, books, lines, logs, moments, places, stations
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.table import Table
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS
@@ -19,8 +22,13 @@ _PIECE = 1 << 20
 """Bytes that a driver gets at a time, so that progress shows and memory stays small."""
 _BATCH = 20_000
 """Records of a table, likewise."""
-_UNUSED_NAMED = 12
-_TABLES = {"book": "field book", "torsion": "torsion balance sheet", "track": "table of a line under way"}
+_READERS = {"book": books.book_readings, "torsion": balances.beam_readings, "track": lines.line_samples}
+_TITLES = {
+    "book": "field book",
+    "torsion": "torsion balance sheet",
+    "track": "table of a line under way",
+    "stations": "table of stations",
+}
 
 
 @dataclass
@@ -28,6 +36,8 @@ class Parsed:
     format: str
     title: str
     batches: Iterator[list[Record]]
+    table: Table | None = None
+    """If it is a typed table."""
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Positions that a field book gives beside its readings; complete once the batches have been read."""
     idle: dict[str, str] = field(default_factory=dict)
@@ -40,10 +50,7 @@ def driver_context(options: ReadOptions, live: bool = False) -> Context:
 
         return longman_tide(moments, latitude, longitude).tolist()  # type: ignore[arg-type]
 
-    try:
-        date = time_cells.parse_date(options.date, options.date_order) if options.date else None
-    except ValueError as error:
-        raise DataError(f"--date: {error}") from None
+    date = moments.first_day(options.date, options.date_order) if options.date else None
     convert = times.to_utc(options.tz, options.dst or ("order" if live else None)) if options.tz else None
     return Context(options.meter, convert, date, tide, live)
 
@@ -53,8 +60,8 @@ def parse(name: str, data: bytes, options: ReadOptions, progress: Progress = no_
         raise DataError(f"there is no format {options.format!r}. Give one of table, {', '.join(DRIVERS)}")
     context = driver_context(options)
     text = data.removeprefix(b"\xef\xbb\xbf")
-    if sheets.wide_encoding(data):
-        text = sheets.decode(name, data).encode()
+    if wide_encoding(data):
+        text = decode(name, data).encode()
     if options.format != "table" and not options.columns:
         driver = DRIVERS[options.format] if options.format else _recognised(text[:HEAD])
         if driver is None and (resaved := respell(name, data, options)):
@@ -70,28 +77,29 @@ def _recognised(head: bytes) -> Driver | None:
 
 
 def _tabled(name: str, data: bytes, options: ReadOptions, progress: Progress) -> Parsed:
-    table = books.book_table(name, data, options)
-    kind = books.kind_of(table)
-    has_times = "time" in table or "date" in table
-    has_positions = "latitude" in table or "easting" in table
-    if has_positions and not has_times and kind != "torsion":
-        raise DataError(f"{name} has positions and no times. Load it with `fieldgrav stations SURVEY {quoted(name)}`")
+    table = logs.log_table(name, data, options)
+    kind = logs.kind_of(table)
 
     def batches() -> Iterator[list[Record]]:
-        reader = {"book": books.book_readings, "torsion": books.beam_readings, "track": books.line_samples}[kind]
-        found: Iterator[Any] = reader(table)
+        if kind == "stations":
+            remedy = f"Load it with `fieldgrav stations SURVEY {quoted(name)}`"
+            if "reading" in table:
+                remedy += ", or say which column has the time with --column time=HEADING"
+            if table.layout.other_sheets:
+                remedy += f". Its other sheets, for --sheet, are {some(table.layout.other_sheets)}"
+            raise DataError(f"{name} has positions and no times. {remedy}")
+        found: Iterator[Any] = _READERS[kind](table)
         done = 0
         while batch := list(islice(found, _BATCH)):
             yield batch
             done += len(batch)
             progress(f"Reading {name}", min(done, len(table.rows)), len(table.rows))
-        if kind != "track" and any(column in table for column in stations.PLACE):
+        if kind != "track" and any(column in table for column in places.PLACE):
             parsed.stations = stations.by_station(table, stations.read_stations(table))
         parsed.idle = idle_for_table(table, kind)
-        unused = [f"columns not used: {some(table.unused(), _UNUSED_NAMED)}"] if table.unused() else []
-        yield [Remark(text) for text in dict.fromkeys(table.remarks + unused)]
+        yield [Remark(text) for text in account.notes(table)]
 
-    parsed = Parsed("table", _TABLES[kind], batches())
+    parsed = Parsed("table", _TITLES[kind], batches(), table)
     return parsed
 
 

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fieldgrav.acquisition import remembered
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.errors import DataError, quoted
 from fieldgrav.files.tables.blq import read_blq
+from fieldgrav.files.tables.forms.gdf2 import with_definitions
+from fieldgrav.files.tables.forms.text import wide_encoding
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.files.tables.sheets import read_bytes, wide_encoding
 from fieldgrav.files.tables.times import iso
 from fieldgrav.survey import journal, records
 from fieldgrav.survey.connections import is_survey
@@ -66,15 +68,20 @@ class Summary:
         return lines + [text if times == 1 else f"{times} rows: {text}" for text, times in self.remarks.items()]
 
 
-def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress: Progress = no_progress) -> Summary:
+def is_blq(data: bytes) -> bool:
+    return data[:1000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff \t\r\n").startswith("$$")
+
+
+def import_file(survey: Survey, path: str | Path, typed: ReadOptions, progress: Progress = no_progress) -> Summary:
     if is_survey(path):
         raise DataError(f"{path} is a survey. Join surveys with `fieldgrav merge`")
-    name, data = str(path), read_bytes(path)
+    name, data = str(path), with_definitions(path)
+    options, recalled = remembered.recalled(survey, "import", name, data, typed)
     given = options.given()
     uid = hashlib.sha256(data).hexdigest() + ":" + hashlib.sha256(json.dumps(given).encode()).hexdigest()[:8]
     with survey.transaction():
         again = bool(survey.rows("SELECT 1 FROM sources WHERE uid = ?", [uid]))
-        if data[:1000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff \t\r\n").startswith("$$"):
+        if is_blq(data):
             kept = parse_setting("blq", name)
             summary = Summary(name, "BLQ ocean loading", rows=len(read_blq(kept)))
             summary.new = summary.rows * journal.restate(
@@ -86,7 +93,7 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
         source = records.add_source(survey, uid, "file", Path(name).name, parsed.format, given)
         for number, start in enumerate(() if again else range(0, len(data), _PIECE)):
             records.add_raw(survey, source, number, time.time(), "data", data[start : start + _PIECE])
-        summary = Summary(name, parsed.title)
+        summary = Summary(name, parsed.title, remarks=Counter([recalled] if recalled else []))
         for batch in parsed.batches:
             summary.count(batch)
             new = records.add_records(survey, source, batch, options.meter)
@@ -98,7 +105,9 @@ def import_file(survey: Survey, path: str | Path, options: ReadOptions, progress
             raise DataError(f"{name} looks like {parsed.title}, but nothing could be read: {why}. Export it again")
         if any(parsed.stations.values()) and not again:
             journal.restate(survey, "stations", parsed.stations, f"positions from {Path(name).name}")
-    warn_of_idle(parsed.idle)
+        if parsed.table:
+            remembered.remember(survey, "import", parsed.table, parsed.idle)
+    warn_of_idle({option: why for option, why in parsed.idle.items() if option in typed.given()})
     return summary
 
 

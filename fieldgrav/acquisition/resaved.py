@@ -2,10 +2,13 @@
 
 import re
 
-from fieldgrav.errors import DataError
-from fieldgrav.files.tables import sheets, time_cells
-from fieldgrav.files.tables.layout import find_layout
-from fieldgrav.files.tables.numbers import BadCell
+from fieldgrav.errors import DataError, warn
+from fieldgrav.files.tables.cells.clocks import split_stamp
+from fieldgrav.files.tables.cells.dates import UnclearDate, day_in, is_date, order_of
+from fieldgrav.files.tables.forms.layout import find_layout
+from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.forms.text import decode, wide_encoding
+from fieldgrav.files.tables.forms.workbooks import is_workbook
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.times import iso
 from fieldgrav_drivers.driver import Driver
@@ -29,8 +32,8 @@ Cell = tuple[int, int]
 
 def respell(name: str, data: bytes, options: ReadOptions) -> tuple[Driver, bytes] | None:
     """A meter's file that went through a spreadsheet, respelled with tabs, points and ISO dates."""
-    if not sheets.is_workbook(data):
-        data = sheets.decode(name, data, options.encoding or sheets.wide_encoding(data) or "latin-1").encode()
+    if not is_workbook(data):
+        data = decode(name, data, options.encoding or wide_encoding(data) or "latin-1").encode()
         data = data.removeprefix("ï»¿".encode())
         if not any(_is_mostly_numbers(line) for line in data[:HEAD].splitlines()[:200]):
             return None
@@ -68,11 +71,11 @@ def _plain(cell: str) -> str:
     time = _TIME.fullmatch(cell)
     if not time or int(time[1]) > (_LAST_HOUR_WITH_PM if time[2] else _LAST_HOUR):
         return cell
-    stamp = time_cells.split_stamp(re.sub(r":([6-9]\d)", ":00", cell))
+    stamp = split_stamp(re.sub(r":([6-9]\d)", ":00", cell))
     return iso(stamp.seconds or 0).partition("T")[2].removesuffix("Z")
 
 
-def _as_text(rows: sheets.Rows, days: dict[Cell, str]) -> bytes:
+def _as_text(rows: Rows, days: dict[Cell, str]) -> bytes:
     """The rows with those dates put in, each on its own line so that messages can name it."""
     last_line, _ = rows[-1]
     lines = [""] * last_line
@@ -81,21 +84,19 @@ def _as_text(rows: sheets.Rows, days: dict[Cell, str]) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _iso_days(name: str, rows: sheets.Rows, dates: list[Cell], options: ReadOptions) -> dict[Cell, str]:
+def _iso_days(name: str, rows: Rows, dates: list[Cell], options: ReadOptions) -> dict[Cell, str]:
     written = [rows[row][1][column].removesuffix("T00:00:00") for row, column in dates]
 
-    def refusal(number: int, error: ValueError) -> DataError:
-        row, _ = dates[number]
-        return DataError(f"{name}, line {rows[row][0]}: {error}")
-
-    try:
-        order = time_cells.date_order(written, options.date_order)
-    except BadCell as error:
-        raise refusal(error.row, error) from None
     days = {}
-    for number, cell in enumerate(written):
+    order = options.date_order
+    for place, cell in zip(dates, written, strict=True):
         try:
-            days[dates[number]] = time_cells.iso_day(time_cells.parse_date(cell, order))
+            if not order:
+                order, doubt = order_of(dict.fromkeys(filter(is_date, written)))
+                if doubt:
+                    warn(f"{name}: {doubt}")
+            days[place] = str(day_in(cell, order))
         except ValueError as error:
-            raise refusal(number, error) from None
+            row, _ = dates[written.index(error.cell)] if isinstance(error, UnclearDate) else place
+            raise DataError(f"{name}, line {rows[row][0]}: {error}") from None
     return days

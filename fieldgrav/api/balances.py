@@ -12,9 +12,9 @@ from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.api.opening import as_snapshot
 from fieldgrav.api.sources import Request, request
 from fieldgrav.errors import DataError, no_effect
-from fieldgrav.files.tables import limits
-from fieldgrav.files.tables import stations as station_files
+from fieldgrav.files.tables import account, limits
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
+from fieldgrav.files.tables.kinds import stations as station_files
 from fieldgrav.files.tables.options import ReadOptions, split_options
 from fieldgrav.reduction.output import layouts
 from fieldgrav.reduction.output.frames import frame
@@ -83,6 +83,7 @@ def torsion(
     if stations is not None:
         opened = open_table(stations, ReadOptions(crs=reading.crs, height_unit=reading.height_unit))
         snapshot = snapshot.with_stations(station_files.by_station(opened, station_files.read_stations(opened)))
+        account.tell(opened, station_files.OF_GRAVITY)
         used = opened.options.given().keys() - idle_for_table(opened, "stations").keys()
         idle = {name: why for name, why in idle.items() if name not in used}
     if tie is not None:

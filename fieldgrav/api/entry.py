@@ -6,15 +6,21 @@ from typing import Unpack
 
 import numpy as np
 
-from fieldgrav.api.common import PathLike, checked, read_options
+from fieldgrav.acquisition import remembered
+from fieldgrav.api.common import PathLike, checked, read_options, tell
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.corrections.hammer import inner_ring
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.tables import stations as station_files
+from fieldgrav.files.tables import account
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
-from fieldgrav.files.tables.sheets import read_bytes
+from fieldgrav.files.tables.kinds import bases as base_files
+from fieldgrav.files.tables.kinds import stations as station_files
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.station_facts import StationFacts
-from fieldgrav.reduction.source import Source, open_table
+from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import SIZES
+from fieldgrav.reduction.plausibility import stray_findings
+from fieldgrav.reduction.source import Source, contents
 from fieldgrav.survey import journal
 from fieldgrav.survey.state import fold, without_base
 from fieldgrav.survey.store import Survey
@@ -49,9 +55,12 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
     >>> fieldgrav.load_stations("day1.sqlite", pd.DataFrame({"station": ["101"], "height (ft)": [460]}))
     1
     """
-    opened = open_table(table, read_options(options))
-    found = station_files.by_station(opened, station_files.read_stations(opened))
+    typed = read_options(options)
+    opened = _opened(survey, "stations", table, typed)
+    rows = station_files.read_stations(opened)
+    found = station_files.by_station(opened, rows)
     if not any(found.values()):
+        account.tell(opened)
         raise DataError(f"{opened.name} has no position, height, gradient or terrain column. Name them with --column")
     for items in found.values():
         inner_ring(items.get("inner_zones", ""))  # For its error, before anything is stored.
@@ -61,16 +70,28 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
             items.setdefault("height_datum", None)
         if any(item in items for item in station_files.TERRAIN_ITEMS):
             items.setdefault("terrain_density_kg_m3", None)
-    warn_of_idle(idle_for_table(opened, "stations"))
-    with Survey(survey, create=True) as store:
+    with Survey(survey, create=True) as store, store.transaction():
+        _finish_with(store, "stations", opened, typed)
         journal.restate(store, "stations", found, f"load {len(found)} stations from {Path(opened.name).name}")
         _warn_if_renamed(store, found)
-    remarks = list(opened.remarks)
-    if opened.unused():
-        remarks.append(f"columns not used: {some(opened.unused(), 12)}")
-    if remarks:
-        warn(f"{opened.name}: {'; '.join(remarks)}")
+    account.tell(opened, station_files.OF_GRAVITY)
+    tell(stray_findings(rows.station, rows.latitude, rows.longitude))
     return len(found)
+
+
+def _opened(survey: PathLike, purpose: str, source: Source, typed: ReadOptions) -> Table:
+    """A table of `stations` or of `bases`, read with any options that the survey remembers for its headings."""
+    name, data = contents(source)
+    options, note = remembered.recalled(survey, purpose, name, data, typed)
+    table = (base_files.base_table if purpose == "bases" else station_files.station_table)(name, data, options)
+    table.remarks += [note] if note else []
+    return table
+
+
+def _finish_with(store: Survey, purpose: str, table: Table, typed: ReadOptions) -> None:
+    idle = idle_for_table(table, "stations")
+    remembered.remember(store, purpose, table, idle)
+    warn_of_idle({option: why for option, why in idle.items() if option in typed.given()})
 
 
 def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) -> None:
@@ -98,8 +119,7 @@ def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) ->
     station = str(station).strip()
     if not station:
         raise DataError("the base has no name. Give the station as it is spelled in `readings`")
-    if abs(gravity) > _LARGEST_RELATIVE and not _EARTHS_GRAVITY[0] < gravity < _EARTHS_GRAVITY[1]:
-        warn(f"{gravity:.10g} mGal is not the Earth's gravity, which is about 980000. Check its digits")
+    _warn_if_unearthly(station, gravity)
     with Survey(survey, create=True) as store:
         value = {"typed": {"gravity": gravity, "sd": sd}}
         journal.restate(store, "bases", {station: value}, f"base {station} = {gravity:.4f}")
@@ -154,25 +174,37 @@ def load_bases(survey: PathLike, table: PathLike, **options: Unpack[ReadKeywords
     >>> fieldgrav.load_bases("day1.sqlite", "bases.csv")
     1
     """
-    opened = station_files.base_table(str(table), read_bytes(table), read_options(options))
-    rows = station_files.read_bases(opened)
-    warn_of_idle(idle_for_table(opened, "stations"))
-    for remark in dict.fromkeys(opened.remarks):
-        warn(f"{table}: {remark}")
+    typed = read_options(options)
+    opened = _opened(survey, "bases", table, typed)
+    rows = base_files.read_bases(opened)
+    account.tell(opened)
     if len(set(rows.station)) < len(rows):
         raise DataError(f"{table} lists a station twice. Keep one value for each")
     values, gradients = {}, {}
     for row, name in enumerate(rows.station):
+        _warn_if_unearthly(name, rows.gravity_mgal[row])
         sd = float(np.nan_to_num(rows.gravity_sd_mgal[row]))
         values[name] = {"typed": {"gravity": float(rows.gravity_mgal[row]), "sd": sd}}
         terms = (StationFacts.gradient_mgal_m, StationFacts.gradient2_mgal_m2)
         gradients[name] = {term.heading: float(term.of(rows)[row]) for term in terms if np.isfinite(term.of(rows)[row])}
     with Survey(survey, create=True) as store, store.transaction():
+        _finish_with(store, "bases", opened, typed)
         if any(gradients.values()):
             journal.restate(store, "stations", gradients, f"gradients from {Path(table).name}")
         journal.restate(store, "bases", values, f"bases from {Path(table).name}")
         _warn_if_renamed(store, rows.station)
     return len(rows)
+
+
+def _warn_if_unearthly(station: str, gravity: float) -> None:
+    low, high = _EARTHS_GRAVITY
+    if abs(gravity) > _LARGEST_RELATIVE and not low < gravity < high:
+        warn(f"{station}: {gravity:.10g} mGal is not the Earth's gravity, which is about 980000. Check its digits")
+    for unit in ("Gal", "m/s²"):
+        if low < gravity * SIZES[unit] < high:
+            warn(
+                f"{station}: {gravity:.10g} is taken as a relative value in mGal, though it fits the Earth's in {unit}"
+            )
 
 
 def _renamed(store: Survey) -> dict[str, str]:

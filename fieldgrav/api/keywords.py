@@ -114,7 +114,8 @@ class ReadKeywords(TypedDict, total=False):
     format
         table or a driver's name, in place of detection.
     columns
-        Which column is which, by heading or by number from 1, as in `{"station": "Punkt"}`.
+        Which column is which, by heading or by number from 1, as in `{"station": "Punkt"}`. A unit or a form may
+        follow a colon, as in `{"height": "4:ft"}`.
     """
 
     meter: _Word

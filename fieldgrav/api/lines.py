@@ -72,9 +72,11 @@ def track(
     warn_of_idle(idle)
     uses = relevance.TRACK - {"density"} if show == "crossovers" else relevance.TRACK
     why = f"a line's {show} do not depend on that"
-    relevance.note_idle(overrides, settings, uses, why, _lacking(samples, settings.reading.tide))
-
     reduced = reduce_track(snapshot, samples, still_readings(settings.track.still, reading.tz))
+    lacking = _lacking(samples, settings.reading.tide)
+    if not reduced.geoid_m.any():
+        lacking["geoid"] = "no height is ellipsoidal"
+    relevance.note_idle(overrides, settings, uses, why, lacking)
     return frame(crossovers(reduced)) if show == "crossovers" else frame(reduced, layouts.TRACK)
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from fieldgrav.api.common import PathLike, checked, read_options
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.tables import limits
+from fieldgrav.files.tables import account, limits
+from fieldgrav.files.tables.forms.text import read_bytes
+from fieldgrav.files.tables.forms.workbooks import is_workbook
 from fieldgrav.files.tables.idle_options import warn_of_idle
-from fieldgrav.files.tables.meter_tables import read_meter_table
+from fieldgrav.files.tables.kinds.meter_tables import meter_table, read_meter_table
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.files.tables.sheets import is_workbook, read_bytes
 from fieldgrav.files.tables.times import has_zone, iso, parse_moment
 from fieldgrav.reduction.calibrations import table_faults
 from fieldgrav.survey import journal
@@ -127,7 +128,9 @@ def set_meter(
 
 
 def _checked_table(path: PathLike, meter: str, reading: ReadOptions) -> list[list[float | None]]:
-    rows = read_meter_table(str(path), read_bytes(path), meter, reading)
+    table = meter_table(str(path), read_bytes(path), meter, reading)
+    rows = read_meter_table(table)
+    account.tell(table)
     faults = table_faults(rows)
     if faults:
         warn(f"{path}: {'; '.join(faults)}. Readings in those rows are not converted; check the maker's sheet")

@@ -7,8 +7,8 @@ from dataclasses import replace
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.files.tables.sheets import read_bytes
 from fieldgrav.survey import columns
 from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
@@ -25,13 +25,13 @@ def as_snapshot(paths: Sequence[PathLike], options: ReadOptions) -> tuple[Snapsh
     found: list[Record] = []
     for number, path in enumerate(paths):
         if is_survey(path) and number:
-            raise DataError(f"{path} is a survey. Give an NMEA log with --nav, or merge the two surveys")
+            raise DataError(f"{path} is a survey. Give a GNSS log with --nav, or merge the two surveys")
         if is_survey(path):
             snapshot = read_snapshot(path, progress())
             idle = dict.fromkeys(options.given(), f"{path} is a survey, whose files have been read already")
             continue
         own_options = ReadOptions(date=options.date, date_order=options.date_order) if number else options
-        parsed = parse(str(path), read_bytes(path), own_options, progress())
+        parsed = parse(str(path), with_definitions(path), own_options, progress())
         own = [record for batch in parsed.batches for record in batch]
         _tell_of(path, own)
         if not number:

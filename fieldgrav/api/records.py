@@ -46,7 +46,10 @@ def import_files(survey: PathLike, *files: PathLike, **options: Unpack[ReadKeywo
     reading = read_options(options)
     with Survey(survey, create=True) as store:
         found = [importer.import_file(store, path, reading, progress()) for path in files]
+    return summary_table(found)
 
+
+def summary_table(found: list[importer.Summary]) -> pd.DataFrame:
     def to_the_second(times: list[float]) -> pd.DatetimeIndex:
         return stamps(np.where(np.isfinite(times), np.round(times), np.nan))
 

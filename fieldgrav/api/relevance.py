@@ -31,7 +31,7 @@ TERRAIN = (_group("terrain") - ISOSTASY) | {"density", "terrain_density"}
 STATIONS = GRAVITY | FORMULAS | TERRAIN | ISOSTASY | {"height_sd"}
 _NOT_IN_FINDINGS = FORMULAS | {"min_readings", "surface", "accuracy", "inner", "crust_thickness", "mantle_density"}
 FINDINGS = (STATIONS | _group("check")) - _NOT_IN_FINDINGS
-TRACK = _group("track") | FORMULAS | {"tide", "ephemeris", "density"}
+TRACK = _group("track") | FORMULAS | {"tide", "ephemeris", "density", "geoid"}
 
 OF_COLUMN = {
     "height_m": PLACES,

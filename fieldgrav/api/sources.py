@@ -6,6 +6,7 @@ from typing import Any
 from fieldgrav.api import relevance
 from fieldgrav.api.common import limits_at_work, progress
 from fieldgrav.errors import counted, some, warn
+from fieldgrav.files.tables import account
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.reduction.source import Reduced, Source, is_survey_source, open_table, station_anomalies
@@ -42,8 +43,7 @@ def request(source: Source, reading: ReadOptions, overrides: dict[str, Any], nee
         return Request(_judged(station_anomalies(source, reading, overrides, progress(), needs)), overrides, idle)
     table = open_table(source, reading)
     found = station_anomalies(table, reading, overrides, progress(), needs)
-    for remark in dict.fromkeys(table.remarks):
-        warn(f"{table.name}: {remark}")
+    account.tell(table)
     return Request(found, overrides, idle_for_table(table, "stations"))
 
 

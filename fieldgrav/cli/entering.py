@@ -26,16 +26,19 @@ def _listing(survey: str, name: str) -> Any:
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @options.timed_table
 @click.option("--unit", type=click.Choice(["mgal", "dial"]), help="What a field book's readings are in.")
-@click.option("--tide-included", is_flag=True, default=None, help="A field book's readings hold the meter's tide.")
+@click.option("--tide-included/--no-tide-included", default=None, help="A field book's readings hold the meter's tide.")
 @options.eotvos_included
 @click.option("--format", metavar="NAME", help="Skip detection: table, or a driver's name.")
-def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
+@options.dry_run
+def import_(survey: str, files: tuple[str, ...], dry_run: bool, **reading: Any) -> None:
     """Add meter files, field books, GNSS logs or absolute reports.
 
     The format is told from the content. Each file goes in whole or not at all, and a repeat adds nothing.
 
     Example: fieldgrav import day1.sqlite book.xlsx --meter G-191 --tz Europe/Riga
     """
+    if dry_run:
+        return _dry_run("preview_import", survey, files, reading)
     failed = 0
     for path in files:
         try:
@@ -45,17 +48,45 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
             failed += 1
             say(f"Error: {error}")
             continue
-        facts = [done.format, f"{counted(done.rows, 'row')}, {done.new} new"]
-        if done.stations:
-            facts.append(counted(done.stations, "station"))
-        if done.meters:
-            facts.append(f"meter {done.meters}")
-        say(f"{path}: {'; '.join(facts)}")
-        period = (
-            [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
-        )
-        for line in period + done.remarks.splitlines():
-            say(f"  {line}")
+        _say_imported(done, f"{counted(done.rows, 'row')}, {done.new} new")
+    if failed:
+        raise click.exceptions.Exit(1)
+
+
+def _say_imported(done: Any, rows: str) -> None:
+    facts = [done.format, rows]
+    if done.stations:
+        facts.append(counted(done.stations, "station"))
+    if done.meters:
+        facts.append(f"meter {done.meters}")
+    say(f"{done.file}: {'; '.join(facts)}")
+    period = [f"{done.start:%Y-%m-%dT%H:%M:%SZ} to {done.end:%Y-%m-%dT%H:%M:%SZ}"] if done.start == done.start else []
+    for line in period + done.remarks.splitlines():
+        say(f"  {line}")
+
+
+def _dry_run(function: str, survey: str, files: tuple[str, ...], reading: dict[str, Any]) -> None:
+    from fieldgrav.api import previews
+    from fieldgrav.api.common import read_options
+    from fieldgrav.api.records import summary_table
+
+    failed = False
+    for path in files:
+        try:
+            with progress_bar():
+                preview = getattr(previews, function)(survey, path, read_options(given(reading)))
+        except DataError as error:
+            preview = previews.Preview(refusal=error)
+        if preview.columns:
+            show_table(preview.frame())
+        if preview.summary and not preview.refusal:
+            _say_imported(summary_table([preview.summary]).iloc[0], counted(preview.summary.rows, "row"))
+        for note in preview.notes:
+            say(f"{path}: {note}")
+        if preview.refusal:
+            failed = True
+            say(f"Error: {preview.refusal}")
+    say("Nothing was stored.")
     if failed:
         raise click.exceptions.Exit(1)
 
@@ -65,15 +96,19 @@ def import_(survey: str, files: tuple[str, ...], **reading: Any) -> None:
 @click.argument("file", required=False)
 @options.placed_table
 @options.output
-def stations(survey: str, file: str | None, output: str | None, **reading: Any) -> None:
+@options.dry_run
+def stations(survey: str, file: str | None, output: str | None, dry_run: bool, **reading: Any) -> None:
     """Load or list positions, heights, gradients and terrain values.
 
     Example: fieldgrav stations day1.sqlite levelling.csv --crs EPSG:32634
     """
+    if file and dry_run:
+        note_idle("a dry run writes nothing", "output")
+        return _dry_run("preview_stations", survey, (file,), reading)
     if file:
         say(f"Loaded {counted(fieldgrav.load_stations(survey, file, **given(reading)), 'station')} from {file}")
     else:
-        note_idle("there is no file to read", *reading)
+        note_idle("there is no file to read", "dry_run", *reading)
     if output or not file:
         show_table(_listing(survey, "stations"), output)
 

@@ -15,6 +15,7 @@ SIGNED = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 """Lets an argument start with a minus. `Command` still takes a bare -h as --help."""
 
 output = click.option("-o", "--output", metavar="FILE", help="Write to a file; its extension picks the format.")
+dry_run = click.option("--dry-run", is_flag=True, help="Show how each column would be read, and store nothing.")
 figure = click.option("--figure", metavar="FILE", help="Also draw a figure: .png, .pdf or .svg.")
 
 
@@ -120,7 +121,7 @@ table = stacked(
         multiple=True,
         metavar="NAME=HEADING",
         callback=_mapping,
-        help="Say which column is which, by heading or number.",
+        help="Say which column is which, by heading or number. A unit or a form may follow, as in height=4:ft.",
     ),
     click.option("--sheet", metavar="NAME", help="Sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="Code page of a file that is not Unicode."),

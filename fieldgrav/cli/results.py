@@ -222,7 +222,7 @@ def torsion(source: str, output: str | None, **values: Any) -> None:
 
 @click.command(cls=Command)
 @click.argument("source", metavar="SURVEY_OR_FILE")
-@click.option("--nav", multiple=True, metavar="FILE", help="NMEA log of the navigation.")
+@click.option("--nav", multiple=True, metavar="FILE", help="NMEA or RTKLIB log of the navigation.")
 @click.option("--show", type=click.Choice(["fixes", "crossovers"]), default="fixes", help="Which result.")
 @options.eotvos_included
 @options.output

@@ -12,7 +12,7 @@ from fieldgrav.cli import running
 from fieldgrav.cli.output import say
 from fieldgrav.errors import DataError
 from fieldgrav.files.exports.replacing import replacing, require_distinct
-from fieldgrav.files.tables.sheets import read_bytes
+from fieldgrav.files.tables.forms.text import read_bytes
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script

@@ -6,9 +6,11 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.corrections.bouguer import ReductionTerms, bouguer_gradient, reduction_terms
+from fieldgrav.files.grids import egm96
 from fieldgrav.geodesy import FREE_AIR, ICE, SEA_WATER
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Anomalies, GravityStations, TerrainTerms
+from fieldgrav.survey.parsers import BUILT_IN_GEOID
 from fieldgrav.survey.settings import AnomalySettings
 from fieldgrav.typed_table import Column
 
@@ -64,16 +66,29 @@ def with_anomalies(
         free_air_anomaly_sd_mgal=sd_of(free_air, FREE_AIR),
         bouguer_anomaly_sd_mgal=sd_of(bouguer, bouguer_per_metre),
     )
-    return anomalies, _datum_notes(set(stations.height_datum))
+    by_egm96 = settings.geoid == BUILT_IN_GEOID and bool((stations.ellipsoidal & np.isnan(stations.geoid_m)).any())
+    return anomalies, _datum_notes(set(stations.height_datum), by_egm96)
 
 
-def _datum_notes(datums: set[str]) -> list[Finding]:
+def _datum_notes(datums: set[str], by_egm96: bool) -> list[Finding]:
     if {"sea", "ellipsoid"} <= datums:
         cause = "some heights are above sea level and some above the ellipsoid, so their anomalies cannot be compared"
-        return [Finding("error", "height datum", cause, "Give the geoid with `set geoid=...`")]
+        return [
+            Finding(
+                "error", "height datum", cause, "Bring all to sea level with `set SURVEY geoid=egm96`, or a local geoid"
+            )
+        ]
     if "ellipsoid" in datums:
         cause = "heights are ellipsoidal, and so are the anomalies"
-        return [Finding("note", "height datum", cause, "For anomalies on sea level, give the geoid with --geoid")]
+        remedy = f"For anomalies on sea level, give --geoid egm96, which is good to about {egm96.ERROR:g} m, or a local geoid"
+        return [Finding("note", "height datum", cause, remedy)]
+    if by_egm96:
+        cause = (
+            f"heights are brought to sea level by EGM96, which may be off by about {egm96.ERROR:g} m. That is "
+            f"{egm96.ERROR * bouguer_gradient(AnomalySettings.density):.1f} mGal of Bouguer anomaly, which nearby "
+            "stations share and their SDs leave out"
+        )
+        return [Finding("note", "geoid", cause, "")]
     return []
 
 
@@ -88,11 +103,13 @@ def make_relative(stations: Anomalies, earlier: dict[Column, float]) -> tuple[An
     """
     origins = {}
     if not is_absolute(stations.gravity_mgal):
-        for anomaly in ANOMALIES:
-            values = anomaly.of(stations)
-            known = values[np.isfinite(values)]
-            if len(known):
-                origins[anomaly] = float(known[0])
+        known = np.flatnonzero(np.isfinite(stations.bouguer_anomaly_mgal))
+        known = known if len(known) else np.flatnonzero(np.isfinite(stations.free_air_anomaly_mgal))
+        # All share one station's zero. Where that lacks a term, such as terrain, the term counts as 0 there.
+        origin = np.nan
+        for anomaly in ANOMALIES if len(known) else ():
+            own = float(anomaly.of(stations)[known[0]])
+            origins[anomaly] = origin = origin if np.isnan(own) else own
     origins |= earlier
     relative = {anomaly.name: anomaly.of(stations) - origin for anomaly, origin in origins.items()}
     return replace(stations, **relative), origins

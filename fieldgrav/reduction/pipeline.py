@@ -17,6 +17,7 @@ from fieldgrav.reduction.land.measured_places import places_of_readings
 from fieldgrav.reduction.land.sites import site
 from fieldgrav.reduction.model import AdjustedStations, Anomalies, Stations
 from fieldgrav.reduction.places import settle_heights
+from fieldgrav.reduction.plausibility import implausible
 from fieldgrav.reduction.result import ABSOLUTE, Corrected, Earlier, Reduction
 from fieldgrav.reduction.rollover import rollover_notes
 from fieldgrav.reduction.terrain.hurry import Hurry
@@ -105,10 +106,11 @@ def reduce_snapshot(
 
     # Normal gravity, free air, slab and curvature.
     anomalies, datum_notes = with_anomalies(adjusted.stations, terrain, settings.anomaly)
+    doubts = implausible(anomalies, {})
     anomalies, origins = make_relative(anomalies, earlier.origins if earlier else {})
     progress("Reducing", _STAGES, _STAGES)
 
-    notes = first_half.notes + adjusted.notes + terrain_notes + datum_notes
+    notes = doubts + first_half.notes + adjusted.notes + terrain_notes + datum_notes
     if origins and adjusted.datum == ABSOLUTE:
         notes.append(_NO_ABSOLUTE_BASE)
     return Reduction(

@@ -10,16 +10,18 @@ import pandas as pd
 
 from fieldgrav.arrays import Array, Progress, no_text
 from fieldgrav.errors import DataError
-from fieldgrav.files.tables import stations as station_files
-from fieldgrav.files.tables.headers import GRAVITY, LENGTH
+from fieldgrav.files.tables.forms.gdf2 import with_definitions
+from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.kinds import plane
+from fieldgrav.files.tables.kinds import stations as station_files
 from fieldgrav.files.tables.options import ReadOptions
-from fieldgrav.files.tables.sheets import Rows, read_bytes
 from fieldgrav.files.tables.table import Table
 from fieldgrav.reduction.anomalies import make_relative, with_anomalies, with_remark
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Anomalies, GravityStations, Places
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.places import as_entered, entered_places, settle_heights
+from fieldgrav.reduction.plausibility import Columns, implausible
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.reduction.terrain.terms import terrain_terms
 from fieldgrav.survey.connections import is_survey
@@ -63,10 +65,15 @@ def is_survey_source(source: Source | Table) -> TypeGuard[str | Path]:
     return not isinstance(source, pd.DataFrame | Table) and is_survey(source)
 
 
-def open_table(source: Source, options: ReadOptions) -> Table:
+def contents(source: Source) -> tuple[str, bytes | Rows]:
+    """A table's name for messages, and what it holds."""
     if isinstance(source, pd.DataFrame):
-        return station_files.station_table("the table", _rows_of(source), replace(options, decimal="point"))
-    return station_files.station_table(str(source), read_bytes(source), options)
+        return "the table", _rows_of(source)
+    return str(source), with_definitions(source)
+
+
+def open_table(source: Source, options: ReadOptions) -> Table:
+    return station_files.station_table(*contents(source), options)
 
 
 def _rows_of(frame: pd.DataFrame) -> Rows:
@@ -104,10 +111,12 @@ def station_anomalies(
         return Reduced(result.stations, snapshot.settings, result.notes, result)
     if not snapshot.state.stations:
         raise DataError(f"{source} has no readings and no stations. Add them with `import` or `stations`")
-    return _reduced(_unread_stations(snapshot), snapshot.settings, snapshot.folder, progress)
+    return _reduced(_unread_stations(snapshot), snapshot.settings, snapshot.folder, progress, {})
 
 
-def _reduced(stations: GravityStations, settings: Settings, folder: Path, progress: Progress) -> Reduced:
+def _reduced(
+    stations: GravityStations, settings: Settings, folder: Path, progress: Progress, columns: Columns
+) -> Reduced:
     """The stages of `pipeline.py` that follow the adjustment."""
     terrain, terrain_notes = terrain_terms(
         stations,
@@ -118,8 +127,9 @@ def _reduced(stations: GravityStations, settings: Settings, folder: Path, progre
         progress=progress,
     )
     anomalies, datum_notes = with_anomalies(stations, terrain, settings.anomaly)
+    notes = implausible(anomalies, columns) + terrain_notes + datum_notes
     anomalies, origins = make_relative(anomalies, {})
-    return Reduced(anomalies, settings, terrain_notes + datum_notes + ([_NOT_ABSOLUTE] if origins else []))
+    return Reduced(anomalies, settings, notes + ([_NOT_ABSOLUTE] if origins else []))
 
 
 def _with_gravity(places: Places, gravity: Array, sd: Array, base: Array) -> GravityStations:
@@ -148,14 +158,10 @@ def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ..
     if projected:
         supplied |= {"latitude", "longitude"}
     table.require(*(name for name in needs if name not in supplied))
-    planar = projected and not needs and not table.options.crs and "latitude" not in table
+    planar = not needs and plane.is_planar(table)
     listed = station_files.read_stations(table, planar)
-    given = Given(
-        easting=table.numbers("easting", units=LENGTH) if planar else None,
-        northing=table.numbers("northing", units=LENGTH) if planar else None,
-        given_anomaly=_own_anomaly(table, "anomaly"),
-        given_free_air_anomaly=_own_anomaly(table, "free_air_anomaly"),
-    )
+    station_files.note_clashes(table, listed)
+    given = Given() if needs else _given(table, planar)
     base = np.zeros(len(listed), bool)
     if "base" in table.headings:  # As `reduce` writes it.
         column = table.headings.index("base")
@@ -167,11 +173,14 @@ def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ..
     settings = Settings().changed(own).changed(overrides)
     places = settle_heights(as_entered(listed), settings.anomaly, Path())
     stations = _with_gravity(places, listed.gravity_mgal, listed.gravity_sd_mgal, base)
-    return replace(_reduced(stations, settings, Path(), progress), given=given)
+    columns = {name: str(own.index + 1) for name, own in table.columns.items() if name in table.as_read}
+    return replace(_reduced(stations, settings, Path(), progress, columns), given=given)
 
 
-def _own_anomaly(table: Table, name: str) -> Array | None:
-    """In mGal if its heading has a unit of gravity, and otherwise as it stands."""
-    if name not in table:
-        return None
-    return table.numbers(name, units=GRAVITY if table.unit(name) in GRAVITY else None)
+def _given(table: Table, planar: bool) -> Given:
+    east, north = plane.plane_coordinates(table) if planar else (None, None)
+    anomalies = (
+        station_files.in_gravity_units(table, name) if name in table else None
+        for name in ("anomaly", "free_air_anomaly")
+    )
+    return Given(east, north, *anomalies)

@@ -17,8 +17,8 @@ def require_sound(survey: Survey) -> None:
         fold(journal.read(survey))
 
 
-def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> dict[str, int]:
-    """Add what `target` lacks, in one transaction, and count the new rows of each table."""
+def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES, only: str | None = None) -> dict[str, int]:
+    """Add what `target` lacks, in one transaction, and count the new rows of each table. `only` is a source's uid."""
     added = {}
     with target.transaction() as db, other.transaction(write=False) as source, decoding(other.path):
         for table in tables:
@@ -27,7 +27,7 @@ def copy_rows(target: Survey, other: Survey, tables: Iterable[str] = TABLES) -> 
             if "source" in names:
                 ids = dict(db.execute("SELECT uid, id FROM sources").fetchall())
                 ours = {number: ids[uid] for number, uid in source.execute("SELECT id, uid FROM sources NOT INDEXED")}
-                rows = ((ours[row[0]], *row[1:]) for row in rows)
+                rows = ((ours[row[0]], *row[1:]) for row in rows if only is None or ours[row[0]] == ids[only])
             sql = f"INSERT OR IGNORE INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))})"
             added[table] = max(db.executemany(sql, rows).rowcount, 0)
     return added

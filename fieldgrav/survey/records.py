@@ -14,6 +14,8 @@ from fieldgrav.version import __version__
 from fieldgrav_drivers.records import BeamReading, Damaged, Fix, Reading, Record, Sample
 
 TYPED_KINDS = ("book", "lcr", "worden", "typed", "aliod")
+OPTIONS = "options"
+"""The kind of a source that holds no records, but how a table was read."""
 _SWITCHES = ("tide_applied", "reset", "zone_assumed")
 TABLE_OF = {Fix: "fixes", Sample: "samples", BeamReading: "beam_readings"}
 _CRC_BITS, _HASH_BITS = 32, 28

@@ -5,7 +5,7 @@ from typing import Any
 
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.numbers import parse_angle
+from fieldgrav.files.tables.cells.angles import parse_angle
 from fieldgrav.geodesy import wrap
 
 POSITION = "latitude longitude height, or the height alone"

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldgrav.files.tables.numbers import BadCell, parse_angle, parse_numbers
+from fieldgrav.files.tables.cells.angles import parse_angle
+from fieldgrav.files.tables.cells.numbers import BadCell, parse_numbers
 
 STYLES = st.sampled_from([(".", ""), (",", ""), (".", ","), (",", "."), (",", " "), (".", "'"), (",", "\u202f")])
 """The decimal mark, and the mark between thousands."""

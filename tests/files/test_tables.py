@@ -109,7 +109,7 @@ def test_workbooks():
         (with_dates("2024-10-27", "2024-10-27").replace("23:40", "02:30"), "line 2.*twice.*--dst", {"dst": "later"}),
         (with_dates("2024-03-31", "2024-03-31").replace("23:40", "02:30"), "does not exist", {"tz": "+01:00"}),
         (with_dates("", ""), "no date.*--date", {"date": "2024-05-17"}),
-        (BOOK.replace("station", "Messpunkt"), "no station column.*--column", {"columns": {"station": "Messpunkt"}}),
+        (BOOK.replace("station", "Piste"), "no station column.*--column", {"columns": {"station": "Piste"}}),
         (
             BOOK.partition("\n")[2],
             "no known format.*--column",
@@ -119,7 +119,7 @@ def test_workbooks():
         (BOOK.replace("2346.1", "2346,1"), "line 3: 5 values under 4", None),
         (BOOK.replace("2346.1", "23A6.1"), "line 3, column 'reading'.*not a number", None),
         (BOOK.replace("2346.1", ""), "line 3.*missing", None),
-        (BOOK.replace("23:55", "23.55"), "line 3.*08:05", None),
+        (BOOK.replace("23:55", "23;55"), "line 3.*08:05", None),
         (BOOK.replace("NA,", '"NA,'), "line 4.*quotation", None),
         (BOOKS["first date only"].replace("23:55", "19:55"), "line 3.*steps back", None),
         ("station,time,reading,reading\nA,2024-05-17 08:00,1,2\n", "both 'reading'", {"columns": {"reading": "4"}}),
@@ -209,7 +209,7 @@ def test_a_sentinel_is_unknown_not_a_height():
     "text",
     [
         "2300 2400.00 1.05\n2400 2505.00 1.04\n2500 2609.00",
-        "counter,mgal,factor,checked by\n2.4e3,2505,,x\n2.5e3,2609,,x",
+        "counter,mgal,factor,checked by\n2.4e3,2505,,\n2.5e3,2609,,",
         "Counter;Value in mGal\n2300;2400,00\n2400;2505,00\n2500;2609,00",
     ],
 )
@@ -263,8 +263,11 @@ def test_an_at1m_file_saved_by_a_spreadsheet():
 
 
 def test_a_total_is_no_base():
+    text = "station,gravity\nA,980800\nB,980810\nTotal,1961610\n"
+    with pytest.warns(fieldgrav.DataWarning, match="totals or means, on line 4"):
+        assert fieldgrav.load_bases("s.sqlite", write("b.csv", text)) == 2
     with pytest.raises(fieldgrav.DataError, match=r"line 4.*more than the Earth's"):
-        fieldgrav.load_bases("s.sqlite", write("b.csv", "station,gravity\nA,980800\nB,980810\nTotal,1961610\n"))
+        fieldgrav.load_bases("s.sqlite", write("b.csv", text.replace("Total", "Yhteensä")))
 
 
 def test_beams_numbered_as_a_spreadsheet_does():

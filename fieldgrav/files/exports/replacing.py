@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from fieldgrav.errors import DataError
+from fieldgrav.files.exports import gdf2
 from fieldgrav.files.exports.signatures import UNITS_NOTE, is_result_heading
 
 _HEAD = 65536
@@ -91,6 +92,8 @@ def _holds_data(head: bytes) -> bool:
 
 
 def _is_result(path: Path, head: bytes, tail: bytes) -> bool:
+    if path.suffix.lower() in gdf2.SUFFIXES:
+        return gdf2.is_ours(path)
     if head.startswith(b"PK"):
         return _is_our_workbook(path)
     if head.startswith(_TIFF):

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 
 UNITS_NOTE = "each column's name ends in its unit; mgal is mGal and e is eotvos"
-NAMES_NOTE = "names: percent-encoded, so that %20 is a space"
+ENCODED_NOTE = "percent-encoded"
+NAMES_NOTE = f"names: {ENCODED_NOTE}, so that %20 is a space"
 """In the formats whose columns are parted by spaces."""
 
 _RESULT_COLUMNS = (

@@ -1,5 +1,6 @@
 """Writing tables. A file appears whole or not at all, and text stays text in every format."""
 
+import contextlib
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.files.exports import gdf2
 from fieldgrav.files.exports.replacing import replacing
 from fieldgrav.files.exports.signatures import NAMES_NOTE, UNITS_NOTE
 
@@ -20,6 +22,7 @@ _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 _NOT_IN_A_WORD = re.compile(r"""[\s\x00-\x1f%"',;|#]|^[\[(*]""")
 """What would split a name, or make it a comment, a unit or a blank, where columns are parted by spaces."""
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_GDF2 = (".dat", ".dfn")
 _ROWS_AT_ONCE = 50_000
 """Formatting more at a time would only take memory."""
 _ROWS_OF_A_WORKSHEET = 1_048_576
@@ -92,8 +95,8 @@ def csv_text(
 def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = None) -> None:
     """Write in the format that the extension names. `facts` go wherever the format has room for them."""
     suffix = Path(path).suffix.lower()
-    if suffix not in _WRITERS:
-        raise DataError(f"{path}: the extension names no table format. Use one of {' '.join(_WRITERS)}")
+    if suffix not in (*_WRITERS, *_GDF2):
+        raise DataError(f"{path}: the extension names no table format. Use one of {' '.join((*_WRITERS, *_GDF2))}")
     if suffix in (".geojson", ".kml", ".gmt") and not {"latitude", "longitude"} <= set(frame):
         raise DataError(f"{path}: this table has no latitude and longitude to put on a map. Write .csv or .xlsx")
     if suffix in (".kml", ".gmt") and frame["latitude"].hasnans:
@@ -103,8 +106,18 @@ def write_table(frame: pd.DataFrame, path: str | Path, facts: Facts | None = Non
     notes = {"units": UNITS_NOTE}
     if "latitude" in frame:
         notes["coordinates"] = "latitude and longitude in degrees on WGS84 (EPSG:4326)"
+    if suffix in _GDF2:
+        return _gdf2(frame, Path(path), {**notes, **(facts or {})})
     with replacing(path) as partial:
         _WRITERS[suffix](frame, partial, {**notes, **(facts or {})})
+
+
+def _gdf2(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
+    """None of the three files takes its place until all are written."""
+    with contextlib.ExitStack() as files:
+        for suffix, data in gdf2.contents(frame, as_text(frame), facts).items():
+            own = path if path.suffix.lower() == suffix else path.with_suffix(suffix)
+            files.enter_context(replacing(own)).write_bytes(data)
 
 
 def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:

@@ -17,7 +17,7 @@ from rasterio.io import DatasetReader, MemoryFile
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.tables.sheets import decode, wide_encoding
+from fieldgrav.files.tables.forms.text import decode, wide_encoding
 from fieldgrav.projection import WGS84, coordinate_system
 
 _DRIVERS = ["GTiff", "SRTMHGT", "AAIGrid", "netCDF", "GSAG", "GSBG", "GS7BG", "GTX", "EHdr", "USGSDEM", "DTED"]

@@ -1,1 +1,10 @@
-"""Reading tables as people keep them: field books, station lists, calibration tables and BLQ files."""
+"""Tables as people keep them. Every cell is used, or its column or row is named as unused.
+
+`reading.py` takes a file through these steps:
+
+1. `forms/` turns text, a workbook or ASEG-GDF2 into rows of text cells, and finds the row of headings.
+2. `shape/` joins the headings, sorts out the rows that are no data, and gives each field its column.
+   `words/` says what a heading means, in each language.
+3. `table.py` gives a field's values in our units, which `cells/` reads.
+4. `kinds/` makes readings, stations or a calibration of them, and `account.py` says what was left.
+"""

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from fieldgrav.errors import no_effect
-from fieldgrav.files.tables.layout import CELLS
+from fieldgrav.files.tables.forms.layout import CELLS
 from fieldgrav.files.tables.table import Table
-from fieldgrav.files.tables.time_cells import split_stamp
 
 _FOR_KINDS = {
     "meter": ("book", "torsion", "track"),
@@ -13,6 +12,12 @@ _FOR_KINDS = {
     "unit": ("book",),
     "tide_included": ("book",),
     "eotvos_included": ("track",),
+}
+_UNLESS_USED = {
+    "crs": "has no eastings and northings to convert",
+    "height_unit": "has no height whose heading lacks a unit",
+    "tz": "states its own zone",
+    "date": "has its own dates",
 }
 _FOR_TIMES = ("tz", "dst", "date", "date_order")
 
@@ -27,24 +32,13 @@ def warn_of_idle(idle: Mapping[str, str]) -> None:
 def idle_for_table(table: Table, kind: str) -> dict[str, str]:
     """For a table that has been read as a `book`, `torsion` sheet, `track`, or list of `stations`."""
     idle = {name: "is another kind of table" for name, kinds in _FOR_KINDS.items() if kind not in kinds}
+    idle |= {name: why for name, why in _UNLESS_USED.items() if name not in table.options_used}
+    if "tz" in idle and "time_zone" not in table:
+        idle["dst"] = idle["tz"]
+    if not table.as_read.keys() & {"time", "hour", "date", "gps_seconds"}:
+        idle |= dict.fromkeys(_FOR_TIMES, "has no times")
     if table.layout.separator == CELLS:
         idle["encoding"] = "is not a text file"
     else:
         idle["sheet"] = "is not a workbook"
-    if "easting" not in table or "northing" not in table or "latitude" in table:
-        idle["crs"] = "has no eastings and northings to convert"
-    if all(table.unit(field) for field in table.columns if field.endswith(("height", "depth"))):
-        idle["height_unit"] = "has no height whose heading lacks a unit"
-    idle |= _idle_for_times(table)
     return {name: f"{table.name} {idle[name]}" for name in table.options.given() if name in idle}
-
-
-def _idle_for_times(table: Table) -> dict[str, str]:
-    if "time" not in table:
-        return dict.fromkeys(_FOR_TIMES, "has no times")
-    idle, unit, clocks = {}, table.unit("time"), table.cells("time")
-    if table.cells("date")[0] or split_stamp(clocks[0], unit)[0]:
-        idle["date"] = "has its own dates"
-    if unit == "utc" or all(split_stamp(cell, unit)[2] is not None for cell in clocks):
-        idle["tz"] = idle["dst"] = "states its own zone"
-    return idle

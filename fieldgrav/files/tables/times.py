@@ -9,8 +9,11 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from fieldgrav.errors import DataError
 from fieldgrav.units import HOUR, MINUTE
+from fieldgrav_drivers.gps_time import utc_of_gps
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
+GPS = "GPS"
+"""The time of GNSS receivers, which has no leap seconds."""
 _FURTHEST_ZONE = 14
 """Hours from UTC."""
 _QUARTER = 15 * MINUTE
@@ -21,6 +24,8 @@ def zone(name: str) -> tzinfo:
     """A named zone, or an offset that is positive east, such as +02:00 or UTC-5."""
     if name.strip().upper() in ("Z", "UTC", "GMT", "UT"):
         return UTC
+    if name.strip().upper() in (GPS, "GPST"):
+        return UTC  # But for the leap seconds, which `to_utc` takes off.
     found = re.fullmatch(r"(?:UTC|GMT)?\s*([-+]?)(\d\d?)(?::?([0-5]\d))?", name.strip().upper())
     if found and int(found[2]) <= _FURTHEST_ZONE:
         offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
@@ -35,6 +40,8 @@ def zone(name: str) -> tzinfo:
 
 def to_utc(tz: str, dst: str | None = None) -> Callable[[float], float]:
     """Turns a clock's seconds since 1970 into UTC. With `dst` = order, call it in the order of the rows."""
+    if tz.strip().upper() in (GPS, "GPST"):
+        return utc_of_gps
     place = zone(tz)
     latest = stepped_back_from = -math.inf
 

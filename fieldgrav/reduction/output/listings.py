@@ -12,6 +12,7 @@ from fieldgrav.reduction.output.frames import frame, stamps
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.places import entered_places, settle_heights
 from fieldgrav.survey import journal
+from fieldgrav.survey.records import OPTIONS
 from fieldgrav.survey.settings import FIELDS, Settings
 from fieldgrav.survey.snapshot import Snapshot
 
@@ -61,7 +62,7 @@ def edits(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def sources(snapshot: Snapshot) -> pd.DataFrame:
-    own = snapshot.sources
+    own = snapshot.sources.take(snapshot.sources.kind != OPTIONS)
     has_options = (own.kind == "file") & (own.options != "{}")
     return pd.DataFrame(
         {

@@ -1,4 +1,4 @@
-"""Numbers and angles as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them."""
 
 import re
 from collections.abc import Sequence
@@ -7,8 +7,12 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 
-_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "*", "—", "–"}
-_PLAIN = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "*", "—", "–", "?", "n.a.", "n.d."}
+_DUMMY = re.compile(r"-9{3,}(\.(9+|25))?|9{4,}(\.9+)?|-3276[78]|32767")
+"""What other programs write for an unknown value."""
+_SMALLEST_DUMMY, _HUGE = 999, 1e20
+PLAIN = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_NAMES = {".": "point", ",": "comma"}
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d*)?", re.ASCII)
 """Thousands parted by a space or an apostrophe."""
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -18,11 +22,6 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", re.ASCII),
 }
 """For each decimal mark, a number whose thousands are parted by the other."""
-_PART = r"(\d{1,3}(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW])?\s*([-+])?\s*{_PART}(?:(?:\s*[°º˚d:]\s*|[\s-]+){_PART}(?:(?:\s*['′’´m:]\s*|[\s-]+){_PART})?)?"
-    r"\s*(?:[°º˚'′’´\"″”]{1,2}|(?<=\d)s(?=\s*[NSEW]))?\s*([NSEWnsew])?"
-)
 
 
 class BadCell(ValueError):
@@ -35,6 +34,20 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_number(cell: str) -> bool:
+    """Whether it looks like one, with either decimal mark."""
+    return re.fullmatch(r"[-+−]?[.,]?\d[\d.,' \xa0]*([eE][-+]?\d+)?", cell[:40]) is not None
+
+
+def dummies(values: Array) -> Array:
+    """Which values stand for none: rows of nines, the ends of 16 bits, and anything huge."""
+    with np.errstate(invalid="ignore"):
+        size = np.abs(values)
+        just_below = 10 ** np.ceil(np.log10(np.fmax(size, 1))) - size <= 1
+    possible = np.unique(values[(size >= _SMALLEST_DUMMY) & (just_below | np.isin(size, (32767, 32768)))])
+    return np.isin(values, [value for value in possible if _DUMMY.fullmatch(f"{value:.15g}")]) | (size > _HUGE)
+
+
 def marks(cells: Sequence[str]) -> set[str]:
     """The decimal marks that the cells prove. 1,234 and 1.234 prove none."""
     found = set()
@@ -45,7 +58,7 @@ def marks(cells: Sequence[str]) -> set[str]:
             if other in cell:
                 proven = _GROUPED[mark].fullmatch(cell) is not None
             else:
-                proven = mark in cell and _PLAIN.fullmatch(cell.replace(mark, ".")) is not None
+                proven = mark in cell and PLAIN.fullmatch(cell.replace(mark, ".")) is not None
             if proven:
                 found.add(mark)
     return found
@@ -58,7 +71,7 @@ def parse_numbers(cells: Sequence[str], usual: str | None, stated: bool = False)
             return np.array([cell or "nan" for cell in cells], float)
         except ValueError:
             pass
-    cells = [cell.replace("−", "-") for cell in cells]
+    cells = [cell if is_missing(cell) else cell.replace("−", "-").replace("–", "-") for cell in cells]
     own = marks(cells)
     mark = usual if stated or len(own) != 1 else next(iter(own))
     grouped = stated or any("." in cell and "," in cell for cell in cells)
@@ -77,11 +90,12 @@ def _parse_number(cell: str, mark: str | None, grouped: bool) -> float:
     """`mark` is the column's decimal mark, if known. `grouped` says that the other one may part thousands."""
     text = re.sub(r"[^-+.,\d]", "", cell) if _SPACED.fullmatch(cell) else cell
     if _EITHER.fullmatch(text):
-        own_mark = "," if "," in text else "."
+        own_mark, other_mark = (",", ".") if "," in text else (".", ",")
         if own_mark != (mark or "."):
             if not (mark and grouped):
                 raise ValueError(
-                    f"{cell!r} could hold a decimal mark or a thousands mark. Give --decimal point or comma"
+                    f"{cell!r} could hold a decimal mark or a thousands mark. Give --decimal {_NAMES[own_mark]} "
+                    f"if it is {text.replace(',', '.')}, and --decimal {_NAMES[other_mark]} if not"
                 )
             text = text.replace(own_mark, "")
     elif _GROUPED["."].fullmatch(text):
@@ -89,24 +103,8 @@ def _parse_number(cell: str, mark: str | None, grouped: bool) -> float:
     elif _GROUPED[","].fullmatch(text):
         text = text.replace(".", "")
     text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text):
+    if re.fullmatch(r"[\d.]+-", text):  # As ledgers have it.
+        text = "-" + text[:-1]
+    if not PLAIN.fullmatch(text):
         raise ValueError(f"{cell[:40]!r} is not a number. Correct the cell")
     return float(text)
-
-
-def parse_angle(cell: str, letters: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds, with a sign or one of two hemisphere letters."""
-    text = cell.strip().replace("−", "-").replace(",", ".")
-    if _PLAIN.fullmatch(text):
-        return float(text)
-    if not (found := _ANGLE.fullmatch(text[:60])):
-        raise ValueError(f"{cell[:40]!r} is not an angle. Write it as 47.5 or 47°30'00\"{letters[0]}")
-    before, sign, *parts, after = found.groups()
-    parts = [part for part in parts if part]
-    letter = (before or after or "").upper()
-    if (before and after) or letter not in letters or (sign == "-" and letter == letters[0]):
-        raise ValueError(f"{cell!r} needs one sign, or one of {letters[0]} and {letters[1]}. Are two columns swapped?")
-    if any("." in part for part in parts[:-1]) or any(float(part) > 60 for part in parts[1:]):
-        raise ValueError(f"{cell!r} has minutes or seconds that cannot be. Correct the cell")
-    size = sum(float(part) / 60**place for place, part in enumerate(parts))
-    return -size if sign == "-" or letter == letters[1] else size

@@ -1,0 +1,1 @@
+"""Numbers, angles, dates and times as people and spreadsheets write them."""

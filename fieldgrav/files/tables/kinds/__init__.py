@@ -1,0 +1,1 @@
+"""Each kind of table, read into what it stands for."""

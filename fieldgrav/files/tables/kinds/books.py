@@ -1,0 +1,164 @@
+"""Field books: a row for each reading, or for several at one station."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fieldgrav.arrays import Array
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables import limits
+from fieldgrav.files.tables.kinds import moments
+from fieldgrav.files.tables.kinds.logs import are_blank, carried, fill_down, optional, reading_fields
+from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import UNITS
+from fieldgrav.files.tables.words.headings import meaning
+from fieldgrav.files.tables.words.vocabulary import is_word_for
+from fieldgrav_drivers.records import Reading
+
+UNNAMED_METER = "book"
+_HIGHEST_TRIPOD = 2.5
+"""Metres. A column of heights that are all lower could be the instrument's."""
+_MOST_REMEMBERED = 10_000
+"""Readings kept in mind to tell equal ones apart. Equal readings share a time, so older ones can be forgotten."""
+_SAME_STATION = 0.3
+"""mGal or dial units. A row with no station that reads this near to the row above is a repeat of it."""
+_DIAL_RANK = 1
+"""That of `dial` and `counter` among the names of a reading."""
+
+
+def book_readings(table: Table) -> Iterator[Reading]:
+    table.require("station")
+    _require_one_kind_of_reading(table)
+    values = _values(table)
+    stations = table.texts("station")
+    utc, clock = moments.read_times(table)
+    _require_clear_height(table)
+    _note_tide(table)
+    unit = _unit_of_readings(table)
+    extras = _extras(table)
+    seen: Counter[tuple[Any, ...]] = Counter()
+    meter = ""
+    texts = zip(table.texts("meter"), table.texts("line"), table.texts("note"), table.cells("reset"), strict=True)
+    for row, ((own_meter, line, note, reset), row_values) in enumerate(zip(texts, values.tolist(), strict=True)):
+        meter = table.options.meter or own_meter or meter
+        if row and clock[row] != clock[row - 1] and len(seen) > _MOST_REMEMBERED:
+            seen.clear()
+        written = [value for value in row_values if not math.isnan(value)]
+        for number, value in enumerate(written):
+            identity = (meter, clock[row], stations[row], value)
+            yield Reading(
+                kind="book",
+                meter=meter or UNNAMED_METER,
+                station=stations[row],
+                time=float(utc[row]),
+                value=value,
+                clock=float(clock[row]),
+                serial=meter,
+                unit=unit,
+                repeat=seen[identity],
+                line=line or None,
+                tide_applied=bool(table.options.tide_included),
+                note=note or None,
+                reset=number == 0 and reset not in ("", "0", "-") and not is_word_for(reset, "no"),
+                **{name: column[row] for name, column in extras.items()},
+            )
+            seen[identity] += 1
+
+
+def _values(table: Table) -> Array:
+    """Each row's readings. Rows that have none are dropped, and cells that were merged down are filled in."""
+    fields, clock = reading_fields(table), moments.clock_field(table)
+    values = np.array([table.numbers(field, limits.READING) for field in fields]).T
+    unwritten, untimed = are_blank(table, fields), are_blank(table, [clock])
+    first = np.fmax.reduce(values, axis=1)
+    is_repeat = np.abs(np.diff(first, prepend=np.nan)) < _SAME_STATION
+    follows_a_name = np.roll(unwritten & untimed, 1) & ~unwritten
+    is_nameless = are_blank(table, ["station"])
+    fill_down(table, "station", is_repeat | follows_a_name)
+    for field in (clock, "minute") if clock == "hour" else (clock,):
+        fill_down(table, field, is_repeat & is_nameless & untimed)
+    fill_down(table, "line", is_nameless)
+
+    table.skip(unwritten & untimed, "with neither time nor reading")
+    values, dummy = values[~(unwritten & untimed)], (np.isnan(first) & ~unwritten)[~(unwritten & untimed)]
+    table.skip(dummy, "with a dummy for a reading")
+    table.filled("station", table.cells("station"))
+    table.filled("reading", np.fmax.reduce(values[~dummy], axis=1))
+    for field, column in zip(fields, values[~dummy].T, strict=True):
+        table.shown(field, column)
+    return values[~dummy]
+
+
+def _rivals(table: Table) -> list[int]:
+    """The free columns that could hold the readings too."""
+    found = ((index, meaning(table.headings[index], "reading")) for index in table.free())
+    return [index for index, own in found if own.is_trusted and own.rank <= _DIAL_RANK + 1]
+
+
+def _require_one_kind_of_reading(table: Table) -> None:
+    """With a feedback unit the dial may stand still all day, while another column holds what was measured."""
+    table.require("reading")
+    index = table.columns["reading"].index
+    if "reading" in table.options.columns or len(set(table.sample(index))) > 1 or len(table.rows) < 2:
+        return
+    for rival in _rivals(table):
+        if len(set(table.sample(rival))) > 1:
+            raise DataError(
+                f"{table.name}: {table.title(index)} never changes, and {table.title(rival)} does. If that is the "
+                f"reading in mGal, give --column reading={rival + 1}:mGal; if not, --column reading={index + 1}"
+            )
+
+
+def _require_clear_height(table: Table) -> None:
+    """Small values under a bare "height" could be the instrument's or the station's, and are not guessed."""
+    if (
+        "height" not in table
+        or "instrument_height" in table
+        or "latitude" in table
+        or "height" in table.options.columns
+    ):
+        return
+    found = meaning(table.heading("height"), "height")
+    if (found.rank == 0 and not found.languages) or "height_datum" in found.says:
+        return
+    heights = table.numbers("height")
+    if np.isfinite(heights).any() and not (heights > _HIGHEST_TRIPOD).any():
+        column = table.columns["height"].index + 1
+        remedy = f"Give --column instrument_height={column} or --column height={column}"
+        raise table.refuse(0, "height", f"is this the instrument's or the station's? {remedy}")
+
+
+def _note_tide(table: Table) -> None:
+    if "tide" in table and table.options.tide_included is None and table.sample(table.columns["tide"].index):
+        table.remarks.append(
+            f"the readings are taken to hold no tide. If {table.heading('tide')!r} is in them, give --tide-included"
+        )
+
+
+def _unit_of_readings(table: Table) -> str:
+    stated = set(table.says_by_row("reading"))
+    if table.options.unit:
+        return table.options.unit
+    if stated & set(UNITS["gravity"]):
+        return "mgal"
+    heading = table.heading("reading")
+    if "dial" in stated or (meaning(heading, "counter").is_named and meaning(heading, "reading").rank == _DIAL_RANK):
+        return "dial"
+    if meaning(heading, "gravity").is_named and any(meaning(h, "counter").is_trusted for h in table.headings):
+        return "mgal"  # The dial has a column of its own.
+    return "dial" if heading.lower().startswith(("dial", "counter")) else "either"
+
+
+def _extras(table: Table) -> dict[str, list[Any]]:
+    """What else the book gives with a reading, by its name in `Reading`."""
+    columns = {
+        "sd": table.numbers("reading_sd", limits.READING_SD, table.says("reading")),
+        "instrument_height": table.numbers("instrument_height", limits.INSTRUMENT_HEIGHT),
+        "temperature": carried(table.numbers("temperature", limits.TEMPERATURE)),
+        "pressure": table.numbers("pressure", limits.PRESSURE),
+        "feedback": table.numbers("feedback"),
+    }
+    return {name: optional(column) for name, column in columns.items() if np.isfinite(column).any()}

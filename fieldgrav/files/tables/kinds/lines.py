@@ -1,0 +1,62 @@
+"""A line under way, as a table: a row for each sample of a ship's or an aircraft's meter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fieldgrav.arrays import changes
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables import limits
+from fieldgrav.files.tables.kinds import moments
+from fieldgrav.files.tables.kinds.logs import are_blank, optional
+from fieldgrav.files.tables.kinds.places import read_place
+from fieldgrav.files.tables.kinds.stations import read_gravity
+from fieldgrav.files.tables.station_facts import Positions
+from fieldgrav.files.tables.table import Table
+from fieldgrav_drivers.records import Sample
+
+
+def line_samples(table: Table) -> Iterator[Sample]:
+    if "speed" in table and not any(table.says_by_row("speed")):
+        ways = ", ".join(table.advice("speed", unit) for unit in ("kn", "m/s", "km/h"))
+        raise table.refuse(0, "speed", f"the speed has no unit. Give one of {ways}")
+    included = table.options.eotvos_included
+    if included is None and "eotvos" in table and "reading" in table:
+        raise table.refuse(
+            0, "eotvos", "does gravity already hold this? Give --eotvos-included or --no-eotvos-included"
+        )
+    table.skip(are_blank(table, [moments.clock_field(table), "reading", "longitude", "northing"]), "with no values")
+    place = read_place(table)
+    _require_no_stations(table, place)
+    utc, _ = moments.read_times(table)
+    columns = {
+        "time": utc,
+        "value": read_gravity(table, "reading"),
+        "latitude": place.latitude,
+        "longitude": place.longitude,
+        "height": place.height_m,
+        "depth": np.abs(table.numbers("depth", limits.SOUNDING)),
+        "speed": table.numbers("speed", limits.SPEED),
+        "course": table.numbers("course", limits.COURSE),
+        "file_eotvos": table.numbers("eotvos"),
+    }
+    if "ellipsoid" in place.height_datum:
+        table.remarks.append("its heights are ellipsoidal, and are used as they stand")
+    meter = table.options.meter or "meter"
+    rows = zip(*map(optional, columns.values()), strict=True)
+    for line, row in zip(table.texts("line"), rows, strict=True):
+        measured = dict(zip(columns, row, strict=True))
+        yield Sample("table", meter, line=line or None, eotvos_included=bool(included), **measured)
+
+
+def _require_no_stations(table: Table, place: Positions) -> None:
+    """A field book whose stations have an unknown heading looks like a line, but comes back to its places."""
+    places = list(zip(place.latitude.tolist(), place.longitude.tolist(), strict=True))
+    moves = changes(place.latitude, place.longitude)
+    for index in table.free() if 1 < len(set(places)) < len(places) else ():
+        names = np.array(table.cells_at(index), object)
+        if (changes(names) == moves).all() and len(set(names)) == len(set(places)):
+            raise DataError(
+                f"{table.name} has no station column, but column {table.title(index)} names its places. Give "
+                f"--column station={index + 1} if it is a field book, or --column line={index + 1} if it is a line under way"
+            )

@@ -1,0 +1,256 @@
+"""When each row was read: its date and its time of day, from whichever columns and rows hold them, in UTC."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from fieldgrav.arrays import Array
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables.cells import clocks, dates
+from fieldgrav.files.tables.cells.clocks import Stamp
+from fieldgrav.files.tables.cells.numbers import is_missing, is_number
+from fieldgrav.files.tables.kinds import sequence
+from fieldgrav.files.tables.shape.titles import dates_in
+from fieldgrav.files.tables.table import FIRST_ROWS, Table
+from fieldgrav.files.tables.times import GPS, iso, to_utc
+from fieldgrav.files.tables.words import vocabulary
+from fieldgrav.units import DAY, HOUR, MINUTE
+from fieldgrav_drivers.gps_time import gps_of_week
+
+FIELDS = (
+    "time", "date", "year", "month", "day_of_year", "day", "hour", "minute", "second", "gps_week", "gps_seconds",
+    "time_zone",
+)  # fmt: skip
+_DAYS_TO_1904 = 1462
+"""By so many days the numbers are lower in a workbook that counts from 1904."""
+_FORMS = {
+    "hh.mm": "hours and minutes", "hhmm": "hours and minutes", "hhmmss": "hours, minutes and seconds",
+    "hours": "decimal hours", "minutes": "minutes since midnight", "seconds": "seconds since midnight",
+    "days": "a fraction of a day", "unix": "seconds since 1970", "ymd": "year, month, day, hour and minute",
+}  # fmt: skip
+
+
+def clock_field(table: Table) -> str:
+    """The field that gives the time of day; empty if there is none."""
+    if "hour" in table and ("minute" in table or "time" not in table):
+        return "hour"
+    if "time" in table or ("gps_week" in table and "gps_seconds" in table):
+        return "time" if "time" in table else "gps_seconds"
+    first = next(iter(table.sample(table.columns["date"].index)), "") if "date" in table else ""
+    return "date" if first and not dates.is_date(first.removesuffix("T00:00:00")) else ""
+
+
+def read_times(table: Table) -> tuple[Array, Array]:
+    """UTC, and the time by the writer's clock."""
+    field = clock_field(table)
+    if not field:
+        table.require("time")
+    stamps = _stamps(table, field)
+    days = _days(table, field, stamps)
+    clock = sequence.clock_times(table, field, days, stamps)
+    utc = _in_utc(table, field, clock, stamps)
+    sequence.note_oddities(table, clock, utc)
+    table.as_read[field] = [iso(moment) for moment in utc[:FIRST_ROWS]]
+    return utc, clock
+
+
+def _stamps(table: Table, field: str) -> list[Stamp]:
+    if field == "gps_seconds":
+        week, seconds = table.numbers("gps_week"), table.numbers("gps_seconds")
+        table.filled("gps_seconds", week + seconds)
+        moments = map(gps_of_week, week.clip(0, 9999).tolist(), seconds.clip(0, 7 * DAY).tolist())
+        return [Stamp(iso(moment // DAY * DAY)[:10], moment % DAY, GPS) for moment in moments]
+    if field == "hour" and "minute" in table:
+        cells, form = _joined_clock(table), ""
+    else:
+        cells = table.cells(field)
+        form = _form(table, field, cells)
+        if table.layout.days_from_1904 and form == "days":
+            cells = list(map(_counted_from_1900, cells))
+
+    stamps = []
+    for row, (cell, half) in enumerate(zip(cells, table.says_by_row(field, "half_day"), strict=True)):
+        try:
+            stamp = clocks.split_stamp(cell, form)
+            if stamp.seconds is None and stamp.day.isdecimal() and form == "days":
+                stamp = stamp._replace(seconds=0.0)  # A spreadsheet's number for midnight has no fraction.
+            if stamp.seconds is None:
+                raise ValueError(f"{cell[:40]!r} is not a time of day. Write it as 08:05 or 08:05:30")
+            if half and not stamp.says_half:
+                stamp = stamp._replace(seconds=clocks.in_half(cell, stamp.seconds, half), says_half=True)
+        except ValueError as error:
+            raise table.refuse(row, field, str(error)) from None
+        stamps.append(stamp)
+    return stamps
+
+
+def _joined_clock(table: Table) -> list[str]:
+    """An hour that is written only when it changes holds for the rows below."""
+    hour, minute, second = (table.numbers(part) for part in ("hour", "minute", "second"))
+    hour = hour[np.maximum.accumulate(np.where(np.isnan(hour), 0, np.arange(len(hour))))]
+    table.filled("minute", hour + minute)
+    second = np.nan_to_num(second) + minute % 1 * MINUTE
+    table.refuse_any((hour % 1 != 0) | (hour < 0) | (minute < 0), "hour", "this is no whole hour. Correct the cell")
+    return [f"{h:.0f}:{m // 1:02.0f}:{s:06.3f}" for h, m, s in zip(hour, minute, second, strict=True)]
+
+
+def _form(table: Table, field: str, cells: list[str]) -> str:
+    stated = table.says(field) or ("hours" if field == "hour" else "")
+    if "unit" in table.columns[field].stated and stated == "hours":
+        return stated
+    has_dates = any(name in table for name in ("date", "day", "day_of_year") if name != field)
+    try:
+        form, is_inferred = clocks.form_of(cells, stated, has_dates, bool(_stated_order(table, field)))
+    except clocks.UnclearClock as error:
+        row = next(row for row, cell in enumerate(cells) if cell.replace(",", ".") == error.cell)
+        ways = " or ".join(f"{table.advice(field, way)} for {_FORMS[way]}" for way in error.forms)
+        remedy = f"Give {ways}" if ways and field != "hour" else "Write it as 08:05"
+        raise table.refuse(row, field, f"{cells[row]!r} could be several times. {remedy}") from None
+    if is_inferred:
+        example = next(cell for cell in cells if is_number(cell))
+        table.remarks.append(f"times such as {example} are read as {_FORMS[form]}")
+    return form
+
+
+def _counted_from_1900(cell: str) -> str:
+    if is_number(cell) and cell[0].isdigit() and len(cell.partition(".")[0]) == len("45000"):
+        return f"{float(cell) + _DAYS_TO_1904:.15g}"
+    return cell
+
+
+def _stated_order(table: Table, field: str) -> str:
+    return table.says("date", "date_order") or table.says(field, "date_order") or table.options.date_order or ""
+
+
+def _written_days(table: Table, field: str) -> list[str]:
+    """Each row's own date as text. Years and months that are written only when they change are filled in."""
+    if "day" in table and "month" in table and "year" in table:
+        year, month = _filled_down(table.cells("year")), _filled_down(table.cells("month"))
+        year = [own if not (len(own) == 2 and own.isdecimal()) else str(dates.full_year(own)) for own in year]
+        return [f"{y}-{m}-{d}" if d else "" for y, m, d in zip(year, month, table.cells("day"), strict=True)]
+    if "day_of_year" in table and "year" in table and "date" not in table:
+        pairs = zip(_filled_down(table.cells("year")), table.cells("day_of_year"), strict=True)
+        return [f"{year}-{day.zfill(3)}" if day else "" for year, day in pairs]
+    if "date part 2" in table:
+        parts = zip(*map(table.cells, ("date", "date part 2", "date part 3")), strict=True)
+        return ["-".join(own) if any(own) else "" for own in parts]
+    if "date" not in table and "day" in table and all(map(dates.is_date, table.sample(table.columns["day"].index))):
+        table.columns["date"] = table.columns.pop("day")
+    if "date" not in table or field == "date":
+        return [""] * len(table.rows)
+    cells = table.cells("date")
+    return list(map(_counted_from_1900, cells)) if table.layout.days_from_1904 else cells
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    above = ""
+    return [above := cell.rstrip(".") or above for cell in cells]
+
+
+def _days(table: Table, field: str, stamps: list[Stamp]) -> Array:
+    """Seconds from 1970 to the start of each row's day; NaN where that follows from the row before."""
+    texts, unlike = [], []
+    rows = zip(_written_days(table, field), stamps, table.dates_above, strict=True)
+    for row, (cell, stamp, above) in enumerate(rows):
+        try:
+            own = "" if is_missing(cell) else _day_part(cell)
+            above = _day_part(above) if above else ""
+            if stamp.day:
+                dates.possible_days(stamp.day)
+        except ValueError as error:
+            raise table.refuse(row, "date" if cell and not stamp.day else field, str(error)) from None
+        if (
+            own
+            and stamp.day
+            and not set(dates.possible_days(own).values()) & set(dates.possible_days(stamp.day).values())
+        ):
+            unlike.append(row)
+        texts.append(own or stamp.day or above)
+    if unlike:
+        table.remarks.append(f"the time has another date than the date column, which is used, on {table.where(unlike)}")
+    if not texts[0] and not table.options.date:
+        texts[0] = _date_of_the_title(table)
+
+    seconds = {"": np.nan}
+    written = dict.fromkeys(filter(None, texts))
+    order = _stated_order(table, field) or _order(table, texts, list(written))
+    for text in written:
+        try:
+            seconds[text] = dates.start_of(dates.day_in(text, order))
+        except ValueError as error:
+            raise table.refuse(texts.index(text), "date", str(error)) from None
+    days = np.array([seconds[text] for text in texts])
+    if not texts[0]:
+        table.options_used.add("date")
+        days[0] = first_day(table.options.date, table.options.date_order)
+    if field != "date" and "date" in table.as_read:
+        table.as_read["date"] = ["" if np.isnan(day) else iso(day)[:10] for day in days[:FIRST_ROWS]]
+    return days
+
+
+def first_day(text: str | None, order: str | None) -> float:
+    """The start of the day that --date gives."""
+    try:
+        return dates.start_of(dates.one_day(text, order)) if text else np.nan
+    except ValueError as error:
+        raise DataError(f"--date: {error}") from None
+
+
+def _day_part(cell: str) -> str:
+    """A date column may hold a time as well, as a spreadsheet's dates do."""
+    day = cell if dates.is_date(cell) else clocks.split_stamp(cell).day or cell
+    dates.possible_days(day)
+    return day
+
+
+def _date_of_the_title(table: Table) -> str:
+    found = dates_in(table.header.above)
+    if len(found) != 1:
+        raise table.refuse(0, "date", "there is no date. Give the first day with --date, as in --date 2024-05-17")
+    table.remarks.append(f"the first day is that of the title, {min(found)}")
+    return found.pop()
+
+
+def _order(table: Table, texts: list[str], written: list[str]) -> str:
+    year_first = any(own.get("year_first") for own in vocabulary.languages() if own["language"] in table.languages)
+    try:
+        order, doubt = dates.order_of(written, year_first)
+    except dates.UnclearDate as error:
+        raise table.refuse(texts.index(error.cell), "date", str(error)) from None
+    if doubt:
+        table.remarks.append(doubt)
+    return order
+
+
+def _in_utc(table: Table, field: str, clock: Array, stamps: list[Stamp]) -> Array:
+    """A zone in the cell comes first, then one in a column or a heading, and then --tz."""
+
+    @cache
+    def converter(zone: str) -> Callable[[float], float]:
+        return to_utc(zone, table.options.dst)
+
+    usual = next(filter(None, (table.says(name, "zone") for name in (field, "date", "minute"))), "")
+    columns = zip(table.says_by_row(field, "zone"), _filled_down(table.cells("time_zone")), stamps, strict=True)
+    utc = np.zeros(len(clock))
+    for row, ((beside, own_column, stamp), moment) in enumerate(zip(columns, clock.tolist(), strict=True)):
+        zone = stamp.zone or _zone_in(own_column) or beside or usual
+        if zone in ("", "local"):
+            zone = table.options.tz or ""
+            table.options_used.add("tz")
+        if not zone:
+            cause = "the time has no zone. Give it with --tz, such as --tz UTC or --tz Europe/Budapest"
+            raise table.refuse(row, field, cause)
+        try:
+            utc[row] = converter(zone)(moment)
+        except DataError as error:
+            raise table.refuse(row, field, str(error)) from None
+    return utc
+
+
+@cache
+def _zone_in(cell: str) -> str:
+    """A cell of a column of zones: a word, a name such as Europe/Riga, or hours that are positive east."""
+    if is_number(cell) and (hours := float(cell.replace(",", ".").replace("−", "-"))) % 1:
+        return f"{'-' if hours < 0 else '+'}{int(abs(hours))}:{round(abs(hours) % 1 * HOUR / MINUTE):02}"
+    return min(vocabulary.values_of(cell, "zone"), default=cell)

@@ -1,0 +1,37 @@
+"""A table's eastings and northings as plain numbers, which needs no map projection."""
+
+import numpy as np
+
+from fieldgrav.arrays import Array
+from fieldgrav.files.tables.cells import numbers
+from fieldgrav.files.tables.table import Table
+
+AXES = ("easting", "northing")
+
+
+def is_projected(table: Table) -> bool:
+    """Whether its positions are eastings and northings. Columns that are empty throughout do not count."""
+
+    def has(*fields: str) -> bool:
+        return all(field in table and table.sample(table.columns[field].index) for field in fields)
+
+    return has("easting", "northing") and not has("latitude", "longitude")
+
+
+def is_planar(table: Table) -> bool:
+    """Whether it has only eastings and northings, in no system that is named."""
+    in_heading = any(table.says(field, aspect) for field in AXES for aspect in ("utm", "epsg"))
+    is_named = table.options.crs or in_heading or "map_zone" in table or "map_system" in table
+    return is_projected(table) and not is_named
+
+
+def plane_coordinates(table: Table) -> tuple[Array, Array]:
+    """In metres where a unit is stated, and otherwise as written. One heading's unit serves for both."""
+    usual = unit_of_plane(table)
+    east, north = (table.numbers(field, usual=usual) for field in AXES)
+    unknown = numbers.dummies(east) & numbers.dummies(north) & (east == north)
+    return table.without_dummies("position", east, unknown), np.where(unknown, np.nan, north)
+
+
+def unit_of_plane(table: Table) -> str:
+    return next((unit for field in AXES for unit in table.says_by_row(field)[:1] if unit), "")

@@ -1,0 +1,182 @@
+"""Tables of stations: positions, heights, gravity, gradients and terrain corrections."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fieldgrav.arrays import Array
+from fieldgrav.errors import counted, some
+from fieldgrav.files.tables import limits
+from fieldgrav.files.tables.forms.layout import find_layout
+from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.kinds import places
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.reading import read_table, table_of
+from fieldgrav.files.tables.station_facts import ListedStations, Positions, StationFacts
+from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import SIZES
+from fieldgrav.geodesy import distance
+from fieldgrav.units import GRAM_PER_CM3
+
+TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
+TERRAIN_ITEMS = ("terrain_mgal", *(f"{field}_e" for field in TORSION_TERRAIN))
+"""What a table's density belongs to."""
+OF_GRAVITY = ("gravity", "gravity_sd")
+"""What a survey does not take from a station table, since it measures them."""
+FIELDS = (
+    "station", *places.FIELDS, "line", "geoid", *OF_GRAVITY, "gradient", "terrain", "kind", "depth", "inner_zones",
+    "free_air_anomaly", "anomaly", "density", *TORSION_TERRAIN,
+)  # fmt: skip
+KINDS = ("land", "water", "ice", "underground")
+STEEPEST_GRADIENT = limits.Between(-1, 1)
+"""mGal/m, over three times that of free air."""
+_KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
+_SAME_PLACE, _SAME_HEIGHT = 50.0, 2.0
+"""Metres within which two rows of one name are one station measured twice."""
+_DENSEST_IN_G_CM3 = 8
+"""A larger density is in kg/m³."""
+_TOLD_BY_SIZE = ("µm/s²", "µGal", "nm/s²")
+"""In these, the Earth's gravity is larger than any relative value in mGal."""
+_GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
+
+
+def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
+    if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
+        headings = ["station", "name", "latitude", "longitude", "height", "rate", "gradient (E)", "second gradient"]
+        layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda row: len(row) == len(headings))
+        return table_of(layout, FIELDS, options, headings)
+    return read_table(name, data, FIELDS, options if isinstance(data, bytes) else replace(options, decimal="point"))
+
+
+def read_stations(table: Table, planar: bool = False) -> ListedStations:
+    """One row for each row of the table. Rows are numbered if they have no names; `planar` ones need no degrees."""
+    names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
+    table.filled("station", names)
+    gravity = read_gravity(table)
+    kinds = _kinds(table)
+    density = table.numbers("density", limits.DENSITY)
+    unknown = np.full(len(names), np.nan)
+    return ListedStations(
+        station=np.array(names, object),
+        line=np.array(table.texts("line"), object),
+        **Positions.columns_of(places.read_place(table, planar)),
+        height_sd_m=places.height_sds(table),
+        geoid_m=table.numbers("geoid", limits.GEOID, table.says("ellipsoidal_height")),
+        gravity_mgal=gravity,
+        gravity_sd_mgal=table.numbers("gravity_sd", limits.GRAVITY_SD, table.says("gravity"))
+        * (1 if table.says("gravity_sd") else float(table.says("gravity", "power") or 1)),
+        gradient_mgal_m=np.abs(table.numbers("gradient", STEEPEST_GRADIENT)),
+        gradient2_mgal_m2=unknown,
+        given_terrain_mgal=in_gravity_units(table, "terrain", limits.TERRAIN),
+        terrain_density_kg_m3=np.where(density <= _DENSEST_IN_G_CM3, np.round(density * GRAM_PER_CM3, 6), density),
+        kind=np.array(kinds, object),
+        depth_m=table.numbers("depth", limits.DEPTH) if any(kinds) else unknown,
+        inner_zones=np.array(table.cells("inner_zones"), object),
+        given_terrain_wzx_e=table.numbers("terrain_wzx", limits.GRADIENT),
+        given_terrain_wzy_e=table.numbers("terrain_wzy", limits.GRADIENT),
+        given_terrain_wdelta_e=table.numbers("terrain_wdelta", limits.GRADIENT),
+        given_terrain_w2xy_e=table.numbers("terrain_w2xy", limits.GRADIENT),
+    )
+
+
+def _kinds(table: Table) -> list[str]:
+    """A column headed Type may be about something else, such as bases."""
+    kinds = [_KIND_NAMES.get(cell.lower(), cell.lower()) for cell in table.cells("kind")]
+    odd = [row for row, kind in enumerate(kinds) if kind not in ("", *KINDS)]
+    if odd and "depth" in table:
+        raise table.refuse(odd[0], "kind", f"{kinds[odd[0]]!r} is no kind of station. Use {', '.join(KINDS)}")
+    if odd:
+        others = some(dict.fromkeys(kinds[row] for row in odd))
+        table.remarks.append(f"in {table.heading('kind')!r}, {others} is no kind of station, and is taken as land")
+    return [kind if kind in KINDS else "" for kind in kinds]
+
+
+def read_gravity(table: Table, field: str = "gravity") -> Array:
+    """In mGal. Absolute gravity shows its own unit where the heading has none, and among such values 0 is a dummy."""
+    values = table.numbers(field)
+    if not (np.abs(values) > 0).any():
+        return values
+    typical = np.nanmedian(values[values != 0])
+    if not any(table.says_by_row(field)):
+        for unit in _TOLD_BY_SIZE:
+            if limits.EARTH_GRAVITY.low < typical * SIZES[unit] < limits.EARTH_GRAVITY.high:
+                table.remarks.append(f"{table.heading(field)!r} has no unit, and by its size is taken in {unit}")
+                table.columns[field].says["unit"] = unit
+                values, typical = values * SIZES[unit], typical * SIZES[unit]
+    if typical > limits.EARTH_GRAVITY.low:
+        values = table.without_dummies(field, values, values == 0)
+    return table.shown(field, values)
+
+
+def in_gravity_units(table: Table, field: str, allowed: limits.Between = limits.ANY) -> Array:
+    """A correction or an anomaly, in mGal. Those who give gravity in µm/s² give these so too."""
+    if field in table and not table.says(field) and table.says("gravity") == "µm/s²":
+        table.remarks.append(
+            f"{table.heading(field)!r} is taken in µm/s², as gravity is. If it is not, give {table.advice(field, 'mGal')}"
+        )
+        table.columns[field].says["unit"] = "µm/s²"
+    return table.numbers(field, allowed)
+
+
+def full_names(rows: ListedStations) -> list[str]:
+    """LINE/NUMBER, if the numbers recur on several lines."""
+    with_line = len(set(zip(rows.station, rows.line, strict=True))) > len(set(rows.station))
+    return [
+        f"{line}/{name}" if with_line and line else name for name, line in zip(rows.station, rows.line, strict=True)
+    ]
+
+
+def by_station(table: Table, rows: ListedStations) -> dict[str, dict[str, Any]]:
+    """The known items of each station. Of several rows, that with the best height comes first, or else the first."""
+    table.require("station")
+    names = full_names(rows)
+    for row, cause in _clashes(table, rows, names):
+        raise table.refuse(row, "station", f"{cause}. Rename or remove one of the rows")
+    facts = [fact for fact in StationFacts.declared.values() if fact is not StationFacts.station]
+    items = {fact.heading: fact.of(rows).tolist() for fact in facts}
+    found: dict[str, dict[str, Any]] = {name: {} for name in names}
+    differing = set()
+    for row in np.argsort(rows.height_sd_m, kind="stable").tolist():
+        own = {item: values[row] for item, values in items.items() if _is_known(values[row])}
+        if not any(item in own for item in TERRAIN_ITEMS):
+            own.pop("terrain_density_kg_m3", None)
+        if any(found[names[row]].get(item, value) != value for item, value in own.items()):
+            differing.add(names[row])
+        found[names[row]] = own | found[names[row]]
+    if differing:
+        which = "that with the best height" if np.isfinite(rows.height_sd_m).any() else "the first"
+        table.remarks.append(
+            f"{counted(len(differing), 'station', 'are')} listed again with slightly other values; {which} is used: "
+            f"{some(sorted(differing))}"
+        )
+    return found
+
+
+def note_clashes(table: Table, rows: ListedStations) -> None:
+    """Where each row is used by itself, one name at two places is only remarked on."""
+    if clashes := _clashes(table, rows, full_names(rows)):
+        row, cause = clashes[0]
+        more = f"; and {len(clashes) - 1} more like it" if len(clashes) > 1 else ""
+        table.remarks.append(f"line {table.lines[row]}: {cause}{more}. Each row is used by itself")
+
+
+def _is_known(value: float | str) -> bool:
+    return value != "" if isinstance(value, str) else not math.isnan(value)
+
+
+def _clashes(table: Table, rows: ListedStations, names: list[str]) -> list[tuple[int, str]]:
+    """The rows that lie elsewhere than the first of their name, and how far."""
+    first_rows: dict[str, int] = {}
+    first = np.array([first_rows.setdefault(name, row) for row, name in enumerate(names)])
+    apart = distance(rows.latitude, rows.longitude, rows.latitude[first], rows.longitude[first])
+    higher = np.abs(rows.height_m - rows.height_m[first])
+    allowed = np.fmax(_SAME_HEIGHT, 3 * np.hypot(rows.height_sd_m, rows.height_sd_m[first]))
+    found = []
+    for row in np.flatnonzero((apart > _SAME_PLACE) | (higher > allowed)).tolist():
+        how = [f"{apart[row]:.0f} m away"] if apart[row] > _SAME_PLACE else []
+        how += [f"{higher[row]:.1f} m apart in height"] if higher[row] > allowed[row] else []
+        found.append((row, f"{names[row]} is also on line {table.lines[first[row]]}, {' and '.join(how)}"))
+    return found

@@ -1,0 +1,144 @@
+"""From a file to a `Table`: the steps that every kind of table goes through."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fieldgrav.errors import DataError, some
+from fieldgrav.files.tables.cells.numbers import is_number
+from fieldgrav.files.tables.forms.layout import CELLS, Layout, Score, find_layout
+from fieldgrav.files.tables.forms.rows import MAX_CELLS, MAX_COLUMNS, Rows
+from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.shape import titles
+from fieldgrav.files.tables.shape.blocks import unfolded
+from fieldgrav.files.tables.shape.body import sort_rows
+from fieldgrav.files.tables.shape.columns import assign, choice_of
+from fieldgrav.files.tables.shape.companions import add_companions
+from fieldgrav.files.tables.shape.header import Header, find_header
+from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import FIELDS
+from fieldgrav.files.tables.words.headings import names_any
+from fieldgrav.files.tables.words.vocabulary import squeezed
+
+FEWEST_HEADINGS = 2
+"""Known headings that make a row the header."""
+_WEAK = ("a", "b", "minute", "second", "tide", "fix", "map_zone", "time_zone")
+"""Names that a row of units or of data may hold as well."""
+
+
+def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: ReadOptions) -> Table:
+    """Find the columns that stand for `fields`, by their headings or by `options.columns`."""
+    if unknown := set(options.columns) - set(fields):
+        raise DataError(f"--column {some(unknown)} means nothing in this table. Use one of {', '.join(fields)}")
+    layout = find_layout(name, data, options, headings_score(fields, options))
+    if layout.score >= FEWEST_HEADINGS:
+        return table_of(layout, fields, options)
+    if numbered := _numbered(options):
+        layout = find_layout(name, data, options, lambda cells: len(cells) > max(numbered))
+        if layout.rows and not any(map(_is_datum, layout.rows[layout.header][1])):
+            return table_of(layout, fields, options)
+        return table_of(layout, fields, options, [""] * (len(layout.rows[layout.header][1]) if layout.rows else 0))
+    first = " ".join(layout.rows[0][1])[:80] if layout.rows else ""
+    raise DataError(
+        f"{name} is in no known format: no row has headings such as {', '.join(fields[:4])} (it starts {first!r}). "
+        f"Add a header row, or say which column is which, as in --column {fields[0]}=1 or --column {fields[0]}=HEADING"
+    )
+
+
+def headings_score(fields: Sequence[str], options: ReadOptions) -> Score:
+    """Counts the cells of a row that are headings of these fields."""
+    chosen = {squeezed(text) for wanted in options.columns.values() for text in (wanted, choice_of(wanted)[0])}
+    telling = [field for field in fields if field not in _WEAK]
+
+    def score(cells: list[str]) -> int:
+        texts = [cell for cell in cells if not _is_datum(cell)]
+        if 2 * len(texts) < len(cells):
+            return 0
+        return sum(squeezed(cell) in chosen or names_any(cell, telling) for cell in texts if cell)
+
+    return score
+
+
+def _is_datum(cell: str) -> bool:
+    """A number, a date or a time; or a whole row of them, split with the wrong separator."""
+    return is_number(cell) or (
+        len(digits := re.findall(r"\d", cell[:100])) > 2
+        and 2 * len(digits) > len(cell[:100]) - 6
+        and not re.search(r"[^\W\d]{3}|^\D", cell)
+    )
+
+
+def _numbered(options: ReadOptions) -> list[int]:
+    """The columns that the user gives by number, counted from 0."""
+    return [int(column) - 1 for column, _ in map(choice_of, options.columns.values()) if column.isdecimal()]
+
+
+def table_of(layout: Layout, fields: Sequence[str], options: ReadOptions, headings: list[str] | None = None) -> Table:
+    """`headings` stands in for the header of a layout that has none."""
+    if headings is None:
+        header = find_header(layout, fields)
+    else:
+        header = Header(headings, [], layout.rows[: layout.header], layout.rows[layout.header :])
+    header = _within_limits(layout, header)
+    header, blocks = unfolded(header, fields, _numbered(options))
+    table = Table(layout, header, sort_rows(layout, header), options)
+    if not table.rows:
+        raise DataError(f"{layout.name} has a header and no rows. Check that it was saved whole")
+    if blocks > 1:
+        table.remarks.append(f"{blocks} blocks side by side are read as one")
+    assign(table, fields, options.columns)
+    add_companions(table, repeats="reading" not in options.columns or ":" in options.columns["reading"])
+    _heed_titles(table)
+    if layout.separator == "," and options.decimal != "point":
+        _require_whole_numbers(table)
+    return table
+
+
+def _within_limits(layout: Layout, header: Header) -> Header:
+    """In a workbook, cells to the right of the last heading are columns too."""
+    headings = header.headings
+    if layout.separator == CELLS:
+        headings = headings + [""] * (max((len(cells) for _, cells in header.below), default=0) - len(headings))
+    if len(headings[:MAX_COLUMNS]) * len(header.below) > MAX_CELLS:
+        raise DataError(f"{layout.name} has more than {MAX_CELLS:,} cells. Split it, or remove unused columns")
+    return replace(header, headings=headings[:MAX_COLUMNS])
+
+
+def _heed_titles(table: Table) -> None:
+    """Take what a title or a footnote says of a column whose heading is silent."""
+    if table.layout.is_ours:
+        return
+    for field, column in table.columns.items():
+        if field not in FIELDS or not FIELDS[field].groups or field == "station":
+            continue
+        for line, says in titles.statements(table.texts_around, field):
+            if field.endswith("height") and table.options.height_unit:
+                says = {aspect: value for aspect, value in says.items() if aspect != "unit"}
+            if new := {aspect: value for aspect, value in says.items() if aspect not in column.says}:
+                column.says |= new
+                table.remarks.append(f"{field}: {', '.join(new.values())}, as line {line} says")
+
+
+def _require_whole_numbers(table: Table) -> None:
+    """Among commas, a decimal comma cuts a number in two, and its decimals pass for the next column's cell."""
+    measured = {c.index: field for field, c in table.columns.items() if FIELDS.get(field, FIELDS["note"]).unit}
+    for index, field in measured.items():
+        if index + 1 >= len(table.headings) or (field in ("latitude", "longitude") and f"{field} minutes" in table):
+            continue
+        cut = [
+            row
+            for row, cells in enumerate(table.rows)
+            if cells[index + 1].isdecimal() and cells[index].lstrip("-").isdecimal()
+        ]
+        if not cut:
+            continue
+        beside_whole = [cells[index + 1] for cells in table.rows if "." in cells[index]]
+        is_spare = not table.headings[index + 1] or names_any(table.headings[index + 1], ["note"])
+        if beside_whole:
+            is_odd = not any(map(is_number, beside_whole)) and len(cut) <= len(beside_whole)
+        else:
+            is_odd = is_spare and len(cut) == len(table.rows) and index + 1 not in measured and "reading 2" not in table
+        if is_odd:
+            number = ",".join(table.rows[cut[0]][index : index + 2])
+            cause = f"{number} looks like one number with a decimal comma. Write it with a point"
+            raise table.refuse(cut[0], field, f"{cause}, or give --decimal point if it is two cells")

@@ -1,0 +1,58 @@
+"""A table that is folded into blocks side by side, each with the same headings."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fieldgrav.files.tables.cells.numbers import is_missing
+from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.shape.header import Header
+from fieldgrav.files.tables.words.headings import names_any
+from fieldgrav.files.tables.words.vocabulary import squeezed
+
+_OF_A_BLOCK = ("station", "time", "latitude", "easting", "counter", "azimuth")
+"""Columns that recur are a block only if they have one of these. Otherwise they are repeats, or two beams."""
+
+
+def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tuple[Header, int]:
+    """The header with all its rows under the first block, and the number of blocks.
+
+    Columns outside the blocks serve each of them. `chosen` are columns that the user named by number.
+    """
+    starts, width = _blocks(header.headings, fields)
+    later = [column for start in starts[1:] for column in range(start, start + width)]
+    if not later or set(chosen) & set(later):
+        return header, 1
+    first, total = starts[0], len(header.headings)
+    rows: Rows = []
+    for start in starts:
+        for line, cells in header.below:
+            cells = cells + [""] * (total - len(cells))
+            own = cells[start : start + width]
+            if start == first or not (all(map(is_missing, own)) or cells[0].startswith("#")):
+                cells = ["" if column in later else cell for column, cell in enumerate(cells)]
+                cells[first : first + width] = own
+                if any(cells):
+                    rows.append((line, cells))
+    if any(names_any(heading, ["station"]) for heading in header.headings[:first]):
+        rows.sort(key=lambda row: row[0])  # The blocks are one station's, so each line is read to its end.
+    headings = ["" if column in later else heading for column, heading in enumerate(header.headings)]
+    headings[first : first + width] = [heading.rstrip("1 ._") for heading in headings[first : first + width]]
+    return replace(header, headings=headings, below=rows), len(starts)
+
+
+def _blocks(headings: list[str], fields: Sequence[str]) -> tuple[list[int], int]:
+    """The first column of each block, and their width. Their headings may be numbered, unless they are beams'."""
+    has_beams = any(names_any(heading, ["azimuth"]) for heading in headings)
+    keys = [squeezed(heading).rstrip("" if has_beams else "0123456789") for heading in headings]
+    for first, key in enumerate(keys):
+        if not key or key not in keys[first + 1 :]:
+            continue
+        block = keys[first : keys.index(key, first + 1)]
+        while not block[-1]:
+            block.pop()
+        starts = [start for start in range(first, len(keys)) if keys[start : start + len(block)] == block]
+        own = [heading.rstrip("1 ._") for heading in headings[first : first + len(block)]]
+        known = sum(names_any(heading, fields) for heading in own)
+        if len(starts) > 1 and known > 1 and any(names_any(heading, _OF_A_BLOCK) for heading in own):
+            return starts, len(block)
+    return [], 0

@@ -1,0 +1,142 @@
+"""Sorting the rows under the header into data, dates, text, and what is skipped."""
+
+import re
+from dataclasses import dataclass, field
+
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables.cells.numbers import is_number
+from fieldgrav.files.tables.forms.layout import CELLS, SPACES, Layout
+from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.shape.header import Header
+from fieldgrav.files.tables.shape.titles import date_in
+from fieldgrav.files.tables.words.headings import names_any
+from fieldgrav.files.tables.words.vocabulary import is_word_for, values_of
+
+_RULE = re.compile(r"[-=_+:~`|\s]{3,}|```\w*")
+_WORDS_OF_A_SENTENCE = 3
+_FEWEST_NUMBERED = 3
+"""Columns from which a row of 1, 2, 3 is their numbers, and no data."""
+
+
+@dataclass
+class Body:
+    lines: list[int] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    dates: dict[int, str] = field(default_factory=dict)
+    """A date that stands on a row of its own, under the index of the row that follows it."""
+    texts: Rows = field(default_factory=list)
+    """Comments, footnotes and the like."""
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+    """The lines that are no data, under what they are."""
+
+
+def sort_rows(layout: Layout, header: Header) -> Body:
+    body, width = Body(), len(header.headings)
+    sorter = _Sorter(layout, header)
+    foot = sorter.start_of_foot()
+    for place, (line, cells) in enumerate(header.below):
+        is_plain = layout.verbatim or line in layout.quoted
+        what = "" if is_plain else sorter.kind_of(cells, at_foot=place >= foot, is_first=not place)
+        if what in ("comment", "text", "date") and sorter.is_timed and (day := date_in(cells)):
+            body.dates[len(body.rows)] = day
+        elif what == "text":
+            body.texts.append((line, cells))
+        elif what == "comment":
+            body.skipped.setdefault("commented out with #", []).append(line)
+        elif what == "summary":
+            body.skipped.setdefault("totals or means", []).append(line)
+        elif what != "decoration":
+            body.lines.append(line)
+            body.rows.append(cells if len(cells) == width else sorter.fitted(line, cells))
+    return body
+
+
+class _Sorter:
+    def __init__(self, layout: Layout, header: Header) -> None:
+        self._layout, self._header, self._width = layout, header, len(header.headings)
+        self._time = self._column_of("time", "hour", "date")
+        self._note = self._column_of("note")
+        self.is_timed = self._time is not None
+
+    def _column_of(self, *fields: str) -> int | None:
+        headings = self._header.headings
+        return next((n for one in fields for n, heading in enumerate(headings) if names_any(heading, [one])), None)
+
+    def start_of_foot(self) -> int:
+        """Where the rows begin that end the table, and are summaries or text."""
+        rows = self._header.below
+        start = len(rows)
+        while start and self.kind_of(rows[start - 1][1], at_foot=True, is_first=False):
+            start -= 1
+        return start
+
+    def kind_of(self, cells: list[str], at_foot: bool, is_first: bool) -> str:
+        """Empty for a row of data."""
+        first = cells[0]
+        if first.startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", first):
+            return "decoration" if cells in self._header.written else "comment"
+        if cells in self._header.written:
+            return "decoration"
+        if is_first and self._width >= _FEWEST_NUMBERED and cells == [str(n + 1) for n in range(self._width)]:
+            return "decoration"
+        is_full = len(cells) == self._width and "" not in cells
+        if is_full and not at_foot and first[0] not in "-=_+:~`":
+            return ""
+        filled = [cell for cell in cells if cell]
+        if all(_RULE.fullmatch(cell) for cell in filled):
+            return "decoration"
+        if self._is_summary(cells, filled, at_foot):
+            return "summary"
+        if self.is_timed and not is_full and date_in(cells):
+            return "date"
+        return "text" if self._is_text(cells, filled, at_foot) else ""
+
+    def _is_summary(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
+        """A station may be called Max, but then it has a time, or stands among others."""
+        label = next((cell for cell in filled if not is_number(cell)), "")
+        if not any(is_word_for(text, "summary") for text in (label, label.partition(" ")[0])):
+            return False
+        if self._time is None:
+            return at_foot
+        has_time = len(cells) == self._width and cells[self._time] not in ("", label)
+        return not has_time and self._note != cells.index(label)
+
+    def _is_text(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
+        numbers = sum(map(is_number, filled))
+        is_sentence = len(" ".join(filled).split()) - numbers >= _WORDS_OF_A_SENTENCE
+        is_labelled = filled[0].endswith(":") or re.match(r"\*\S|\* \D|[^\d:]+: ", filled[0]) is not None
+        if self._layout.separator == SPACES:
+            is_odd = len(cells) != self._width and not re.search(r"\d:\d\d", " ".join(cells))
+            return is_labelled or (is_sentence and (not numbers or (is_odd and 2 * numbers < len(cells) - numbers)))
+        if len(filled) == 1:
+            return is_sentence or is_labelled or cells.index(filled[0]) == self._note
+        has_digits = any(cell[0].isdigit() or is_number(cell) for cell in filled)
+        return (is_labelled and len(filled) == 2) or (at_foot and is_sentence and not has_digits)
+
+    def fitted(self, line: int, cells: list[str]) -> list[str]:
+        """A row with too few cells or too many, made as wide as the header."""
+        width, separator = self._width, self._layout.separator
+        if separator == SPACES:
+            cells = self._with_spaces_inside(cells)
+        if any(cells[width:]) or (separator == SPACES and len(cells) < width):
+            remedy = "Fill the gap with NA"
+            if len(cells) > width:
+                remedy = "Give each column a heading" if separator == CELLS else "Put a decimal comma in quotes"
+            raise DataError(f"{self._layout.name}, line {line}: {len(cells)} values under {width} headings. {remedy}")
+        return cells[:width] + [""] * (width - len(cells))
+
+    def _with_spaces_inside(self, cells: list[str]) -> list[str]:
+        """Where spaces part the cells, a time and a last note may each be several words."""
+        if self._time is not None:
+            end = self._time + 1
+            while end < len(cells) and len(cells) - (end - self._time) >= self._width and _goes_on(cells[end]):
+                end += 1
+            cells = [*cells[: self._time], " ".join(cells[self._time : end]), *cells[end:]]
+        if self._note == self._width - 1 and len(cells) >= self._note:
+            cells = [*cells[: self._note], " ".join(cells[self._note :])]
+        return cells
+
+
+def _goes_on(word: str) -> bool:
+    """Whether a word is still part of the time before it."""
+    return bool(re.match(r"\d\d?:\d\d", word) or values_of(word, "half_day") or values_of(word, "zone"))

@@ -1,0 +1,116 @@
+"""One heading for each column, from a header that may have several rows, merged cells and a row of units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables.cells.numbers import is_missing, is_number
+from fieldgrav.files.tables.forms.layout import ALIGNED, SPACES, Layout
+from fieldgrav.files.tables.forms.rows import MAX_COLUMNS, Rows
+from fieldgrav.files.tables.words.headings import is_qualifier, mentioned, names_any
+from fieldgrav.files.tables.words.vocabulary import squeezed
+
+_MOST_ROWS_BELOW, _MOST_GAPS = 2, 50
+_COMMENT_SIGN = re.compile(r"^(#+|%|//?)(?=\s|$|[^\W\d])\s*")
+
+
+@dataclass(frozen=True)
+class Header:
+    headings: list[str]
+    written: list[list[str]]
+    """Its rows as they stand in the file."""
+    above: Rows
+    """Titles, and labels of the header that belong to no heading."""
+    below: Rows
+
+
+def find_header(layout: Layout, fields: Sequence[str]) -> Header:
+    above, below = layout.rows[: layout.header], layout.rows[layout.header + 1 :]
+    line, written = layout.rows[layout.header]
+    if any(written[MAX_COLUMNS:]):
+        raise DataError(f"{layout.name} has more than {MAX_COLUMNS:,} columns. Is this a table?")
+    spaced = layout.separator in (SPACES, ALIGNED)
+    headings, rows = _uncommented(written, spaced), [written]
+    if layout.verbatim:
+        return Header(headings, rows, above, below)
+
+    for _ in range(_MOST_ROWS_BELOW):
+        lower = _uncommented(below[0][1], spaced) if below else []
+        if _holds_data(lower) or len(headings) - len(lower) > _MOST_GAPS:
+            break
+        # Where spaces part the cells, a row with gaps does not show which columns it belongs to.
+        shifts = range(len(headings) - len(lower) + 1) if spaced else [0]
+        joins = [_Join(headings, [""] * shift + lower, fields) for shift in shifts]
+        best = max(joins, key=lambda join: join.gain, default=None)
+        if best is None or best.gain <= 0:
+            break
+        above = above + [(line, [label]) for label in best.labels]
+        headings, rows, below = best.headings, [*rows, below[0][1]], below[1:]
+
+    if above and above[-1][0] == line - 1:
+        upper = _uncommented(above[-1][1], spaced)
+        join = _Join(upper, headings, fields)
+        if join.gain > 0 and not _holds_data(upper) and not (spaced and len(upper) != len(headings)):
+            headings, rows = join.headings, [above[-1][1], *rows]
+            above = above[:-1] + [(line - 1, [label]) for label in join.labels]
+    return Header(headings, rows, above, below)
+
+
+def _uncommented(cells: list[str], spaced: bool) -> list[str]:
+    first = _COMMENT_SIGN.sub("", cells[0])
+    cells = cells[1:MAX_COLUMNS] if spaced and not first else [first, *cells[1:MAX_COLUMNS]]
+    return ["" if is_missing(cell.strip("()[]")) else cell for cell in cells]
+
+
+def _holds_data(cells: list[str]) -> bool:
+    """Whether a row has numbers, dates or times. The 1, 2, 3 that head repeated readings do not count."""
+    numbers = [cell for cell in cells if is_number(cell) or re.search(r"\d[-:/.]\d\d?[-:/.]\d|\d:\d\d$", cell[:20])]
+    numbers = [cell for cell in numbers if not is_qualifier(cell) or is_number(cell)]
+    return len(numbers) == 1 or numbers != [str(count + 1) for count in range(len(numbers))]
+
+
+class _Join:
+    """Two rows taken as one. A cell of the upper may be merged across the columns after it, which are then empty."""
+
+    def __init__(self, upper: list[str], lower: list[str], fields: Sequence[str]) -> None:
+        self.headings: list[str] = []
+        self.labels: list[str] = []
+        """Upper cells that only group the columns under them, as "Field data" does."""
+        self.gain = 0
+        """How many more headings this explains than it spoils."""
+        self._fields = fields
+        pairs = [*zip_longest(upper, lower, fillvalue=""), ("", "")]
+        # Only what the row with fewer headings brings is a gain.
+        upper_is_lesser = sum(map(self._is_trusted, upper)) < sum(map(self._is_trusted, lower))
+        merged = ""
+        for (top, bottom), (next_top, next_bottom) in pairwise(pairs):
+            if top and bottom:
+                heading = self._under_its_own(top, bottom, spans=bool(next_bottom) and not next_top)
+                merged = top if heading != bottom and not _is_bare_unit(top) else ""
+            elif bottom and merged and self._is_trusted(f"{merged} {bottom}"):
+                heading = f"{merged} {bottom}"
+                self.gain += 1
+            else:
+                heading, merged = top or bottom, top if self._is_trusted(top) else ""
+                self.gain += self._is_trusted(top if upper_is_lesser else bottom)
+            self.headings.append(heading)
+
+    def _under_its_own(self, top: str, bottom: str, spans: bool) -> str:
+        both = top if squeezed(top) == squeezed(bottom) else f"{top} {bottom}"
+        if self._is_trusted(both):
+            self.gain += 1
+        elif spans and self._is_trusted(bottom) and not self._is_trusted(top) and not mentioned(top, "length"):
+            self.labels.append(top)
+            return bottom
+        elif self._is_trusted(top) or self._is_trusted(bottom):
+            self.gain -= 1
+        return both
+
+    def _is_trusted(self, heading: str) -> bool:
+        return names_any(heading, self._fields)
+
+
+def _is_bare_unit(text: str) -> bool:
+    return is_qualifier(text) and not mentioned(text, "plain") and not mentioned(text, "names")
