@@ -266,6 +266,7 @@ def saved(rows, kept, dice, language, stem):
         return save_ods(f"{stem}.ods", rows)
     separator = {"csv": ",", "utf-16 tabs": "\t"}.get(form, ";")
     if separator == ";":
+        kept.true.add("--decimal comma")
         rows = [[str(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row] for row in rows]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)

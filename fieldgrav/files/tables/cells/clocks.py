@@ -85,11 +85,11 @@ def _around(cell: str, before: str, after: str) -> tuple[str, str, str]:
     half = zone = ""
     if found := _OFFSET.search(after):
         zone, after = found[1], after[: found.start()]
+    before, after = (re.sub(r"(?i)\b([ap])\.\s?m\b", r"\1m", part) for part in (before, after))
     before = before.removesuffix("T").strip(" ,_")
-    last_word = re.search(r"([^\W\d日]+\.?(m\.)?)$", before) if before[-1:] and not before[-1].isdigit() else None
+    last_word = re.search(r"([^\W\d日]+\.?)$", before)
     if last_word and (values_of(last_word[1], "half_day") or is_word_for(last_word[1], "in_time")):
         before, after = before[: last_word.start()].strip(" ,"), f"{last_word[1]} {after}"
-    after = re.sub(r"(?i)\b([ap])\. ?m\b", r"\1m", after)
     rest = []
     for word in after.replace("(", " ").replace(")", " ").split():
         if halves := values_of(word, "half_day"):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fieldgrav.files.tables.cells.numbers import is_missing
+from fieldgrav.files.tables.cells.numbers import is_missing, is_number
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.shape.header import Header
 from fieldgrav.files.tables.words.headings import names_any
-from fieldgrav.files.tables.words.vocabulary import squeezed
+from fieldgrav.files.tables.words.vocabulary import is_word_for, squeezed
 
 _OF_A_BLOCK = ("station", "time", "latitude", "easting", "counter", "azimuth")
 """Columns that recur are a block only if they have one of these. Otherwise they are repeats, or two beams."""
@@ -23,9 +23,12 @@ def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tu
     if not later or set(chosen) & set(later):
         return header, 1
     first, total = starts[0], len(header.headings)
+    foot = len(header.below)
+    while foot and _is_of_the_foot(header.below[foot - 1][1]):
+        foot -= 1
     rows: Rows = []
     for start in starts:
-        for line, cells in header.below:
+        for line, cells in header.below[:foot]:
             cells = cells + [""] * (total - len(cells))
             own = cells[start : start + width]
             if start == first or not (all(map(is_missing, own)) or cells[0].startswith("#")):
@@ -37,7 +40,12 @@ def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tu
         rows.sort(key=lambda row: row[0])  # The blocks are one station's, so each line is read to its end.
     headings = ["" if column in later else heading for column, heading in enumerate(header.headings)]
     headings[first : first + width] = [heading.rstrip("1 ._") for heading in headings[first : first + width]]
-    return replace(header, headings=headings, below=rows), len(starts)
+    return replace(header, headings=headings, below=rows + header.below[foot:]), len(starts)
+
+
+def _is_of_the_foot(cells: list[str]) -> bool:
+    """A summary or a footnote belongs to no block."""
+    return is_word_for(next(filter(None, cells), ""), "summary") or not any(map(is_number, cells))
 
 
 def _blocks(headings: list[str], fields: Sequence[str]) -> tuple[list[int], int]:

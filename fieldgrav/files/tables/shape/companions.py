@@ -158,8 +158,9 @@ def _owners(sheet: Sheet, index: int) -> list[str]:
         sheet.remarks.append(f"column {sheet.title(index)} is read as part of the {owner}")
     if not owner and (has_role or all(_is_half_of_day(cell) for cell in cells)):
         owner = next((name for name in _OWNERS if name in fitting), "")
-    # A datum, or a quadrant such as SW, is that of both angles.
-    return [name for name in _ANGLES if name in fitting] if owner in _ANGLES else [owner] if owner else []
+    if owner in _ANGLES and all(len(cell) > 1 and cell.isascii() for cell in cells):
+        return [name for name in _ANGLES if name in fitting]  # A datum, or a quadrant such as SW, is that of both.
+    return [owner] if owner else []
 
 
 def _is_half_of_day(cell: str) -> bool:
