@@ -18,6 +18,7 @@ from fieldgrav.interpret._inputs import (
     as_stations,
     gives_grid,
     grid_source,
+    in_mgal,
     with_degrees,
 )
 from fieldgrav.interpretation import body_fit
@@ -116,7 +117,7 @@ def _points(source: Source | Grid, value: str | None, options: SourceKeywords) -
     if not gives_grid(source):
         table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
         return table, table.attrs["crs"]
-    grid = grid_source(source, value, options)
+    grid = in_mgal(grid_source(source, value, options), source, "fitting a body")
     raster = Raster.of(grid)
     every = int(np.sqrt(raster.values.size / _MOST_NODES)) + 1
     east, north = np.meshgrid(raster.east[::every], raster.north[::every])
@@ -283,7 +284,7 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
     >>> print(f"{interpret.excess_mass(grid, depth=100).mass_kg[0]:.3g}")
     1.57e+08
     """
-    raster = Raster.of(as_grid(grid, crs))
+    raster = Raster.of(in_mgal(as_grid(grid, crs), grid, "the excess mass"))
     mass_per_mgal = raster.dx * raster.dy / SLAB  # At one node.
     mass_in_grid = np.nansum(raster.values) * mass_per_mgal
     if depth is None:

@@ -5,7 +5,7 @@ import pandas as pd
 from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.errors import no_effect
 from fieldgrav.interpret._figures import NO_FIGURE, points_of
-from fieldgrav.interpret._inputs import Grid, as_grid, with_degrees
+from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
 from fieldgrav.interpretation.faults.search import find_faults
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.output.frames import frame
@@ -57,7 +57,7 @@ def faults(
     >>> print(round(interpret.faults(grid).depth_m.median(), -1))
     300.0
     """
-    own = as_grid(grid, crs)
+    own = in_mgal(as_grid(grid, crs), grid, "the search for faults")
     raster = Raster.of(own)
     shallowest = None if min_depth is None else checked("a depth", min_depth, _SHALLOWEST)
     deepest = None if max_depth is None else checked("a depth", max_depth, _SHALLOWEST)

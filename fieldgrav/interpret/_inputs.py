@@ -13,6 +13,8 @@ from fieldgrav.api.common import PathLike, checked, tell
 from fieldgrav.api.sources import request
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, is_given, no_effect, some, warn
+from fieldgrav.files.grids.anomalies import MGAL
+from fieldgrav.files.grids.data_arrays import judged_array
 from fieldgrav.files.grids.reading import is_grid, read_grid
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import split_options
@@ -45,6 +47,15 @@ def as_grid(grid: Grid, crs: str | None = None) -> xr.DataArray:
     if not isinstance(grid, xr.DataArray):
         return read_grid(grid, crs)
     no_effect("a DataArray's system is its attribute `crs`", crs=crs)
+    return judged_array(grid)
+
+
+def in_mgal(grid: xr.DataArray, source: Grid, purpose: str) -> xr.DataArray:
+    """The grid that `source` gave, if it holds gravity. `purpose` is what needs that."""
+    units = grid.attrs.get("units", MGAL)
+    if units != MGAL:
+        name = "the grid" if isinstance(source, xr.DataArray) else source
+        raise DataError(f"{name} is in {units}, and {purpose} needs gravity. Give the grid of the anomaly, in mGal")
     return grid
 
 

@@ -52,8 +52,9 @@ def with_anomalies(
     remark = with_remark(remark, np.isnan(stations.height_m), "no height")
     remark = with_remark(remark, lacks_depth, "no depth for a station on water, on ice or underground")
     remark = with_remark(remark, terrain.terrain_note != "", terrain.terrain_note)
+    ellipsoidal = stations.ellipsoidal | terrain.dem_ellipsoidal
     anomalies = Anomalies(
-        **GravityStations.columns_of(replace(stations, remark=remark)),
+        **GravityStations.columns_of(replace(stations, remark=remark, ellipsoidal=ellipsoidal)),
         **ReductionTerms.columns_of(terms),
         **TerrainTerms.columns_of(terrain),
         density_kg_m3=np.full(len(stations), settings.density),

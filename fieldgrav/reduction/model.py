@@ -98,7 +98,7 @@ class RawPlaces(StationFacts):
 class Places(RawPlaces):
     """Every height has a datum and an SD, and is above sea level if the geoid is known."""
 
-    ellipsoidal: Column = column(FLAG, "The height was given above the ellipsoid.")
+    ellipsoidal: Column = column(FLAG, "The height, or that of the DEM around it, was given above the ellipsoid.")
 
 
 class GravityStations(Places):
@@ -132,6 +132,7 @@ class TerrainTerms(TypedTable):
     terrain_given: Column = column(FLAG, "The correction comes from a table.")
     terrain_note: Column = column(TEXT, "Why there is none, or what is doubtful about it.")
     dem_height_m: Column = column("m", "The DEM's height at the station.")
+    dem_ellipsoidal: Column = column(FLAG, "A DEM states heights above the ellipsoid.")
     isostatic_mgal: Column = column("mGal", "The Airy isostatic correction.")
 
 

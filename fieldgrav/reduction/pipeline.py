@@ -96,6 +96,7 @@ def reduce_snapshot(
         density=settings.anomaly.density,
         made_for=settings.anomaly.terrain_density,
         folder=snapshot.folder,
+        geoid=settings.anomaly.geoid,
         progress=progress,
         hurry=hurry,
     )

@@ -68,14 +68,16 @@ def settle_heights(places: RawPlaces, settings: AnomalySettings, folder: Path) -
     return Places(**RawPlaces.columns_of(settled), ellipsoidal=ellipsoidal)
 
 
-def geoid_at(geoid: float | str | None, latitude: Array, longitude: Array, folder: Path) -> Array | float:
-    """Metres above the ellipsoid, by the setting `geoid`; NaN where that does not say."""
+def geoid_at(
+    geoid: float | str | None, latitude: Array, longitude: Array, folder: Path, beyond: bool = False
+) -> Array | float:
+    """Metres above the ellipsoid, by the setting `geoid`. Where a grid has none, NaN, or with `beyond` its nearest."""
     if geoid == BUILT_IN_GEOID:
         return egm96.geoid_height(latitude, longitude)
     if isinstance(geoid, str):
-        from fieldgrav.files.grids.dem import sample_grid
+        from fieldgrav.files.grids.geoids import sample_grid
 
-        return sample_grid(located(geoid, folder, "geoid"), latitude, longitude)
+        return sample_grid(located(geoid, folder, "geoid"), latitude, longitude, beyond)
     return np.nan if geoid is None else geoid
 
 

@@ -115,6 +115,7 @@ def _reduced(stations: GravityStations, settings: Settings, folder: Path, progre
         density=settings.anomaly.density,
         made_for=settings.anomaly.terrain_density,
         folder=folder,
+        geoid=settings.anomaly.geoid,
         progress=progress,
     )
     anomalies, datum_notes = with_anomalies(stations, terrain, settings.anomaly)

@@ -13,6 +13,7 @@ from rasterio.transform import Affine
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.exports.replacing import replacing
+from fieldgrav.files.grids.data_arrays import judged_array
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.projection import coordinate_system
 
@@ -40,6 +41,7 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
     --------
     >>> interpret.write_grid(interpret.read_grid("anomaly.tif"), "anomaly.nc")
     """
+    grid = judged_array(grid, keep_values=True)
     suffix, raster = Path(path).suffix.lower(), Raster.of(grid)
     if suffix not in SUFFIXES:
         raise DataError(

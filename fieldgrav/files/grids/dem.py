@@ -1,9 +1,8 @@
 """Elevation models and geoid grids: tiles joined on a common grid, and read window by window."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,44 +10,54 @@ from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
-from fieldgrav.files.grids.rasters import crs_of, open_raster, read_values
+from fieldgrav.files.grids.grid_file import GridFile, Note, Window
+from fieldgrav.files.grids.heights import GEOID, Heights, limits_of_ground
+from fieldgrav.files.grids.opening import open_grid
+from fieldgrav.files.grids.resampling import over_window
+from fieldgrav.files.grids.unit_names import metres_in
+from fieldgrav.files.grids.vertical import Vertical, vertical_of
+from fieldgrav.files.grids.xyz import is_xyz, open_xyz
 from fieldgrav.geodesy import east_north, wrap
 from fieldgrav.projection import WGS84, Transformation
 
 _U, _V = 4.0 * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])
 _QUADRATIC = np.linalg.pinv(np.array([_U, _V, _U * _U, _U * _V, _V * _V]))
 """Fits values at those offsets, in columns and rows."""
-_FEET = ("ft", "feet", "foot", "us survey foot", "us-ft")
-_FOOT = 0.3048
-_VOID = -9999
-"""Many DEMs mark voids so without declaring it."""
-_LOWEST, _HIGHEST = -12_000, 9000
-"""Metres. Anything beyond the deepest trench or the highest summit is another such mark."""
 _ROWS_AT_ONCE = 1024
 _ALIGNED = 0.02
 """Cells by which two tiles' grids may differ, through rounded coordinates, and still be one."""
 _SMALLEST_CELL, _LARGEST_CELL = 0.001, 1e6
 """Metres. Beyond these, degrees were taken for metres or the reverse."""
-_BORDER = 2
-"""Cells read around the places at which a grid is sampled."""
+_GEOID_SPACING, _GEOID_MOST_CELLS = 500.0, 256
+"""The geoid is found every so many metres, or cells if that is less, and is smooth between."""
+
+GeoidAt = Callable[[Array, Array], Array]
+"""From latitudes and longitudes to the geoid's metres above the ellipsoid."""
 
 
 @dataclass(frozen=True)
 class Tile:
-    path: str
+    heights: Heights
     top: int
     left: int
-    rows: int
-    columns: int
+    is_copy: bool = False
+    """It is a file in degrees, a whole turn from where it says."""
+
+    @property
+    def extent(self) -> Window:
+        rows, columns = self.heights.file.shape
+        return self.top, self.top + rows, self.left, self.left + columns
 
 
-@dataclass
+@dataclass(eq=False)
 class Mosaic:
     """Positions are fractional columns and rows, counted from the first tile's corner."""
 
     crs: Any
     transform: Any
     middle: tuple[float, float]
+    path: str
+    """Of the first tile."""
     tiles: list[Tile] = field(default_factory=list)
 
     @cached_property
@@ -56,13 +65,24 @@ class Mosaic:
         try:
             return Transformation(WGS84, self.crs)
         except DataError as error:
-            raise DataError(f"{self.tiles[0].path}: {error}") from None
+            raise DataError(f"{self.path}: {error}") from None
 
     @cached_property
     def cell(self) -> float:
         """The longer side of a cell in metres."""
         east, north = self.local_maps(np.array(self.middle[:1]), np.array(self.middle[1:]))
         return float(np.hypot(east[0, :2], north[0, :2]).max())
+
+    @property
+    def name(self) -> str:
+        return self.tiles[0].heights.file.name
+
+    @property
+    def extents(self) -> list[Window]:
+        return [tile.extent for tile in self.tiles]
+
+    def notes(self) -> list[Note]:
+        return [note for tile in self.tiles if not tile.is_copy for note in tile.heights.file.notes]
 
     def pixels(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         x, y = map(np.array, self._projection.forward(longitude.tolist(), latitude.tolist()))
@@ -85,22 +105,9 @@ class Mosaic:
         east, north = east_north(latitude, longitude, latitude[:, :1], longitude[:, :1])
         return east @ _QUADRATIC, north @ _QUADRATIC
 
-    def covered(self, top: float, bottom: float, left: float, right: float) -> tuple[int, int, int, int] | None:
+    def covered(self, top: float, bottom: float, left: float, right: float) -> Window | None:
         """The part of a window that tiles reach into."""
-        parts = [
-            (max(top, t.top), min(bottom, t.top + t.rows), max(left, t.left), min(right, t.left + t.columns))
-            for t in self.tiles
-        ]
-        parts = [(first, last, west, east) for first, last, west, east in parts if first < last and west < east]
-        if not parts:
-            return None
-        tops, bottoms, lefts, rights = zip(*parts, strict=True)
-        return (
-            int(np.floor(min(tops))),
-            int(np.ceil(max(bottoms))),
-            int(np.floor(min(lefts))),
-            int(np.ceil(max(rights))),
-        )
+        return overlap(self.extents, (top, bottom, left, right))
 
     def place_of(self, crs: Any, transform: Affine, size: int) -> tuple[int, int] | None:
         """The row and column of a file's corner, if its cells, `size` across, are cells of this mosaic."""
@@ -117,65 +124,85 @@ class Mosaic:
         """Heights in metres; NaN in voids and where there is no tile."""
         heights = np.full((bottom - top, right - left), np.nan, np.float32)
         for tile in self.tiles:
-            i0, i1 = max(top, tile.top), min(bottom, tile.top + tile.rows)
-            j0, j1 = max(left, tile.left), min(right, tile.left + tile.columns)
-            if i0 >= i1 or j0 >= j1:
+            if not (shared := overlap([tile.extent], (top, bottom, left, right))):
                 continue
-            with open_raster(tile.path) as dataset:
-                for start in range(i0, i1, _ROWS_AT_ONCE):
-                    end = min(start + _ROWS_AT_ONCE, i1)
-                    window = ((start - tile.top, end - tile.top), (j0 - tile.left, j1 - tile.left))
-                    values = read_values(dataset, window, np.float32)
-                    known = values != _VOID
-                    if (dataset.units[0] or "").lower() in _FEET:
-                        values *= _FOOT
-                    known &= (values > _LOWEST) & (values < _HIGHEST)
-                    np.copyto(heights[start - top : end - top, j0 - left : j1 - left], values, where=known)
+            first, last, west, east = shared
+            for start in range(first, last, _ROWS_AT_ONCE):
+                end = min(start + _ROWS_AT_ONCE, last)
+                values = tile.heights.read((start - tile.top, end - tile.top, west - tile.left, east - tile.left))
+                np.copyto(heights[start - top : end - top, west - left : east - left], values, where=~np.isnan(values))
         return heights
 
+    def add(self, heights: Heights, top: int, left: int) -> None:
+        self.tiles.append(Tile(heights, top, left))
+        if self.crs.is_geographic and self.transform.a:  # It also lies a whole turn to either side.
+            turn = round(360 / self.transform.a)
+            self.tiles += [Tile(heights, top, left + shift, is_copy=True) for shift in (turn, -turn)]
 
-def open_mosaics(paths: Sequence[str], crs: str | None = None) -> list[Mosaic]:
-    """Files that share a grid become one mosaic. The finest comes first."""
+
+def overlap(extents: Sequence[Window], window: tuple[float, float, float, float]) -> Window | None:
+    """The least part of a window that holds all it shares with these extents."""
+    top, bottom, left, right = window
+    parts = [(max(top, a), min(bottom, b), max(left, c), min(right, d)) for a, b, c, d in extents]
+    parts = [(first, last, west, east) for first, last, west, east in parts if first < last and west < east]
+    if not parts:
+        return None
+    tops, bottoms, lefts, rights = zip(*parts, strict=True)
+    return int(np.floor(min(tops))), int(np.ceil(max(bottoms))), int(np.floor(min(lefts))), int(np.ceil(max(rights)))
+
+
+def open_mosaics(
+    paths: Sequence[str], crs: str | None = None, geoid: GeoidAt | None = None, sea: bool = False
+) -> list[Mosaic]:
+    """Files that share a grid become one mosaic. The finest comes first.
+
+    `crs` and `sea` are the settings `dem_crs` and `sea`. With `geoid`, ellipsoidal heights are brought to sea level.
+    """
     mosaics: list[Mosaic] = []
     for path in paths:
-        with open_raster(path) as dataset:
-            own = crs_of(dataset, path, crs, "--dem-crs")
-            transform = dataset.transform
-            rows, columns = dataset.shape
-        if own is None:
-            raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give --dem-crs")
+        file = _opened(path, crs, "--dem-crs")
         for mosaic in mosaics:
-            if place := mosaic.place_of(own, transform, max(rows, columns)):
-                top, left = place
+            if place := mosaic.place_of(file.crs, file.transform, max(file.shape)):
                 break
         else:
-            mosaic, top, left = Mosaic(own, transform, (columns / 2, rows / 2)), 0, 0
+            mosaic, place = _mosaic_of(file), (0, 0)
             mosaics.append(mosaic)
-        # A grid in degrees also lies a whole turn to either side.
-        turn = round(360 / transform.a) if own.is_geographic and transform.a else 0
-        for shift in {0, turn, -turn}:
-            mosaic.tiles.append(Tile(path, top, left + shift, rows, columns))
-        with np.errstate(all="ignore"):
-            if not _SMALLEST_CELL < mosaic.cell < _LARGEST_CELL:
-                raise DataError(f"{path}: its coordinates do not fit its coordinate system. Export it again")
+        heights = Heights(file, vertical_of(file, crs), limits_of_ground(mosaic.cell), sea)
+        if geoid and heights.vertical.ellipsoidal:
+            heights.geoid = partial(_geoid_over, _mosaic_of(file), geoid)
+            file.note("has ellipsoidal heights, which were brought to sea level with the geoid")
+        mosaic.add(heights, *place)
     return sorted(mosaics, key=lambda mosaic: mosaic.cell)
 
 
-def sample_grid(path: str | Path, latitude: Array, longitude: Array) -> Array:
-    """Bilinear values of a grid such as a geoid; NaN outside it."""
-    from scipy.ndimage import map_coordinates
+def open_geoid(path: str) -> Mosaic:
+    file = _opened(path, None, "it a system in a GIS")
+    mosaic = _mosaic_of(file)
+    # A geoid's heights are above the ellipsoid, and their vertical system is that of the heights they convert.
+    metres = metres_in(file.attributes.get("units", "")) or 1.0
+    if metres != 1:
+        file.note(f"has values in {file.attributes['units']}, which were converted to metres")
+    mosaic.add(Heights(file, Vertical(metres), GEOID), 0, 0)
+    return mosaic
 
-    (mosaic,) = open_mosaics([str(path)])
-    column, row = mosaic.pixels(latitude, longitude)
-    values, known = np.full(len(row), np.nan), np.isfinite(row + column)
-    if not known.any():
-        return values
-    rows, columns = row[known], column[known]
-    box = mosaic.covered(rows.min() - _BORDER, rows.max() + _BORDER, columns.min() - _BORDER, columns.max() + _BORDER)
-    if box:
-        top, bottom, left, right = box
-        known &= (row >= top) & (row <= bottom) & (column >= left) & (column <= right)
-        # A cell's value belongs to its centre.
-        at = [row[known] - top - 0.5, column[known] - left - 0.5]
-        values[known] = map_coordinates(mosaic.read(*box), at, float, order=1, mode="nearest")
-    return values
+
+def _opened(path: str, crs: str | None, option: str) -> GridFile:
+    file = open_xyz(path, crs, option) if is_xyz(path) else open_grid(path, crs, option)
+    if file.crs is None:
+        raise DataError(f"{path} names no coordinate system. Put its .prj file beside it, or give {option}")
+    return file
+
+
+def _mosaic_of(file: GridFile) -> Mosaic:
+    """On a file's grid, with no tiles yet."""
+    rows, columns = file.shape
+    mosaic = Mosaic(file.crs, file.transform, (columns / 2, rows / 2), file.path)
+    with np.errstate(all="ignore"):
+        if not _SMALLEST_CELL < mosaic.cell < _LARGEST_CELL:
+            raise DataError(f"{file.path}: its coordinates do not fit its coordinate system. Export it again")
+    return mosaic
+
+
+def _geoid_over(grid: Mosaic, geoid: GeoidAt, window: Window) -> Array:
+    every = int(np.clip(_GEOID_SPACING / grid.cell, 1, _GEOID_MOST_CELLS))
+    return over_window(lambda column, row: geoid(*grid.degrees(column, row)), window, every)

@@ -16,17 +16,13 @@ from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader, MemoryFile
 
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, some, warn
-from fieldgrav.files.tables.sheets import decode, wide_encoding
-from fieldgrav.projection import WGS84, coordinate_system
+from fieldgrav.errors import DataError, some
+from fieldgrav.files.tables.sheets import wide_encoding
 
 _DRIVERS = ["GTiff", "SRTMHGT", "AAIGrid", "netCDF", "GSAG", "GSBG", "GS7BG", "GTX", "EHdr", "USGSDEM", "DTED"]
 _HEIGHT_NAMES = ("z", "elevation", "height", "topography", "dem", "band1")
 _CACHE_MB = 64
 """GDAL would take a twentieth of the memory, for windows that are read once."""
-_LARGEST_LONGITUDE, _LARGEST_LATITUDE = 361, 91
-"""Degrees, with room for half a cell beyond a world grid's edge."""
-_FINER_THAN_ANY_IN_METRES = 0.05
 HEAD = 400
 """Bytes from which a grid's format is told."""
 
@@ -38,20 +34,24 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            rasterio.Env(GDAL_CACHEMAX=_CACHE_MB, AAIGRID_DATATYPE="Float64"),
+            rasterio.Env(GDAL_CACHEMAX=_CACHE_MB, AAIGRID_DATATYPE="Float64", GTIFF_REPORT_COMPD_CS="YES"),
             _as_plain_text(Path(path)) as plain,
             _nameable(plain) as readable,
         ):
-            _check_classic_netcdf(path)
+            classic_dimensions(path)
             dataset = DatasetReader(readable, driver=_DRIVERS)
             if not dataset.count:
                 inside = {name.rpartition(":")[2].lower(): name for name in dataset.subdatasets}
                 dataset.close()
-                if not (chosen := next((inside[name] for name in _HEIGHT_NAMES if name in inside), None)):
+                inside = {name: own for name, own in inside.items() if not name.endswith(("_bnds", "_bounds"))}
+                names = list(inside) if len(inside) == 1 else _HEIGHT_NAMES
+                if not (chosen := next((inside[name] for name in names if name in inside), None)):
                     raise DataError(f"{path} holds several grids ({some(inside)}). Save the one that is wanted alone")
                 dataset = rasterio.open(chosen)
             with dataset:
-                if (georeferenced and dataset.transform.is_identity) or not abs(dataset.transform.determinant) > 0:
+                # A netCDF grid is placed by its own axes, whatever GDAL makes of them.
+                is_flat = not abs(dataset.transform.determinant) > 0 and dataset.driver != "netCDF"
+                if (georeferenced and dataset.transform.is_identity) or is_flat:
                     raise DataError(f"{path} has no coordinates. Export it with its georeference")
                 yield dataset
     except (RasterioError, rasterio._err.CPLE_BaseError, UnicodeError) as error:
@@ -61,36 +61,9 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
         ) from None
 
 
-def crs_of(dataset: Any, path: str | Path, stated: str | None, option: str) -> Any:
-    """The file's own system, the stated one, or that of a .prj file. Tiny cells in the range of degrees are degrees."""
-    if dataset.crs:
-        own = coordinate_system(dataset.crs.to_wkt())
-        if stated and not own.equals(coordinate_system(stated), ignore_axis_order=True):
-            warn(f"{option} has no effect on {Path(path).name}, which names its own system: {own.name}")
-        return own
-    if stated:
-        return coordinate_system(stated)
-    # GDAL looks for that file beside some formats, and not beside Surfer's or a GeoTIFF.
-    for beside in filter(Path.is_file, (Path(path).with_suffix(".prj"), Path(path).with_suffix(".PRJ"))):
-        try:
-            return coordinate_system(decode(str(beside), beside.read_bytes()).strip())
-        except DataError:
-            raise DataError(f"{beside} holds no coordinate system that is known. Give {option}") from None
-    left, bottom, right, top = dataset.bounds
-    if max(abs(left), abs(right)) <= _LARGEST_LONGITUDE and max(abs(bottom), abs(top)) <= _LARGEST_LATITUDE:
-        if dataset.driver == "netCDF" and any("degrees_" in text for text in dataset.tags().values()):
-            return coordinate_system(WGS84)
-        if max(dataset.res) < _FINER_THAN_ANY_IN_METRES:
-            warn(
-                f"{Path(path).name} names no coordinate system, and is taken as degrees on WGS84. If not, give {option}"
-            )
-            return coordinate_system(WGS84)
-    return None
-
-
-def read_values(dataset: Any, window: Any = None, dtype: Any = np.float64) -> Array:
-    """The first band, scaled, with NaN where it has no data."""
-    values = dataset.read(1, window=window, masked=True, out_dtype=dtype).filled(np.nan)
+def read_values(dataset: Any, window: Any = None, dtype: Any = np.float64, bands: int | list[int] = 1) -> Array:
+    """Scaled, with NaN where the file declares no data."""
+    values = dataset.read(bands, window=window, masked=True, out_dtype=dtype).filled(np.nan)
     if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
         values = values * dataset.scales[0] + dataset.offsets[0]
     return values
@@ -137,14 +110,18 @@ def _in_code_page(text: str) -> bool:
     return sys.platform != "win32" or text.encode("mbcs", "replace").decode("mbcs") == text
 
 
-def _check_classic_netcdf(path: str | Path) -> None:
-    """The netCDF library can crash on a damaged header, so SciPy's reader sees it first."""
+def classic_dimensions(path: str | Path) -> dict[str, tuple[str, ...]]:
+    """Those of each variable of a netCDF-3 file; nothing for any other.
+
+    The netCDF library can crash on a damaged header, so this sees each file first.
+    """
     with open(path, "rb") as file:
         if file.read(4) not in (b"CDF\x01", b"CDF\x02"):
-            return
+            return {}
     from scipy.io import netcdf_file
 
     try:
-        netcdf_file(path).close()
+        with netcdf_file(path) as data:
+            return {name: data.variables[name].dimensions for name in data.variables}
     except Exception:  # It raises whatever the damage leads it to.
         raise DataError(f"{path} is a damaged netCDF file. Copy or export it again") from None

@@ -12,17 +12,19 @@ from rasterio.transform import Affine
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, warn
-from fieldgrav.files.grids.rasters import HEAD, crs_of, open_raster, read_values, text_grid_encoding
-from fieldgrav.interpretation.raster import MAX_NODES, Raster, make_grid
-from fieldgrav.projection import coordinate_system, metric_system
+from fieldgrav.files.grids.anomalies import judged_values
+from fieldgrav.files.grids.grid_file import GridFile
+from fieldgrav.files.grids.opening import could_be_degrees, open_grid
+from fieldgrav.files.grids.rasters import HEAD, text_grid_encoding
+from fieldgrav.interpretation.raster import MAX_NODES, make_grid
+from fieldgrav.projection import metric_system
 
 _STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSBB", b"DSRB")
-_BLANK_FROM = 1e30
-"""Surfer and others mark a blank with a huge value."""
 _PROBES = 9
 """Places each way at which a grid's extent is found in another system."""
 _WIDEST = 40
 """Degrees of latitude. Beyond this one projection distorts distances by several per cent."""
+_METRES_IN_A_DEGREE = 111_195
 
 
 def is_grid(path: str | Path) -> bool:
@@ -52,58 +54,54 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
     >>> interpret.read_grid("anomaly.tif").attrs["units"]
     'mGal'
     """
-    with open_raster(path, georeferenced=False) as dataset:
-        if dataset.width * dataset.height > MAX_NODES:
-            raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")
-        values = read_values(dataset)
-        transform = dataset.transform
-        tags = dataset.tags() | dataset.tags(1)
-        if transform.is_identity:
-            values, transform = _plain_netcdf(path, dataset.driver)
-            system = coordinate_system(crs) if crs else None
-        else:
-            system = crs_of(dataset, path, crs, "--crs")
-        units = dataset.units[0] or tags.get("units") or "mGal"
-    values[~(np.abs(values) < _BLANK_FROM)] = np.nan
-    if system and (system.is_geographic or transform.b or transform.d):
+    file = open_grid(path, crs, "--crs")
+    if file.shape[0] * file.shape[1] > MAX_NODES:
+        raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")
+    if not file.crs and could_be_degrees(file) and cell_of(file) < 1:
+        file.note(f"names no coordinate system, and its cells are taken as {cell_of(file):g} m", "If not, give --crs")
+    grid = in_metres(file, *judged_values(file, cell_of(file)))
+    for note in file.notes:
+        warn(str(note))
+    return grid
+
+
+def cell_of(file: GridFile) -> float:
+    """Roughly, in metres."""
+    cell = float(np.sqrt(abs(file.transform.determinant)))
+    if not file.crs:
+        return cell
+    return cell * (_METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor)
+
+
+def is_metric(file: GridFile) -> bool:
+    return not file.crs or (file.crs.is_projected and file.crs.axis_info[0].unit_conversion_factor == 1)
+
+
+def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
+    """A file's values on rising axes of easting and northing."""
+    transform, system = file.transform, file.crs
+    is_rotated = transform.b or transform.d
+    if is_rotated and not system:
+        raise DataError(f"{file.path} is rotated, and names no coordinate system. Give --crs")
+    if is_rotated or not is_metric(file):
+        why = "is in degrees or rotated" if is_rotated or system.is_geographic else "is not in metres"
         values, transform, system = _projected(values, transform, system)
-        warn(f"{path} is in degrees or rotated, and was resampled to {system.name} with cells of {transform.a:g} m")
-    metres = system.axis_info[0].unit_conversion_factor if system else 1.0
-    if metres != 1:
-        values, transform, system = _projected(values, transform, system)
-        warn(f"{path} is not in metres, and was resampled to {system.name} with cells of {transform.a:g} m")
+        file.note(f"{why}, and was resampled to {system.name} with cells of {transform.a:g} m")
     east = transform.c + transform.a * (np.arange(values.shape[1]) + 0.5)
     north = transform.f + transform.e * (np.arange(values.shape[0]) + 0.5)
     spacing = None
     with contextlib.suppress(KeyError, ValueError):
-        spacing = float(tags["station_spacing_m"])
+        spacing = float(file.attributes["station_spacing_m"])
     grid = make_grid(
         values,
         east,
         north,
         crs=system and system.to_wkt(),
         units=units,
-        long_name=tags.get("long_name"),
+        long_name=file.attributes.get("long_name"),
         station_spacing_m=spacing,
     )
     return grid.sortby(["northing", "easting"])
-
-
-def _plain_netcdf(path: str | Path, driver: str) -> tuple[Array, Affine]:
-    """A file as xarray or Verde writes it, whose axes GDAL does not recognise."""
-    if driver != "netCDF":
-        raise DataError(f"{path} has no coordinates. Export it with its georeference")
-    with open_raster(path, georeferenced=False) as dataset:
-        name = dataset.tags(1).get("NETCDF_VARNAME")
-    try:
-        with xr.open_dataset(path, engine="scipy") as data:
-            raster = Raster.of(data[name].load())
-    except (TypeError, ValueError, KeyError, OSError) as error:
-        cause = error if isinstance(error, DataError) else "its axes carry no CF attributes"
-        raise DataError(f"{path}: {cause}. Save it as netCDF-3 with axes easting and northing, or as GeoTIFF") from None
-    return raster.values, Affine(
-        raster.dx, 0, raster.east[0] - raster.dx / 2, 0, raster.dy, raster.north[0] - raster.dy / 2
-    )
 
 
 def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Affine, Any]:
@@ -123,18 +121,29 @@ def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Af
     cell = float(f"{np.sqrt(np.ptp(east) * np.ptp(north) / values.size):.2g}")
     corner = Affine(cell, 0, east.min() // cell * cell, 0, -cell, (north.max() // cell + 1) * cell)
     result = np.full((int(np.ptp(north) / cell) + 2, int(np.ptp(east) / cell) + 2), np.nan)
-    rasterio.warp.reproject(
-        values,
-        result,
-        src_transform=transform,
-        src_crs=system.to_wkt(),
-        src_nodata=np.nan,
-        dst_transform=corner,
-        dst_crs=target.to_wkt(),
-        dst_nodata=np.nan,
-        resampling=rasterio.warp.Resampling.cubic,
-        tolerance=0,
-        # Left to itself GDAL would choose a datum shift, and might fetch its grid.
-        COORDINATE_OPERATION=pipeline(system, target, float(latitude.mean()), float(longitude[len(longitude) // 2])),
-    )
+    for turned in _within_a_turn(transform, columns) if system.is_geographic else [transform]:
+        rasterio.warp.reproject(
+            values,
+            result,
+            src_transform=turned,
+            src_crs=system.to_wkt(),
+            src_nodata=np.nan,
+            dst_transform=corner,
+            dst_crs=target.to_wkt(),
+            dst_nodata=np.nan,
+            init_dest_nodata=False,
+            resampling=rasterio.warp.Resampling.cubic,
+            tolerance=0,
+            # Left to itself GDAL would choose a datum shift, and might fetch its grid.
+            COORDINATE_OPERATION=pipeline(
+                system, target, float(latitude.mean()), float(longitude[len(longitude) // 2])
+            ),
+        )
     return result, corner, target
+
+
+def _within_a_turn(transform: Affine, columns: int) -> list[Affine]:
+    """A grid in degrees, moved by whole turns to where PROJ looks: from −180° to 180°. Twice, if it is across 180°."""
+    a, b, c, d, e, f = transform[:6]
+    west, east = sorted((c, c + a * columns))
+    return [Affine(a, b, c + turn, d, e, f) for turn in (-360, 0, 360) if west + turn < 180 and east + turn > -180]

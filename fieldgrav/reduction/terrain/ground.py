@@ -11,8 +11,11 @@ from scipy.spatial import KDTree
 from fieldgrav.arrays import Array
 from fieldgrav.corrections.terrain.effects import Sites
 from fieldgrav.corrections.terrain.pyramid import BLOCK, Pyramid, block_means, build_pyramid, fill_gaps
-from fieldgrav.files.grids.dem import Mosaic
+from fieldgrav.files.grids.grid_file import Note
+from fieldgrav.files.grids.joining import Joined
+from fieldgrav.files.grids.resampling import SEAM
 from fieldgrav.geodesy import FRESH_WATER, SEA_WATER, cartesian
+from fieldgrav.reduction.terrain.seams import bridge_seams
 
 _STRIP_ROWS = 256
 """A DEM that is averaged is read this many rows at a time, to spare memory."""
@@ -30,28 +33,34 @@ class Waters(NamedTuple):
 class Ground:
     """`box` is in the mosaic's cells, and the window's own cells are `factor` of those across."""
 
-    def __init__(self, mosaic: Mosaic, factor: int, box: tuple[int, int, int, int], waters: Waters) -> None:
-        self.mosaic, self.factor, self._waters = mosaic, factor, waters
-        self.cell = mosaic.cell * factor
+    def __init__(self, dem: Joined, factor: int, box: tuple[int, int, int, int], waters: Waters) -> None:
+        self.mosaic, self.factor, self._waters = dem.mosaic, factor, waters
+        self.cell = self.mosaic.cell * factor
         # Blocks keep their places whichever window is read, and so do the results.
         step = BLOCK * factor
         top, bottom, left, right = box
         self.top, self.left = top // step * step, left // step * step
         bottom, right = math.ceil(bottom / step) * step, math.ceil(right / step) * step
         if factor == 1:
-            self.heights = mosaic.read(self.top, bottom, self.left, right)
+            self.heights = dem.read(self.top, bottom, self.left, right)
         else:
             rows = max(factor, _STRIP_ROWS)
-            strips = (mosaic.read(top, top + rows, self.left, right) for top in range(self.top, bottom, rows))
+            strips = (
+                dem.read(top, top + rows, self.left, right, averaged=True) for top in range(self.top, bottom, rows)
+            )
             self.heights = np.vstack([block_means(strip, factor) for strip in strips])
-        # Gaps that touch the window's border are outside the data, and the others are voids.
-        gaps = np.pad(np.isnan(self.heights), 1, constant_values=True)
-        labels = ndimage.label(gaps)[0]
-        self._outside = labels == labels[0, 0]
-        self._voids = np.nonzero((gaps & ~self._outside)[1:-1, 1:-1])
-        void = labels[1:-1, 1:-1][self._voids]
-        self._void_width = np.sqrt(np.bincount(void)[void]) * mosaic.cell * factor
-        del labels, gaps
+        labels, self._outside = _gaps(self.heights)
+        row, column, width = bridge_seams(self.heights, self._outside[1:-1, 1:-1])
+        if len(row):
+            del labels
+            labels, self._outside = _gaps(self.heights)
+            dem.notes.add(Note("the DEM has thin seams of no data, which were interpolated"))
+        void_row, void_column = np.nonzero(np.isnan(self.heights) & ~self._outside[1:-1, 1:-1])
+        void = labels[1:-1, 1:-1][void_row, void_column]
+        wide = width * factor > SEAM  # Such a seam may hide something, as a void may.
+        self._voids = np.concatenate([void_row, row[wide]]), np.concatenate([void_column, column[wide]])
+        self._void_width = np.concatenate([np.sqrt(np.bincount(void)[void]), width[wide]]) * self.cell
+        del labels
         fill_gaps(self.heights)
 
     def pixels(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
@@ -121,3 +130,12 @@ class Ground:
         with np.errstate(invalid="ignore"):
             points = cartesian(*self.mosaic.degrees(column * self.factor + self.left, row * self.factor + self.top))
         return KDTree(points[np.isfinite(points).all(axis=1)])
+
+
+def _gaps(heights: Array) -> tuple[Array, Array]:
+    """A number for each gap, and the gaps that are outside the data. Both have a border of one cell.
+
+    Gaps that touch the window's border are outside, and the others are voids.
+    """
+    labels = ndimage.label(np.pad(np.isnan(heights), 1, constant_values=True))[0]
+    return labels, labels == labels[0, 0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Progress
 from fieldgrav.corrections.terrain.effects import Sites
-from fieldgrav.files.grids.dem import Mosaic
+from fieldgrav.files.grids.joining import Joined
 from fieldgrav.reduction.terrain.ground import Ground, Waters
 from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
 from fieldgrav.typed_table import Column, TypedTable, column
@@ -25,6 +25,8 @@ _SAFETY = 1.1
 """Cells change in size across a window, and this allows for that."""
 _WIDEST = 8 * _MOST_CELLS
 """Near a pole the cells of a geographic DEM grow ever narrower, and a window is cut off at this many."""
+_MOST_KEPT = 50_000_000
+"""Tiles on many grids each have a window on the same ground. Beyond this many cells, those are read anew."""
 
 
 class Points(TypedTable):
@@ -38,7 +40,7 @@ class Points(TypedTable):
 
 @dataclass
 class _Layer:
-    mosaic: Mosaic
+    dem: Joined
     factor: int
     """Its cells are this many of the mosaic's across."""
     ground: Ground | None = None
@@ -48,19 +50,19 @@ class _Layer:
 
     @property
     def cell(self) -> float:
-        return self.mosaic.cell * self.factor
+        return self.dem.mosaic.cell * self.factor
 
 
 class Layers:
     """*Rings* are an array with a row for each place: 0, and then the radius out to which each layer serves it."""
 
-    def __init__(self, mosaics: list[Mosaic], limit: float, waters: Waters) -> None:
+    def __init__(self, dems: list[Joined], limit: float, waters: Waters) -> None:
         """`limit` is the largest radius that will be asked for, in metres."""
         self._limit, self._waters = limit, waters
         self._layers = []
-        for mosaic in mosaics:
-            coarsenings = max(math.ceil(math.log(limit / (_MOST_CELLS * mosaic.cell), _COARSENING)), 0)
-            self._layers += [_Layer(mosaic, _COARSENING**step) for step in range(coarsenings + 1)]
+        for dem in dems:
+            coarsenings = max(math.ceil(math.log(limit / (_MOST_CELLS * dem.mosaic.cell), _COARSENING)), 0)
+            self._layers += [_Layer(dem, _COARSENING**step) for step in range(coarsenings + 1)]
         self._layers.sort(key=lambda layer: layer.cell)
 
     def __len__(self) -> int:
@@ -74,11 +76,11 @@ class Layers:
             progress("Reading the DEM", number, len(self))
             enough, so_far = self._enough(layer), rings[:, number]
             reach = np.zeros(len(latitude))
-            wanted = np.flatnonzero((so_far < enough) & has_more.get(id(layer.mosaic), True))
+            wanted = np.flatnonzero((so_far < enough) & has_more.get(id(layer.dem), True))
             for ground, members in self._windows(layer, latitude[wanted], longitude[wanted], hurry):
                 rows = wanted[members]
                 reach[rows] = ground.reach(latitude[rows], longitude[rows], enough)
-            has_more[id(layer.mosaic)] = np.maximum(reach, so_far) >= enough
+            has_more[id(layer.dem)] = np.maximum(reach, so_far) >= enough
             reach[reach < min(layer.cell, enough)] = 0  # Less than a cell is no ring.
             rings[:, number + 1] = np.maximum(so_far, reach)
         progress("Reading the DEM", 1, 1)
@@ -101,12 +103,8 @@ class Layers:
         self, layer: _Layer, latitude: Array, longitude: Array, hurry: Hurry | None
     ) -> Iterator[tuple[Ground, Array]]:
         """Groups of places near enough to share a window, each with its window."""
-        column, row = layer.mosaic.pixels(latitude, longitude)
-        on_a_tile = np.zeros(len(row), bool)
-        for tile in layer.mosaic.tiles:
-            within_rows = (row >= tile.top) & (row <= tile.top + tile.rows)
-            on_a_tile |= within_rows & (column >= tile.left) & (column <= tile.left + tile.columns)
-        inside = np.flatnonzero(on_a_tile)
+        column, row = layer.dem.mosaic.pixels(latitude, longitude)
+        inside = np.flatnonzero(layer.dem.serves(column, row))
         if not len(inside):
             return
         row, column, size = row[inside], column[inside], _GROUP_CELLS * layer.factor
@@ -119,7 +117,7 @@ class Layers:
     def _window(self, layer: _Layer, row: Array, column: Array, hurry: Hurry | None) -> Ground:
         """The layer's last window if it holds all that these places need, and otherwise a new one."""
         ends = [row.argmin(), row.argmax()]
-        east, north = layer.mosaic.local_maps(column[ends], row[ends])
+        east, north = layer.dem.mosaic.local_maps(column[ends], row[ends])
         smallest_cell = np.hypot(east, north)[:, :2].min(axis=0)
         across, down = _SAFETY * self._enough(layer) / smallest_cell
         across = min(across, _WIDEST * layer.factor)
@@ -129,8 +127,16 @@ class Layers:
             if hurry:
                 raise NotReady
             layer.ground = None  # Its memory is freed before the next is read.
+            self._make_room(layer)
             layer.box = tuple(box + outward * _SPARE_CELLS * layer.factor)
-            covered = layer.mosaic.covered(*layer.box)
+            covered = layer.dem.covered(*layer.box)
             assert covered
-            layer.ground = Ground(layer.mosaic, layer.factor, covered, self._waters)
+            layer.ground = Ground(layer.dem, layer.factor, covered, self._waters)
         return layer.ground
+
+    def _make_room(self, layer: _Layer) -> None:
+        alike = [neighbour.mosaic for neighbour in layer.dem.neighbours if neighbour.is_similar]
+        others = [other for other in self._layers if other.dem.mosaic in alike and other.factor == layer.factor]
+        if sum(other.ground.heights.size for other in others if other.ground) > _MOST_KEPT:
+            for other in others:
+                other.ground = None

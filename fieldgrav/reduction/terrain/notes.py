@@ -6,15 +6,17 @@ import numpy as np
 
 from fieldgrav.arrays import Array, no_text
 from fieldgrav.errors import some
+from fieldgrav.files.grids.unit_names import FOOT
 from fieldgrav.geodesy import CAP_RADIUS
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.model import TerrainTerms
+from fieldgrav.reduction.model import Places, TerrainTerms
+from fieldgrav.reduction.terrain.datum import Geoid, about_datums
 from fieldgrav.survey.settings import AnomalySettings, TerrainSettings
 from fieldgrav.units import KILOMETRE
 
 if TYPE_CHECKING:
     from fieldgrav.reduction.terrain.layers import Points
-    from fieldgrav.reduction.terrain.sums import Coverage, Sums
+    from fieldgrav.reduction.terrain.sums import Coverage, Sums, TerrainModel
 
 VOID_LIMIT = 0.05
 """mGal. Where voids could hide more than this, no correction is given."""
@@ -22,6 +24,8 @@ _DEM_ERROR, _STEEP = 3.0, 0.4
 """A station may differ from the DEM by this many metres, and by the rise of such a slope across a cell."""
 _ISOSTATIC_REACH = 100_000.0
 """Metres. Roots lie 30 km down, so much of their pull comes from farther out than this."""
+_LIKE_FEET, _TELLING_HEIGHT = 0.1, 20.0
+"""A DEM seems to be in feet if it is then within this share of stations that are at least this many metres high."""
 _REMEDIES = (
     (("reaches", "outside"), "Add DEM tiles, or give a smaller --radius"),
     (("void",), "Fill the void from another DEM"),
@@ -64,6 +68,26 @@ def about_the_dem(names: Array, terms: TerrainTerms, settings: TerrainSettings) 
             cause = f"at {names[first]}: {terms.terrain_note[first]}{others}"
             found.append(Finding("warning", "terrain", cause, remedy, names[first]))
     return found
+
+
+def about_the_files(model: "TerrainModel", stations: Places, geoid: Geoid | None) -> list[Finding]:
+    """What was done to the DEMs, and whether they are on the datum of the `stations` that they serve."""
+    found = [Finding("warning" if note.remedy else "note", "terrain DEM", *note) for note in model.notes()]
+    ellipsoidal = [own.file.name for own in model.files if own.vertical.ellipsoidal]
+    others = [own.file.name for own in model.files if not own.vertical.ellipsoidal]
+    return found + about_datums(stations, ellipsoidal, others, geoid)
+
+
+def about_the_unit(model: "TerrainModel", height: Array, ground: Array) -> list[Finding]:
+    """Where the stations deny the DEM's heights, the other reading of them that would fit."""
+    from fieldgrav.files.grids.vertical import if_in_feet  # It loads rasterio.
+
+    telling = np.isfinite(ground) & (np.abs(height) > _TELLING_HEIGHT)
+    silent = [own.file for own in model.files if not own.vertical.is_stated]
+    if silent and telling.any() and np.median(np.abs(ground[telling] * FOOT / height[telling] - 1)) < _LIKE_FEET:
+        cause = f"{silent[0].name} states no unit of height, and fits the stations only if it is in feet"
+        return [Finding("warning", "terrain DEM", cause, if_in_feet(silent[0]))]
+    return []
 
 
 def about_density(stated: Array, density: float, made_for: float | None) -> list[Finding]:

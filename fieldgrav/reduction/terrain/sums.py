@@ -16,7 +16,10 @@ from fieldgrav.corrections.terrain.gradients import gradient_effect
 from fieldgrav.corrections.terrain.pyramid import LEVELS
 from fieldgrav.errors import DataError
 from fieldgrav.files.grids.dem import open_mosaics
+from fieldgrav.files.grids.grid_file import Note
+from fieldgrav.files.grids.joining import join, notes_of
 from fieldgrav.geodesy import CAP_RADIUS, SLAB
+from fieldgrav.reduction.terrain.datum import Geoid
 from fieldgrav.reduction.terrain.ground import Waters
 from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
 from fieldgrav.reduction.terrain.layers import Layers, Points
@@ -40,6 +43,7 @@ class SumOptions:
     accuracy: str = "normal"
     dem_crs: str | None = None
     waters: Waters = Waters()  # noqa: RUF009
+    geoid: Geoid | None = None
 
 
 class Sums(TypedTable):
@@ -79,10 +83,18 @@ class TerrainModel:
         """How many stations have been summed."""
         self._options = options
         self._limit = options.radius or CAP_RADIUS
-        self._layers = Layers(open_mosaics(paths, options.dem_crs), self._limit, options.waters)
+        mosaics = open_mosaics(paths, options.dem_crs, options.geoid, options.waters.sea)
+        self.files = [tile.heights for mosaic in mosaics for tile in mosaic.tiles if not tile.is_copy]
+        """The finest first."""
+        self._dems = join(mosaics)
+        self._layers = Layers(self._dems, self._limit, options.waters)
         self._rings: dict[tuple[float, ...], Array] = {}
         self._sums: dict[tuple[float, ...], Array] = {}
         self._lock = threading.RLock()
+
+    def notes(self) -> list[Note]:
+        """What has been done to the parts of the files that were read."""
+        return notes_of(self._dems)
 
     def coverage(self, points: Points, progress: Progress = no_progress, hurry: Hurry | None = None) -> Coverage:
         """Unless a radius is set, it is the largest that all places on the DEMs have, to two figures."""
@@ -210,10 +222,12 @@ def _looked_up(
 _latest: dict[object, TerrainModel] = {}
 
 
-def terrain_model(paths: tuple[str, ...], settings: TerrainSettings, hurry: Hurry | None = None) -> TerrainModel:
+def terrain_model(
+    paths: tuple[str, ...], settings: TerrainSettings, hurry: Hurry | None = None, geoid: Geoid | None = None
+) -> TerrainModel:
     """The model for these files and settings, which is kept while neither changes."""
     waters = Waters(settings.sea, settings.lake)
-    options = SumOptions(settings.radius, settings.surface, settings.accuracy, settings.dem_crs, waters)
+    options = SumOptions(settings.radius, settings.surface, settings.accuracy, settings.dem_crs, waters, geoid)
     key = options, paths, *((status.st_size, status.st_mtime_ns) for status in map(os.stat, paths))
     model = _latest.get(key)
     if model is None:

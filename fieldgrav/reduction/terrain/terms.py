@@ -11,6 +11,7 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Places, TerrainTerms
 from fieldgrav.reduction.places import located
 from fieldgrav.reduction.terrain import notes
+from fieldgrav.reduction.terrain.datum import Geoid, geoid_of
 from fieldgrav.reduction.terrain.hurry import Hurry
 from fieldgrav.survey.settings import TerrainSettings
 
@@ -22,12 +23,14 @@ def terrain_terms(
     density: float,
     made_for: float | None,
     folder: Path,
+    geoid: float | str | None = None,
     progress: Progress = no_progress,
     hurry: Hurry | None = None,
 ) -> tuple[TerrainTerms, list[Finding]]:
     """From the DEM outside the crew's inner ring; without a DEM, from the table or else that ring alone.
 
     `density` is the reduction's, and `made_for` that of a table's corrections, if the setting gives it.
+    `geoid` is the setting, which brings a DEM of ellipsoidal heights to sea level.
     """
     ring, ring_radius = np.full((2, len(stations)), np.nan)
     for row in np.flatnonzero(stations.inner_zones != ""):
@@ -41,13 +44,17 @@ def terrain_terms(
         terrain_given=np.isfinite(given),
         terrain_note=no_text(len(stations)),
         dem_height_m=unknown,
+        dem_ellipsoidal=np.zeros(len(stations), bool),
         isostatic_mgal=unknown,
     )
-    found = []
+    found: list[Finding] = []
     if settings.dem:
         paths = tuple(located(path, folder, "dem") for path in settings.dem)
-        terms = _with_dem(terms, stations, ring, ring_radius, paths, settings, density, progress, hurry)
-        found = notes.about_the_dem(stations.station, terms, settings)
+        known_geoid = geoid_of(geoid, folder)
+        terms, found = _with_dem(
+            terms, stations, ring, ring_radius, paths, settings, known_geoid, density, progress, hurry
+        )
+        found += notes.about_the_dem(stations.station, terms, settings)
     elif settings.isostasy:
         found = [Finding("warning", "isostasy", "the isostatic correction needs a DEM", "Give one with --dem")]
     return terms, found + notes.about_density(stations.terrain_density_kg_m3[terms.terrain_given], density, made_for)
@@ -65,10 +72,11 @@ def _with_dem(
     ring_radius: Array,
     paths: tuple[str, ...],
     settings: TerrainSettings,
+    geoid: Geoid | None,
     density: float,
     progress: Progress,
     hurry: Hurry | None,
-) -> TerrainTerms:
+) -> tuple[TerrainTerms, list[Finding]]:
     """The DEM's values in place of the others, for the land stations that have a position and a height."""
     from fieldgrav.reduction.terrain.layers import Points  # These load numba and rasterio.
     from fieldgrav.reduction.terrain.sums import require_room_for, terrain_model
@@ -81,7 +89,7 @@ def _with_dem(
     )
     points = everywhere.take(served)
 
-    model = terrain_model(paths, settings, hurry)
+    model = terrain_model(paths, settings, hurry, geoid)
     coverage = model.coverage(points, progress, hurry)
     require_room_for(settings.inner, coverage)
     sums = model.sums(points, coverage, progress, hurry)
@@ -98,12 +106,16 @@ def _with_dem(
 
     note = where_served(notes.of_each_station(points, coverage, sums, density), terms.terrain_note)
     note[~on_land & ~terms.terrain_given] = "the DEM serves land stations only"
-    return replace(
+    found = notes.about_the_files(model, stations.take(served), geoid)
+    found += notes.about_the_unit(model, points.height_m, sums.ground)
+    terms = replace(
         terms,
         terrain_mgal=where_served(np.where(unusable, np.nan, correction), terms.terrain_mgal),
         terrain_radius_m=where_served(np.where(unusable, np.nan, coverage.radius), terms.terrain_radius_m),
         terrain_given=terms.terrain_given & ~served,
         terrain_note=note,
         dem_height_m=where_served(sums.ground, terms.dem_height_m),
+        dem_ellipsoidal=served & any(own.vertical.ellipsoidal for own in model.files),
         isostatic_mgal=where_served(np.where(unusable, np.nan, isostatic), terms.isostatic_mgal),
     )
+    return terms, found

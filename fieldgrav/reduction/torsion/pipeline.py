@@ -10,6 +10,8 @@ from fieldgrav.errors import DataError, some, warn
 from fieldgrav.reduction.anomalies import with_remark
 from fieldgrav.reduction.model import Places
 from fieldgrav.reduction.places import entered_places, located, settle_heights
+from fieldgrav.reduction.terrain.datum import Geoid, geoid_of
+from fieldgrav.reduction.terrain.notes import about_the_files
 from fieldgrav.reduction.terrain.terms import rescaling
 from fieldgrav.reduction.torsion.beams import Constants, edited_beams, with_constants
 from fieldgrav.reduction.torsion.model import BalanceStations, Beams, CalibratedBeams
@@ -51,7 +53,10 @@ def solve_stations(snapshot: Snapshot, curvature: Constants = (), gradient: Cons
     terrain = given
     if settings.terrain.dem:
         paths = (located(path, snapshot.folder, "dem") for path in settings.terrain.dem)
-        terrain = _with_dem(given, places, tuple(paths), settings.terrain, density, settings.torsion.beam_height)
+        geoid = geoid_of(settings.anomaly.geoid, snapshot.folder)
+        terrain, places = _with_dem(
+            given, places, tuple(paths), settings.terrain, geoid, density, settings.torsion.beam_height
+        )
 
     anywhere = np.nan if settings.reading.latitude is None else settings.reading.latitude
     normal = balance.normal_values(first_known(places.latitude, anywhere))
@@ -103,8 +108,14 @@ def _given_terrain(places: Places) -> Array:
 
 
 def _with_dem(
-    given: Array, places: Places, paths: tuple[str, ...], settings: TerrainSettings, density: float, beam_height: float
-) -> Array:
+    given: Array,
+    places: Places,
+    paths: tuple[str, ...],
+    settings: TerrainSettings,
+    geoid: Geoid | None,
+    density: float,
+    beam_height: float,
+) -> tuple[Array, Places]:
     from fieldgrav.reduction.terrain.layers import Points  # These load numba and rasterio.
     from fieldgrav.reduction.terrain.sums import terrain_model
 
@@ -113,11 +124,15 @@ def _with_dem(
     if placed.any():
         inner = np.full(len(places), settings.inner)
         points = Points(latitude=places.latitude, longitude=places.longitude, height_m=places.height_m, inner_m=inner)
-        terrain[placed] = terrain_model(paths, settings).gradients(points.take(placed), density, beam_height)
+        model = terrain_model(paths, settings, geoid=geoid)
+        terrain[placed] = model.gradients(points.take(placed), density, beam_height)
+        for finding in about_the_files(model, places.take(placed), geoid):
+            warn(str(finding))
+        places = replace(places, ellipsoidal=places.ellipsoidal | any(own.vertical.ellipsoidal for own in model.files))
     lacking = places.station[np.isnan(terrain[:, 0])]
     if len(lacking):
         warn(f"no terrain effect at {some(lacking)}: no position or height, or beyond the DEM")
-    return terrain
+    return terrain, places
 
 
 def _stations(
