@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fieldgrav.arrays import Array
-from fieldgrav.files.grids.blanks import blank_out, zeros_of
+from fieldgrav.arrays import Array, thinned
+from fieldgrav.files.grids.blanks import MARKS, blank_out, zeros_of
 from fieldgrav.files.grids.grid_file import GridFile
 from fieldgrav.files.grids.smears import Limits
 from fieldgrav.files.grids.unit_names import mgal_in
@@ -15,6 +15,10 @@ _BLANK_FROM = 1e30
 """Surfer and others mark a blank with a huge value."""
 _LEAST_STEP, _STEEPEST = 200.0, 0.05
 """No field changes by this many mGal from node to node, or by this many in a metre if that is more."""
+_LEAST_JUMP = 10.0
+"""mGal. A value that is nearer than this to the field around it is no mark."""
+_SAMPLE = 20_000
+"""Nodes that show the field's usual range."""
 _CONTRAST = 200
 """A shallow body's peak is narrow too, but the field around it is steep."""
 _SLACK, _LEAST_WALL = 0.001, 0.25
@@ -42,12 +46,10 @@ def judged_values(file: GridFile, cell: float) -> tuple[Array, str]:
 
 
 def _without_blanks(file: GridFile, values: Array, scale: float, cell: float) -> None:
-    others = values[np.isfinite(values) & (values != 0)]
-    if not len(others):
-        return
-    # The quartiles are those of the field, though there be marks among the values.
-    slack = _SLACK * float(np.ptp(np.percentile(others, [25, 75])))
-    limits = Limits(-np.inf, np.inf, max(_LEAST_STEP, _STEEPEST * cell), 0.0, slack, _CONTRAST)
+    sample = thinned(values[np.isfinite(values) & (values != 0)], _SAMPLE)
+    sample = sample[~np.isclose(sample[:, None], scale * np.array(MARKS), rtol=1e-6).any(axis=1)]
+    slack = _SLACK * float(np.ptp(np.percentile(sample, [10, 90]))) if len(sample) else 0.0
+    limits = Limits(-np.inf, np.inf, max(_LEAST_STEP, _STEEPEST * cell), _LEAST_JUMP, slack, _CONTRAST)
     blank_out(values, limits, file, scale, False)
     others = values[np.isfinite(values) & (values != 0)]
     if len(others) and np.ptp(others) and (values == 0).any():

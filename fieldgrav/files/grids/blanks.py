@@ -88,11 +88,13 @@ def _standing_apart(values: Array, marked: Array, level: float, limits: Limits) 
     """The patches of a mark that the field jumps to, if there are any."""
     if not marked.any():
         return None
-    rows, columns, near, far = _sides(values, marked)
+    rows, columns, is_wide, near, far = _sides(values, marked)
     if not len(near):  # There is nothing else, so only the mark's own size can tell.
         return marked if abs(level) > limits.step and (level < 0 or level > limits.step**2) else None
     jump = np.abs(near - level)
     is_jump = (jump > limits.jump) & (jump > _SUDDEN * np.abs(far - near)) | (jump > 2 * limits.step)
+    # Resampling to finer cells leaves a ramp around a wide void.
+    is_jump |= is_wide & (np.abs(far - level) > 2 * limits.step)
     if is_jump.any():
         is_jump &= jump > _OVER_NOISE * usual_step(np.where(marked, np.nan, values))
     if not is_jump.any():
@@ -107,23 +109,28 @@ def _standing_apart(values: Array, marked: Array, level: float, limits: Limits) 
     return is_apart[patches]
 
 
-def _sides(values: Array, marked: Array) -> tuple[Array, Array, Array, Array]:
-    """For each side of a marked cell that faces the field: its row and column, and the field near it and farther."""
+def _sides(values: Array, marked: Array) -> tuple[Array, ...]:
+    """For each side of a marked cell that faces the field: its row and column, whether the mark goes on behind it,
+    and the field near it and farther off.
+    """
     height, width = values.shape
     inside = np.zeros_like(marked)
     inside[1:-1, 1:-1] = marked[:-2, 1:-1] & marked[2:, 1:-1] & marked[1:-1, :-2] & marked[1:-1, 2:]
     rows, columns = np.divmod(np.flatnonzero(marked & ~inside), width)
     found = []
     for down, across in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-        seen = []
-        for distance in (1, _NEAR, _FAR):
-            i, j = np.clip(rows + distance * down, 0, height - 1), np.clip(columns + distance * across, 0, width - 1)
-            seen.append(np.where(marked[i, j], np.nan, values[i, j]))
-        beside, near, far = seen
+        cells = {
+            distance: (
+                np.clip(rows + distance * down, 0, height - 1),
+                np.clip(columns + distance * across, 0, width - 1),
+            )
+            for distance in (-_FAR, -_NEAR, 1, _NEAR, _FAR)
+        }
+        beside, near, far = (np.where(marked[cells[own]], np.nan, values[cells[own]]) for own in (1, _NEAR, _FAR))
+        is_wide = marked[cells[-_NEAR]] & marked[cells[-_FAR]]
         faces = np.isfinite(beside) & np.isfinite(near)
-        found.append((rows[faces], columns[faces], near[faces], np.where(np.isnan(far), near, far)[faces]))
-    rows, columns, near, far = (np.concatenate(part) for part in zip(*found, strict=True))
-    return rows, columns, near, far
+        found.append([part[faces] for part in (rows, columns, is_wide, near, np.where(np.isnan(far), near, far))])
+    return tuple(np.concatenate(part) for part in zip(*found, strict=True))
 
 
 @dataclass(frozen=True)
@@ -145,7 +152,7 @@ def zeros_of(strips: Iterable[Array], least: float) -> Zeros:
         edges[1] = zero[-1].any()
         edges[2:] |= zero[:, [0, -1]].any(axis=0)
         shares.append(zero.mean())
-        near, far = _sides(strip, zero)[2:]
+        near, far = _sides(strip, zero)[-2:]
         jumps.append(np.abs(near))
         are_sudden.append(np.abs(near) > np.maximum(_SUDDEN * np.abs(far - near), least))
     is_sudden = np.concatenate(are_sudden)

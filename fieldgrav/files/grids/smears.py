@@ -24,7 +24,7 @@ _COMPACT = 20
 _BEYOND_DOUBT = 5
 """Steep steps in the height of a gorge, a spire or a void's brink that cannot be real."""
 _BENDING = 3
-"""Toward a void, the field may grow this many times steeper than it is anywhere near."""
+"""Toward a void, the field may grow this many times steeper, or more curved, than it is anywhere near."""
 _SAMPLED_LINES = 64
 _AROUND = np.ones((3, 3), bool)
 
@@ -89,10 +89,25 @@ def _in_piece(values: Array, blank: Array, limits: Limits) -> Array | None:
     if not voids.any():
         return None
 
+    return known & (voids | (_are_off(values, sound, sound_steps, limits.slack) & _widened(voids, _FARTHEST)))
+
+
+def _are_off(values: Array, sound: Array, sound_steps: Array, slack: float) -> Array:
+    """Marks the cells that neither the level nor the slope of the nearest sound field leads to."""
     distance, nearest = ndimage.distance_transform_edt(~sound, return_indices=True)
-    slope = ndimage.maximum_filter(sound_steps, 2 * _REACH + 1)[tuple(nearest)]
-    is_off = np.abs(values - values[tuple(nearest)]) > limits.slack + _BENDING * slope * distance
-    return known & (voids | (is_off & _widened(voids, _FARTHEST)))
+    field = np.pad(np.where(sound, values, np.nan), 1, constant_values=np.nan)
+    middle = field[1:-1, 1:-1]
+    down, across = field[2:, 1:-1] + field[:-2, 1:-1], field[1:-1, 2:] + field[1:-1, :-2]
+    bends = np.fmax(np.abs(down - 2 * middle), np.abs(across - 2 * middle))
+    slope, bend = (
+        ndimage.maximum_filter(np.nan_to_num(own), 2 * _REACH + 1)[tuple(nearest)] for own in (sound_steps, bends)
+    )
+    level = values[tuple(nearest)]
+    # The cell that lies as far beyond the nearest sound one gives the slope.
+    row, column = 2 * nearest - np.indices(values.shape) + 1
+    beyond = field[np.clip(row, 0, field.shape[0] - 1), np.clip(column, 0, field.shape[1] - 1)]
+    off_level = np.abs(values - level) > slack + _BENDING * slope * distance
+    return off_level | (np.abs(values - (2 * level - beyond)) > slack + _BENDING * bend * distance**2)
 
 
 def _pits_and_spikes(values: Array, doubted: Array, sound: Array, sound_steps: Array, limits: Limits) -> Array:
