@@ -6,6 +6,7 @@ import random
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fieldgrav
@@ -121,6 +122,10 @@ def test_grids(suffix):
 def test_elevation_models():
     seed = Path(dem("seed.tif", rough(16), 30)).read_bytes()
     survives([seed], lambda name: fieldgrav.terrain(places(0, 0, 1000.0), dem=name, radius=100), "f.tif")
+    points = "lon;lat;height (m)\n" + "".join(f"19,00{n % 4};47,00{n // 4};{1000 + n}\n" for n in range(16))
+    scattered = "".join(f"{19 + np.sin(n) / 300:.5f} {47 + np.cos(3 * n) / 300:.5f} {1000 + n}\n" for n in range(20))
+    seeds = [points.encode(), scattered.encode()]
+    survives(seeds, lambda name: fieldgrav.terrain(places(0, 0, 1000.0), dem=name, radius=100), "f.xyz")
     mars = dem("mars.tif", rough(16), 30, "+proj=tmerc +R=3396190")
     with pytest.raises(fieldgrav.DataError, match=r"mars\.tif: .* not tied to the Earth"):
         fieldgrav.terrain(places(0, 0, 1000.0), dem=mars, radius=100)

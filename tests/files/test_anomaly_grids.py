@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import xarray as xr
-from grounds import netcdf, told
 from pyproj import Transformer
 
 import fieldgrav
 from fieldgrav import interpret
+from grounds import netcdf, told
 from helpers import G, sphere
 
 MASS, DEPTH, EAST, NORTH = 3e11, 1000, 500_600, 5_199_000
@@ -101,3 +101,9 @@ def test_what_cannot_be_an_anomaly_is_said(scale, offset, words, given):
 def test_a_grid_in_km_is_written_in_metres():
     interpret.write_grid(in_units("km", 1000), "g.tif")
     assert interpret.read_grid("g.tif").to_series().idxmax() == pytest.approx((NORTH, EAST))
+
+
+@EITHER_WAY
+def test_axes_in_km_that_do_not_say_so_are_doubted(given):
+    grid = plain()
+    assert "in km" in told(interpret.filter, given(grid.assign_coords(x=grid.x / 1000, y=grid.y / 1000)), up=100)[1]

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from grounds import LATITUDE, LONGITUDE, is_right, terrain, tile, told
 from scipy import ndimage
 
 import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.files.grids.dem import open_mosaics
+from grounds import LATITUDE, LONGITUDE, is_right, terrain, tile, told
 from helpers import centres, dem, grid_of, rough, sphere
 
 MARKS = [-99999, -9999, -999, 99999, 9999, -32768, -32767, 32767, 1e30, -3.4e38]
@@ -104,7 +104,7 @@ def sound_grounds():
         "a coast": np.maximum(np.round(hills - 1000), 0),
         "a steep island": np.maximum(np.round(1500 - 0.8 * away), 0),
         "a low cliffed island": 30.0 * (away < 2000),
-        "a shelf's edge": np.where(east > 0, 100, -2000),
+        "a shelf's edge": np.where(east > 0, 100, -800),
         "sea floor through -999": np.round(-hills),
         "a trench through -9999": np.round(-9000 - hills),
         "an open pit": np.clip(np.floor(away / 45) * 60 - 500, -300, 250),
@@ -122,9 +122,19 @@ def test_sound_ground_is_left_alone(cell):
         assert not notes, name
 
 
-def test_a_sea_cliff_is_kept():
-    heights = np.where(centres(100, 30)[0] > 0, 150, 0)
-    assert np.array_equal(as_read(heights, 30)[0], heights)
+@pytest.mark.parametrize("low", [0, -2000])
+def test_a_wall_that_may_be_a_coast_is_kept_with_a_warning(low):
+    heights = np.where(centres(100, 30)[0] > 0, 150, low)
+    found, (note,) = as_read(heights, 30)
+    assert np.array_equal(found, heights)
+    assert "no data" in note.remedy
+
+
+@pytest.mark.parametrize("floor", [0, -5000])
+def test_a_wide_hole_with_any_floor(floor):
+    heights, hole = rough(100, relief=50), np.hypot(*centres(100, 30)) < 400
+    found = as_read(np.where(hole, floor, heights), 30)[0]
+    assert np.array_equal(found, np.where(hole, np.nan, heights), equal_nan=True)
 
 
 def test_a_real_dem_is_left_alone(data):

@@ -7,13 +7,25 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio.shutil
-from grounds import (
-    EAST, HEIGHT, LATITUDE, LONGITUDE, NORTH, UTM, ground_at, in_degrees, in_utm, is_right, netcdf, terrain, tile,
-)  # fmt: skip
 from pyproj import CRS, Transformer
 
 import fieldgrav
 from fieldgrav.files.grids import egm96
+from grounds import (
+    EAST,
+    HEIGHT,
+    LATITUDE,
+    LONGITUDE,
+    NORTH,
+    UTM,
+    ground_at,
+    in_degrees,
+    in_utm,
+    is_right,
+    netcdf,
+    terrain,
+    tile,
+)  # fmt: skip
 from helpers import dem
 
 US_FOOT = 1200 / 3937
@@ -150,6 +162,7 @@ NETCDF = {
     "a time": lambda: in_degrees().T.expand_dims(time=[0.0]),
     "a time last": lambda: in_degrees().expand_dims(time=[0.0], axis=2),
     "depths in feet": lambda: (in_degrees() / -0.3048).assign_attrs(units="feet", positive="down"),
+    "a cell's size in the title": lambda: in_degrees().assign_attrs(long_name="Elevation (30 m)"),
     "GEBCO's names": lambda: in_degrees().assign_attrs(
         standard_name="height_above_reference_ellipsoid", long_name="Elevation relative to sea level"
     ),
@@ -171,6 +184,18 @@ def test_longitudes_to_360(longitude):
     assert is_right(fieldgrav.terrain(station, dem=netcdf(grid), radius=1200).iloc[0])
 
 
+@pytest.mark.parametrize("false_easting", [500.0, 500_000.0])
+def test_axes_in_km_under_a_cf_grid_mapping(false_easting):
+    grid = in_units(in_utm(), "km", 1000)
+    grid.attrs = {"grid_mapping": "crs"}
+    for name in "xy":
+        grid[name].attrs["standard_name"] = f"projection_{name}_coordinate"
+    mapping = {key: value for key, value in CRS(UTM).to_cf().items() if key != "crs_wkt"}
+    data = grid.to_dataset().assign(crs=((), 0, mapping | {"false_easting": false_easting}))
+    data.to_netcdf("g.nc", engine="scipy")
+    assert is_right(terrain("g.nc")[0])
+
+
 def test_netcdf_4_as_gdal_writes_it():
     rasterio.shutil.copy(tile("d.tif", **DEGREES), "d.nc", driver="netCDF", FORMAT="NC4")
     assert is_right(terrain("d.nc")[0])
@@ -190,6 +215,8 @@ def test_netcdf_that_is_not_one_even_grid_is_refused():
         ("", "{lon:.5f}, {lat:.5f}, {z:.2f}", None),
         ("# from a map\n# Latitude Longitude Height (ft)\n", "{lat:.6f}\t{lon:.6f}\t{ft:.2f}", None),
         ("id,elev_m,lat,lon\n", "P,{z:.2f},{lat:.6f},{lon:.6f}", None),
+        ("lat lon height in feet\n", "{lat:.6f} {lon:.6f} {ft:.2f}", None),
+        ("DEM of the valley\n", "{lon:.6f} {lat:.6f} {z:.2f}", "EPSG:4326"),
         ("Lat;Lon;Z\n", "{lat:.6f};{lon:.6f};{z:.2f}", None),
         ("", "{lon:.6f} {lat:.6f} {z:.2f};", "EPSG:4326"),
     ],

@@ -40,6 +40,9 @@ _NEARLY_ALL = 0.8
 _THIN = 0.1
 """Zeros at the edge that are less than this share of a grid are a strip that was not filled."""
 _LEAST_SIDES = 4
+"""Fewer do not show how the field meets its zeros."""
+_MOST_MARKS = 10
+"""More impossible values, over much of a grid, are real ones in another unit."""
 
 
 def blank_out(values: Array, limits: Limits, file: GridFile, scale: float, zeros: bool) -> None:
@@ -55,8 +58,12 @@ def blank_out(values: Array, limits: Limits, file: GridFile, scale: float, zeros
     if low <= limits.lowest or high >= limits.highest:
         blank = (values <= limits.lowest) | (values >= limits.highest)
         impossible, counts = np.unique(values[blank], return_counts=True)
-        is_mark = counts.max() > 1 or len(counts) == 1
-        found.append(f"{impossible[counts.argmax()] / scale:.7g}" if is_mark else "impossible values")
+        if len(impossible) > _MOST_MARKS and blank.mean() > _THIN:
+            cause = f"has many values, such as {np.median(impossible) / scale:.7g}, that cannot be metres"
+            remedy = "If they are in another unit, state it, as with `gdal_edit -units cm FILE`"
+            file.note(f"{cause}, and those cells are left blank", remedy)
+        else:
+            found.append(f"{impossible[counts.argmax()] / scale:.7g}")
         values[blank] = np.nan
     if zeros:
         blank |= values == 0
@@ -141,6 +148,8 @@ class Zeros:
     """The usual jump to them, if the field jumps to them nearly everywhere, and otherwise 0."""
     is_collar: bool
     """They reach all four edges, or are a thin strip that reaches one."""
+    is_enclosed: bool = False
+    """They reach no edge."""
 
 
 def zeros_of(strips: Iterable[Array], least: float) -> Zeros:
@@ -158,6 +167,5 @@ def zeros_of(strips: Iterable[Array], least: float) -> Zeros:
     is_sudden = np.concatenate(are_sudden)
     if len(is_sudden) < _LEAST_SIDES or is_sudden.mean() < _NEARLY_ALL:
         return Zeros(0.0, False)
-    return Zeros(
-        float(np.median(np.concatenate(jumps))), bool(edges.all() or (edges.any() and np.mean(shares) < _THIN))
-    )
+    is_collar = edges.all() or (edges.any() and np.mean(shares) < _THIN)
+    return Zeros(float(np.median(np.concatenate(jumps))), bool(is_collar), not edges.any())

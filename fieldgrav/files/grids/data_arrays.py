@@ -10,8 +10,8 @@ from fieldgrav.files.grids import axes
 from fieldgrav.files.grids.anomalies import judged_values
 from fieldgrav.files.grids.grid_file import GridFile, reader_of
 from fieldgrav.files.grids.opening import place_on_axes
-from fieldgrav.files.grids.reading import cell_of, in_metres, is_metric
-from fieldgrav.files.grids.unit_names import is_stated, unit_in_name
+from fieldgrav.files.grids.reading import cell_of, doubt_the_axes, in_metres, is_metric
+from fieldgrav.files.grids.unit_names import is_stated, unit_in_title
 from fieldgrav.projection import coordinate_system
 
 _PLAIN_NAMES = (("northing", "easting"), ("y", "x"))
@@ -40,6 +40,8 @@ def judged_array(grid: xr.DataArray, keep_values: bool = False) -> xr.DataArray:
     place_on_axes(file, east, north, "it the attribute `crs`")
     units = file.attributes.get("units")
     if not keep_values:
+        if not (east.metres or north.metres):
+            doubt_the_axes(file, "it the attribute `crs`")
         values, units = judged_values(file, cell_of(file))
 
     is_as_given = dimensions in _PLAIN_NAMES and is_metric(file)
@@ -69,7 +71,7 @@ def _direction(grid: xr.DataArray, name: Any) -> str | None:
 
 def _attributes(grid: xr.DataArray) -> dict[str, str]:
     attributes = {str(key).lower(): str(value) for key, value in grid.attrs.items()}
-    unit = attributes.pop("units", "") or attributes.get("unit") or unit_in_name(attributes.get("long_name", ""))
+    unit = attributes.pop("units", "") or attributes.get("unit") or unit_in_title(attributes.get("long_name", ""))
     return attributes | {"units": unit} if is_stated(unit) else attributes
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.files.grids.blanks import blank_out, zeros_of
 from fieldgrav.files.grids.grid_file import GridFile, Window
-from fieldgrav.files.grids.smears import MARGIN, Limits
+from fieldgrav.files.grids.smears import MARGIN, Limits, highest_wall
 from fieldgrav.files.grids.vertical import Vertical
 
 GEOID = Limits(lowest=-150, highest=150, step=20, jump=5, slack=0.02, contrast=20)
@@ -24,8 +24,8 @@ _SLACK = 2.0
 """Metres, as good as most DEMs are."""
 _CONTRAST = 6
 """Of the largest step at each cell. Noise has no pit so deep."""
-_HIGHEST_COAST = 700
-"""Metres. No coast is a wall of this height all along."""
+_HIGHEST_COAST, _DEEPEST_PIT = 700, 400
+"""Metres. No coast is a wall of this height all along, and no pit all around."""
 _STRIP_ROWS, _MOST_CELLS = 512, 30_000_000
 """A file's zeros are judged in strips. Of a file with more cells, only some strips are read."""
 
@@ -54,6 +54,9 @@ class Heights:
         zeros = bool((values == 0).any()) and self._zeros_are_blank
         blank_out(values, self.limits, self.file, self.vertical.scale, zeros)
         values = values[top - first : bottom - first, left - start : right - start]
+        if highest_wall(values, self.limits):
+            cause = "has steps between neighbouring cells that are higher than any cliff, and they are kept"
+            self.file.note(cause, "If one side is no data, declare its value in the file")
         if self.geoid:
             values -= self.geoid(window)
         return values
@@ -73,7 +76,7 @@ class Heights:
         if not zeros.wall:
             return False
         cause = f"has exact zeros that its other values jump to by some {zeros.wall:.0f} m"
-        if is_geoid or zeros.wall > _HIGHEST_COAST:
+        if is_geoid or zeros.wall > (_DEEPEST_PIT if zeros.is_enclosed else _HIGHEST_COAST):
             self.file.note(f"{cause}, and those cells are left blank", "Declare 0 as its no-data value")
             return True
         if zeros.is_collar and not self.sea:

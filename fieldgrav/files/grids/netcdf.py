@@ -18,7 +18,10 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.grids.axes import EAST, NAMES, NORTH, Axis, direction_of, even_axis
 from fieldgrav.files.grids.grid_file import Window
-from fieldgrav.files.grids.rasters import classic_dimensions, open_raster, read_values
+from fieldgrav.files.grids.rasters import classic_dimensions, open_raster, read_values, system_of
+
+_FARTHEST_ORIGIN = 7e7
+"""Metres. The largest false eastings start with the number of their zone, up to 64."""
 
 
 @dataclass(frozen=True)
@@ -79,19 +82,24 @@ def layout_of(path: str) -> Layout | None:
         return Layout(path, east, north, _is_east_first(dataset, east_name, east, north))
 
 
-def own_system(dataset: Any) -> CRS | None:
-    """By the CF grid mapping, or by an attribute `crs` as xarray saves it. GDAL would alter its unit by the axes'."""
+def own_system(dataset: Any, layout: Layout | None) -> CRS | None:
+    """By the CF grid mapping, or by an attribute `crs` as xarray saves it."""
     tags, own = dataset.tags(), dataset.tags(1)
     mapping = _attributes(tags, own.get("grid_mapping") or "spatial_ref")
     for text in (mapping.get("crs_wkt"), mapping.get("spatial_ref"), own.get("crs"), tags.get("NC_GLOBAL#crs")):
         with contextlib.suppress(ProjError):
             if text:
                 return CRS.from_user_input(text)
-    if dataset.crs:
-        return CRS.from_wkt(dataset.crs.to_wkt(version="WKT2_2019"))
-    with contextlib.suppress(ProjError, KeyError, TypeError, ValueError):
-        return CRS.from_cf({key: _as_numbers(text) for key, text in mapping.items()})
-    return None
+    metres = (layout and layout.east.metres) or 1.0
+    if metres != 1 or not dataset.crs:
+        with contextlib.suppress(ProjError, KeyError, TypeError, ValueError):
+            parameters = {key: _as_numbers(text) for key, text in mapping.items()}
+            # CF has the false origin in the axes' unit, but many files with axes in km leave it in metres.
+            origin = {key: parameters.get(key, 0) * metres for key in ("false_easting", "false_northing")}
+            if max(map(abs, origin.values())) < _FARTHEST_ORIGIN:
+                parameters |= origin
+            return CRS(CRS.from_cf(parameters).to_wkt())
+    return system_of(dataset)
 
 
 def _axes(dataset: Any, dimensions: tuple[str, ...] | None) -> dict[str, tuple[str, Array, dict[str, str]]]:
@@ -104,12 +112,11 @@ def _axes(dataset: Any, dimensions: tuple[str, ...] | None) -> dict[str, tuple[s
     file = dataset.name.partition(":")[2].rpartition(":")[0].strip('"') if is_part else dataset.name
     found: dict[str, tuple[str, Array, dict[str, str]]] = {}
     for name in dimensions or dict.fromkeys(described + usual):
-        attributes = _attributes(tags, name)
-        direction = direction_of(name, attributes)
+        direction = direction_of(name, _attributes(tags, name))
         if direction and direction not in found:
             with contextlib.suppress(RasterioError), rasterio.open(f'NETCDF:"{file}":{name}') as axis:
                 if axis.count == axis.height == 1 and axis.width in (dataset.count, *dataset.shape):
-                    found[direction] = name, read_values(axis)[0], attributes
+                    found[direction] = name, read_values(axis)[0], axis.tags(1)
     return found
 
 

@@ -13,12 +13,15 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.grids import axes, netcdf
 from fieldgrav.files.grids.grid_file import GridFile, Window
-from fieldgrav.files.grids.rasters import open_raster, read_values
-from fieldgrav.files.grids.unit_names import is_stated, unit_in_name
-from fieldgrav.files.tables.sheets import decode
+from fieldgrav.files.grids.rasters import open_raster, read_values, system_of
+from fieldgrav.files.grids.unit_names import is_stated, unit_in_title
+from fieldgrav.files.tables.sheets import wide_encoding
 from fieldgrav.projection import WGS84, coordinate_system
 
 _FINER_THAN_ANY_IN_METRES = 0.05
+"""Cells that are smaller, in the range of degrees, are in degrees."""
+_WITH_PROJECTION = (".asc", ".grd", ".bil", ".flt", ".xyz", ".txt", ".shp")
+"""Formats that keep their coordinate system in NAME.prj."""
 
 
 def open_grid(path: str | Path, stated: str | None, option: str) -> GridFile:
@@ -28,13 +31,11 @@ def open_grid(path: str | Path, stated: str | None, option: str) -> GridFile:
         is_netcdf, bands = dataset.driver == "netCDF", dataset.count
         file = GridFile(path, dataset.shape, dataset.transform, partial(_read, path))
         file.attributes, file.packing = _attributes(dataset), (dataset.scales[0], dataset.offsets[0])
-        if is_netcdf:
-            file.own_crs = netcdf.own_system(dataset)
-        elif dataset.crs:
-            file.own_crs = CRS.from_wkt(dataset.crs.to_wkt(version="WKT2_2019"))
+        layout = netcdf.layout_of(path) if is_netcdf else None
+        file.own_crs = netcdf.own_system(dataset, layout) if is_netcdf else system_of(dataset)
     name_system(file, stated, option)
 
-    if is_netcdf and (layout := netcdf.layout_of(path)):
+    if layout:
         file.shape, file.read = (len(layout.north.order), len(layout.east.order)), layout.read
         place_on_axes(file, layout.east, layout.north, option)
         if layout.east_first is None:
@@ -70,21 +71,28 @@ def name_system(file: GridFile, stated: str | None, option: str) -> None:
 
     # GDAL looks for that file beside some formats, and not beside Surfer's or a GeoTIFF.
     beside = next(filter(Path.is_file, (Path(file.path).with_suffix(end) for end in (".prj", ".PRJ"))), None)
-    if beside is None:
+    if beside is None or (file.own_crs and _is_anothers(beside, Path(file.path))):
         return
-    text = decode(str(beside), beside.read_bytes()).strip() if file.crs is None else beside.read_text("latin-1")
+    data = beside.read_bytes()
+    text = data.decode(wide_encoding(data) or "utf-8", "replace").strip("\ufeff\0 \t\r\n")
     if file.crs is None:
         try:
             file.crs = coordinate_system(text)
         except DataError:
             raise DataError(f"{beside} holds no coordinate system that is known. Give {option}") from None
     with contextlib.suppress(ProjError):
-        whole = CRS.from_user_input(text.removeprefix("ï»¿").strip())
+        whole = CRS.from_user_input(text)
         has_vertical = file.own_crs and len(file.own_crs.axis_info) > 2
         if not has_vertical and is_same_system(file.crs, whole.to_2d()):
             file.own_crs = whole
     if arc_info := re.search(r"(?im)^\s*zunits\s+(feet|meters)", text):
         file.attributes.setdefault("units", arc_info[1].lower())
+
+
+def _is_anothers(projection: Path, grid: Path) -> bool:
+    """A GeoTIFF that was made from a text grid may lie beside that grid's .prj file, and be in another unit."""
+    namesakes = (projection.with_suffix(suffix) for suffix in _WITH_PROJECTION)
+    return grid.suffix.lower() not in _WITH_PROJECTION and any(other.is_file() for other in namesakes)
 
 
 def is_same_system(one: CRS, other: CRS) -> bool:
@@ -136,7 +144,7 @@ def _read(path: str, window: Window, dtype: Any) -> Array:
 def _attributes(dataset: Any) -> dict[str, str]:
     attributes = {key.lower(): text for key, text in (dataset.tags() | dataset.tags(1)).items()}
     stated = [dataset.units[0], *(attributes.pop(key, "") for key in ("units", "unit", "unittype"))]
-    stated.append(unit_in_name(attributes.get("long_name", "")))  # As GMT writes it.
+    stated.append(unit_in_title(attributes.get("long_name", "")))  # As GMT writes it.
     if unit := next((unit for unit in stated if unit and is_stated(unit)), None):
         attributes["units"] = unit
     return attributes

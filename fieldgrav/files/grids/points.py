@@ -9,6 +9,7 @@ from fieldgrav.errors import DataError, counted, some
 from fieldgrav.files.grids.axes import even_steps
 from fieldgrav.files.grids.blanks import MARKS
 from fieldgrav.files.grids.grid_file import GridFile, reader_of
+from fieldgrav.files.grids.unit_names import METRES_IN_A_DEGREE
 
 _ROUNDING = 0.2
 """The share of a step by which few decimals may leave a point off its node."""
@@ -28,7 +29,8 @@ _APART, _LEAST_APART = 3, 100
 """A mark differs from its neighbours by this many times their range, and by this many of the file's units."""
 _HUGE = 1e7
 """No height in any unit."""
-_METRES_IN_A_DEGREE = 111_195
+_NEIGHBOUR_SPACINGS = 1.6
+"""On average, the eighth neighbour of scattered points is this many times their spacing away."""
 
 
 def as_grid(file: GridFile, x: Array, y: Array, z: Array) -> None:
@@ -95,8 +97,7 @@ def _triangulated(file: GridFile, x: Array, y: Array, z: Array) -> tuple[Array, 
     width, height = points.max(axis=0)
     nearest = np.median(tree.query(points[thinned(np.arange(len(z)), _SAMPLE)], 2)[0][:, 1])
     cell = float(np.clip(nearest / 2, *np.sqrt(width * height / np.array([_MOST_NODES, _LEAST_NODES]))))
-    # On average, the eighth neighbour of scattered points is 1.6 times their spacing away.
-    spacing = tree.query(points, [min(_NEIGHBOURS + 1, len(z))])[0][:, 0] / 1.6
+    spacing = tree.query(points, [min(_NEIGHBOURS + 1, len(z))])[0][:, 0] / _NEIGHBOUR_SPACINGS
     spacing = np.maximum(spacing, np.sqrt(width * height / len(z)))
 
     values = np.full((int(height / cell) + 1, int(width / cell) + 1), np.nan, np.float32)
@@ -114,7 +115,7 @@ def _triangulated(file: GridFile, x: Array, y: Array, z: Array) -> tuple[Array, 
             in_hole[in_hole] = tree.query(at[in_hole])[0] > _HOLE * spacing[corners[in_hole]].max(axis=1)
         with np.errstate(invalid="ignore"):
             values.flat[node] = np.where(in_hole, np.nan, (weight * z[corners]).sum(axis=1) / weight.sum(axis=1))
-    metres = _METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor
+    metres = METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor
     file.note(f"holds {len(z):,} scattered points, which were triangulated to cells of {cell * metres:.3g} m")
     return values, Affine(cell / narrowing, 0, x.min(), 0, -cell, y.max())
 

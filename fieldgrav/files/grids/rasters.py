@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 import rasterio
+from pyproj import CRS
+from pyproj.exceptions import ProjError
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader, MemoryFile
 
@@ -61,9 +63,17 @@ def open_raster(path: str | Path, georeferenced: bool = True) -> Iterator[Any]:
         ) from None
 
 
+def system_of(dataset: Any) -> CRS | None:
+    """With its vertical part."""
+    with contextlib.suppress(ProjError, rasterio.errors.CRSError):
+        return CRS.from_wkt(dataset.crs.to_wkt(version="WKT2_2019")) if dataset.crs else None
+    return None
+
+
 def read_values(dataset: Any, window: Any = None, dtype: Any = np.float64, bands: int | list[int] = 1) -> Array:
     """Scaled, with NaN where the file declares no data."""
     values = dataset.read(bands, window=window, masked=True, out_dtype=dtype).filled(np.nan)
+    values[np.isnan(values)] = np.nan  # A file's own NaN may be of the kind that makes arithmetic complain.
     if (dataset.scales[0], dataset.offsets[0]) != (1, 0):
         values = values * dataset.scales[0] + dataset.offsets[0]
     return values

@@ -16,15 +16,18 @@ from fieldgrav.files.grids.anomalies import judged_values
 from fieldgrav.files.grids.grid_file import GridFile
 from fieldgrav.files.grids.opening import could_be_degrees, open_grid
 from fieldgrav.files.grids.rasters import HEAD, text_grid_encoding
+from fieldgrav.files.grids.unit_names import METRES_IN_A_DEGREE
 from fieldgrav.interpretation.raster import MAX_NODES, make_grid
-from fieldgrav.projection import metric_system
+from fieldgrav.projection import from_degrees, metric_system, pipeline, to_degrees
+from fieldgrav.units import KILOMETRE
 
 _STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"CDF", b"\x89HDF", b"DSBB", b"DSRB")
 _PROBES = 9
 """Places each way at which a grid's extent is found in another system."""
 _WIDEST = 40
 """Degrees of latitude. Beyond this one projection distorts distances by several per cent."""
-_METRES_IN_A_DEGREE = 111_195
+_WIDEST_IN_KM = 20
+"""No grid of a survey has cells of more km."""
 
 
 def is_grid(path: str | Path) -> bool:
@@ -57,12 +60,26 @@ def read_grid(path: str | Path, crs: str | None = None) -> xr.DataArray:
     file = open_grid(path, crs, "--crs")
     if file.shape[0] * file.shape[1] > MAX_NODES:
         raise DataError(f"{path} has more than the limit of {MAX_NODES:,} nodes. Cut out the part that is needed")
-    if not file.crs and could_be_degrees(file) and cell_of(file) < 1:
-        file.note(f"names no coordinate system, and its cells are taken as {cell_of(file):g} m", "If not, give --crs")
+    doubt_the_axes(file, "--crs")
     grid = in_metres(file, *judged_values(file, cell_of(file)))
     for note in file.notes:
         warn(str(note))
     return grid
+
+
+def doubt_the_axes(file: GridFile, option: str) -> None:
+    """Note cells that are so small that the axes may be in degrees or km, though the file does not say so."""
+    cell = cell_of(file)
+    if not file.crs and cell < 1 and could_be_degrees(file):
+        remedy = f"If they are degrees, give {option}. If km, state the axes' `units`"
+        file.note(f"names no coordinate system, and its cells are taken as {cell:g} m", remedy)
+    elif file.crs and file.crs.is_projected and cell < _WIDEST_IN_KM and (area := file.crs.area_of_use):
+        scale = np.array([1, KILOMETRE])
+        latitude, longitude = to_degrees(file.crs, file.transform.c * scale, file.transform.f * scale)
+        inside = (area.south < latitude) & (latitude < area.north) & (area.west < longitude) & (longitude < area.east)
+        if inside.tolist() == [False, True]:
+            cause = f"lies in the area of {file.crs.name} only if its axes are in km, but they are taken as metres"
+            file.note(cause, "State the axes' `units`, or save them in metres")
 
 
 def cell_of(file: GridFile) -> float:
@@ -70,7 +87,7 @@ def cell_of(file: GridFile) -> float:
     cell = float(np.sqrt(abs(file.transform.determinant)))
     if not file.crs:
         return cell
-    return cell * (_METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor)
+    return cell * (METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor)
 
 
 def is_metric(file: GridFile) -> bool:
@@ -105,8 +122,6 @@ def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
 
 
 def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Affine, Any]:
-    from fieldgrav.projection import from_degrees, pipeline, to_degrees
-
     rows, columns = values.shape
     u, v = (part.ravel() for part in np.meshgrid(np.linspace(0, columns, _PROBES), np.linspace(0, rows, _PROBES)))
     latitude, longitude = to_degrees(

@@ -67,6 +67,16 @@ def smeared(values: Array, blank: Array, limits: Limits) -> Array:
     return found
 
 
+def highest_wall(values: Array, limits: Limits) -> float:
+    """The largest step between neighbours if it is beyond doubt too large, and otherwise 0."""
+    least = _BEYOND_DOUBT * limits.step
+    if not np.fmax.reduce(values, axis=None) - np.fmin.reduce(values, axis=None) > least:
+        return 0.0
+    steps = (np.fmax.reduce(np.abs(np.diff(values, axis=axis)), axis=None, initial=0) for axis in (0, 1))
+    largest = float(max(steps))
+    return largest if largest > least else 0.0
+
+
 def _in_piece(values: Array, blank: Array, limits: Limits) -> Array | None:
     span = np.fmax.reduce(values, axis=None) - np.fmin.reduce(values, axis=None)
     if np.isnan(span) or not (span > limits.step or blank.any()):
@@ -88,6 +98,7 @@ def _in_piece(values: Array, blank: Array, limits: Limits) -> Array | None:
     voids |= _pits_and_spikes(values, doubted, sound, sound_steps, limits)
     if not voids.any():
         return None
+    sound &= ~voids
 
     return known & (voids | (_are_off(values, sound, sound_steps, limits.slack) & _widened(voids, _FARTHEST)))
 
@@ -129,6 +140,10 @@ def _pits_and_spikes(values: Array, doubted: Array, sound: Array, sound_steps: A
         # Mountains have spires and sharp ridges, where they have no wells.
         high = certain if is_compact else _BEYOND_DOUBT * certain
         found[box] |= patch & (values[box] > field.max() + high)
+        # A wide pit has a floor that seems sound, but no real one lies so far down behind a wall all around.
+        whole = ndimage.binary_fill_holes(patch)
+        if (around & whole).any() and (around & ~whole).any():
+            found[box] |= whole & (values[box] < values[box][around & ~whole].min() - certain)
     return found
 
 

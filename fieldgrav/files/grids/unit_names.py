@@ -4,6 +4,8 @@ import re
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 """In metres."""
+METRES_IN_A_DEGREE = 111_195
+"""Of latitude, roughly."""
 _METRE = "m|met(er|re)s?"
 _LENGTHS = {
     r"(us|u s)( ?survey)? ?(ft|foot|feet)|(ft|foot|feet) ?(us|survey)( survey)?|survey (ft|foot|feet)": US_FOOT,
@@ -35,6 +37,8 @@ def metres_in(unit: str) -> float | None:
     if mgal_in(unit):
         return None
     multiple, name = _with_multiple(unit)
+    if re.match(r"\s*[a-z]+[\^*]*-?\d", name):  # A power, as in m2 s-2.
+        return None
     words = " ".join(re.findall(r"[a-z/]+", name))
     for pattern, metres in _LENGTHS.items():
         if re.fullmatch(rf"({pattern})( [a-z ]*)?", words):
@@ -62,11 +66,18 @@ def mgal_in(unit: str) -> float | None:
     return None
 
 
+def unit_in_title(title: str) -> str:
+    """The unit in brackets that ends a title, as in `z [mGal]`; empty if none does. `DEM (30 m)` has none."""
+    found = re.search(r"[(\[]\s*([^()\[\]]*)[)\]]\s*$", title)
+    is_unit = found and (mgal_in(found[1]) or (metres_in(found[1]) and found[1][0].isalpha()))
+    return found[1] if found and is_unit else ""
+
+
 def unit_in_name(name: str) -> str:
-    """The unit that ends a name such as `height (ft)` or `x_km`; empty if none does."""
-    bracketed = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", name)
-    last = bracketed[1] if bracketed else "".join(re.split(r"[\s_]+", name.strip(), maxsplit=1)[1:]).removeprefix("in ")
-    return last if metres_in(last) or mgal_in(last) else ""
+    """Likewise of a column or an axis, which need no brackets: `x_km`, `height in feet`."""
+    words = re.split(r"[\s_/,-]+", name.strip())
+    endings = (" ".join(words[start:]) for start in range(1, len(words)) if not words[start - 1].isdecimal())
+    return unit_in_title(name) or next((end for end in endings if end[:1].isalpha() and metres_in(end)), "")
 
 
 def _with_multiple(unit: str) -> tuple[float, str]:

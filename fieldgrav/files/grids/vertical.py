@@ -53,7 +53,9 @@ def vertical_of(file: GridFile, stated: str | None) -> Vertical:
     elif metres and metres != 1:
         file.note(f"has values in {unit}, which were converted to metres")
     sign = -1 if _is_depth(file, axis) else 1
-    return Vertical(sign * (metres or 1.0), _is_ellipsoidal(file, axis), bool(metres))
+    # PROJ calls the heights of any PROJ string ellipsoidal, so one of those gives only the unit.
+    datum_axis = own if "+vunits" in str(stated) else axis
+    return Vertical(sign * (metres or 1.0), _is_ellipsoidal(file, datum_axis), bool(metres))
 
 
 def if_in_feet(file: GridFile) -> str:
@@ -99,5 +101,6 @@ def _flag(file: GridFile, vertical: int) -> str:
     code = file.crs.to_epsg()
     if code:
         return f"--dem-crs EPSG:{code}+{vertical}"
-    unit = {_METRES_UP: "+vunits=m", _FEET_UP: "+vunits=ft", _METRES_DOWN: "+vunits=m +axis=end"}[vertical]
-    return f"--dem-crs as its PROJ string with {unit}"
+    if vertical == _METRES_DOWN:
+        return "it the attribute positive=down"
+    return f"--dem-crs as its PROJ string with +vunits={'ft' if vertical == _FEET_UP else 'm'}"

@@ -14,7 +14,6 @@ from fieldgrav.files.grids import axes
 from fieldgrav.files.grids.grid_file import GridFile, reader_of
 from fieldgrav.files.grids.opening import name_system
 from fieldgrav.files.grids.points import as_grid
-from fieldgrav.files.grids.rasters import text_grid_encoding
 from fieldgrav.files.grids.unit_names import metres_in, unit_in_name
 from fieldgrav.files.tables.numbers import parse_numbers
 from fieldgrav.files.tables.sheets import decode, read_bytes, wide_encoding
@@ -23,6 +22,7 @@ from fieldgrav.projection import WGS84, coordinate_system
 _HEAD = 8192
 """Bytes within which the first point is expected."""
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
+_BARE_BINARY = (".hgt", ".bil", ".flt")
 _UP = "up"
 _WORDS = {
     axes.EAST: (*axes.NAMES[axes.EAST], "lng", "e", "xcoord", "rechtswert"),
@@ -49,7 +49,7 @@ def is_xyz(path: str | Path) -> bool:
     with open(path, "rb") as file:
         head = file.read(_HEAD)
     text = head.decode(wide_encoding(head) or "utf-8", "replace").lstrip("\ufeff")
-    is_other = text_grid_encoding(head) or Path(path).suffix.lower() in (".hgt", ".bil", ".flt") or "\0" in text
+    is_other = re.search(r"(?i)^\s*DSAA|\bncols\b|\x00", text) or Path(path).suffix.lower() in _BARE_BINARY
     is_usgs = len(text) > 1024 and not re.search("[\r\n]", text[:800])  # Its records are blocks of 1,024 characters.
     return not (is_other or is_usgs) and _start_of(text) is not None
 
@@ -70,13 +70,13 @@ def open_xyz(path: str, stated: str | None, option: str) -> GridFile:
 
     file = GridFile(path, (0, 0), None, reader_of(z))
     east_name, north_name, height_name = (start.headings[column] if named else "" for column in order)
-    file.attributes = _of_heights(height_name)
+    file.attributes = _of_heights(height_name, z)
     name_system(file, stated, option)
     if not named and np.abs(x).max() <= 90 < np.abs(y).max() <= 360 and (not file.crs or file.crs.is_geographic):
         x, y = y, x
         file.note("has latitude before longitude, as their sizes show")
     elif not named and file.crs and file.crs.is_geographic:
-        file.note("has no known headings, and is read as longitude, latitude and height")
+        file.note("is read as longitude, latitude and height, since no headings such as `lat lon height` say otherwise")
 
     in_range = np.abs(x).max() <= 360 and np.abs(y).max() <= 90
     if east_name.lower().startswith(("lon", "lng")) and not (file.crs and file.crs.is_geographic):
@@ -108,7 +108,10 @@ def _start_of(text: str) -> _Start | None:
             # A unit in brackets belongs to the heading before it.
             above = re.sub(r" +(?=[(\[])", "", above.lstrip("#/% "))
             ways = (_cells(above, own) for own in (separator, _separator(above)))
-            return _Start(number, separator, len(cells), next((way for way in ways if len(way) >= len(cells)), []))
+            headings, last = next((way for way in ways if len(way) >= len(cells)), []), len(cells) - 1
+            if headings and separator == r"\s+":  # The last heading may have several words.
+                headings[last:] = [" ".join(headings[last:])]
+            return _Start(number, separator, len(cells), headings[: len(cells)])
         above = line.strip() or above
     return None
 
@@ -134,22 +137,26 @@ def _cells(line: str, separator: str) -> list[str]:
 def _named_columns(path: str, start: _Start) -> list[int] | None:
     """The columns of east, north and height, or None if they are three and are not named."""
     found: dict[str, list[int]] = {role: [] for role in _WORDS}
-    headings = start.headings if len(start.headings) == start.width or start.separator != r"\s+" else []
+    headings = start.headings
     for column, heading in enumerate(headings):
         words = re.findall("[a-z]+", re.sub(r"[(\[].*", "", heading.lower()))
-        for role, known in _WORDS.items():
-            if any(word in known for word in words):
-                found[role].append(column)
-                break
+        roles = [role for word in words for role, known in _WORDS.items() if word in known]
+        if roles:
+            found[roles[0]].append(column)
     east, north, up = found.values()
     if len(east) == len(north) == 1 and not up and start.width == 3:
         up = list({0, 1, 2} - {*east, *north})
     if len(east) == len(north) == len(up) == 1:
         return [*east, *north, *up]
-    if start.width == 3 and not east and not north and up in ([], [2]):
+    if start.width == 3 and not east and not north and (up in ([], [2]) or not all(map(_is_one_word, headings))):
         return None
     shown = f"the columns {some(headings)}" if headings else f"{start.width} columns"
     raise DataError(f"{path} has {shown}, and it is not clear which are the position and the height. {_HEADING}")
+
+
+def _is_one_word(heading: str) -> bool:
+    """A title such as `DEM of the valley` has more."""
+    return " " not in heading
 
 
 def _numbers(path: str, text: str, start: _Start, columns: list[int]) -> list[Array]:
@@ -186,11 +193,13 @@ def _column(path: str, cells: pd.Series, decimal: str, skipped: int, body: str) 
         raise DataError(f"{path}, line {line}: {error}") from None
 
 
-def _of_heights(heading: str) -> dict[str, str]:
+def _of_heights(heading: str, z: Array) -> dict[str, str]:
     attributes = {"long_name": heading}
     bracketed = re.search(r"[(\[](.*)[)\]]", heading)
     if unit := unit_in_name(heading) or (bracketed and bracketed[1]):
         attributes["units"] = unit
+    if "depth" in heading.lower():  # Charts write depths with either sign, and most of them lie under water.
+        attributes["positive"] = "down" if (z > 0).sum() > (z < 0).sum() else "up"
     return attributes
 
 
