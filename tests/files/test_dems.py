@@ -137,6 +137,11 @@ def test_tiles_serve_as_one(kind):
     assert terrain(*files[::-1], radius=None)[0].terrain_radius_m >= 1300
 
 
+def test_tiles_serve_as_one_where_they_are_averaged(monkeypatch):
+    monkeypatch.setattr("fieldgrav.reduction.terrain.layers._MOST_CELLS", 25)
+    assert is_right(terrain(*TILES["two zones"]())[0], 0.01)
+
+
 def test_a_wide_gap_is_the_end_and_a_nested_dem_a_layer():
     row = terrain(tile("a.tif", shape=(100, 60)), tile("b.tif", west=EAST + 912))[0]
     assert "reaches only 300 m" in row.remark

@@ -173,7 +173,6 @@ def _numbers(path: str, text: str, start: _Start, columns: list[int]) -> list[Ar
             comment="#",
             skipinitialspace=True,
             low_memory=False,
-            float_precision="round_trip",
         )
         return [_column(path, table[column], decimal, start.line, body) for column in columns]
     except (pd.errors.ParserError, pd.errors.EmptyDataError, KeyError) as error:
