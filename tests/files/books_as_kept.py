@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import re
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -267,12 +268,16 @@ def saved(rows, kept, dice, language, stem):
     separator = {"csv": ",", "utf-16 tabs": "\t"}.get(form, ";")
     if separator == ";":
         kept.true.add("--decimal comma")
-        rows = [[str(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row] for row in rows]
+        rows = [[re.sub(r"^(-?\d+)\.(\d+( ft)?)$", r"\1,\2", str(cell)) if _is_measured(cell) else cell for cell in row] for row in rows]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     encoding = {"code page": WORDS[language].split("|")[12], "utf-16 tabs": "utf-16"}.get(form, "utf-8-sig")
     Path(f"{stem}.csv").write_bytes(text.getvalue().replace("µ", "u" if encoding == "gbk" else "µ").encode(encoding))
     return f"{stem}.csv"
+
+
+def _is_measured(cell):
+    return isinstance(cell, float) or str(cell).endswith(" ft")
 
 
 def save_ods(name, rows):
