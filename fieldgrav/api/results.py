@@ -1,7 +1,7 @@
 """Results as DataFrames and files."""
 
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -14,10 +14,11 @@ from fieldgrav.api.sources import request
 from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.diagnosis.confirming import confirmed
 from fieldgrav.diagnosis.model import Judged
-from fieldgrav.errors import DataError, counted, some, warn
+from fieldgrav.errors import DataError, counted, no_effect, some, warn
 from fieldgrav.files.exports.tables import write_table
 from fieldgrav.files.tables.idle_options import warn_of_idle
-from fieldgrav.files.tables.options import split_options
+from fieldgrav.files.tables.options import ReadOptions, split_options
+from fieldgrav.reduction.findings import SEVERITIES
 from fieldgrav.reduction.output import network
 from fieldgrav.reduction.output.compare import changes_between
 from fieldgrav.reduction.output.findings import finding_table
@@ -25,6 +26,7 @@ from fieldgrav.reduction.output.readings import reading_table
 from fieldgrav.reduction.output.stations import anomaly_table, facts, station_table, terrain_table
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.source import Source
+from fieldgrav.survey.connections import is_survey
 from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav.survey.store import Survey
 
@@ -105,7 +107,7 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingK
     return table
 
 
-def check(survey: PathLike, *, fix: bool = False, **settings: Unpack[SettingKeywords]) -> pd.DataFrame:
+def check(survey: Source, *, fix: bool = False, **settings: Unpack[SourceKeywords]) -> pd.DataFrame:
     """Quality findings, worst first: each suspected mistake with its cause, its cost and its remedy.
 
     A finding has a `command` only if that has been tried on a copy, and no other explanation comes near.
@@ -113,11 +115,12 @@ def check(survey: PathLike, *, fix: bool = False, **settings: Unpack[SettingKeyw
     Parameters
     ----------
     survey
-        The survey's file.
+        The survey's file. A file or DataFrame of stations is checked for values that cannot be.
     fix
         Carry out those commands, each as an edit that can be undone, and give the findings that are left.
     **settings
-        Settings in place of the survey's own, for this call. The limits are settings too.
+        Settings in place of the survey's own, for this call. The limits are settings too. For a table, also the
+        options for reading it.
 
     Returns
     -------
@@ -131,17 +134,37 @@ def check(survey: PathLike, *, fix: bool = False, **settings: Unpack[SettingKeyw
     ['104']
     """
 
+    reading, overrides = split_options(settings)
+    if isinstance(survey, pd.DataFrame) or _is_a_table(Path(survey)):
+        no_effect("a table has no readings to mend", fix=fix or None)
+        return _check_table(survey, reading, overrides)
+    warn_of_idle(dict.fromkeys(reading.given(), f"{survey} is a survey, whose files have been read already"))
+
     def diagnose() -> Judged:
-        return confirmed(reduced(survey, settings), progress())
+        return confirmed(reduced(survey, overrides), progress())
 
     if fix:
         with Survey(survey) as store:
             mended, result = fixing.fix(store, diagnose)
     else:
         mended, result = [], diagnose()
-    note_idle(result, settings, relevance.FINDINGS, "no finding depends on that")
+    note_idle(result, overrides, relevance.FINDINGS, "no finding depends on that")
     table = finding_table(all_findings(result), str(survey))
     table.attrs["fixed"] = [f"{fault.mend.what}: {fault.brief}" for fault in mended if fault.mend]
+    return table
+
+
+def _is_a_table(path: Path) -> bool:
+    """A survey that is missing or damaged gets its own message."""
+    return path.is_file() and not is_survey(path) and path.suffix.lower() not in (".sqlite", ".db")
+
+
+def _check_table(source: Source, reading: ReadOptions, overrides: dict[str, Any]) -> pd.DataFrame:
+    asked = request(source, reading, overrides, ("latitude", "longitude"))
+    asked.note_idle(relevance.FINDINGS - relevance.LIMITS - {"loop_hours"}, "no finding depends on that")
+    findings = sorted(asked.found.notes, key=lambda finding: SEVERITIES.index(finding.severity))
+    table = finding_table(findings, "")
+    table.attrs["fixed"] = []
     return table
 
 

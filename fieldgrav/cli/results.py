@@ -124,8 +124,9 @@ def _print_finding(row: Any, survey: str) -> None:
 @click.option("--fix", is_flag=True, help="Carry out the proposed commands, and list what is left for a person.")
 @options.output
 @options.settings("check", "network", hidden=("reading", "anomaly", "terrain"))
+@options.placed_table
 def check(survey: str, strict: bool, fix: bool, output: str | None, **settings: Any) -> None:
-    """Suspected mistakes and other findings, each with its remedy.
+    """Suspected mistakes and other findings, each with its remedy. SURVEY may also be a station table.
 
     Example: fieldgrav check day1.sqlite --tilt-limit 10
     """

@@ -7,6 +7,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis.behaviour import is_short, is_stated, tilt_of
 from fieldgrav.diagnosis.model import Fault, Judged
+from fieldgrav.reduction import plausibility
 from fieldgrav.reduction.land.edited import setup_rows
 
 _LOOKED_BACK = 200
@@ -98,6 +99,9 @@ def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) 
     for fault in reversed(faults):
         if fault.mend or fault.finding.severity == "error":
             return Verdict("accept", f"this one is good. Elsewhere: {fault.brief}", "", fault)
+    for note in result.notes:
+        if note.kind == plausibility.KIND:
+            return Verdict("accept", f"the reading is good, but {note.finding}", f"{note.remedy}.")
     return Verdict("accept", cause)
 
 

@@ -81,7 +81,7 @@ def _datum_notes(datums: set[str], by_egm96: bool) -> list[Finding]:
         ]
     if "ellipsoid" in datums:
         cause = "heights are ellipsoidal, and so are the anomalies"
-        remedy = f"For anomalies on sea level, give --geoid egm96, which is good to about {egm96.ERROR:g} m, or a local geoid"
+        remedy = f"For sea level, give --geoid egm96, good to about {egm96.ERROR:g} m, or a local geoid"
         return [Finding("note", "height datum", cause, remedy)]
     if by_egm96:
         cause = (

@@ -14,7 +14,7 @@ FOOT = 0.3048
 _UTM_ZONE = 6.0
 """Degrees of longitude."""
 _FAR, _NEAR = 100_000.0, 5000.0
-"""Metres. A station is a stray beyond the first, and in its place within the second, plus a share of the survey's size."""
+"""Metres. A station strays beyond the first and is in place within the second, plus so many survey sizes."""
 _FAR_SIZES, _NEAR_SIZES = 20, 4
 _FEWEST_PLACES = 3
 _HEIGHTS_DIFFER = 6.0
@@ -59,7 +59,7 @@ def cause_of_positions(latitude: Array, longitude: Array, true_latitude: Array, 
 
 
 def cause_of_heights(stations: Places, others: Array, witness: str) -> tuple[str, str] | None:
-    """A finding and its remedy, if one misreading explains why heights differ from `others`, which are above the sea."""
+    """A finding and its remedy, if one misreading explains why heights differ from `others` above the sea."""
     rows = np.flatnonzero(np.isfinite(stations.height_m + others) & (stations.height_datum == "sea"))
     height, true = stations.height_m[rows], others[rows]
     off = np.median(np.abs(height - true)) if len(rows) else 0
@@ -76,8 +76,5 @@ def cause_of_heights(stations: Places, others: Array, witness: str) -> tuple[str
     (cause, remedy), least = min(left.items(), key=lambda item: item[1])
     if least > _EXPLAINED * off:
         return None
-    names = some(stations.station[rows])
-    return (
-        f"{counted(len(rows), 'height', 'differ')} from {witness} by about {off:.0f} m, and would not if they {cause}: {names}",
-        remedy,
-    )
+    finding = f"{counted(len(rows), 'height', 'differ')} from {witness} by about {off:.0f} m"
+    return f"{finding}, and would not if they {cause}: {some(stations.station[rows])}", remedy

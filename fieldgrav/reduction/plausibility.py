@@ -76,7 +76,8 @@ def _of_gravity(stations: Anomalies, columns: Columns) -> Iterator[Finding]:
     away = np.abs(values - np.nanmedian(values))
     rows = np.flatnonzero(away > (_WIDEST_RANGE if values is gravity else _WIDEST_ANOMALIES))
     if len(rows):
-        finding = f"a difference of {np.nanmax(away):,.0f} mGal from the other stations cannot be, at {some(stations.station[rows])}"
+        names = some(stations.station[rows])
+        finding = f"a difference of {np.nanmax(away):,.0f} mGal from the other stations cannot be, at {names}"
         remedy = f"Check their values and positions. {_if_unit('µGal', columns)}"
         yield Finding("error", KIND, finding, remedy, stations.station[rows[0]])
 

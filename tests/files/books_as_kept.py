@@ -25,7 +25,8 @@ WORDS = {
 }
 PARTS = {
     "en": "Year Month Day Hour Minute", "de": "Jahr Monat Tag Stunde Minute", "fr": "Année Mois Jour Heure Minute",
-    "es": "Año Mes Día Hora Minuto", "hu": "Év Hónap Nap Óra Perc", "ru": "Год Месяц День Час Мин", "zh": "年 月 日 时 分",
+    "es": "Año Mes Día Hora Minuto", "hu": "Év Hónap Nap Óra Perc", "ru": "Год Месяц День Час Мин",
+    "zh": "年 月 日 时 分",
 }  # fmt: skip
 NAMED_DAYS = {
     "en": "{month} {day}, {year}|May|October", "de": "{day}. {month} {year}|Mai|Oktober",
@@ -121,10 +122,15 @@ def _date(kept, dice, language, times):
     where = kept.pick(dice, "date on", "each row", "each row", "first row", "own row", "ditto")
     is_new = [n == 0 or days[n - 1] != day for n, day in enumerate(days)]
     if where == "own row" and not days[0].isdecimal():
-        kept.dates_above = {n: dice.choice(("", WORDS[language].split("|")[1] + ": ")) + days[n] for n in range(len(days)) if is_new[n]}
+        kept.dates_above = {
+            n: dice.choice(("", WORDS[language].split("|")[1] + ": ")) + days[n] for n in range(len(days)) if is_new[n]
+        }
     else:
         again = {"first row": "", "ditto": "〃" if language == "zh" else "-//-"}.get(where)
-        kept.add(WORDS[language].split("|")[1], (d if new or again is None else again for d, new in zip(days, is_new, strict=True)))
+        kept.add(
+            WORDS[language].split("|")[1],
+            (d if new or again is None else again for d, new in zip(days, is_new, strict=True)),
+        )
     return False
 
 
@@ -133,7 +139,20 @@ def _clock(kept, dice, language, times, with_date):
     words = WORDS[language].split("|")
     zone = kept.pick(dice, "zone", "option", "option", "heading", "UTC", "GPS", "column")
     heading = words[2] + {"heading": " (UTC+2)", "UTC": " UTC", "GPS": " (GPST)"}.get(zone, "")
-    forms = ["%H:%M", "%H:%M:%S", "%H.%M", "%Hh%M", "%H%M", "pm", "pm first", "pm column", "12", "hours", "days", "parts"]
+    forms = [
+        "%H:%M",
+        "%H:%M:%S",
+        "%H.%M",
+        "%Hh%M",
+        "%H%M",
+        "pm",
+        "pm first",
+        "pm column",
+        "12",
+        "hours",
+        "days",
+        "parts",
+    ]
     form = kept.pick(dice, "time", *(["%Y-%m-%d %H:%M", "%Y%m%d%H%M", "%y%m%d%H%M"] if with_date else forms))
     if zone in ("UTC", "GPS"):
         leap = 0 if zone == "UTC" else 15 if times[0].year == 2009 else 18
@@ -167,7 +186,18 @@ def station_list(survey, dice, language):
     kept, words = Kept(), WORDS[language].split("|")
     names, latitudes, longitudes, heights, gravities = zip(*survey.stations, strict=True)
     kept.add(words[0], names)
-    forms = ("decimal", "letters", "dms", "dm", "named parts", "parts under", "merged", "letter column", "ddmm", "dd.mmss")
+    forms = (
+        "decimal",
+        "letters",
+        "dms",
+        "dm",
+        "named parts",
+        "parts under",
+        "merged",
+        "letter column",
+        "ddmm",
+        "dd.mmss",
+    )
     form = kept.pick(dice, "angles", *forms, "utm", "national")
     if form in ("utm", "national"):
         _projected(kept, dice, survey, form == "national" and survey.place == "Hungary")
@@ -242,7 +272,9 @@ def laid_out(kept, dice, language):
     if is_foldable and kept.pick(dice, "blocks", 1, 1, 2) == 2:
         half, gap = (len(rows) + 1) // 2, [""] * dice.randint(0, 1)
         head = [row + gap + row for row in head]
-        rows = [left + gap + right for left, right in zip(rows[:half], [*rows[half:], [""] * len(headings)], strict=False)]
+        rows = [
+            left + gap + right for left, right in zip(rows[:half], [*rows[half:], [""] * len(headings)], strict=False)
+        ]
     blank = [""] * len(head[0])
     for number, day in reversed(kept.dates_above.items()):
         rows.insert(number, [day, *blank[1:]])
@@ -268,7 +300,10 @@ def saved(rows, kept, dice, language, stem):
     separator = {"csv": ",", "utf-16 tabs": "\t"}.get(form, ";")
     if separator == ";":
         kept.true.add("--decimal comma")
-        rows = [[re.sub(r"^(-?\d+)\.(\d+( ft)?)$", r"\1,\2", str(cell)) if _is_measured(cell) else cell for cell in row] for row in rows]
+        rows = [
+            [re.sub(r"^(-?\d+)\.(\d+( ft)?)$", r"\1,\2", str(cell)) if _is_measured(cell) else cell for cell in row]
+            for row in rows
+        ]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     encoding = {"code page": WORDS[language].split("|")[12], "utf-16 tabs": "utf-16"}.get(form, "utf-8-sig")

@@ -1,4 +1,4 @@
-"""Entered positions and heights that a GNSS log or the meter denies, where one misreading of their table explains it."""
+"""Entered positions and heights that a GNSS log or the meter denies, where one misreading explains it."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -67,7 +67,7 @@ def name_system(file: GridFile, stated: str | None, option: str) -> None:
     if file.crs is None and stated:
         file.crs = coordinate_system(stated)
     elif stated and not is_same_system(file.crs, coordinate_system(stated)):
-        file.note(f"names its own system, {file.crs.name}, so {option} has no effect on it")
+        file.note(f"names its own system, {file.crs.name}, which is used for it in place of {option}")
 
     # GDAL looks for that file beside some formats, and not beside Surfer's or a GeoTIFF.
     beside = next(filter(Path.is_file, (Path(file.path).with_suffix(end) for end in (".prj", ".PRJ"))), None)

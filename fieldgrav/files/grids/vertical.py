@@ -44,7 +44,7 @@ def vertical_of(file: GridFile, stated: str | None) -> Vertical:
     if axis and (not metres or math.isclose(metres, axis.unit_conversion_factor, rel_tol=_SAME_UNIT)):
         metres, unit = axis.unit_conversion_factor, axis.unit_name
     if given and not math.isclose(metres or 1, given.unit_conversion_factor, rel_tol=_SAME_UNIT):
-        file.note(f"states its own unit of height, {unit}, so that of --dem-crs has no effect on it")
+        file.note(f"states its own unit of height, {unit}, which is used for it in place of that of --dem-crs")
 
     if not metres and unit:
         file.note(f"has the unit {unit!r}, which is no known length, and is taken as metres", if_in_feet(file))

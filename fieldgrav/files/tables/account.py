@@ -55,7 +55,7 @@ def tell(table: Table, ignored: Collection[str] = ()) -> None:
 
 
 def columns(table: Table, ignored: Collection[str], is_whole: bool) -> list[ColumnAccount]:
-    """A row for each column. Unless the table was read whole, fields that were not reached show their cells as written."""
+    """A row for each column. Unless the table was read whole, fields not reached show their cells as written."""
     fields = {column.index: field for field, column in table.columns.items()}
     owners = {index: owner for owner, indices in table.qualifying.items() for index in indices}
     unused, found = _unused(table, ignored), []

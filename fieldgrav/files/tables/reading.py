@@ -16,7 +16,7 @@ from fieldgrav.files.tables.shape.columns import assign, choice_of
 from fieldgrav.files.tables.shape.companions import add_companions
 from fieldgrav.files.tables.shape.header import Header, find_header
 from fieldgrav.files.tables.table import Table
-from fieldgrav.files.tables.words.fields import FIELDS
+from fieldgrav.files.tables.words.fields import FIELDS, is_measured
 from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.files.tables.words.vocabulary import squeezed
 
@@ -61,11 +61,8 @@ def headings_score(fields: Sequence[str], options: ReadOptions) -> Score:
 
 def _is_datum(cell: str) -> bool:
     """A number, a date or a time; or a whole row of them, split with the wrong separator."""
-    return is_number(cell) or (
-        len(digits := re.findall(r"\d", cell[:100])) > 2
-        and 2 * len(digits) > len(cell[:100]) - 6
-        and not re.search(r"[^\W\d]{3}|^\D", cell)
-    )
+    text = cell[:100]
+    return is_number(text) or (text[:1].isdigit() and len(re.findall(r"\d", text)) > len(re.findall(r"[^\W\d]", text)))
 
 
 def _numbered(options: ReadOptions) -> list[int]:
@@ -121,24 +118,20 @@ def _heed_titles(table: Table) -> None:
 
 def _require_whole_numbers(table: Table) -> None:
     """Among commas, a decimal comma cuts a number in two, and its decimals pass for the next column's cell."""
-    measured = {c.index: field for field, c in table.columns.items() if FIELDS.get(field, FIELDS["note"]).unit}
-    for index, field in measured.items():
-        if index + 1 >= len(table.headings) or (field in ("latitude", "longitude") and f"{field} minutes" in table):
+    for field, column in table.columns.items():
+        index = column.index
+        if not is_measured(field) or index + 1 >= len(table.headings) or f"{field} minutes" in table:
             continue
-        cut = [
-            row
-            for row, cells in enumerate(table.rows)
-            if cells[index + 1].isdecimal() and cells[index].lstrip("-").isdecimal()
-        ]
-        if not cut:
-            continue
-        beside_whole = [cells[index + 1] for cells in table.rows if "." in cells[index]]
-        is_spare = not table.headings[index + 1] or names_any(table.headings[index + 1], ["note"])
-        if beside_whole:
-            is_odd = not any(map(is_number, beside_whole)) and len(cut) <= len(beside_whole)
-        else:
-            is_odd = is_spare and len(cut) == len(table.rows) and index + 1 not in measured and "reading 2" not in table
-        if is_odd:
-            number = ",".join(table.rows[cut[0]][index : index + 2])
-            cause = f"{number} looks like one number with a decimal comma. Write it with a point"
+        pairs = [(cells[index], cells[index + 1]) for cells in table.rows]
+        cut = [row for row, (whole, rest) in enumerate(pairs) if rest.isdecimal() and whole.lstrip("-").isdecimal()]
+        if cut and _are_cut(table, index, len(cut), [rest for number, rest in pairs if "." in number]):
+            cause = f"{','.join(pairs[cut[0]])} looks like one number with a decimal comma. Write it with a point"
             raise table.refuse(cut[0], field, f"{cause}, or give --decimal point if it is two cells")
+
+
+def _are_cut(table: Table, index: int, count: int, beside_decimals: list[str]) -> bool:
+    """Whether the next column has numbers only after whole ones; or, if all are whole, is no column of numbers."""
+    if beside_decimals:
+        return count <= len(beside_decimals) and not any(map(is_number, beside_decimals))
+    is_spare = not table.headings[index + 1] and index + 1 in table.free()
+    return count == len(table.rows) and (is_spare or names_any(table.headings[index + 1], ["note"]))

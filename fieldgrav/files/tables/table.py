@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
+from itertools import accumulate, compress
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, quoted, some
+from fieldgrav.errors import DataError, some
 from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.cells import numbers
 from fieldgrav.files.tables.forms.layout import Layout
@@ -20,7 +20,7 @@ from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.shape.body import Body
 from fieldgrav.files.tables.shape.columns import Sheet
 from fieldgrav.files.tables.shape.header import Header
-from fieldgrav.files.tables.words.fields import FIELDS, SIZES, typed, units_of
+from fieldgrav.files.tables.words.fields import FIELDS, SIZES, base_of, is_measured, units_of
 from fieldgrav.files.tables.words.headings import meaning, qualifiers
 from fieldgrav.files.tables.words.vocabulary import is_word_for
 from fieldgrav.units import celsius
@@ -61,9 +61,9 @@ class Table(Sheet):
     def says_by_row(self, field: str, aspect: str = "unit") -> list[str]:
         """With what its qualifying columns say. One that is filled in only on the first row holds for the rest."""
         said = [self.says(field, aspect)] * len(self.rows)
-        for index in self.qualifying.get(_base(field), ()):
+        for index in self.qualifying.get(base_of(field), ()):
             cells = self.cells_at(index)
-            values = {cell: (qualifiers(cell, _base(field)) or {}).get(aspect, "") for cell in set(cells)}
+            values = {cell: (qualifiers(cell, base_of(field)) or {}).get(aspect, "") for cell in set(cells)}
             known = set(values.values()) - {""}
             if said and said[0] and known - {said[0]} and aspect not in self.columns[field].stated:
                 raise DataError(
@@ -79,10 +79,6 @@ class Table(Sheet):
         """Those of its headings, other than English."""
         known = [field for field in self.columns if field in FIELDS]
         return frozenset().union(*(meaning(self.heading(field), field).languages for field in known))
-
-    def advice(self, field: str, word: str) -> str:
-        """The option that says this of the field's column."""
-        return f"--column {quoted(f'{_base(field)}={self.columns[_base(field)].index + 1}:{typed(word)}')}"
 
     # Refusals.
 
@@ -166,6 +162,10 @@ class Table(Sheet):
                 above = cells[row] or above
         return cells
 
+    def carried(self, field: str) -> list[str]:
+        """Cells of which an empty one is as that above it."""
+        return list(accumulate(self.cells(field), lambda above, cell: cell or above))
+
     def texts(self, field: str) -> list[str]:
         """Cells as they were meant: less the apostrophe that keeps a spreadsheet from running them, or decoded."""
         if self.layout.encoded_names:
@@ -215,7 +215,7 @@ class Table(Sheet):
             least, most = np.nanmin(values), np.nanmax(values)
             fitting = [
                 u
-                for u, size in units_of(_base(field)).items()
+                for u, size in units_of(base_of(field)).items()
                 if allowed.low <= least * size <= most * size <= allowed.high
             ]
             if fitting:
@@ -225,23 +225,23 @@ class Table(Sheet):
     def _without_units(self, field: str) -> tuple[list[str], list[str]]:
         """The cells less any unit that is written in them, and each row's unit."""
         cells, units = self.cells(field), self.says_by_row(field)
-        if _base(field) not in FIELDS or not re.search(r"[^-+.,\deE\n]", "\n".join(cells)):
+        if base_of(field) not in FIELDS or not re.search(r"[^-+.,\deE\n]", "\n".join(cells)):
             return cells, units
         cells = list(cells)
         for row, cell in enumerate(cells):
             found = _WITH_UNIT.fullmatch(cell)
-            said = qualifiers(found[2], _base(field)) if found else None
+            said = qualifiers(found[2], base_of(field)) if found else None
             if found and said and said.keys() == {"unit"}:
                 cells[row], units[row] = found[1].strip(), said["unit"]
         bare = [row for row, cell in enumerate(cells) if not units[row] and numbers.is_number(cell)]
-        if bare and (other := next((unit for unit in units if unit and unit != FIELDS[_base(field)].unit), "")):
+        if bare and (other := next((unit for unit in units if unit and unit != FIELDS[base_of(field)].unit), "")):
             raise self.refuse(
                 bare[0], field, f"other cells are in {other}. Give {self.advice(field, other)} if all are"
             )
         return cells, units
 
     def _converted(self, field: str, values: Array, units: list[str], usual: str) -> Array:
-        own = FIELDS[_base(field)].unit if _base(field) in FIELDS else ""
+        own = FIELDS[base_of(field)].unit if base_of(field) in FIELDS else ""
         distinct = set(units)
         for written in distinct:
             rows = np.array(units, object) == written if len(distinct) > 1 else slice(None)
@@ -258,11 +258,8 @@ class Table(Sheet):
     def _mark(self) -> str | None:
         """The decimal mark that the table as a whole shows."""
         some_rows = self.rows[:: len(self.rows) // _ROWS_FOR_THE_MARK + 1]
-        measured = [
-            c.index
-            for f, c in self.columns.items()
-            if FIELDS.get(_base(f), FIELDS["note"]).unit or f in ("counter", "factor")
-        ]
+        numeric = [field for field in self.columns if is_measured(base_of(field)) or field in ("counter", "factor")]
+        measured = [self.columns[field].index for field in numeric]
         cells = [row[index] for row in some_rows for index in measured]
         found = numbers.marks(cells)
         if len(found) == 1:
@@ -270,11 +267,6 @@ class Table(Sheet):
         if not any("," in cell for cell in cells):
             return "."
         return "," if self.layout.separator == ";" and not any("." in cell for cell in cells) else None
-
-
-def _base(field: str) -> str:
-    """The field of which `reading 2` or `latitude minutes` is a further column."""
-    return field.partition(" ")[0]
 
 
 def _is_ditto(cell: str) -> bool:

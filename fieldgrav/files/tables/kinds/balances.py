@@ -55,14 +55,10 @@ def beam_readings(table: Table) -> Iterator[BeamReading]:
 
 def _take_columns_of_beams(table: Table) -> None:
     """The readings may be headed just `beam 1` and `beam 2`."""
-    found = {index: meaning(f"reading {table.headings[index]}", "reading") for index in table.free()}
-    numbered = sorted(
-        (own.says["number"], index) for index, own in found.items() if own.is_trusted and "number" in own.says
-    )
-    if "reading" not in table:
-        table.columns |= {
-            field: Column(index) for field, (_, index) in zip(("reading", "reading 2"), numbered, strict=False)
-        }
+    for index in table.free() if "reading" not in table else ():
+        found = meaning(f"reading {table.headings[index]}", "reading")
+        if found.is_trusted and (field := {"1": "reading", "2": "reading 2"}.get(found.says.get("number", ""))):
+            table.columns[field] = Column(index)
 
 
 def _fill_merged_cells(table: Table, clock: str) -> None:

@@ -14,7 +14,7 @@ from fieldgrav.files.tables.kinds import moments
 from fieldgrav.files.tables.kinds.logs import are_blank, carried, fill_down, optional, reading_fields
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.fields import UNITS
-from fieldgrav.files.tables.words.headings import meaning
+from fieldgrav.files.tables.words.headings import meaning, mentioned, ranks_of
 from fieldgrav.files.tables.words.vocabulary import is_word_for
 from fieldgrav_drivers.records import Reading
 
@@ -139,17 +139,20 @@ def _note_tide(table: Table) -> None:
 
 
 def _unit_of_readings(table: Table) -> str:
+    """mgal, dial, or `either` where that depends on the meter."""
     stated = set(table.says_by_row("reading"))
     if table.options.unit:
         return table.options.unit
     if stated & set(UNITS["gravity"]):
         return "mgal"
-    heading = table.heading("reading")
-    if "dial" in stated or (meaning(heading, "counter").is_named and meaning(heading, "reading").rank == _DIAL_RANK):
+    if "dial" in stated or _names_a_dial(table.heading("reading")):
         return "dial"
-    if meaning(heading, "gravity").is_named and any(meaning(h, "counter").is_trusted for h in table.headings):
-        return "mgal"  # The dial has a column of its own.
-    return "dial" if heading.lower().startswith(("dial", "counter")) else "either"
+    is_gravity = "gravity" in mentioned(table.heading("reading"), "names")
+    return "mgal" if is_gravity and any(map(_names_a_dial, table.headings)) else "either"
+
+
+def _names_a_dial(heading: str) -> bool:
+    return _DIAL_RANK in ranks_of(heading, "reading")
 
 
 def _extras(table: Table) -> dict[str, list[Any]]:

@@ -1,6 +1,7 @@
 """A table's latitudes and longitudes, from one column each or from several."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ _MANY_SECONDS = 16
 """So many different third and fourth decimals are all below 60 once in 3,500 times."""
 
 
+class _Angle(NamedTuple):
+    """As it is written."""
+
+    sign: int
+    """0 if it has none."""
+    parts: list[str]
+    """One to three numbers; none for an empty cell or a dummy."""
+
+
 def read_degrees(table: Table) -> tuple[Array, Array]:
     """On the table's own datum; NaN where a row has no position."""
     if "latitude" not in table and "longitude" not in table:
@@ -28,47 +38,39 @@ def read_degrees(table: Table) -> tuple[Array, Array]:
     written = {field: _written(table, field) for field in _LETTERS}
     packing = _packing_by_size(table, written)
     latitude, longitude = (_angles(table, field, written[field], packing) for field in _LETTERS)
-
-    if (np.abs(latitude) > 90).any() and not (np.abs(longitude) > 90).any() and not (np.abs(latitude) > 360).any():
-        swap = "--column latitude={} --column longitude={}".format(
-            *(table.columns[f].index + 1 for f in reversed(_LETTERS))
-        )
-        table.refuse_any(
-            np.abs(latitude) > 90, "latitude", f"no latitude is beyond 90. If two columns are swapped, give {swap}"
-        )
-    for field, values in (("latitude", latitude), ("longitude", longitude)):
-        remedy = "Correct it. Projected coordinates need the headings easting and northing, and --crs"
-        table.refuse_any(np.abs(values) > _LIMITS[field], field, f"this is beyond {_LIMITS[field]}°. {remedy}")
+    _require_on_earth(table, np.abs(latitude), np.abs(longitude))
     nought = (latitude == 0) & (longitude == 0)
     if not nought.all() and not (np.hypot(latitude, longitude)[~nought] < _NEAR_NOUGHT).any():
         latitude = table.without_dummies("position", latitude, nought)
     return latitude, wrap(longitude)
 
 
-def _written(table: Table, field: str) -> list[tuple[int, list[str]]]:
-    """Each row's sign, and its numbers; none for an empty cell or a dummy."""
-    parts = [table.cells(name) for name in (field, f"{field} minutes", f"{field} seconds") if name in table]
-    found: list[tuple[int, list[str]]] = []
-    dummies = []
-    for row, cells in enumerate(zip(*parts, strict=True)):
-        if all(map(numbers.is_missing, cells)) or _is_dummy(cells[0]):
-            found.append((0, []))
-            dummies += [row] if _is_dummy(cells[0]) else []
-            continue
+def _require_on_earth(table: Table, north: Array, east: Array) -> None:
+    one, other = (table.columns[field].index + 1 for field in _LETTERS)
+    remedy = "Correct the cell"
+    if not (east > 90).any() and not (north > 360).any():
+        remedy = f"If two columns are swapped, give --column latitude={other} --column longitude={one}"
+    elif not (north <= 360).any():
+        remedy = f"If they are projected, give --column northing={one} --column easting={other} and their --crs"
+    for field, size in (("latitude", north), ("longitude", east)):
+        table.refuse_any(size > _LIMITS[field], field, f"this is beyond {_LIMITS[field]}°. {remedy}")
+
+
+def _written(table: Table, field: str) -> list[_Angle]:
+    columns = [table.cells(name) for name in (field, f"{field} minutes", f"{field} seconds") if name in table]
+    found = []
+    for row, cells in enumerate(zip(*columns, strict=True)):
+        filled = [] if _is_dummy(cells[0]) else [cell for cell in cells if not numbers.is_missing(cell)]
         try:
-            if len(cells) > 1 and any(map(numbers.is_missing, cells[:2])):
+            if filled and filled[:2] != list(cells[:2]):
                 raise ValueError("the degrees or the minutes are missing. Fill them in")
-            each = [
-                angles.sign_and_parts(cell, _LETTERS[field], table.languages)
-                for cell in cells
-                if not numbers.is_missing(cell)
-            ]
+            each = [angles.sign_and_parts(cell, _LETTERS[field], table.languages) for cell in filled]
         except ValueError as error:
             raise table.refuse(row, field, str(error)) from None
-        signs = [sign for sign, _ in each]
-        found.append((-1 if -1 in signs else max(signs), [number for _, own in each for number in own]))
-    if dummies:
-        table.remarks.append(f"{field}: {parts[0][dummies[0]]} taken as unknown, on {table.where(dummies)}")
+        signs = [sign for sign, _ in each if sign]
+        found.append(_Angle(min(signs, default=0), [number for _, own in each for number in own]))
+    if dummies := [row for row, cell in enumerate(columns[0]) if not found[row].parts and _is_dummy(cell)]:
+        table.remarks.append(f"{field}: {columns[0][dummies[0]]} taken as unknown, on {table.where(dummies)}")
     return found
 
 
@@ -76,26 +78,25 @@ def _is_dummy(cell: str) -> bool:
     return re.fullmatch(r"-?9{3,}([.,](0*|9+|25))?|-?[\d.]+[eE]\+?[23]\d", cell) is not None
 
 
-def _packing_by_size(table: Table, written: dict[str, list[tuple[int, list[str]]]]) -> str:
+def _packing_by_size(table: Table, written: dict[str, list[_Angle]]) -> str:
     """Numbers that are all too large for degrees, or padded as in 00024.5, have minutes and perhaps seconds in them."""
-    wholes = {field: [own[0].partition(".")[0] for _, own in rows if own] for field, rows in written.items()}
-    is_bare = all(len(own) < 2 and "e" not in "".join(own).lower() for rows in written.values() for _, own in rows)
-    if not is_bare or not all(wholes.values()) or any(table.says(field) for field in _LETTERS):
-        return ""
-    if not all(len(whole) >= len("ddmm") or int(whole or 0) > _LIMITS[f] for f in _LETTERS for whole in wholes[f]):
-        return ""
-    largest = {field: max(map(int, own)) for field, own in wholes.items()}
-    has_seconds = any(largest[field] > 100 * _LIMITS[field] for field in _LETTERS) or len(wholes["latitude"][0]) > len(
-        "ddmm"
-    )
-    if any(largest[field] > 10_000 * _LIMITS[field] for field in _LETTERS):
-        return ""
+    has_seconds = False
+    for field, limit in _LIMITS.items():
+        known = [angle.parts for angle in written[field] if angle.parts]
+        wholes = [parts[0].partition(".")[0] for parts in known]
+        if table.says(field) or not known or any(len(parts) > 1 or "e" in parts[0].lower() for parts in known):
+            return ""
+        if not all(len(whole) >= len("ddmm") or int(whole or 0) > limit for whole in wholes):
+            return ""
+        if max(map(int, wholes)) > 10_000 * limit:
+            return ""
+        has_seconds |= max(map(int, wholes)) > 100 * limit or len(wholes[0]) > len("dddmm")
     packing = "ddmmss" if has_seconds else "ddmm"
     table.remarks.append(f"angles such as {table.cells('latitude')[0]} are read as {_PACKINGS[packing]} ({packing})")
     return packing
 
 
-def _angles(table: Table, field: str, written: list[tuple[int, list[str]]], packing: str) -> Array:
+def _angles(table: Table, field: str, written: list[_Angle], packing: str) -> Array:
     unit = table.says(field)
     if unit in _PACKINGS:
         is_small = all(
@@ -118,40 +119,46 @@ def _angles(table: Table, field: str, written: list[tuple[int, list[str]]], pack
     return values * SIZES.get(unit, 1.0)
 
 
-def _hemispheres(table: Table, field: str, written: list[tuple[int, list[str]]]) -> list[str]:
-    """Each row's, by the heading or a column of letters. One that is written on some rows only may hold for all."""
+def _hemispheres(table: Table, field: str, written: list[_Angle]) -> list[str]:
+    """Each row's, by the heading or by a column of letters; empty where neither says."""
     letters = _LETTERS[field]
     said = [table.says(field, "hemisphere")] * len(written)
     for index in table.qualifying.get(field, ()):
         for row, cell in enumerate(table.cells_at(index)):
             try:
-                if cell and angles.is_hemisphere(cell):
+                if angles.is_hemisphere(cell):
                     said[row] = letters[angles.hemisphere_sign(cell, letters, table.languages) < 0]
             except ValueError as error:
                 raise table.refuse(row, field, str(error)) from None
-    signs = [sign for sign, parts in written if parts]
-    negative = [sign < 0 or own == letters[1] for (sign, parts), own in zip(written, said, strict=True) if parts]
-    unmarked = [
-        row for row, ((sign, parts), own) in enumerate(zip(written, said, strict=True)) if parts and not (sign or own)
-    ]
-    has_letters = any(said) or any(
-        angles.is_hemisphere(re.sub(r"[^\w]|\d", "", cell)) for cell in table.cells(field)[:1]
-    )
-    if unmarked and any(negative) and has_letters:
-        cause = f"this has no {letters[0]} or {letters[1]}, as other rows have. Add it"
-        raise table.refuse(
-            unmarked[0], field, f"{cause}, or give {table.advice(field, letters[1])} if all are {letters[1]}"
-        )
-    if table.says(field, "hemisphere") == letters[1] and -1 in signs:
-        if set(signs) != {-1}:
-            raise DataError(
-                f"{table.name}: {table.heading(field)!r} has both signs. Write {letters[0]} or {letters[1]} in each cell"
-            )
-        table.remarks.append(f"{table.heading(field)!r} has minus signs as well, and is taken as {letters[1]}")
+    _require_plain_signs(table, field, written, said)
     return said
 
 
-def _note_hidden_seconds(table: Table, field: str, written: list[tuple[int, list[str]]]) -> None:
+def _require_plain_signs(table: Table, field: str, written: list[_Angle], said: list[str]) -> None:
+    """A letter on some rows only may be meant for all, and a minus under `W` may mean the east."""
+    plus, minus = _LETTERS[field][0], _LETTERS[field][1]
+    rows = [row for row, angle in enumerate(written) if angle.parts]
+    cells = table.cells(field)
+    lettered = [row for row in rows if said[row] == minus or (written[row].sign < 0 and _has_letter(cells[row]))]
+    unmarked = [row for row in rows if not written[row].sign and not said[row]]
+    if lettered and unmarked:
+        cause = f"this has no {plus} or {minus}, as other rows have. Add it"
+        raise table.refuse(unmarked[0], field, f"{cause}, or give {table.advice(field, minus)} if all are {minus}")
+
+    signs = {written[row].sign for row in rows}
+    if table.says(field, "hemisphere") == minus and -1 in signs and "hemisphere" not in table.columns[field].stated:
+        if signs != {-1}:
+            raise DataError(
+                f"{table.name}: {table.heading(field)!r} has both signs. Write {plus} or {minus} in each cell"
+            )
+        table.remarks.append(f"{table.heading(field)!r} has minus signs as well, and is taken as {minus}")
+
+
+def _has_letter(cell: str) -> bool:
+    return angles.is_hemisphere(re.sub(r"[\W\d]", "", cell))
+
+
+def _note_hidden_seconds(table: Table, field: str, written: list[_Angle]) -> None:
     decimals = [own[0].partition(".")[2].ljust(4, "0") for _, own in written if len(own) == 1]
     minutes, seconds = {own[:2] for own in decimals}, {own[2:4] for own in decimals}
     if len(seconds) >= _MANY_SECONDS and len(minutes) > 2 and max(minutes | seconds) < "60":

@@ -58,5 +58,5 @@ def _require_no_stations(table: Table, place: Positions) -> None:
         if (changes(names) == moves).all() and len(set(names)) == len(set(places)):
             raise DataError(
                 f"{table.name} has no station column, but column {table.title(index)} names its places. Give "
-                f"--column station={index + 1} if it is a field book, or --column line={index + 1} if it is a line under way"
+                f"--column station={index + 1} if it is a field book, or --column line={index + 1} if it is a line"
             )

@@ -17,6 +17,7 @@ _BEYOND_IN_LATITUDE, _BEYOND_IN_LONGITUDE = 3, 5
 _JUST_BEYOND = 0.05
 """The share of that which is allowed where the order of the axes is in doubt."""
 _UTM_NORTH, _UTM_SOUTH, _UTM_ZONES = 32600, 32700, 60
+_ZONE = re.compile(r"(?P<number>\d\d?)\s*(?P<letter>NORTH|SOUTH|[C-X]?)")
 _WGS84 = "4326"
 _NAME_IT = "Name their system with --crs, as in --crs EPSG:32634"
 
@@ -41,17 +42,12 @@ def _systems(table: Table) -> list[str]:
     if given:
         table.options_used.add("crs")
     epsg = table.says("easting", "epsg") or table.says("northing", "epsg")
-    named = [epsg or cell.partition(" + ")[0] for cell in _filled(table.cells("map_system"))]
+    named = [epsg or cell.partition(" + ")[0] for cell in table.carried("map_system")]
     usual_zone = table.says("easting", "utm") or table.says("northing", "utm")
-    zones = [cell or usual_zone for cell in _filled(table.cells("map_zone"))]
+    zones = [cell or usual_zone for cell in table.carried("map_zone")]
     pairs = list(zip(named, zones, strict=True))
     systems = {pair: _system(table, given, *pair) for pair in dict.fromkeys(pairs)}
     return [systems[pair] for pair in pairs]
-
-
-def _filled(cells: list[str]) -> list[str]:
-    above = ""
-    return [above := cell or above for cell in cells]
 
 
 def _system(table: Table, given: str | None, named: str, zone: str) -> str:
@@ -68,40 +64,42 @@ def _system(table: Table, given: str | None, named: str, zone: str) -> str:
             raise DataError(f"{table.name} has projected coordinates in {named[:60]!r}, which is not known. {_NAME_IT}")
         table.remarks.append(f"its coordinate system {named[:60]!r} is not known, and --crs is used")
     if zone:
-        return _utm(table, given, zone)
+        return _in_zone_of(table, given, zone) if given else _utm(table, zone)
     if not given:
         raise DataError(f"{table.name} has projected coordinates. {_NAME_IT}")
     return given
 
 
-def _utm(table: Table, given: str | None, zone: str) -> str:
-    found = re.fullmatch(r"(\d\d?)\s*([C-X]?)(?:ORTH|OUTH)?", zone.upper())
-    if given:
-        crs = coordinate_system(given)
-        own = re.search(r"zone (\d+)", crs.name)
-        if not found or not own:
-            table.remarks.append(f"the zone {zone[:20]} is taken to be that of {crs.name}")
-            return given
-        code = (crs.to_epsg() or 0) + int(found[1]) - int(own[1])
-        if int(found[1]) == int(own[1]):
-            return given
-        if crs.to_epsg() and _name_of(code) == crs.name.replace(own[0], f"zone {int(found[1])}"):
-            table.remarks.append(f"rows of zone {zone} are read in {_name_of(code)}, and not in the zone of --crs")
-            return str(code)
-        raise DataError(
-            f"{table.name} has rows of zone {zone}, but --crs is {crs.name}. Give each zone a file of its own"
-        )
-    if not found or not 1 <= int(found[1]) <= _UTM_ZONES or table.says("easting", "map_datum") not in ("", _WGS84):
+def _in_zone_of(table: Table, given: str, zone: str) -> str:
+    """The system that is as `given`, but for its zone. EPSG numbers a datum's zones in a row."""
+    crs = coordinate_system(given)
+    wanted, own = _ZONE.fullmatch(zone.upper()), re.search(r"zone (\d+)", crs.name)
+    if not wanted or not own:
+        table.remarks.append(f"the zone {zone[:20]} is taken to be that of {crs.name}")
+        return given
+    steps = int(wanted["number"]) - int(own[1])
+    code = (crs.to_epsg() or 0) + steps
+    if steps and _name_of(code) != crs.name.replace(own[0], f"zone {int(wanted['number'])}"):
+        raise DataError(f"{table.name} has rows of zone {zone}, but --crs is {crs.name}. Give each zone a file")
+    if steps:
+        table.remarks.append(f"rows of zone {zone} are read in {_name_of(code)}, and not in the zone of --crs")
+    return str(code) if steps else given
+
+
+def _utm(table: Table, zone: str) -> str:
+    """On WGS84. The letter is the hemisphere, or the band of latitude, of which N is the first in the north."""
+    found, datum = _ZONE.fullmatch(zone.upper()), table.says("easting", "map_datum")
+    if not found or not 1 <= int(found["number"]) <= _UTM_ZONES or datum not in ("", _WGS84):
         raise DataError(f"{table.name} has projected coordinates, in zone {zone[:20]}. {_NAME_IT}")
-    north, south = _UTM_NORTH + int(found[1]), _UTM_SOUTH + int(found[1])
-    if found[2] in ("", "S") and "OUTH" not in zone.upper():  # S is the south, and also a band in the north.
+    north, south = _UTM_NORTH + int(found["number"]), _UTM_SOUTH + int(found["number"])
+    if found["letter"] in ("", "S"):  # S is the south, and also a band in the north.
         raise DataError(
             f"{table.name}: zone {zone} could be on either side of the equator. On WGS84, give "
             f"--crs EPSG:{south} for the south or --crs EPSG:{north} for the north"
         )
-    if not table.says("easting", "map_datum"):
+    if not datum:
         table.remarks.append("the coordinates are taken as UTM on WGS84. For another datum, give --crs")
-    return str(north if found[2] >= "N" and "OUTH" not in zone.upper() else south)
+    return str(south if found["letter"] < "N" or found["letter"] == "SOUTH" else north)
 
 
 def _name_of(code: int) -> str:

@@ -20,6 +20,9 @@ from fieldgrav.files.tables.words.vocabulary import squeezed
 
 FIELDS = ("counter", "value", "factor")
 _FEWEST_COLUMNS = 2
+_NUMBER = re.compile(r"[-+]?(\d{1,3}[.,](?=\d{3}[.,]))?\d{1,9}([.,]\d*)?([eE][-+]?\d\d?)?", re.ASCII)
+_END_FALLS_SHORT = 1
+"""An interval ends at the next row's counter, or by this much before it."""
 _LARGEST_FACTOR = 3
 """A column that stays below this holds factors, which are near 1, and not mGal."""
 
@@ -58,14 +61,9 @@ def read_meter_table(table: Table) -> list[list[float | None]]:
 
 
 def _has_plain_header(layout: Layout) -> bool:
-    """Whether the header has a cell for each column, and only rows of numbers come after it."""
-    rows = [cells for _, cells in layout.rows[layout.header :]]
-    return (
-        len(rows) > 1
-        and len(rows[0]) == len(rows[1])
-        and all(is_number(cells[0]) for cells in rows[1:])
-        and (len(set(rows[0])) == len(rows[0]))
-    )
+    """Whether the header has one word or phrase for each column, and only rows of numbers come after it."""
+    headings, *rows = (cells for _, cells in layout.rows[layout.header :])
+    return bool(rows) and len(set(headings)) == len(headings) == len(rows[0]) and all(is_number(r[0]) for r in rows)
 
 
 def _with_last_row_whole(layout: Layout) -> Layout:
@@ -85,11 +83,8 @@ def _of_bare_numbers(name: str, data: bytes, options: ReadOptions) -> Table:
     numeric = [(line, cells) for line, cells in rows if _is_numbers(cells)]
     texts = [(line, cells) for line, cells in rows if not _is_numbers(cells)]
     for line, cells in texts:
-        if (
-            numeric[0][0] < line < numeric[-1][0] + 2
-            and 2 * sum(map(is_number, cells)) >= len(cells) > 1
-            and cells[0][0].isdigit()
-        ):
+        is_mostly_numbers = len(cells) > 1 and cells[0][0].isdigit() and 2 * sum(map(is_number, cells)) >= len(cells)
+        if is_mostly_numbers and numeric[0][0] - 1 <= line <= numeric[-1][0] + 1:
             raise DataError(f"{name}, line {line}: {' '.join(cells)[:60]!r} is not all numbers. Correct the row")
 
     headings = _headings(numeric)
@@ -103,32 +98,28 @@ def _of_bare_numbers(name: str, data: bytes, options: ReadOptions) -> Table:
 
 def _is_numbers(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    return len(filled) >= _FEWEST_COLUMNS and all(
-        is_number(cell) and " " not in cell and cell.count(",") < 2 for cell in filled
-    )
+    return len(filled) >= _FEWEST_COLUMNS and all(_NUMBER.fullmatch(cell) for cell in filled)
 
 
 def _headings(rows: Rows) -> list[str]:
-    """Of one block, from what its first rows hold."""
-
-    def value(cell: str) -> float:
-        return float(re.sub(r"[.,](?=.*[.,])|[^-\d.,eE]", "", cell).replace(",", ".") or 0)
-
+    """Of one block, from what its columns hold: the counter, perhaps the end of its interval, mGal, and the factor."""
     width = max(len(cells) for _, cells in rows[:3])
-    try:
-        columns = list(zip(*(map(value, cells) for _, cells in rows if len(cells) == width), strict=True))
-    except ValueError:
-        return list(FIELDS[:width])
+    counter, *others = np.array([list(map(_size, cells)) for _, cells in rows if len(cells) == width]).T
     headings = ["counter"]
-    for column in columns[1:]:
-        if max(column) < _LARGEST_FACTOR:
+    for column in others:
+        if column.max() < _LARGEST_FACTOR:
             return [*headings, "factor"]
-        steps = {end - start for start, end in zip(columns[0], column, strict=True)}
-        is_end = len(column) > 1 and len(steps) == 1 and 0.9 < steps.pop() / (columns[0][1] - columns[0][0] or 1) <= 1
         if "value" in headings:
             break
+        gaps = (counter[1:] - column[:-1]).round(6)
+        is_end = len(set(gaps)) == 1 and 0 <= gaps[0] <= _END_FALLS_SHORT
         headings.append("to" if is_end else "value")
-    return headings if len(columns) % len(headings) == 0 else list(FIELDS)
+    return headings if width % len(headings) == 0 else list(FIELDS)
+
+
+def _size(cell: str) -> float:
+    """Near enough to tell the columns apart: the last mark is taken as the decimal one."""
+    return float(re.sub(r"[.,](?=.*[.,])", "", cell).replace(",", "."))
 
 
 def _section(name: str, text: str, meter: str) -> str:

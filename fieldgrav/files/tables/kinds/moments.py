@@ -126,11 +126,12 @@ def _stated_order(table: Table, field: str) -> str:
 def _written_days(table: Table, field: str) -> list[str]:
     """Each row's own date as text. Years and months that are written only when they change are filled in."""
     if "day" in table and "month" in table and "year" in table:
-        year, month = _filled_down(table.cells("year")), _filled_down(table.cells("month"))
+        year, month = table.carried("year"), table.carried("month")
+        year, month = ([cell.rstrip(".") for cell in cells] for cells in (year, month))
         year = [own if not (len(own) == 2 and own.isdecimal()) else str(dates.full_year(own)) for own in year]
         return [f"{y}-{m}-{d}" if d else "" for y, m, d in zip(year, month, table.cells("day"), strict=True)]
     if "day_of_year" in table and "year" in table and "date" not in table:
-        pairs = zip(_filled_down(table.cells("year")), table.cells("day_of_year"), strict=True)
+        pairs = zip(table.carried("year"), table.cells("day_of_year"), strict=True)
         return [f"{year}-{day.zfill(3)}" if day else "" for year, day in pairs]
     if "date part 2" in table:
         parts = zip(*map(table.cells, ("date", "date part 2", "date part 3")), strict=True)
@@ -141,11 +142,6 @@ def _written_days(table: Table, field: str) -> list[str]:
         return [""] * len(table.rows)
     cells = table.cells("date")
     return list(map(_counted_from_1900, cells)) if table.layout.days_from_1904 else cells
-
-
-def _filled_down(cells: list[str]) -> list[str]:
-    above = ""
-    return [above := cell.rstrip(".") or above for cell in cells]
 
 
 def _days(table: Table, field: str, stamps: list[Stamp]) -> Array:
@@ -231,7 +227,7 @@ def _in_utc(table: Table, field: str, clock: Array, stamps: list[Stamp]) -> Arra
         return to_utc(zone, table.options.dst)
 
     usual = next(filter(None, (table.says(name, "zone") for name in (field, "date", "minute"))), "")
-    columns = zip(table.says_by_row(field, "zone"), _filled_down(table.cells("time_zone")), stamps, strict=True)
+    columns = zip(table.says_by_row(field, "zone"), table.carried("time_zone"), stamps, strict=True)
     utc = np.zeros(len(clock))
     for row, ((beside, own_column, stamp), moment) in enumerate(zip(columns, clock.tolist(), strict=True)):
         zone = stamp.zone or _zone_in(own_column) or beside or usual

@@ -100,7 +100,8 @@ def _unit_of_heights(table: Table) -> str:
     ):
         cause = f"line {line} speaks of feet" if line else "the coordinates are in feet"
         raise DataError(
-            f"{table.name}: {cause}, and {table.heading(bare[0])!r} has no unit. Give --height-unit ft or --height-unit m"
+            f"{table.name}: {cause}, and {table.heading(bare[0])!r} has no unit. "
+            "Give --height-unit ft or --height-unit m"
         )
     return ""
 

@@ -115,7 +115,8 @@ def in_gravity_units(table: Table, field: str, allowed: limits.Between = limits.
     """A correction or an anomaly, in mGal. Those who give gravity in µm/s² give these so too."""
     if field in table and not table.says(field) and table.says("gravity") == "µm/s²":
         table.remarks.append(
-            f"{table.heading(field)!r} is taken in µm/s², as gravity is. If it is not, give {table.advice(field, 'mGal')}"
+            f"{table.heading(field)!r} is taken in µm/s², as gravity is. "
+            f"If it is not, give {table.advice(field, 'mGal')}"
         )
         table.columns[field].says["unit"] = "µm/s²"
     return table.numbers(field, allowed)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fieldgrav.errors import DataError, some
+from fieldgrav.errors import DataError, quoted, some
 from fieldgrav.files.tables.cells.numbers import is_missing
-from fieldgrav.files.tables.words.fields import FIELDS, typed, units_of
-from fieldgrav.files.tables.words.headings import is_qualifier, meaning, qualifiers
+from fieldgrav.files.tables.words.fields import FIELDS, base_of, typed, units_of
+from fieldgrav.files.tables.words.headings import are_qualifiers, meaning, names_any, qualifiers
 from fieldgrav.files.tables.words.vocabulary import squeezed
 
 _SAMPLE = 200
@@ -20,6 +20,7 @@ _RUNS = {
     "hm": ("hour", "minute"),
 }
 """Single letters that head neighbouring columns, and what each then stands for."""
+_PLACES = ("height", "latitude", "longitude", "easting", "northing")
 _WORDY = ("station", "line", "meter", "beam", "note", "kind", "reset", "height_datum", "time_zone", "map_zone", "fix")
 """Fields whose cells may be words such as `N` or `sea`. In any other, those only qualify another column."""
 
@@ -59,6 +60,11 @@ class Sheet:
         """Some of a column's cells that are not missing."""
         cells = (row[index] for row in self.rows[:: len(self.rows) // _SAMPLE + 1])
         return [cell for cell in cells if not is_missing(cell)]
+
+    def advice(self, field: str, word: str) -> str:
+        """The option that says this of the field's column."""
+        field = base_of(field)
+        return f"--column {quoted(f'{field}={self.columns[field].index + 1}:{typed(word)}')}"
 
     def title(self, index: int) -> str:
         """How a message names a column."""
@@ -135,19 +141,17 @@ def _spelled_out(headings: list[str]) -> list[str]:
 
 
 def _with_sds_named(headings: list[str]) -> list[str]:
-    """A bare SD belongs to the height or coordinate before it, unless it can only be gravity's."""
-    measured = [
-        n for n, h in enumerate(headings) if meaning(h, "gravity").is_trusted or meaning(h, "reading").is_trusted
-    ]
-    bare = [n for n, heading in enumerate(headings) if n and meaning(f"height {heading}", "height_sd").is_trusted]
-    bare = [n for n in bare if not meaning(headings[n], "height_sd").is_trusted]
-    of_gravity = next(
-        (n for n in bare if measured and n > measured[0] and meaning(headings[n], "gravity_sd").is_trusted), None
-    )
-    for n in bare:
-        for before in ("height", "latitude", "longitude", "easting", "northing"):
-            if n != of_gravity and meaning(headings[n - 1], before).is_trusted:
-                headings[n] = f"{before} {headings[n]}"
+    """A bare SD belongs to the height or coordinate before it, unless it is the first after gravity."""
+    awaits_sd = False
+    for index, heading in enumerate(headings):
+        is_bare = names_any(f"height {heading}", ["height_sd"]) and not names_any(heading, ["height_sd"])
+        if names_any(heading, ("gravity", "reading")):
+            awaits_sd = True
+        elif awaits_sd and names_any(heading, ("gravity_sd", "reading_sd")):
+            awaits_sd = False
+        elif is_bare and index:
+            before = next((name for name in _PLACES if names_any(headings[index - 1], [name])), "")
+            headings[index] = f"{before} {heading}".strip()
     return headings
 
 
@@ -174,7 +178,7 @@ def _candidate(sheet: Sheet, heading: str, index: int, name: str) -> _Candidate 
     if not found.is_trusted:
         return None
     cells = sheet.sample(index)
-    if name not in _WORDY and cells and all(not cell[0].isdigit() and is_qualifier(cell) for cell in cells):
+    if name not in _WORDY and are_qualifiers(cells):
         return None
     if name in ("latitude", "longitude") and found.says.get("unit") in ("minutes", "seconds"):
         return None

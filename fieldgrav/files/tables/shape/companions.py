@@ -1,4 +1,4 @@
-"""Columns that belong to another: minutes and seconds, repeated readings, and those that give a unit or a hemisphere."""
+"""Columns that belong to another: its minutes and seconds, its repeats, or its unit or hemisphere."""
 
 import re
 from collections.abc import Iterator
@@ -6,8 +6,15 @@ from collections.abc import Iterator
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells.numbers import is_missing, is_number
 from fieldgrav.files.tables.shape.columns import Column, Sheet
-from fieldgrav.files.tables.words.fields import FIELDS
-from fieldgrav.files.tables.words.headings import is_qualifier, meaning, mentioned, qualifiers
+from fieldgrav.files.tables.words.fields import FIELDS, is_measured
+from fieldgrav.files.tables.words.headings import (
+    LETTER_RANK,
+    are_qualifiers,
+    is_qualifier,
+    meaning,
+    mentioned,
+    qualifiers,
+)
 
 _ANGLES = ("latitude", "longitude")
 _OWNERS = (*_ANGLES, "time", "hour", "height", "ellipsoidal_height", "gravity", "reading", "easting", "northing")
@@ -21,6 +28,7 @@ def add_companions(sheet: Sheet, repeats: bool) -> None:
     """`repeats` says whether to look for further readings in a row."""
     for name in _ANGLES:
         _add_minutes_and_seconds(sheet, name)
+    _add_parts_of_the_date(sheet)
     _add_parts_of_the_time(sheet)
     if "reading" in sheet and repeats:
         _add_repeats(sheet)
@@ -58,60 +66,60 @@ def _take(sheet: Sheet, name: str, index: int, says: dict[str, str]) -> None:
 
 
 def _add_minutes_and_seconds(sheet: Sheet, name: str) -> None:
+    """They are headed as in `lat min`, or follow the degrees under `min`, `m` or no heading."""
     if name not in sheet or not _is_whole(sheet, sheet.columns[name].index):
         return
     last = name
     for part in ("minutes", "seconds"):
-        named = [n for n in sheet.free() if meaning(sheet.headings[n], name).says.get("unit") == part]
-        named = [n for n in named if meaning(sheet.headings[n], name).is_trusted]
-        beside = next(_following(sheet, last), None)
-        if not named and beside is not None and _holds_numbers(sheet, beside):
-            heading = sheet.headings[beside]
-            is_part = (qualifiers(heading, name) or {}).get("unit") == part or heading.lower() in ("", part[0])
-            named = [beside] if is_part else []
-        if not named:
+        found = {index: meaning(sheet.headings[index], name) for index in sheet.free()}
+        index = next((n for n, own in found.items() if own.is_trusted and own.says.get("unit") == part), None)
+        if index is None:
+            bare = [heading.lower() for heading in sheet.headings if qualifiers(heading, name) == {"unit": part}]
+            index = _beside(sheet, last, (part[0], *bare))
+        if index is None:
             return
         last = f"{name} {part}"
-        _take(sheet, last, named[0], {})
+        _take(sheet, last, index, {})
+
+
+def _beside(sheet: Sheet, name: str, headings: tuple[str, ...]) -> int | None:
+    """The column after a field's, if it is free, holds numbers, and has one of these headings or none."""
+    index = next(_following(sheet, name), None)
+    if index is not None and sheet.headings[index].lower() in ("", *headings) and _holds_numbers(sheet, index):
+        return index
+    return None
+
+
+def _add_parts_of_the_date(sheet: Sheet) -> None:
+    """Three columns of whole numbers under one merged heading."""
+    if "date" in sheet and _is_whole(sheet, sheet.columns["date"].index):
+        blank = [index for index in _following(sheet, "date") if not sheet.headings[index] and _is_whole(sheet, index)]
+        for number, index in enumerate(blank if len(blank) == 2 else (), 2):
+            _take(sheet, f"date part {number}", index, {})
 
 
 def _add_parts_of_the_time(sheet: Sheet) -> None:
     """Under a merged heading, or beside a column of minutes, a time of whole numbers is only the hour."""
-    if "date" in sheet and _is_whole(sheet, sheet.columns["date"].index):
-        blank = [n for n in _following(sheet, "date") if not sheet.headings[n] and _is_whole(sheet, n)]
-        for part, index in zip(("date part 2", "date part 3"), blank if len(blank) == 2 else (), strict=False):
-            _take(sheet, part, index, {})
-    if "time" in sheet and "hour" not in sheet and _is_whole(sheet, sheet.columns["time"].index):
-        beside = next(_following(sheet, "time"), None)
-        has_minutes = beside is not None and sheet.headings[beside].lower() in ("", "m", "mm")
-        is_hours = all(len(cell) <= len("23") for cell in sheet.sample(sheet.columns["time"].index))
-        if is_hours and ("minute" in sheet or (has_minutes and beside is not None and _holds_numbers(sheet, beside))):
+    if "time" in sheet and "hour" not in sheet:
+        is_hours = all(re.fullmatch(r"\d\d?", cell) for cell in sheet.sample(sheet.columns["time"].index))
+        if is_hours and ("minute" in sheet or _beside(sheet, "time", ("m", "mm")) is not None):
             sheet.columns["hour"] = sheet.columns.pop("time")
-    for before, part in (("hour", "minute"), ("minute", "second")):
-        beside = next(_following(sheet, before), None) if before in sheet and part not in sheet else None
-        is_part = beside is not None and sheet.headings[beside].lower() in ("", part[0], 2 * part[0])
-        if beside is not None and is_part and _holds_numbers(sheet, beside):
-            _take(sheet, part, beside, {})
+    for before, part, letters in (("hour", "minute", ("m", "mm")), ("minute", "second", ("s", "ss"))):
+        if before in sheet and part not in sheet and (index := _beside(sheet, before, letters)) is not None:
+            _take(sheet, part, index, {})
 
 
 def _add_repeats(sheet: Sheet) -> None:
+    """Further readings are numbered in their headings, or follow the first under its merged heading."""
+    found = {index: meaning(sheet.headings[index], "reading") for index in sheet.free()}
+    repeats = {index: dict(own.says) for index, own in found.items() if own.is_trusted and "number" in own.says}
     first = sheet.columns["reading"]
-    own = meaning(sheet.headings[first.index], "reading")
-    numbered = {}
-    for index in sheet.free():
-        found = meaning(sheet.headings[index], "reading")
-        if found.is_trusted and "number" in found.says:
-            numbered[index] = found
-    if "number" not in first.says and sorted(found.says["number"] for found in numbered.values())[:2] == ["1", "2"]:
+    if "number" not in first.says and {"1", "2"} <= {says["number"] for says in repeats.values()}:
         # Beside readings 1 and 2, a plain reading is their mean.
-        index = min(numbered)
-        own = numbered.pop(index)
-        first = sheet.columns["reading"] = Column(index, {**first.says, **own.says})
-    repeats = {
-        index: dict(found.says)
-        for index, found in numbered.items()
-        if found.rank == own.rank or "number" not in own.says
-    }
+        first = sheet.columns["reading"] = Column(min(repeats), repeats.pop(min(repeats)))
+    if "number" in first.says:  # Not dial 2 beside reading 1.
+        rank = meaning(sheet.headings[first.index], "reading").rank
+        repeats = {index: says for index, says in repeats.items() if found[index].rank == rank}
     for index in _following(sheet, "reading"):
         heading = sheet.headings[index]
         if re.fullmatch(r"\d|I+", heading) or (not heading and _is_like(sheet, index, first.index)):
@@ -119,7 +127,7 @@ def _add_repeats(sheet: Sheet) -> None:
         elif index not in repeats:
             break
     for count, (index, says) in enumerate(sorted(repeats.items()), 2):
-        shared = {} if "unit" in says else {aspect: value for aspect, value in first.says.items() if aspect != "number"}
+        shared = {} if "unit" in says else first.says
         _take(sheet, f"reading {count}", index, shared | says)
 
 
@@ -138,25 +146,28 @@ def _is_like(sheet: Sheet, index: int, reading: int) -> bool:
 def _owners(sheet: Sheet, index: int) -> list[str]:
     """The fields that a free column qualifies, row by row."""
     heading, some_cells = sheet.headings[index], sheet.sample(index)
-    has_role = "role" in mentioned(heading, "other")
-    if not some_cells or not (has_role or all(not cell[0].isdigit() and is_qualifier(cell) for cell in some_cells)):
+    roles = mentioned(heading, "other") & {"role", "datum"}
+    if not some_cells or not (roles or are_qualifiers(some_cells)):
         return []
     cells = {row[index] for row in sheet.rows if not is_missing(row[index])}
-    present = [name for name in sheet.columns if (name in FIELDS and FIELDS[name].unit) or name in ("time", "hour")]
+    present = [name for name in sheet.columns if is_measured(name) or name in ("time", "hour")]
     fitting = [name for name in present if len(cells) < _MOST_QUALIFIERS and all(qualifiers(c, name) for c in cells)]
 
-    named = [name for name in present if (own := meaning(heading, name)).is_named and own.rank < 3]
-    if has_role and named and not set(named) & set(fitting):
+    named = [name for name in present if meaning(heading, name).rank < LETTER_RANK]
+    if named and "role" in roles and named[0] not in fitting and not sheet.columns[named[0]].stated:
         odd = next((cell for cell in cells if not qualifiers(cell, named[0])), "")
+        unit = FIELDS[named[0]].unit
+        remedy = f", or give {sheet.advice(named[0], unit)} if the {named[0]} is in {unit}" if unit else ""
         raise DataError(
-            f"{sheet.name}: in column {sheet.title(index)}, {odd[:40]!r} is not understood. Correct it, or remove the column"
+            f"{sheet.name}: in column {sheet.title(index)}, {odd[:40]!r} is not understood. Correct it{remedy}"
         )
     if named:
         return [name for name in named if name in fitting]
+
     owner = _neighbour(sheet, index, fitting)
-    if owner and heading and not has_role and not is_qualifier(heading):
+    if owner and heading and not roles and not is_qualifier(heading):
         sheet.remarks.append(f"column {sheet.title(index)} is read as part of the {owner}")
-    if not owner and (has_role or all(_is_half_of_day(cell) for cell in cells)):
+    if not owner and (roles or all(map(_is_half_of_day, cells))):
         owner = next((name for name in _OWNERS if name in fitting), "")
     if owner in _ANGLES and all(len(cell) > 1 and cell.isascii() for cell in cells):
         return [name for name in _ANGLES if name in fitting]  # A datum, or a quadrant such as SW, is that of both.

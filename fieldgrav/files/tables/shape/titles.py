@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fieldgrav.files.tables.cells.dates import is_date
 from fieldgrav.files.tables.forms.rows import Rows
-from fieldgrav.files.tables.words.headings import meaning, mentioned, names_any, qualifiers
+from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, mentioned, names_any, qualifiers
 
 FEET = ("ft", "US ft")
 _LONGEST = 200
@@ -50,7 +50,7 @@ def statements(texts: Rows, field: str) -> Iterator[tuple[int, Mapping[str, str]
         text = " ".join(cells)[:_LONGEST]
         for clause in {text, *cells, *re.split(r"[,;(]|\.\s|(?i:note):", text)}:
             found = meaning(clause, field)
-            if found.is_trusted and found.says and found.rank < 3 and "number" not in found.says:
+            if found.is_trusted and found.says and found.rank < LETTER_RANK and "number" not in found.says:
                 yield line, found.says
         # Geosoft's RAW files give the unit of all lengths so.
         unit = re.search(r"\bun=(\w+)", text)

@@ -104,6 +104,16 @@ FIELDS = {
 }  # fmt: skip
 
 
+def base_of(field: str) -> str:
+    """The field of which `reading 2` or `latitude minutes` is a further column."""
+    return field.partition(" ")[0]
+
+
+def is_measured(field: str) -> bool:
+    """Whether it is a number with a unit."""
+    return field in FIELDS and bool(FIELDS[field].unit)
+
+
 def units_of(field: str) -> dict[str, float]:
     """The units that can be converted to the field's own."""
     return next((group for group in UNITS.values() if FIELDS[field].unit in group), {})

@@ -13,6 +13,8 @@ from fieldgrav.files.tables.words.vocabulary import ENGLISH, Phrase, Sense, Spel
 _LONGEST = 100
 """Characters. A longer text is no heading."""
 _ONE_OF_EACH_KIND = ("height", "gravity", "latitude", "longitude", "time", "temperature", "pressure", "speed")
+LETTER_RANK = 3
+"""From this rank on, names such as `h` and `value` are too weak to count amid other words."""
 _NO_NAME = 99
 """The rank of a heading that does not name the field."""
 _DAY, _MONTH, _YEAR, _GAP = "(?:dd?|tt|jj|nn|дд)", "(?:m{1,3}|hh|мм)", "(?:[yjaéг]{4}|[yjaéг]{2})", r"[-/. ]{0,2}"
@@ -116,6 +118,11 @@ def is_qualifier(text: str) -> bool:
     return any(qualifiers(text, field) for field in _ONE_OF_EACH_KIND)
 
 
+def are_qualifiers(cells: list[str]) -> bool:
+    """Whether a column's cells are all words such as `N`, `PM` or `ft`."""
+    return bool(cells) and all(not cell[0].isdigit() and is_qualifier(cell) for cell in cells)
+
+
 def names_any(heading: str, fields: Iterable[str]) -> bool:
     """Whether the heading can be trusted as that of one of the fields."""
     names = mentioned(heading, "names")
@@ -131,6 +138,12 @@ def mentioned(text: str, group: str) -> set[str]:
         for start, end, sense in found
         if sense.group == group and (group == "names" or {start, end} <= spelled.breaks)
     }
+
+
+def ranks_of(heading: str, field: str) -> set[int]:
+    """Those of all the field's names that stand in a heading."""
+    _, spelled, found = _analysed(heading)
+    return {sense.rank for start, _, sense in found if sense[:2] == ("names", field) and start in spelled.breaks}
 
 
 @lru_cache(maxsize=8192)
