@@ -107,7 +107,7 @@ def import_file(survey: Survey, path: str | Path, typed: ReadOptions, progress: 
             journal.restate(survey, "stations", parsed.stations, f"positions from {Path(name).name}")
         if parsed.table:
             remembered.remember(survey, "import", parsed.table, parsed.idle)
-    warn_of_idle({option: why for option, why in parsed.idle.items() if option in typed.given()})
+    warn_of_idle(parsed.idle, typed)
     return summary
 
 

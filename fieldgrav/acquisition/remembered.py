@@ -25,6 +25,9 @@ _KEPT = (
     "eotvos_included",
 )  # fmt: skip
 """These describe a form of table. The meter, the date and the sheet belong to one file."""
+_OF_A_METER = ("unit", "tide_included", "eotvos_included")
+_OVERRULED = {"height_unit": ("height", "depth"), "unit": ("reading",), "date_order": ("date",)}
+"""An option that is given now takes the place of what was said after a colon of these columns."""
 _HEAD, _FIRST_ROWS = 40_000, 200
 """Bytes and rows in which a header is looked for."""
 
@@ -33,7 +36,11 @@ def remember(survey: Survey, purpose: str, table: Table, idle: dict[str, str]) -
     """`purpose` is the command that read the table. Options that were `idle` are not kept."""
     options = {name: value for name, value in table.options.given().items() if name in _KEPT and name not in idle}
     if options and table.header.written:
-        entry = {"header": [_key(row) for row in table.header.written], "options": options}
+        entry = {
+            "header": [_key(row) for row in table.header.written],
+            "options": options,
+            "meter": table.options.meter,
+        }
         latest = _entries(survey, purpose)
         if entry != next((own for _, own in latest if own["header"] == entry["header"]), None):
             uid = hashlib.sha256(json.dumps([purpose, entry, len(latest)]).encode()).hexdigest()
@@ -53,6 +60,8 @@ def recalled(
         kept = dict(entry["options"])
         if not isinstance(data, bytes) or workbooks.is_workbook(data) or text.is_unicode(data):
             kept.pop("encoding", None)
+        if given.meter != entry["meter"]:
+            kept = {name: value for name, value in kept.items() if name not in _OF_A_METER}
         if set(entry["header"]) <= _first_keys(name, data, given.encoding or kept.get("encoding")):
             return _merged(given, kept, earlier)
     return given, ""
@@ -84,8 +93,9 @@ def _first_keys(name: str, data: bytes | Rows, encoding: str | None) -> set[str]
 
 def _merged(given: ReadOptions, kept: dict[str, Any], earlier: str) -> tuple[ReadOptions, str]:
     taken = {choice_of(wanted)[0] for wanted in given.columns.values()}
+    overruled = tuple(field for name, fields in _OVERRULED.items() if name in given.given() for field in fields)
     columns = {
-        field: wanted
+        field: choice_of(wanted)[0] if field.endswith(overruled) else wanted
         for field, wanted in kept.pop("columns", {}).items()
         if field not in given.columns and choice_of(wanted)[0] not in taken
     }

@@ -56,7 +56,7 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
     1
     """
     typed = read_options(options)
-    opened = _opened(survey, "stations", table, typed)
+    opened = open_remembered(survey, "stations", table, typed)
     rows = station_files.read_stations(opened)
     found = station_files.by_station(opened, rows)
     if not any(found.values()):
@@ -79,7 +79,7 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
     return len(found)
 
 
-def _opened(survey: PathLike, purpose: str, source: Source, typed: ReadOptions) -> Table:
+def open_remembered(survey: PathLike, purpose: str, source: Source, typed: ReadOptions) -> Table:
     """A table of `stations` or of `bases`, read with any options that the survey remembers for its headings."""
     name, data = contents(source)
     options, note = remembered.recalled(survey, purpose, name, data, typed)
@@ -91,7 +91,7 @@ def _opened(survey: PathLike, purpose: str, source: Source, typed: ReadOptions) 
 def _finish_with(store: Survey, purpose: str, table: Table, typed: ReadOptions) -> None:
     idle = idle_for_table(table, "stations")
     remembered.remember(store, purpose, table, idle)
-    warn_of_idle({option: why for option, why in idle.items() if option in typed.given()})
+    warn_of_idle(idle, typed)
 
 
 def set_base(survey: PathLike, station: str, gravity: float, sd: float = 0.0) -> None:
@@ -175,7 +175,7 @@ def load_bases(survey: PathLike, table: PathLike, **options: Unpack[ReadKeywords
     1
     """
     typed = read_options(options)
-    opened = _opened(survey, "bases", table, typed)
+    opened = open_remembered(survey, "bases", table, typed)
     rows = base_files.read_bases(opened)
     account.tell(opened)
     if len(set(rows.station)) < len(rows):

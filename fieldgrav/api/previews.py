@@ -1,6 +1,6 @@
 """Dry runs: how a file would be read, with nothing stored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -10,12 +10,13 @@ from fieldgrav.acquisition import remembered
 from fieldgrav.acquisition.formats import Parsed, parse
 from fieldgrav.acquisition.importer import Summary, is_blq
 from fieldgrav.api.common import PathLike, progress
+from fieldgrav.api.entry import open_remembered
 from fieldgrav.errors import DataError, counted
 from fieldgrav.files.tables import account
 from fieldgrav.files.tables.account import ColumnAccount
 from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
-from fieldgrav.files.tables.kinds import stations
+from fieldgrav.files.tables.kinds import bases, stations
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.times import iso
@@ -56,7 +57,7 @@ def preview_import(survey: PathLike, path: PathLike, given: ReadOptions) -> Prev
     parsed = parse(name, data, options, progress())
     preview = Preview(summary=Summary(name, parsed.title), notes=[note] if note else [])
     _attempt(preview, parsed.table, (), lambda: _read_records(parsed, preview))
-    warn_of_idle({option: why for option, why in parsed.idle.items() if option in given.given()})
+    warn_of_idle(parsed.idle, given)
     return preview
 
 
@@ -76,18 +77,25 @@ def _read_records(parsed: Parsed, preview: Preview) -> None:
 
 
 def preview_stations(survey: PathLike, path: PathLike, given: ReadOptions) -> Preview:
-    name, data = str(path), with_definitions(path)
-    options, note = remembered.recalled(survey, "stations", name, data, given)
-    table, preview = stations.station_table(name, data, options), Preview(notes=[note] if note else [])
+    table = open_remembered(survey, "stations", path, given)
+    return _of_list(
+        table, given, stations.OF_GRAVITY, lambda: stations.by_station(table, stations.read_stations(table))
+    )
 
-    def read() -> None:
-        found = stations.by_station(table, stations.read_stations(table))
-        preview.notes = [counted(len(found), "station"), *preview.notes, *account.notes(table, stations.OF_GRAVITY)]
-        warn_of_idle(
-            {option: why for option, why in idle_for_table(table, "stations").items() if option in given.given()}
-        )
 
-    _attempt(preview, table, stations.OF_GRAVITY, read)
+def preview_bases(survey: PathLike, path: PathLike, given: ReadOptions) -> Preview:
+    table = open_remembered(survey, "bases", path, given)
+    return _of_list(table, given, (), lambda: bases.read_bases(table))
+
+
+def _of_list(table: Table, given: ReadOptions, ignored: tuple[str, ...], read: Callable[[], Sized]) -> Preview:
+    preview = Preview()
+
+    def read_and_note() -> None:
+        preview.notes = [counted(len(read()), "station"), *account.notes(table, ignored)]
+        warn_of_idle(idle_for_table(table, "stations"), given)
+
+    _attempt(preview, table, ignored, read_and_note)
     return preview
 
 

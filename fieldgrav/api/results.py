@@ -277,7 +277,7 @@ def export(survey: PathLike, path: PathLike, **settings: Unpack[SettingKeywords]
     survey
         The survey's file.
     path
-        Its extension picks the format: .csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt.
+        Its extension picks the format: .csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj), .gmt or .dat (ASEG-GDF2).
     **settings
         Settings in place of the survey's own, for this call.
 

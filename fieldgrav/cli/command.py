@@ -1,5 +1,6 @@
 """What every command does before it runs: it reads its words as they were meant, and guards its input."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -33,12 +34,17 @@ class Command(click.Command):
             return args
         options = [param for param in self.params if isinstance(param, click.Option)]
         take_values = {name for option in options if not option.is_flag for name in option.opts}
+        known = {"--help", *(name for option in options for name in option.opts + option.secondary_opts)}
         words = list(args)
         for place, word in enumerate(args):
             if word == "--":
                 break
-            if word == "-h" and not (place and args[place - 1] in take_values):
+            if place and args[place - 1] in take_values:
+                continue
+            if word == "-h":
                 words[place] = "--help"
+            elif re.match(r"--[a-z]", word) and word.partition("=")[0] not in known:
+                raise click.NoSuchOption(word, ctx=ctx)  # It would pass for a station's name.
         return words
 
 

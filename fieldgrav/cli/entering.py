@@ -127,13 +127,25 @@ def stations(survey: str, file: str | None, output: str | None, dry_run: bool, *
 @click.option("--file", metavar="FILE", help="Load a table of station, gravity and SD instead.")
 @click.option("--drop", is_flag=True, help="Stop using this station's known value.")
 @options.table
+@options.dry_run
 def base(
-    survey: str, station: str | None, gravity: float | None, sd: float, file: str | None, drop: bool, **reading: Any
+    survey: str,
+    station: str | None,
+    gravity: float | None,
+    sd: float,
+    file: str | None,
+    drop: bool,
+    dry_run: bool,
+    **reading: Any,
 ) -> None:
     """Set, drop or list known gravity values, in mGal at the mark.
 
     Example: fieldgrav base day1.sqlite 100 980812.345 --sd 0.008
     """
+    if dry_run:
+        if not file or station is not None or drop:
+            raise click.UsageError("--dry-run goes with --file alone")
+        return _dry_run("preview_bases", survey, (file,), reading)
     if not file:
         note_idle("there is no --file to read", *reading)
     if drop:

@@ -279,7 +279,11 @@ def report(survey: str, output: str, **settings: Any) -> None:
 @click.command(cls=Command)
 @click.argument("survey")
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help=".csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj) or .gmt."
+    "-o",
+    "--output",
+    required=True,
+    metavar="FILE",
+    help=".csv, .xlsx, .geojson, .kml, .xyz (Oasis montaj), .gmt or .dat (ASEG-GDF2).",
 )
 @options.settings(hidden=REDUCTION)
 def export(survey: str, output: str, **settings: Any) -> None:

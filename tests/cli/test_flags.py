@@ -98,6 +98,7 @@ COMMANDS = {
     "base": (
         ["base s.sqlite 101 980000"],
         reading("base s.sqlite --file {}", "bases", "gravity")
+        | {"--dry-run": "!base s.sqlite --file bases.csv |"}
         | {"--drop": "!base s.sqlite 100 |", "--sd": "0.1", "--file": "bases.csv"},
     ),
     "meter": (

@@ -1,4 +1,4 @@
-"""A refusal's options are pasted as they stand, and must work. A dry run shows the reading, and a survey remembers it."""
+"""A refusal's options are pasted as they stand, and must work. A dry run shows them, and a survey remembers them."""
 
 import re
 import shlex

@@ -40,12 +40,13 @@ def test_rows_that_are_not_those_of_the_definitions():
         fieldgrav.anomaly(write("s.dat", "A\t-32.2\t146.1\n"))
 
 
-def test_an_export_has_the_widths_that_it_defines_and_comes_back():
+def test_an_export_has_the_widths_that_it_defines_and_comes_back(run):
     stations = places([0, 100, 200], [0, 0, 0], [100.0, np.nan, 9.5], gravity_mgal=980800.123)
     stations["station"] = ["007", "Győr 2", "COMM*"]
+    stations.to_csv("in.csv", index=False)
     expected = fieldgrav.anomaly(stations)
     for _ in range(2):
-        fieldgrav.export(stations, "out.dat")
+        run("anomaly", "in.csv", "-o", "out.dat")
     fields = re.findall(r"RT=;(\w+):[AFIE](\d+)", Path("out.dfn").read_text())
     cut = pd.read_fwf("out.dat", widths=[int(width) for _, width in fields], names=[name for name, _ in fields])
     assert cut.gravity_mgal.tolist() == [980800.123] * 3
@@ -53,8 +54,7 @@ def test_an_export_has_the_widths_that_it_defines_and_comes_back():
     pd.testing.assert_frame_equal(fieldgrav.anomaly("out.dat")[columns], expected[columns], atol=1e-5)
 
     write("out.dat", "1 4000.123 08:00\n2 4001.456 08:20\n")
-    with pytest.raises(fieldgrav.DataError, match="did not write"):
-        fieldgrav.export(stations, "out.dfn")
+    assert "did not write" in run("anomaly", "in.csv", "-o", "out.dfn", code=1).stderr
 
 
 def test_the_real_example(data):

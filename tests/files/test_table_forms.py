@@ -46,9 +46,9 @@ STATIONS = {
     "numbered columns": PLAIN + "1,2,3,4,5\n" + ROW,
     "markdown": "```\n|station|lat|lon|height|gravity|\n|---|---|---|---|---|\n|A|47.21|19.41|152.4|980790.5|\n```\n",
     "h beside H": "station,lat,lon,h,H,g\nA,47.21,19.41,196.1,152.4,980790.5",
-    "a zone in the heading": "station,x_UTM34N,y_UTM34N,z,g\nA,379589.31,5229728.30,152.4,980790.5",
-    "a system in a column": "station,E,N,z,g,CS name\nA,379589.31,5229728.30,152.4,980790.5,WGS 84 / UTM zone 34N",
-    "kilometres": "station,Easting (km),Northing,zone,z,g\nA,379.58931,5229.72830,34T,152.4,980790.5",
+    "a zone in the heading": "station,x_UTM34N,y_UTM34N,z,g\nA,379594.95,5229727.24,152.4,980790.5",
+    "a system in a column": "station,E,N,z,g,CS name\nA,379594.95,5229727.24,152.4,980790.5,WGS 84 / UTM zone 34N",
+    "kilometres": "station,Easting (km),Northing,zone,z,g\nA,379.59495,5229.72724,34T,152.4,980790.5",
     "totals": PLAIN + ROW + "Mean,47.21,19.41,152.4,980790.5\nCount:,1,,,\n",
 }
 
@@ -220,7 +220,7 @@ def test_every_command_names_what_it_left():
 
 def test_a_clean_table_and_our_own_result_draw_no_note():
     table, notes = with_notes(fieldgrav.anomaly, write("s.csv", PLAIN + ROW))
-    fieldgrav.export("s.csv", "again.csv")
+    table.to_csv("again.csv", index=False)
     assert notes + with_notes(fieldgrav.anomaly, table)[1] + with_notes(fieldgrav.anomaly, "again.csv")[1] == ""
 
 

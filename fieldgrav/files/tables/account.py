@@ -1,16 +1,29 @@
 """What became of every column and row of a table."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from fieldgrav.errors import some, warn
 from fieldgrav.files.tables.cells.numbers import is_missing
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.words.fields import FIELDS
-from fieldgrav.files.tables.words.headings import meaning
+from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, mentioned
 
 NOT_USED = "not used"
+_MISSED = (
+    "station",
+    "reading",
+    "gravity",
+    "latitude",
+    "longitude",
+    "instrument_height",
+    "height",
+    "terrain",
+    "gradient",
+)
+"""The fields that a user would be sorry to lose."""
+_LABELS = {"less": "plus ", "power": "times ", "map_datum": "datum EPSG:", "epsg": "EPSG:", "utm": "UTM "}
 _MOST_NAMED, _MOST_TEXTS = 40, 4
 
 
@@ -45,7 +58,8 @@ def notes(table: Table, ignored: Collection[str] = ()) -> list[str]:
     if unused:
         names = (table.headings[index] or f"column {index + 1}" for index in unused)
         found.append(f"columns not used: {some(names, _MOST_NAMED)}")
-    found += [f"in {table.title(index)}, {why}" for index in unused if (why := _why_not(table, index, lacking=True))]
+    doubts = {index: _why_not(table, index) for index in unused}
+    found += [f"in {table.title(index)}, {why}" for index, why in doubts.items() if why][:_MOST_TEXTS]
     return found
 
 
@@ -64,7 +78,7 @@ def columns(table: Table, ignored: Collection[str], is_whole: bool) -> list[Colu
         if index in owners:
             found.append(ColumnAccount(index + 1, heading, f"part of {owners[index]}", "row by row", first))
         elif index in unused and (is_whole or index not in fields):
-            found.append(ColumnAccount(index + 1, heading, NOT_USED, _why_not(table, index, lacking=False), first))
+            found.append(ColumnAccount(index + 1, heading, NOT_USED, _why_not(table, index), first))
         elif field := fields.get(index):
             found.append(ColumnAccount(index + 1, heading, field, _how(table, field), table.as_read.get(field, first)))
     return found
@@ -77,20 +91,20 @@ def _unused(table: Table, ignored: Collection[str]) -> list[int]:
     return [index for index in spare if not all(is_missing(cells[index]) for cells in table.rows)]
 
 
-def _why_not(table: Table, index: int, lacking: bool) -> str:
-    """If a column has a field's name among words that are not understood. `lacking` asks only of fields not found."""
-    if index in table.taken():
+def _why_not(table: Table, index: int) -> str:
+    """If a column has the name of a field that is lacking, among words that are not understood."""
+    heading = table.headings[index]
+    if index in table.taken() or "sd" in mentioned(heading, "names") or mentioned(heading, "other") & {"role", "datum"}:
         return ""
-    for field in table.wanted:
-        found = meaning(table.headings[index], field)
-        if found.is_named and found.unknown and found.rank < 2 and not (lacking and field in table):
+    for field in (field for field in _MISSED if field in table.wanted and field not in table):
+        found = meaning(heading, field)
+        if found.unknown and found.rank < LETTER_RANK and not (field == "height" and "ellipsoidal_height" in table):
             return table.doubt_of(index, field)
     return ""
 
 
 def _how(table: Table, field: str) -> str:
-    says = dict(table.columns[field].says)
-    says.pop("number", None)
+    says = {aspect: value for aspect, value in table.columns[field].says.items() if aspect != "number"}
     own = FIELDS[field].unit if field in FIELDS else ""
     if field.endswith(("height", "depth")) and table.options.height_unit:
         says.setdefault("unit", table.options.height_unit)
@@ -98,5 +112,8 @@ def _how(table: Table, field: str) -> str:
         says.setdefault("unit", own)
     if own and says.get("unit", own) not in (own, "dial"):
         says["unit"] += f" to {own}"
-    labels = {"less": "plus ", "power": "times ", "map_datum": "datum EPSG:", "epsg": "EPSG:", "utm": "UTM "}
-    return ", ".join(labels.get(aspect, "") + value for aspect, value in says.items())
+    return in_words(says)
+
+
+def in_words(says: Mapping[str, str]) -> str:
+    return ", ".join(_LABELS.get(aspect, "") + value for aspect, value in says.items())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from fieldgrav.errors import no_effect
 from fieldgrav.files.tables.forms.layout import CELLS
+from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import Table
 
 _FOR_KINDS = {
@@ -22,8 +23,10 @@ _UNLESS_USED = {
 _FOR_TIMES = ("tz", "dst", "date", "date_order")
 
 
-def warn_of_idle(idle: Mapping[str, str]) -> None:
-    """`idle` has the reason for each option."""
+def warn_of_idle(idle: Mapping[str, str], typed: ReadOptions | None = None) -> None:
+    """`idle` has the reason for each option. If some were only remembered, `typed` has the user's own."""
+    if typed:
+        idle = {name: why for name, why in idle.items() if name in typed.given()}
     for reason in dict.fromkeys(idle.values()):
         names = ("column" if name == "columns" else name for name, own in idle.items() if own == reason)
         no_effect(reason, **dict.fromkeys(names, True))

@@ -49,3 +49,6 @@ FACTOR = Between(0, 100)
 """mGal for each unit of a calibration table's counter."""
 CONSTANT = Between(-1e3, 1e3)
 """Any instrument's constant. It is negative where the dial runs backwards."""
+
+TYPICAL = {"instrument_height": 0.3, "effective_height": 1.0, "gradient": 0.3086, "pressure": 950.0, "terrain": 1.0}
+"""In our units. Where values cannot be, the unit that brings them nearest to these is proposed."""

@@ -1,10 +1,12 @@
 """From a file to a `Table`: the steps that every kind of table goes through."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fieldgrav.errors import DataError, some
+from fieldgrav.files.tables import account
 from fieldgrav.files.tables.cells.numbers import is_number
 from fieldgrav.files.tables.forms.layout import CELLS, Layout, Score, find_layout
 from fieldgrav.files.tables.forms.rows import MAX_CELLS, MAX_COLUMNS, Rows
@@ -12,7 +14,7 @@ from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.shape import titles
 from fieldgrav.files.tables.shape.blocks import unfolded
 from fieldgrav.files.tables.shape.body import sort_rows
-from fieldgrav.files.tables.shape.columns import assign, choice_of
+from fieldgrav.files.tables.shape.columns import Column, assign, choice_of
 from fieldgrav.files.tables.shape.companions import add_companions
 from fieldgrav.files.tables.shape.header import Header, find_header
 from fieldgrav.files.tables.table import Table
@@ -88,6 +90,7 @@ def table_of(layout: Layout, fields: Sequence[str], options: ReadOptions, headin
     _heed_titles(table)
     if layout.separator == "," and options.decimal != "point":
         _require_whole_numbers(table)
+    _add_sections(table)
     return table
 
 
@@ -102,18 +105,34 @@ def _within_limits(layout: Layout, header: Header) -> Header:
 
 
 def _heed_titles(table: Table) -> None:
-    """Take what a title or a footnote says of a column whose heading is silent."""
-    if table.layout.is_ours:
-        return
+    """Take what a title, a comment or a footnote says of a column whose heading is silent."""
     for field, column in table.columns.items():
         if field not in FIELDS or not FIELDS[field].groups or field == "station":
             continue
-        for line, says in titles.statements(table.texts_around, field):
+        for line, says in titles.statements(table.texts_around + table.comments, field):
             if field.endswith("height") and table.options.height_unit:
                 says = {aspect: value for aspect, value in says.items() if aspect != "unit"}
-            if new := {aspect: value for aspect, value in says.items() if aspect not in column.says}:
-                column.says |= new
-                table.remarks.append(f"{field}: {', '.join(new.values())}, as line {line} says")
+            new = {aspect: value for aspect, value in says.items() if aspect not in column.says}
+            column.says |= new
+            if new and not table.layout.is_ours:
+                table.remarks.append(f"{field}: {account.in_words(new)}, as line {line} says")
+
+
+def _add_sections(table: Table) -> None:
+    """Rows such as `Meter G-191` that divide a table stand for a column. One alone is only a title."""
+    labels = [(line, *found) for line, cells in table.texts_around if (found := titles.section_in(cells))]
+    for field in titles.SECTIONS:
+        own = [(line, value) for line, name, value in labels if name == field]
+        lines, values = [line for line, _ in own], ["", *(value for _, value in own)]
+        if field not in table.wanted or field in table or len(set(values[1:])) < 2:
+            continue
+        if len(set(lines)) < len(lines):
+            raise DataError(f"{table.name}: its blocks are of several {field}s. Give each block a {field} column")
+        table.columns[field] = Column(len(table.headings))
+        table.headings = [*table.headings, field]
+        table.rows = [[*row, values[bisect(lines, line)]] for line, row in zip(table.lines, table.rows, strict=True)]
+        table.texts_around = [text for text in table.texts_around if text[0] not in lines]
+        table.remarks.append(f"the {field} is taken from the rows that name it, on line {some(lines)}")
 
 
 def _require_whole_numbers(table: Table) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, compress
+from itertools import compress
 from typing import Any
 from urllib.parse import unquote
 
@@ -43,6 +43,7 @@ class Table(Sheet):
         self.dates_above = [body.dates.get(row, "") for row in range(len(body.rows))]
         """For each row, the date that stands on a row of its own just before it."""
         self.texts_around = header.above + body.texts
+        self.comments = body.comments
         self.skipped = body.skipped
         self.as_read: dict[str, list[Any]] = {}
         """The first values of each field that has been used."""
@@ -90,8 +91,9 @@ class Table(Sheet):
 
     def doubt_of(self, index: int, field: str) -> str:
         found = meaning(self.headings[index], field)
-        unit = found.says.get("unit") or FIELDS[field].unit
-        what = f"{field}, in {unit}" if unit and field != "reading" else field
+        own_unit = {"unit": FIELDS[field].unit} if FIELDS[field].unit and field != "reading" else {}
+        taken = " ".join((own_unit | dict(found.says)).values())
+        what = f"{field} ({taken})" if taken else field
         return f"{some(found.unknown)} is not understood. If it is the {what}, give --column {field}={index + 1}"
 
     def require(self, *fields: str) -> None:
@@ -164,7 +166,10 @@ class Table(Sheet):
 
     def carried(self, field: str) -> list[str]:
         """Cells of which an empty one is as that above it."""
-        return list(accumulate(self.cells(field), lambda above, cell: cell or above))
+        cells = self.cells(field)
+        for row in range(1, len(cells)):
+            cells[row] = cells[row] or cells[row - 1]
+        return cells
 
     def texts(self, field: str) -> list[str]:
         """Cells as they were meant: less the apostrophe that keeps a spreadsheet from running them, or decoded."""
@@ -200,6 +205,12 @@ class Table(Sheet):
             self.remarks.append(f"{field}: {values[rows[0]]:.10g} taken as unknown, on {self.where(rows)}")
         return np.where(unknown, np.nan, values)
 
+    def take_in(self, field: str, unit: str, other: str) -> None:
+        """Give a unit to a column that has none, and tell the user how to give the other."""
+        self.columns[field].says["unit"] = unit
+        advice = f"If it is in {other}, give {self.advice(field, other)}"
+        self.remarks.append(f"{self.heading(field)!r} has no unit, and is taken in {unit}. {advice}")
+
     def shown(self, field: str, values: Array) -> Array:
         """Keep these as the field's values, for a dry run."""
         if field in self:
@@ -211,15 +222,15 @@ class Table(Sheet):
         if not outside.any():
             return values
         row, remedy = int(np.argmax(outside)), "Check the value and its unit"
-        if 2 * outside.sum() > np.isfinite(values).sum() and not any(self.says_by_row(field)):
-            least, most = np.nanmin(values), np.nanmax(values)
-            fitting = [
-                u
-                for u, size in units_of(base_of(field)).items()
-                if allowed.low <= least * size <= most * size <= allowed.high
-            ]
-            if fitting:
-                remedy = f"If it is in {fitting[0]}, give {self.advice(field, fitting[0])}; or name another unit so"
+        if (
+            2 * outside.sum() > np.isfinite(values).sum()
+            and field in limits.TYPICAL
+            and not any(self.says_by_row(field))
+        ):
+            times_typical = np.nanmedian(np.abs(values)) / limits.TYPICAL[field] or 1
+            unit, size = min(units_of(field).items(), key=lambda item: abs(np.log(times_typical * item[1])))
+            if allowed.low <= np.nanmin(values) * size and np.nanmax(values) * size <= allowed.high:
+                remedy = f"If it is in {unit}, give {self.advice(field, unit)}; or name another unit so"
         raise self.refuse(row, field, f"{values[row]:.10g} is outside {allowed.low:g} to {allowed.high:g}. {remedy}")
 
     def _without_units(self, field: str) -> tuple[list[str], list[str]]:

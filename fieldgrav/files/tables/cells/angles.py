@@ -46,7 +46,7 @@ def is_hemisphere(word: str) -> bool:
 
 def hemisphere_sign(word: str, letters: str, languages: Collection[str]) -> int:
     """O is east in German and west in French, so the languages of the table's headings come first."""
-    own = [sense for sense in senses(word) if sense.group == _GROUPS[letters]]
+    own = [sense for sense in senses(word) if sense.group == _GROUPS[letters] and sense.value in letters]
     is_the_others = any(s.group in _GROUPS.values() and s.language == ENGLISH for s in senses(word))
     for among in (languages, (ENGLISH,), () if is_the_others else {sense.language for sense in own}):
         values = {sense.value for sense in own if sense.language in among}

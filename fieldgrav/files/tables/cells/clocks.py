@@ -12,7 +12,11 @@ from fieldgrav.units import DAY, HOUR, MINUTE
 
 HALF_DAY = 12 * HOUR
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d\d?) ?(?::|(?:h|ч|时|時|点) ?|óra )(\d\d)(?: ?(?::|m|min|мин|分) ?(\d\d(?:[.,]\d+)?))?(?![\d:])"
+    r"""(?<![\d:]) (\d\d?) \s? (?: : | (?:h|ч|时|時|点)\s? | óra\s )  # The hour.
+    (\d\d | \d(?=\s?[mм分]))                                     # The minute.
+    (?: \s? (?: :|m|min|мин|м|分 ) \s? (\d\d(?:[.,]\d+)?) )? (?![\d:])  # The second.
+    """,
+    re.VERBOSE,
 )
 _LOOSE_CLOCK = re.compile(r"(?<![^\sT])(\d\d?)(?:[-.,](\d\d)(?:[-.](\d\d))?)?(?![-.,/\d])(?=\D*$)")
 """As 8.30 or 8 pm. It ends the cell, but for words."""

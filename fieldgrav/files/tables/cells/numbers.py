@@ -7,7 +7,30 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 
-_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none", "*", "—", "–", "?", "n.a.", "n.d."}
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "---",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "*",
+    "—",
+    "–",
+    "?",
+    "n.a.",
+    "n.d.",
+    "n/d",
+    "k.a.",
+    "s/d",
+    "н/д",
+    "/",
+    "无",
+}
 _DUMMY = re.compile(r"-9{3,}(\.(9+|25))?|9{4,}(\.9+)?|-3276[78]|32767")
 """What other programs write for an unknown value."""
 _SMALLEST_DUMMY, _HUGE = 999, 1e20

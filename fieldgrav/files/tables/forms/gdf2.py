@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.forms.rows import MAX_COLUMNS, Rows
 from fieldgrav.files.tables.forms.text import decode, is_unicode, read_bytes
+from fieldgrav.files.tables.words.headings import names_any
 
 _START = re.compile(r"\s*DEFN[ \d]*ST\s*=", re.IGNORECASE)
 _DEFINITION = re.compile(r"\s*DEFN[^;]*?RT\s*=\s*(\w*)\s*;(.*)", re.IGNORECASE)
@@ -82,6 +83,8 @@ def _fields(name: str, definitions: str) -> tuple[list[_Field], tuple[str, ...]]
                 raise DataError(f"{name}: line {number} of the .dfn file defines no field. Write it as NAME:F10.2")
             attributes = {key.upper(): value.strip() for key, value in re.findall(r"(\w+)\s*=([^,:]*)", field[5] or "")}
             unit = attributes.get("UNIT") or attributes.get("UNITS")
+            if "ellipsoid" in attributes.get("NAME", "").lower() and names_any(field[1], ["height"]):
+                unit = f"{unit or ''} ellipsoidal".strip()
             count = int(field[2] or 1)
             names = [f"{field[1]}[{place}]" for place in range(count)] if count > 1 else [field[1]]
             fields += [

@@ -80,10 +80,8 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> str:
 
 
 def _not_quite_utf8(name: str, data: bytes) -> str:
-    if found := _code_page_of_headings(data[:_HEAD]):
-        code_page, language = found
-        text = data.decode(code_page, "replace")
-        how = f"{code_page}, since its headings are {language}"
+    if code_page := _code_page_of_headings(data[:_HEAD]):
+        text, how = data.decode(code_page, "replace"), f"{code_page}, which fits its headings"
     else:
         mostly = data.decode(errors="replace")
         if len(re.findall(r"[^\x00-\x7f\ufffd]", mostly)) > 2 * mostly.count("\ufffd"):
@@ -95,20 +93,20 @@ def _not_quite_utf8(name: str, data: bytes) -> str:
     if words:
         warn(
             f"{name} is not UTF-8 and was read as {how} ({some(words, 3)}). "
-            "If that is misspelled, give --encoding, such as cp1250"
+            "If that is misspelled, give its own with --encoding, such as cp1250 or cp1251"
         )
     return text
 
 
-def _code_page_of_headings(head: bytes) -> tuple[str, str] | None:
-    """The code page in which the text has most words of a language that uses it, and that language."""
+def _code_page_of_headings(head: bytes) -> str | None:
+    """The code page in which the text has most words of a language that uses it."""
     best, most = None, _ENOUGH_LETTERS - 1
     for language in vocabulary.languages():
         for code_page in language["code_pages"]:
             words = set(re.findall(r"[^\W\d_]+", head.decode(code_page, "replace")))
             letters = sum(_letters_of_names(word, language["language"]) for word in words)
             if letters > most:
-                best, most = (code_page, language["language"]), letters
+                best, most = code_page, letters
     return best
 
 

@@ -93,11 +93,12 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> Workbook:
         parser = Parser(sheet._get_source(), sheet._shared_strings, data_only=True, epoch=book.epoch, **formats)
         cells: _Cells = {}
         for number, row in parser.parse():
-            for cell in row:
-                if cell["value"] is not None and (
-                    text := _text(cell["value"], ReadOnlyCell(sheet, **cell).number_format)
-                ):
-                    cells.setdefault(number, {})[cell["column"] - 1] = text
+            filled = [ReadOnlyCell(sheet, **cell) for cell in row if cell["value"] is not None]
+            texts = {cell.column - 1: text for cell in filled if (text := _text(cell.value, cell.number_format))}
+            if texts and all(cell.font.strike for cell in filled):
+                texts[0] = f"# {texts.get(0, '')}"  # A row that is struck through is as one commented out.
+            if texts:
+                cells[number] = texts
         merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
         return _rows(cells, ((span.min_row, span.max_row, span.min_col - 1) for span in merged))
 

@@ -14,8 +14,10 @@ from fieldgrav.files.tables.kinds.logs import are_blank, fill_down, optional, re
 from fieldgrav.files.tables.shape.columns import Column
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.headings import meaning
+from fieldgrav.files.tables.words.vocabulary import squeezed
 from fieldgrav_drivers.records import BeamReading
 
+_SYMBOLS = {"n": "1", "n1": "1", "ni": "1", "beama": "1", "n'": "2", "n2": "2", "nii": "2", "beamb": "2"}
 _BEAMS = {"": 1, "1": 1, "i": 1, "2": 2, "ii": 2}
 
 
@@ -54,11 +56,13 @@ def beam_readings(table: Table) -> Iterator[BeamReading]:
 
 
 def _take_columns_of_beams(table: Table) -> None:
-    """The readings may be headed just `beam 1` and `beam 2`."""
-    for index in table.free() if "reading" not in table else ():
-        found = meaning(f"reading {table.headings[index]}", "reading")
-        if found.is_trusted and (field := {"1": "reading", "2": "reading 2"}.get(found.says.get("number", ""))):
-            table.columns[field] = Column(index)
+    """The readings may be headed just `beam 1` and `beam 2`, or n and n′ as the textbooks have them."""
+    for index, heading in enumerate(table.headings) if "reading" not in table else ():
+        found = meaning(f"reading {heading}", "reading")
+        number = found.says.get("number", "") if found.is_trusted else _SYMBOLS.get(squeezed(heading), "")
+        if number in ("1", "2"):
+            table.columns = {field: own for field, own in table.columns.items() if own.index != index}
+            table.columns["reading" if number == "1" else "reading 2"] = Column(index)
 
 
 def _fill_merged_cells(table: Table, clock: str) -> None:

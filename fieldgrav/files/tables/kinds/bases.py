@@ -1,5 +1,6 @@
 """Tables of known gravity values."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -49,6 +50,8 @@ def read_bases(table: Table) -> ListedStations:
 
 def _note_other_heights(table: Table) -> None:
     """A plain height could be the station's, or that at which the value holds."""
+    if "effective_height" not in table and re.search(r"\d ?c?m\b(?!/)", table.heading("gravity")):
+        table.remarks.append("the values are taken to be at the mark. If they are not, add h_eff and gradient columns")
     for index in () if "effective_height" in table else table.free():
         if any(meaning(table.headings[index], field).is_trusted for field in ("height", "instrument_height")):
             table.remarks.append(

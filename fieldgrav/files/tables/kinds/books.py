@@ -12,6 +12,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.kinds import moments
 from fieldgrav.files.tables.kinds.logs import are_blank, carried, fill_down, optional, reading_fields
+from fieldgrav.files.tables.kinds.stations import note_names_made_dates, read_sds
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.fields import UNITS
 from fieldgrav.files.tables.words.headings import meaning, mentioned, ranks_of
@@ -25,6 +26,7 @@ _MOST_REMEMBERED = 10_000
 """Readings kept in mind to tell equal ones apart. Equal readings share a time, so older ones can be forgotten."""
 _SAME_STATION = 0.3
 """mGal or dial units. A row with no station that reads this near to the row above is a repeat of it."""
+_LEAST_WITH_SHORT_REPEATS = 10
 _DIAL_RANK = 1
 """That of `dial` and `counter` among the names of a reading."""
 
@@ -37,6 +39,7 @@ def book_readings(table: Table) -> Iterator[Reading]:
     utc, clock = moments.read_times(table)
     _require_clear_height(table)
     _note_tide(table)
+    note_names_made_dates(table)
     unit = _unit_of_readings(table)
     extras = _extras(table)
     seen: Counter[tuple[Any, ...]] = Counter()
@@ -72,6 +75,7 @@ def _values(table: Table) -> Array:
     """Each row's readings. Rows that have none are dropped, and cells that were merged down are filled in."""
     fields, clock = reading_fields(table), moments.clock_field(table)
     values = np.array([table.numbers(field, limits.READING) for field in fields]).T
+    values = _with_repeats_in_full(table, values)
     unwritten, untimed = are_blank(table, fields), are_blank(table, [clock])
     first = np.fmax.reduce(values, axis=1)
     is_repeat = np.abs(np.diff(first, prepend=np.nan)) < _SAME_STATION
@@ -90,6 +94,17 @@ def _values(table: Table) -> Array:
     for field, column in zip(fields, values[~dummy].T, strict=True):
         table.shown(field, column)
     return values[~dummy]
+
+
+def _with_repeats_in_full(table: Table, values: Array) -> Array:
+    """Observers write 3000.11, .12, .13. Such a repeat is the value with those decimals that is nearest the first."""
+    first = values[:, :1]
+    is_short = (values >= 0) & (values < 1) & (first > _LEAST_WITH_SHORT_REPEATS)
+    if is_short.any():
+        table.remarks.append(
+            f"repeats of decimals alone are completed on {table.where(np.flatnonzero(is_short.any(axis=1)))}"
+        )
+    return np.where(is_short, np.round(values + np.round(first - values), 9), values)
 
 
 def _rivals(table: Table) -> list[int]:
@@ -132,9 +147,14 @@ def _require_clear_height(table: Table) -> None:
 
 
 def _note_tide(table: Table) -> None:
-    if "tide" in table and table.options.tide_included is None and table.sample(table.columns["tide"].index):
+    """A column of tides, or the word in the readings' heading, does not say whether they hold the tide."""
+    fields = [
+        field for field in ("tide", "reading") if field in table and "tide" in mentioned(table.heading(field), "names")
+    ]
+    if fields and table.options.tide_included is None and table.sample(table.columns[fields[0]].index):
         table.remarks.append(
-            f"the readings are taken to hold no tide. If {table.heading('tide')!r} is in them, give --tide-included"
+            f"the readings are taken as not corrected for the tide, despite {table.heading(fields[0])!r}. "
+            "If they are, give --tide-included"
         )
 
 
@@ -158,7 +178,7 @@ def _names_a_dial(heading: str) -> bool:
 def _extras(table: Table) -> dict[str, list[Any]]:
     """What else the book gives with a reading, by its name in `Reading`."""
     columns = {
-        "sd": table.numbers("reading_sd", limits.READING_SD, table.says("reading")),
+        "sd": read_sds(table, "reading_sd", "reading", limits.READING_SD),
         "instrument_height": table.numbers("instrument_height", limits.INSTRUMENT_HEIGHT),
         "temperature": carried(table.numbers("temperature", limits.TEMPERATURE)),
         "pressure": table.numbers("pressure", limits.PRESSURE),

@@ -116,7 +116,8 @@ def _angles(table: Table, field: str, written: list[_Angle], packing: str) -> Ar
         except ValueError as error:
             remedy = f", or give {table.advice(field, 'degrees')} if it is decimal" if unit in _PACKINGS else ""
             raise table.refuse(row, field, f"{error}{remedy}") from None
-    return values * SIZES.get(unit, 1.0)
+    is_reversed = table.says(field, "hemisphere").startswith("+")  # As in "positive west".
+    return values * SIZES.get(unit, 1.0) * (-1 if is_reversed else 1)
 
 
 def _hemispheres(table: Table, field: str, written: list[_Angle]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldgrav.arrays import changes
+from fieldgrav.arrays import Array, changes
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.kinds import moments
@@ -13,7 +13,12 @@ from fieldgrav.files.tables.kinds.places import read_place
 from fieldgrav.files.tables.kinds.stations import read_gravity
 from fieldgrav.files.tables.station_facts import Positions
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import SIZES, UNITS
+from fieldgrav.files.tables.words.headings import mentioned
+from fieldgrav.geodesy import distance
 from fieldgrav_drivers.records import Sample
+
+_FEWEST_STEPS, _SPEEDS_AGREE = 5, 0.1
 
 
 def line_samples(table: Table) -> Iterator[Sample]:
@@ -21,9 +26,14 @@ def line_samples(table: Table) -> Iterator[Sample]:
         ways = ", ".join(table.advice("speed", unit) for unit in ("kn", "m/s", "km/h"))
         raise table.refuse(0, "speed", f"the speed has no unit. Give one of {ways}")
     included = table.options.eotvos_included
-    if included is None and "eotvos" in table and "reading" in table:
+    if "reading" not in table and table.near_miss("reading") is not None:
+        table.require("reading")
+    is_open = "reading" in table and ("eotvos" in table or "eotvos" in mentioned(table.heading("reading"), "names"))
+    if included is None and is_open:
         raise table.refuse(
-            0, "eotvos", "does gravity already hold this? Give --eotvos-included or --no-eotvos-included"
+            0,
+            "eotvos",
+            "does gravity already hold the Eötvös correction? Give --eotvos-included or --no-eotvos-included",
         )
     table.skip(are_blank(table, [moments.clock_field(table), "reading", "longitude", "northing"]), "with no values")
     place = read_place(table)
@@ -40,6 +50,7 @@ def line_samples(table: Table) -> Iterator[Sample]:
         "course": table.numbers("course", limits.COURSE),
         "file_eotvos": table.numbers("eotvos"),
     }
+    _note_unit_of_speed(table, place, utc, columns["speed"])
     if "ellipsoid" in place.height_datum:
         table.remarks.append("its heights are ellipsoidal, and are used as they stand")
     meter = table.options.meter or "meter"
@@ -47,6 +58,21 @@ def line_samples(table: Table) -> Iterator[Sample]:
     for line, row in zip(table.texts("line"), rows, strict=True):
         measured = dict(zip(columns, row, strict=True))
         yield Sample("table", meter, line=line or None, eotvos_included=bool(included), **measured)
+
+
+def _note_unit_of_speed(table: Table, place: Positions, time: Array, speed: Array) -> None:
+    """If the speed is not that of the positions, and would be in another unit."""
+    way = distance(place.latitude[1:], place.longitude[1:], place.latitude[:-1], place.longitude[:-1])
+    expected = speed[1:] * np.diff(time)
+    known = np.isfinite(way + expected) & (expected > 0)
+    if known.sum() < _FEWEST_STEPS or not table.says("speed"):
+        return
+    true_size = SIZES[table.says("speed")] * way[known].sum() / expected[known].sum()
+    for unit, size in UNITS["speed"].items():
+        if unit != table.says("speed") and abs(true_size / size - 1) < _SPEEDS_AGREE:
+            table.remarks.append(
+                f"the speed fits the positions only in {unit}. If it is so, give {table.advice('speed', unit)}"
+            )
 
 
 def _require_no_stations(table: Table, place: Positions) -> None:

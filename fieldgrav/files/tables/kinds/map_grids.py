@@ -4,11 +4,13 @@ import re
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some
-from fieldgrav.files.tables.kinds.plane import AXES, plane_coordinates, unit_of_plane
+from fieldgrav.files.tables.kinds.plane import AXES, code_in_headings, plane_coordinates, unit_of_plane
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.files.tables.words.headings import meaning
 from fieldgrav.projection import coordinate_system, to_degrees
 
@@ -18,8 +20,10 @@ _JUST_BEYOND = 0.05
 """The share of that which is allowed where the order of the axes is in doubt."""
 _UTM_NORTH, _UTM_SOUTH, _UTM_ZONES = 32600, 32700, 60
 _ZONE = re.compile(r"(?P<number>\d\d?)\s*(?P<letter>NORTH|SOUTH|[C-X]?)")
+_ZONE_PREFIX = 1_000_000
+"""Metres. An easting may have the zone's number before its six digits."""
 _WGS84 = "4326"
-_NAME_IT = "Name their system with --crs, as in --crs EPSG:32634"
+_NAME_IT = "Name their system with --crs, such as EPSG:32634 for zone 34 N of UTM"
 
 
 def unprojected(table: Table) -> tuple[Array, Array]:
@@ -36,12 +40,34 @@ def unprojected(table: Table) -> tuple[Array, Array]:
     return latitude, longitude
 
 
+def unit_of_heights(table: Table, field: str) -> str:
+    """That of the vertical part of --crs, if it has one. Coordinates in feet only raise a doubt."""
+    axes = (
+        CRS.from_user_input(table.options.crs).axis_info
+        if re.fullmatch(r"(?i)epsg:\d+\+\d+", str(table.options.crs))
+        else []
+    )
+    if len(axes) == len("xyz"):
+        unit = min(("m", "ft", "US ft"), key=lambda own: abs(SIZES[own] - axes[-1].unit_conversion_factor))
+        table.columns[field].says["unit"] = unit
+        return unit
+    crs = coordinate_system(table.options.crs) if table.options.crs else None
+    if unit_of_plane(table).endswith("ft") or (
+        crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1
+    ):
+        table.remarks.append(
+            f"the coordinates are in feet, but {table.heading(field)!r} has no unit and is taken in metres. "
+            "If it is in feet, give --height-unit ft"
+        )
+    return ""
+
+
 def _systems(table: Table) -> list[str]:
     """Each row's. A UTM zone that the table states comes before that of --crs, which then gives only the datum."""
     given = table.options.crs
     if given:
         table.options_used.add("crs")
-    epsg = table.says("easting", "epsg") or table.says("northing", "epsg")
+    epsg = code_in_headings(table)
     named = [epsg or cell.partition(" + ")[0] for cell in table.carried("map_system")]
     usual_zone = table.says("easting", "utm") or table.says("northing", "utm")
     zones = [cell or usual_zone for cell in table.carried("map_zone")]
@@ -89,8 +115,13 @@ def _in_zone_of(table: Table, given: str, zone: str) -> str:
 def _utm(table: Table, zone: str) -> str:
     """On WGS84. The letter is the hemisphere, or the band of latitude, of which N is the first in the north."""
     found, datum = _ZONE.fullmatch(zone.upper()), table.says("easting", "map_datum")
-    if not found or not 1 <= int(found["number"]) <= _UTM_ZONES or datum not in ("", _WGS84):
+    if not found or not 1 <= int(found["number"]) <= _UTM_ZONES:
         raise DataError(f"{table.name} has projected coordinates, in zone {zone[:20]}. {_NAME_IT}")
+    if datum not in ("", _WGS84):  # An old datum serves one side of the equator.
+        names = (f"{_name_of(datum)} / UTM zone {int(found['number'])}{side}" for side in "NS")
+        if name := next((name for name in names if _name_of(name) == name), ""):
+            return name
+        raise DataError(f"{table.name} has projected coordinates on {_name_of(datum)}, in zone {zone}. {_NAME_IT}")
     north, south = _UTM_NORTH + int(found["number"]), _UTM_SOUTH + int(found["number"])
     if found["letter"] in ("", "S"):  # S is the south, and also a band in the north.
         raise DataError(
@@ -102,7 +133,7 @@ def _utm(table: Table, zone: str) -> str:
     return str(south if found["letter"] < "N" or found["letter"] == "SOUTH" else north)
 
 
-def _name_of(code: int) -> str:
+def _name_of(code: int | str) -> str:
     try:
         return coordinate_system(code).name
     except DataError:
@@ -111,6 +142,9 @@ def _name_of(code: int) -> str:
 
 def _in_its_area(table: Table, rows: Array, crs: Any, east: Array, north: Array) -> tuple[Array, Array]:
     """In many national grids X points north, but a GIS writes it east. The system's area tells which is meant."""
+    if crs.utm_zone and (east // _ZONE_PREFIX == int(crs.utm_zone[:-1]))[np.isfinite(east)].all():
+        table.remarks.append(f"the eastings start with the number of their zone, {crs.utm_zone}")
+        east = east % _ZONE_PREFIX
     straight, swapped = to_degrees(crs, east, north), to_degrees(crs, north, east)
     known = np.isfinite(east + north)
     one, other = (table.columns[field].index + 1 for field in AXES)
@@ -119,6 +153,8 @@ def _in_its_area(table: Table, rows: Array, crs: Any, east: Array, north: Array)
         fits = [not _outside(crs, *place, _JUST_BEYOND)[known].any() for place in (straight, swapped)]
         if fits == [False, True]:
             table.remarks.append(f"X is read as north and Y as east, as {crs.name} has them")
+            table.columns["easting"], table.columns["northing"] = table.columns["northing"], table.columns["easting"]
+            table.as_read["easting"], table.as_read["northing"] = table.as_read["northing"], table.as_read["easting"]
             return swapped
         if fits[0] == fits[1] and not _outside(crs, *swapped)[known].any():
             first = int(np.argmax(known))
@@ -165,7 +201,5 @@ def on_wgs84(table: Table, latitude: Array, longitude: Array) -> tuple[Array, Ar
         rows = (datums == code) & np.isfinite(latitude + longitude)
         latitude[rows], longitude[rows] = to_degrees(coordinate_system(code), longitude[rows], latitude[rows])
     if others:
-        table.remarks.append(
-            f"positions are moved from {some(map(_name_of, map(int, others)))} to WGS84, to some metres"
-        )
+        table.remarks.append(f"positions are moved from {some(map(_name_of, others))} to WGS84, to some metres")
     return latitude, longitude

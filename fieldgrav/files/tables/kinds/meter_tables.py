@@ -104,10 +104,11 @@ def _is_numbers(cells: list[str]) -> bool:
 def _headings(rows: Rows) -> list[str]:
     """Of one block, from what its columns hold: the counter, perhaps the end of its interval, mGal, and the factor."""
     width = max(len(cells) for _, cells in rows[:3])
-    counter, *others = np.array([list(map(_size, cells)) for _, cells in rows if len(cells) == width]).T
+    padded = [[*map(_size, cells), *[np.nan] * width][:width] for _, cells in rows]
+    counter, *others = np.array(padded).T
     headings = ["counter"]
     for column in others:
-        if column.max() < _LARGEST_FACTOR:
+        if np.nanmax(column) < _LARGEST_FACTOR:
             return [*headings, "factor"]
         if "value" in headings:
             break

@@ -1,5 +1,6 @@
 """When each row was read: its date and its time of day, from whichever columns and rows hold them, in UTC."""
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -15,11 +16,12 @@ from fieldgrav.files.tables.shape.titles import dates_in
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.times import GPS, iso, to_utc
 from fieldgrav.files.tables.words import vocabulary
+from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.units import DAY, HOUR, MINUTE
 from fieldgrav_drivers.gps_time import gps_of_week
 
 FIELDS = (
-    "time", "date", "year", "month", "day_of_year", "day", "hour", "minute", "second", "gps_week", "gps_seconds",
+    "gps_week", "gps_seconds", "time", "date", "year", "month", "day_of_year", "day", "hour", "minute", "second",
     "time_zone",
 )  # fmt: skip
 _DAYS_TO_1904 = 1462
@@ -47,6 +49,7 @@ def read_times(table: Table) -> tuple[Array, Array]:
     if not field:
         table.require("time")
     stamps = _stamps(table, field)
+    _require_date_of_that_clock(table, field, stamps)
     days = _days(table, field, stamps)
     clock = sequence.clock_times(table, field, days, stamps)
     utc = _in_utc(table, field, clock, stamps)
@@ -83,6 +86,20 @@ def _stamps(table: Table, field: str) -> list[Stamp]:
             raise table.refuse(row, field, str(error)) from None
         stamps.append(stamp)
     return stamps
+
+
+def _require_date_of_that_clock(table: Table, field: str, stamps: list[Stamp]) -> None:
+    """With a local time and UTC side by side, the one date may be either's. That matters where midnight parts them."""
+    if "date" not in table or field != "time" or table.says("date", "zone") or "time" in table.options.columns:
+        return
+    for index in table.free() if table.says("time", "zone") else ():
+        if not names_any(table.headings[index], ["time"]):
+            continue
+        for row, cell in enumerate(table.cells_at(index)):
+            hour = re.match(r"(\d\d?):", cell)
+            if hour and abs(int(hour[1]) * HOUR - (stamps[row].seconds or 0)) > clocks.HALF_DAY:
+                ways = (f"--column time={n + 1} for {table.title(n)}" for n in (index, table.columns["time"].index))
+                raise table.refuse(row, "date", f"this may be the date of either time. Give {' or '.join(ways)}")
 
 
 def _joined_clock(table: Table) -> list[str]:

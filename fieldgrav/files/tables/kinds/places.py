@@ -23,6 +23,9 @@ _FIXED = 4
 """NMEA's code for an RTK solution with its ambiguities fixed."""
 _BEST_OF_ITS_KIND = 1 / 4
 """A rover states the scatter of its fixes. One that is not fixed is never better than this share of its usual error."""
+_ODD_DUMMY = re.compile(r"0([.,]0*)?|-99([.,][09]*)?|999([.,]9+)?")
+_FAR_IN_HEIGHT, _FAR_IN_RANGES = 100.0, 3
+"""Metres, and ranges of the other heights."""
 _SAME_HEIGHT = 0.002
 """Metres."""
 
@@ -57,7 +60,7 @@ def _position(table: Table) -> tuple[Array, Array]:
 
 def _heights(table: Table) -> tuple[Array, Array]:
     usual = _unit_of_heights(table)
-    height, ellipsoidal = (table.numbers(field, limits.HEIGHT, usual) for field in _HEIGHTS)
+    height, ellipsoidal = (_without_odd_dummies(table, f, table.numbers(f, limits.HEIGHT, usual)) for f in _HEIGHTS)
     datum = np.array(table.says_by_row("height", "height_datum"), object)
     for cell in set(table.cells("height_datum")) - {""}:
         if not (said := (qualifiers(cell, "height") or {}).get("height_datum")):
@@ -93,17 +96,27 @@ def _unit_of_heights(table: Table) -> str:
         for field in bare:
             table.columns[field].says["unit"] = unit
         return unit
-    line = line_with_feet(table.texts_around)
-    in_feet = table.says("easting").endswith("ft") or any(map(_unit_of_system, systems))
-    if (line or in_feet) and not any(
-        re.search(r"[^\W\d]|'", cell) for cell in table.sample(table.columns[bare[0]].index)
-    ):
-        cause = f"line {line} speaks of feet" if line else "the coordinates are in feet"
-        raise DataError(
-            f"{table.name}: {cause}, and {table.heading(bare[0])!r} has no unit. "
-            "Give --height-unit ft or --height-unit m"
-        )
+    is_bare = not any(re.search(r"[^\W\d]|'", cell) for cell in table.sample(table.columns[bare[0]].index))
+    line = line_with_feet(table.texts_around + table.comments)
+    if is_bare and (line or any(map(_unit_of_system, systems))):
+        cause = f"line {line} speaks of feet" if line else "its coordinate system is in feet"
+        remedy = "Give --height-unit ft or --height-unit m"
+        raise DataError(f"{table.name}: {cause}, and {table.heading(bare[0])!r} has no unit. {remedy}")
+    if is_bare and is_projected(table):
+        from fieldgrav.files.tables.kinds.map_grids import unit_of_heights
+
+        return unit_of_heights(table, bare[0])
     return ""
+
+
+def _without_odd_dummies(table: Table, field: str, heights: Array) -> Array:
+    """0 or −99.9 can be a height, but not far from all the others."""
+    suspects = np.array([_ODD_DUMMY.fullmatch(cell) is not None for cell in table.cells(field)])
+    others = heights[~suspects & np.isfinite(heights)]
+    if len(others) < 2 or not suspects.any():
+        return heights
+    is_far = np.abs(heights - np.median(others)) > _FAR_IN_HEIGHT + _FAR_IN_RANGES * np.ptp(others)
+    return table.without_dummies(field, heights, suspects & is_far)
 
 
 def _unit_of_system(name: str) -> str:

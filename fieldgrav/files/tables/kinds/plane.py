@@ -5,6 +5,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.files.tables.cells import numbers
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.headings import mentioned
 
 AXES = ("easting", "northing")
 
@@ -20,9 +21,15 @@ def is_projected(table: Table) -> bool:
 
 def is_planar(table: Table) -> bool:
     """Whether it has only eastings and northings, in no system that is named."""
-    in_heading = any(table.says(field, aspect) for field in AXES for aspect in ("utm", "epsg"))
+    in_heading = code_in_headings(table) or any(table.says(field, "utm") for field in AXES)
     is_named = table.options.crs or in_heading or "map_zone" in table or "map_system" in table
     return is_projected(table) and not is_named
+
+
+def code_in_headings(table: Table) -> str:
+    """The EPSG code of the system that they name, as `EOV Y` and `X (EPSG:2154)` do."""
+    said = (table.says(f, "epsg") or min(mentioned(table.heading(f), "epsg"), default="") for f in AXES if f in table)
+    return next(filter(None, said), "")
 
 
 def plane_coordinates(table: Table) -> tuple[Array, Array]:

@@ -56,6 +56,9 @@ def note_oddities(table: Table, clock: Array, utc: Array) -> None:
     future = np.flatnonzero(utc > time.time() + DAY)
     if len(future):
         table.remarks.append(f"{iso(clock[future[0]])[:10]} is in the future, on {table.where(future)}. Check the year")
+    later = np.diff(clock) - DAY
+    if len(later) > _FEW_ROWS and ((later > 0) & (later < _LONGEST_WALK)).all():
+        table.remarks.append("each row is a day after the one above. If the date was dragged down, correct it")
     misdated = _note_misdated(table, clock)
     step_back = -np.diff(utc, prepend=utc[0])
     # Each meter may have its own part of the book, and a whole table may be in reverse.

@@ -36,6 +36,8 @@ STEEPEST_GRADIENT = limits.Between(-1, 1)
 _KIND_NAMES = {"sea": "water", "lake": "water", "marine": "water", "glacier": "ice", "mine": "underground"}
 _SAME_PLACE, _SAME_HEIGHT = 50.0, 2.0
 """Metres within which two rows of one name are one station measured twice."""
+_LARGEST_USUAL_SD = 1.0
+"""mGal."""
 _DENSEST_IN_G_CM3 = 8
 """A larger density is in kg/m³."""
 _TOLD_BY_SIZE = ("µm/s²", "µGal", "nm/s²")
@@ -55,6 +57,7 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
     """One row for each row of the table. Rows are numbered if they have no names; `planar` ones need no degrees."""
     names = table.texts("station") if "station" in table else [str(row + 1) for row in range(len(table.rows))]
     table.filled("station", names)
+    note_names_made_dates(table)
     gravity = read_gravity(table)
     kinds = _kinds(table)
     density = table.numbers("density", limits.DENSITY)
@@ -64,22 +67,29 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
         line=np.array(table.texts("line"), object),
         **Positions.columns_of(places.read_place(table, planar)),
         height_sd_m=places.height_sds(table),
-        geoid_m=table.numbers("geoid", limits.GEOID, table.says("ellipsoidal_height")),
+        geoid_m=_in_heights_unit(table, "geoid", limits.GEOID),
         gravity_mgal=gravity,
-        gravity_sd_mgal=table.numbers("gravity_sd", limits.GRAVITY_SD, table.says("gravity"))
-        * (1 if table.says("gravity_sd") else float(table.says("gravity", "power") or 1)),
+        gravity_sd_mgal=read_sds(table, "gravity_sd", "gravity", limits.GRAVITY_SD),
         gradient_mgal_m=np.abs(table.numbers("gradient", STEEPEST_GRADIENT)),
         gradient2_mgal_m2=unknown,
         given_terrain_mgal=in_gravity_units(table, "terrain", limits.TERRAIN),
         terrain_density_kg_m3=np.where(density <= _DENSEST_IN_G_CM3, np.round(density * GRAM_PER_CM3, 6), density),
         kind=np.array(kinds, object),
-        depth_m=table.numbers("depth", limits.DEPTH) if any(kinds) else unknown,
+        depth_m=_in_heights_unit(table, "depth", limits.DEPTH) if any(kinds) else unknown,
         inner_zones=np.array(table.cells("inner_zones"), object),
         given_terrain_wzx_e=table.numbers("terrain_wzx", limits.GRADIENT),
         given_terrain_wzy_e=table.numbers("terrain_wzy", limits.GRADIENT),
         given_terrain_wdelta_e=table.numbers("terrain_wdelta", limits.GRADIENT),
         given_terrain_w2xy_e=table.numbers("terrain_w2xy", limits.GRADIENT),
     )
+
+
+def note_names_made_dates(table: Table) -> None:
+    rows = [row for row, name in enumerate(table.cells("station")) if name.endswith("T00:00:00")]
+    if rows:
+        table.remarks.append(
+            f"the spreadsheet has made a date of the name on {table.where(rows)}. Type it again as text"
+        )
 
 
 def _kinds(table: Table) -> list[str]:
@@ -112,14 +122,30 @@ def read_gravity(table: Table, field: str = "gravity") -> Array:
 
 
 def in_gravity_units(table: Table, field: str, allowed: limits.Between = limits.ANY) -> Array:
-    """A correction or an anomaly, in mGal. Those who give gravity in µm/s² give these so too."""
-    if field in table and not table.says(field) and table.says("gravity") == "µm/s²":
-        table.remarks.append(
-            f"{table.heading(field)!r} is taken in µm/s², as gravity is. "
-            f"If it is not, give {table.advice(field, 'mGal')}"
-        )
-        table.columns[field].says["unit"] = "µm/s²"
+    """A correction or an anomaly, in mGal. With no unit of its own it may have gravity's; in µGal it is then whole."""
+    unit = table.says("gravity")
+    if field in table and not table.says(field) and unit in ("µm/s²", "µGal"):
+        is_whole = all(re.fullmatch(r"-?\d+", cell) for cell in table.sample(table.columns[field].index))
+        taken, other = (unit, "mGal") if unit == "µm/s²" or is_whole else ("mGal", unit)
+        table.take_in(field, taken, other)
     return table.numbers(field, allowed)
+
+
+def _in_heights_unit(table: Table, field: str, allowed: limits.Between) -> Array:
+    unit = table.says("height") or table.says("ellipsoidal_height")
+    if field in table and not table.says(field) and unit.endswith("ft"):
+        table.take_in(field, unit, "m")
+    return table.numbers(field, allowed)
+
+
+def read_sds(table: Table, field: str, of: str, allowed: limits.Between) -> Array:
+    """In mGal. An SD with no unit has that of its values, but is often in µGal beside values in mGal."""
+    if table.says(field):
+        return table.numbers(field, allowed)
+    sds = table.numbers(field, allowed, table.says(of)) * float(table.says(of, "power") or 1)
+    if np.isfinite(sds).any() and np.nanmedian(sds) >= _LARGEST_USUAL_SD:
+        table.take_in(field, table.says(of) or "mGal", "µGal")
+    return sds
 
 
 def full_names(rows: ListedStations) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fieldgrav.files.tables.cells.numbers import is_missing, is_number
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.shape.header import Header
+from fieldgrav.files.tables.shape.titles import date_in, section_in
 from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.files.tables.words.vocabulary import is_word_for, squeezed
 
@@ -27,7 +28,12 @@ def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tu
     while foot and _is_of_the_foot(header.below[foot - 1][1]):
         foot -= 1
     rows: Rows = []
-    for start in starts:
+    title_line, title = header.above[-1] if header.above else (0, [])
+    labels = [" ".join(filter(None, title[start : start + width])) for start in starts]
+    has_labels = all(labels)  # Such as each block's date.
+    for start, label in zip(starts, labels, strict=True):
+        if has_labels:
+            rows.append((title_line, [label if date_in([label]) or section_in([label]) else f"{label}:"]))
         for line, cells in header.below[:foot]:
             cells = cells + [""] * (total - len(cells))
             own = cells[start : start + width]
@@ -40,7 +46,8 @@ def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tu
         rows.sort(key=lambda row: row[0])  # The blocks are one station's, so each line is read to its end.
     headings = ["" if column in later else heading for column, heading in enumerate(header.headings)]
     headings[first : first + width] = [heading.rstrip("1 ._") for heading in headings[first : first + width]]
-    return replace(header, headings=headings, below=rows + header.below[foot:]), len(starts)
+    above = header.above[:-1] if has_labels else header.above
+    return replace(header, headings=headings, above=above, below=rows + header.below[foot:]), len(starts)
 
 
 def _is_of_the_foot(cells: list[str]) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells.numbers import is_number
-from fieldgrav.files.tables.forms.layout import CELLS, SPACES, Layout
+from fieldgrav.files.tables.forms.layout import SPACES, Layout
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.shape.header import Header
-from fieldgrav.files.tables.shape.titles import date_in
+from fieldgrav.files.tables.shape.titles import date_in, section_in
 from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.files.tables.words.vocabulary import is_word_for, values_of
 
@@ -25,7 +25,8 @@ class Body:
     dates: dict[int, str] = field(default_factory=dict)
     """A date that stands on a row of its own, under the index of the row that follows it."""
     texts: Rows = field(default_factory=list)
-    """Comments, footnotes and the like."""
+    """Footnotes, the labels of sections, and the like."""
+    comments: Rows = field(default_factory=list)
     skipped: dict[str, list[int]] = field(default_factory=dict)
     """The lines that are no data, under what they are."""
 
@@ -42,6 +43,7 @@ def sort_rows(layout: Layout, header: Header) -> Body:
         elif what == "text":
             body.texts.append((line, cells))
         elif what == "comment":
+            body.comments.append((line, cells))
             body.skipped.setdefault("commented out with #", []).append(line)
         elif what == "summary":
             body.skipped.setdefault("totals or means", []).append(line)
@@ -54,7 +56,7 @@ def sort_rows(layout: Layout, header: Header) -> Body:
 class _Sorter:
     def __init__(self, layout: Layout, header: Header) -> None:
         self._layout, self._header, self._width = layout, header, len(header.headings)
-        self._time = self._column_of("time", "hour", "date")
+        self._time = self._column_of("time", "hour", "date", "gps_seconds")
         self._note = self._column_of("note")
         self.is_timed = self._time is not None
 
@@ -89,6 +91,8 @@ class _Sorter:
             return "summary"
         if self.is_timed and not is_full and date_in(cells):
             return "date"
+        if not is_full and section_in(cells):
+            return "text"
         return "text" if self._is_text(cells, filled, at_foot) else ""
 
     def _is_summary(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
@@ -121,7 +125,7 @@ class _Sorter:
         if any(cells[width:]) or (separator == SPACES and len(cells) < width):
             remedy = "Fill the gap with NA"
             if len(cells) > width:
-                remedy = "Give each column a heading" if separator == CELLS else "Put a decimal comma in quotes"
+                remedy = "Give each column a heading, or put a value that holds the separator in quotes"
             raise DataError(f"{self._layout.name}, line {line}: {len(cells)} values under {width} headings. {remedy}")
         return cells[:width] + [""] * (width - len(cells))
 

@@ -90,6 +90,7 @@ def choice_of(wanted: str) -> tuple[str, str]:
 
 def assign(sheet: Sheet, fields: Sequence[str], chosen: Mapping[str, str]) -> None:
     sheet.wanted = fields
+    _spell_out_angles(sheet.headings)
     for name, wanted in chosen.items():
         sheet.columns[name] = _chosen(sheet, name, wanted)
     headings = _spelled_out(sheet.headings)
@@ -125,6 +126,16 @@ def _chosen(sheet: Sheet, name: str, wanted: str) -> Column:
     return Column(found[0], says | dict(stated), stated)
 
 
+def _spell_out_angles(headings: list[str]) -> None:
+    """D, M and S under a latitude are its parts, though each alone could be something else."""
+    ends = [re.split(r"[\s_(]", heading.strip(") "))[-1].lower() for heading in headings]
+    for start, heading in enumerate(headings):
+        name = heading.strip(") ")[:-1].strip("_( ")
+        if ends[start : start + 2] in (["d", "m"], ["g", "m"]) and names_any(name, ("latitude", "longitude")):
+            parts = ("deg", "min", "sec") if ends[start + 2 : start + 3] == ["s"] else ("deg", "min")
+            headings[start : start + len(parts)] = [f"{name} {part}" for part in parts]
+
+
 def _spelled_out(headings: list[str]) -> list[str]:
     """With the headings in full whose meaning depends on their neighbours'."""
     headings = list(headings)
@@ -133,10 +144,13 @@ def _spelled_out(headings: list[str]) -> list[str]:
         for start in range(len(headings)):
             if letters[start : start + len(run)] == list(run):
                 headings[start : start + len(run)] = letters[start : start + len(run)] = names
-    # Geodesists write h for the height above the ellipsoid, where H stands beside it.
+    # Geodesists write h for the height above the ellipsoid, where H stands beside it; and B and L for the angles.
     symbols = [re.split(r"[ _(\[]", heading)[0] for heading in headings]
     if "h" in symbols and "H" in symbols:
         headings[symbols.index("h")] += " ellipsoidal"
+    if "B" in symbols and "L" in symbols:
+        for symbol, name in (("B", "latitude"), ("L", "longitude")):
+            headings[symbols.index(symbol)] = headings[symbols.index(symbol)].replace(symbol, name, 1)
     return _with_sds_named(headings)
 
 

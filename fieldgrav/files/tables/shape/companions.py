@@ -154,6 +154,8 @@ def _owners(sheet: Sheet, index: int) -> list[str]:
     fitting = [name for name in present if len(cells) < _MOST_QUALIFIERS and all(qualifiers(c, name) for c in cells)]
 
     named = [name for name in present if meaning(heading, name).rank < LETTER_RANK]
+    if len(heading.split()) > 1 and not is_qualifier(heading) and not _is_role_of(heading, named):
+        return []  # As "Antenna height units", which are not the height's.
     if named and "role" in roles and named[0] not in fitting and not sheet.columns[named[0]].stated:
         odd = next((cell for cell in cells if not qualifiers(cell, named[0])), "")
         unit = FIELDS[named[0]].unit
@@ -172,6 +174,12 @@ def _owners(sheet: Sheet, index: int) -> list[str]:
     if owner in _ANGLES and all(len(cell) > 1 and cell.isascii() for cell in cells):
         return [name for name in _ANGLES if name in fitting]  # A datum, or a quadrant such as SW, is that of both.
     return [owner] if owner else []
+
+
+def _is_role_of(heading: str, fields: list[str]) -> bool:
+    """Whether the heading has no words but those of one of the fields, and such as `unit`."""
+    words = meaning(heading, fields[0] if fields else "note").unknown
+    return all(mentioned(word, "other") & {"role", "datum"} or is_qualifier(word) for word in words)
 
 
 def _is_half_of_day(cell: str) -> bool:

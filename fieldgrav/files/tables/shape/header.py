@@ -49,7 +49,8 @@ def find_header(layout: Layout, fields: Sequence[str]) -> Header:
         above = above + [(line, [label]) for label in best.labels]
         headings, rows, below = best.headings, [*rows, below[0][1]], below[1:]
 
-    if above and above[-1][0] == line - 1:
+    # A lone cell at the start of a row is a title.
+    if above and above[-1][0] == line - 1 and any(above[-1][1][1:]):
         upper = _uncommented(above[-1][1], spaced)
         join = _Join(upper, headings, fields)
         if join.gain > 0 and not _holds_data(upper) and not (spaced and len(upper) != len(headings)):

@@ -82,7 +82,7 @@ FIELDS = {
     **dict.fromkeys(("hour", "minute", "second"), _OF_THE_TIME),
     "reading": Field("mGal", ("gravity", "power", "less", "dial", "number"), ("reading",), beside=("meter", "beam")),
     "reading_sd": _GRAVITY._replace(joined=("sd",), beside=("reading",)),
-    "feedback": _GRAVITY,
+    "feedback": _GRAVITY._replace(plain=("feedback",)),
     "temperature": Field("°C", ("temperature",), beside=("meter",)),
     "pressure": Field("hPa", ("pressure",)),
     "azimuth": _BEARING,

@@ -18,13 +18,16 @@ LETTER_RANK = 3
 _NO_NAME = 99
 """The rank of a heading that does not name the field."""
 _DAY, _MONTH, _YEAR, _GAP = "(?:dd?|tt|jj|nn|дд)", "(?:m{1,3}|hh|мм)", "(?:[yjaéг]{4}|[yjaéг]{2})", r"[-/. ]{0,2}"
+_MAP_GRID_OF_AUSTRALIA = {"94": "283", "2020": "78"}
+"""The EPSG code, less the zone."""
 _PATTERNS: tuple[tuple[str, str, Callable[[re.Match[str]], str]], ...] = (
     ("zone", r"(?:utc|gmt)\s*([-+]\s*\d\d?(?::?\d\d)?)(?:\s*h\b)?", lambda found: found[1].replace(" ", "")),
     ("power", r"(?:[x×]\s*)?(?:10\s*\^?\s*|1e)-0?(\d)", lambda found: f"1e-{found[1]}"),
     ("power", r"0[.,](0*1)(?!\d)", lambda found: f"0.{found[1]}"),
     ("less", r"(?:[-+]|minus|less)\s*(9[78]\d)[ ,.]?(\d00)(?!\d)", lambda found: found[1] + found[2]),
-    ("utm", r"(?:utm|zone|utm[ _]?zone)[ _]?(\d\d?[c-x]?)(?![a-z\d])", lambda found: found[1].upper()),
+    ("utm", r"(?:utm|zone|zona|huso|fuseau)[ _]?(\d\d?[c-x]?)(?![a-z\d])", lambda found: found[1].upper()),
     ("epsg", r"epsg\W*(\d{4,5})", lambda found: found[1]),
+    ("epsg", r"mga[ _]?(94|2020)\W*(?:zone)?\W*(\d\d)", lambda found: _MAP_GRID_OF_AUSTRALIA[found[1]] + found[2]),
     ("number", r"(?<![\d.])\d\d?(?![\d.])|(?<![a-z])i{1,3}(?![a-z])", lambda found: _number(found[0])),
     ("length", r"(?<=[(\[_ ])in(?=[)\]]|$)", lambda found: "in"),
     ("angle", r"d{1,3}[.,]d+", lambda found: "degrees"),
@@ -84,20 +87,34 @@ def meaning(heading: str, field: str) -> Meaning:
     named = [parse for names, parse in parses.items() if field in names or (own.joined and names >= set(own.joined))]
     steps = min(named or parses.values()).steps
 
+    names = [step for step in steps if step.sense.group == "names" and step.sense.value not in own.beside]
+    languages = _languages(names, usable)
+
     says: dict[str, str] = {}
     unknown = []
     for step in steps:
-        group, value = step.sense.group, step.sense.value
-        is_qualifier = group in own.groups
-        if step.sense is _UNKNOWN or (is_qualifier and says.setdefault(ASPECTS.get(group, group), value) != value):
+        # A name may qualify too, as UTC does.
+        said = _said(
+            [other.sense for other in usable if other[:2] == step[:2] and other.sense.group in own.groups], languages
+        )
+        if step.sense.group == "plain" or (step.sense.group == "names" and step.end - step.start == 1):
+            continue
+        is_clear = len(said) <= 1 and all(says.setdefault(aspect, value) == value for aspect, value in said)
+        if step.sense is _UNKNOWN or not is_clear:
             unknown.append(text[spelled.origins[step.start] : spelled.origins[step.end - 1] + 1])
-    if field == "time" and len(zones := mentioned(heading, "zone")) == 1:
-        says.setdefault("zone", zones.pop())  # UTC is the column's name, and its zone too.
     if field == "height" and says.get("height_datum") == "ellipsoid":
         named = []  # That is another field.
-    names = [step for step in steps if step.sense.group == "names" and step.sense.value not in own.beside]
     rank = min(step.sense.rank for step in names) if named else _NO_NAME
-    return Meaning(rank, says, tuple(unknown), _languages(names, usable))
+    return Meaning(rank, says, tuple(unknown), languages)
+
+
+def _said(senses: list[Sense], languages: frozenset[str]) -> set[tuple[str, str]]:
+    """The aspect and value of a word. O is east in German and west in French, so the heading's language comes first."""
+    for among in (languages, {ENGLISH}):
+        if own := [sense for sense in senses if sense.language in among]:
+            senses = own
+            break
+    return {(ASPECTS.get(sense.group, sense.group), sense.value) for sense in senses}
 
 
 @lru_cache(maxsize=8192)
