@@ -31,6 +31,10 @@ def advice(said):
         (BOOK + "B,25.05.13,08:00,6", ["2013-05-25T08:00", "2025-05-13T08:00"]),
         (BOOK + "B,,08:00,6", ["2024-05-17T08:00"]),
         (BOOK.replace("time", "time on site") + "B,2025-05-13,08:00,6", ["2025-05-13T08:00"]),
+        (
+            "station,date,Local time,UTC time,reading\nB,2025-05-13,08:30,22:30,6",
+            ["2025-05-13T08:30", "2025-05-13T22:30"],
+        ),
         ("station,time,reading,hi\nB,2025-05-13 08:00,6,25", ["2025-05-13T08:00"]),
         ("station,time,reading,height\nB,2025-05-13 08:00,6,0.25", ["2025-05-13T08:00"] * 2),
         ("station,time,dial,grav\nA,2025-05-13 07:00,2500,5\nB,2025-05-13 08:00,2500,6", ["2025-05-13T08:00"] * 2),
@@ -107,6 +111,8 @@ def test_a_dry_run_shows_each_column_and_stores_nothing(run):
     assert "--tz" in refused.stderr
     places = run("stations", "s.sqlite", write("p.csv", "station,Elev (ft),g\nA,500,5"), "--dry-run").table()
     assert places[["read_as", "row_1"]].values.tolist()[1:] == [["height", "152.4"], ["not used", "5"]]
+    run("base", "s.sqlite", "--file", write("g.csv", "Base,g\nA,980800"), "--dry-run")
+    run("base", "s.sqlite", "--file", "g.csv", "--dry", code=2)
     run("simulate", "cg5", "--save", "day")
     assert "value" in run("import", "s.sqlite", "day/meter.txt", "--dry-run").table().read_as.tolist()
     assert not Path("s.sqlite").exists()

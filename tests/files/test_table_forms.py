@@ -16,6 +16,7 @@ from helpers import write
 PLAIN = "station,lat,lon,height,gravity\n"
 ROW = "A,47.21,19.41,152.4,980790.5\n"
 IN_FEET = ROW.replace("152.4", "500")
+IN_UTM = "A,379594.95,5229727.24,152.4,980790.5"
 
 
 def with_notes(function, *arguments, **options):
@@ -49,6 +50,15 @@ STATIONS = {
     "a zone in the heading": "station,x_UTM34N,y_UTM34N,z,g\nA,379594.95,5229727.24,152.4,980790.5",
     "a system in a column": "station,E,N,z,g,CS name\nA,379594.95,5229727.24,152.4,980790.5,WGS 84 / UTM zone 34N",
     "kilometres": "station,Easting (km),Northing,zone,z,g\nA,379.59495,5229.72724,34T,152.4,980790.5",
+    "a title on the line above": "Heights in feet\n" + PLAIN + IN_FEET,
+    "a labelled unit": "# Units: feet\n" + PLAIN + IN_FEET,
+    "a system in a title": "Coordinates: WGS84 UTM zone 34N\nstation,E,N,z,g\n" + IN_UTM,
+    "another height's unit": PLAIN.strip() + ",Antenna height,Antenna height units\n" + ROW.strip() + ",7,ft",
+    "the meter's height": "station,lat,lon,Elevation (meter),gravity,MeterHgt\n" + ROW.strip() + ",0.2",
+    "D, M and S": "station,Latitude,,,Longitude,,,height,gravity\n,D,M,S,D,M,S,,\nA,47,12,36,19,24,36,152.4,980790.5",
+    "a label over the names": "Details,Values,,,\n" + PLAIN + ",-,-,-,-\n" + ROW.replace("152.4", "１５２．４"),
+    "B and L": "station,B,L,H,g\n" + ROW,
+    "both angles in a cell": 'station,Position (lon lat),height,gravity\nA,"19.41, 47.21",152.4,980790.5',
     "totals": PLAIN + ROW + "Mean,47.21,19.41,152.4,980790.5\nCount:,1,,,\n",
 }
 
@@ -65,6 +75,10 @@ def test_a_station(form):
     ("headings", "cells", "expected"),
     [
         ("lat,Longitude (deg W)", "38.4,122.9", (38.4, -122.9)),
+        ("lat,Longitude (positive west)", "38.4,-15.5", (38.4, 15.5)),
+        ("lat,Longitude (west negative)", "38.4,15.5", (38.4, 15.5)),
+        ("Latitud,Longitud (O)", "38.4,3.5", (38.4, -3.5)),
+        ("Breite,Länge (O)", "38.4,3.5", (38.4, 3.5)),
         ("Latitude (S),lon", "33.5,18.5", (-33.5, 18.5)),
         ("lat deg,lat min,lon deg,lon min", "-0,30,0,-15", (-0.5, -0.25)),
         ("Latitud,Longitud", "33.5 S,70.5 O", (-33.5, -70.5)),
@@ -101,6 +115,8 @@ BOOKS = {
     "a dummy": BOOK + "A,2025-05-13,11:30,5\nX,2025-05-13,12:00,-9999\nB,2025-05-14,13:15,6",
     "a subtotal": BOOK + "A,2025-05-13,11:30,5\nMean,,,5\nB,2025-05-14,13:15,6",
     "raw ditto marks": 'station,date,time,meter,reading\nA,2025-05-13,11:30,G,5\nB,2025-05-14,13:15,",6',
+    "dates above blocks": "13 May 2025,,,14 May 2025,,\n" + "station,time,reading," * 2 + "\nA,11:30,5,B,13:15,6,",
+    "Geosoft's comments": "/= dt=2025/05/13\n/ Station Time Reading\nA 11:30 5\n/= dt=2025/05/14\nB 13:15 6",
     "an idle dial": "station,time,Counter,Grav\nA,2025-05-13 11:30,0.0,5\nB,2025-05-14 13:15,0.0,6",
 }
 
@@ -126,6 +142,28 @@ def test_blocks_that_share_their_station():
     assert [(name, time[8:16], value) for name, time, value in found] == [
         ("A", "13 23:30", 5), ("A", "13 23:40", 5.1), ("B", "13 23:50", 6), ("B", "14 00:05", 6.1),
     ]  # fmt: skip
+
+
+def test_meters_in_sections_short_repeats_and_a_nought():
+    text = "station,time,r1,r2\nMeter G-191\nA,08:00,3000.98,.02\nMeter G-220\nA,08:05,2800.1,\n"
+    assert [row[2] for row in readings(write("b.csv", text), date="2025-05-13")] == [3000.98, 3001.02, 2800.1]
+    assert read_snapshot("s.sqlite").readings.meter.tolist() == ["G-191", "G-191", "G-220"]
+    text = BOOK + "A,2025-05-13,11:30,3000.1\nB,2025-05-13,11:50,0"
+    assert fieldgrav.import_files("t.sqlite", write("c.csv", text), tz="UTC").rows[0] == 1
+
+
+@pytest.mark.parametrize("title", ["Heights are ellipsoidal", "Vertical datum: WGS84 ellipsoid"])
+def test_a_datum_in_a_title_and_in_our_own_export(title, run):
+    run("anomaly", write("s.csv", f"{title}\n{PLAIN}{ROW}"), "-o", "again.xyz")
+    assert fieldgrav.anomaly("again.xyz").height_datum[0] == "ellipsoid"
+
+
+def test_columns_with_no_unit_beside_ones_that_have_one():
+    text = "station,lat,lon,Elev (ft),g (uGal),terrain,kind,depth\nA,47,19,600,980790500,120,water,100"
+    table, notes = with_notes(fieldgrav.anomaly, write("s.csv", text))
+    fieldgrav.load_stations("s.sqlite", "s.csv")
+    assert (table.terrain_mgal[0], read_snapshot("s.sqlite").state.stations["A"]["depth_m"]) == (0.12, 30.48)
+    assert "terrain=6:mGal" in notes
 
 
 def test_a_station_called_max_is_no_summary():
@@ -263,6 +301,8 @@ def test_geosoft_raw():
     [
         "station,azimuth (gon),beam 1,beam 2\nA,0,200,300\n,100,201,301",
         "Állomás,Azimut,Inga,Leolvasás\nA,0°,I,200\n,,II,300\n,90°,I,201\n,,II,301",
+        "station,azimuth,Beam 2,Beam 1\nA,0,300,200\nA,90,301,201",
+        "station,azimuth,n,n'\nA,0,200,300\nA,90,201,301",
         "station,azimuth,reading,\n,,I,II\nA,0,200,300\nA,90,201,301",
     ],
 )

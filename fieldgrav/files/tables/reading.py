@@ -17,6 +17,7 @@ from fieldgrav.files.tables.shape.body import sort_rows
 from fieldgrav.files.tables.shape.columns import Column, assign, choice_of
 from fieldgrav.files.tables.shape.companions import add_companions
 from fieldgrav.files.tables.shape.header import Header, find_header
+from fieldgrav.files.tables.shape.pairs import split_pairs
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.fields import FIELDS, is_measured
 from fieldgrav.files.tables.words.headings import names_any
@@ -85,6 +86,7 @@ def table_of(layout: Layout, fields: Sequence[str], options: ReadOptions, headin
         raise DataError(f"{layout.name} has a header and no rows. Check that it was saved whole")
     if blocks > 1:
         table.remarks.append(f"{blocks} blocks side by side are read as one")
+    split_pairs(table)
     assign(table, fields, options.columns)
     add_companions(table, repeats="reading" not in options.columns or ":" in options.columns["reading"])
     _heed_titles(table)
@@ -110,8 +112,9 @@ def _heed_titles(table: Table) -> None:
         if field not in FIELDS or not FIELDS[field].groups or field == "station":
             continue
         for line, says in titles.statements(table.texts_around + table.comments, field):
-            if field.endswith("height") and table.options.height_unit:
-                says = {aspect: value for aspect, value in says.items() if aspect != "unit"}
+            own, other = column.says.get("unit"), says.get("unit")
+            if own and other and own != other:
+                table.remarks.append(f"{field} is read in {own}, though line {line} says {other}")
             new = {aspect: value for aspect, value in says.items() if aspect not in column.says}
             column.says |= new
             if new and not table.layout.is_ours:

@@ -35,6 +35,7 @@ _DUMMY = re.compile(r"-9{3,}(\.(9+|25))?|9{4,}(\.9+)?|-3276[78]|32767")
 """What other programs write for an unknown value."""
 _SMALLEST_DUMMY, _HUGE = 999, 1e20
 PLAIN = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_PLAIN_SIGNS = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _NAMES = {".": "point", ",": "comma"}
 _SPACED = re.compile(r"[-+]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d*)?", re.ASCII)
 """Thousands parted by a space or an apostrophe."""
@@ -94,7 +95,7 @@ def parse_numbers(cells: Sequence[str], usual: str | None, stated: bool = False)
             return np.array([cell or "nan" for cell in cells], float)
         except ValueError:
             pass
-    cells = [cell if is_missing(cell) else cell.replace("−", "-").replace("–", "-") for cell in cells]
+    cells = [cell if is_missing(cell) else cell.translate(_PLAIN_SIGNS) for cell in cells]
     own = marks(cells)
     mark = usual if stated or len(own) != 1 else next(iter(own))
     grouped = stated or any("." in cell and "," in cell for cell in cells)

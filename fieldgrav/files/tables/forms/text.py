@@ -89,13 +89,19 @@ def _not_quite_utf8(name: str, data: bytes) -> str:
             return mostly
         text, how = data.decode(_USUAL_CODE_PAGE, "replace"), "Windows-1252"
     # Nothing proves the spelling of other words, such as names, so they are shown.
-    words = [word for word in dict.fromkeys(_UNUSUAL_WORD.findall(text[:1_000_000])) if not vocabulary.senses(word)]
+    words = [word for word in dict.fromkeys(_UNUSUAL_WORD.findall(text[:1_000_000])) if not _is_of_a_heading(word)]
     if words:
         warn(
             f"{name} is not UTF-8 and was read as {how} ({some(words, 3)}). "
             "If that is misspelled, give its own with --encoding, such as cp1250 or cp1251"
         )
     return text
+
+
+def _is_of_a_heading(word: str) -> bool:
+    spelled = vocabulary.spelling(vocabulary.respelled(word))
+    known = {place for start, end, _ in vocabulary.phrases(spelled) for place in range(start, end)}
+    return len(known) == len(spelled.letters) and "\ufffd" not in word
 
 
 def _code_page_of_headings(head: bytes) -> str | None:

@@ -27,6 +27,8 @@ _MOST_REMEMBERED = 10_000
 _SAME_STATION = 0.3
 """mGal or dial units. A row with no station that reads this near to the row above is a repeat of it."""
 _LEAST_WITH_SHORT_REPEATS = 10
+_FAR_FROM_NOUGHT = 100
+"""Where all other readings are beyond this, 0 stands for none."""
 _DIAL_RANK = 1
 """That of `dial` and `counter` among the names of a reading."""
 
@@ -75,6 +77,9 @@ def _values(table: Table) -> Array:
     """Each row's readings. Rows that have none are dropped, and cells that were merged down are filled in."""
     fields, clock = reading_fields(table), moments.clock_field(table)
     values = np.array([table.numbers(field, limits.READING) for field in fields]).T
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if len(sizes) and sizes.min() > _FAR_FROM_NOUGHT:
+        values = np.array([table.without_dummies("reading", own, own == 0) for own in values.T]).T
     values = _with_repeats_in_full(table, values)
     unwritten, untimed = are_blank(table, fields), are_blank(table, [clock])
     first = np.fmax.reduce(values, axis=1)
@@ -99,7 +104,7 @@ def _values(table: Table) -> Array:
 def _with_repeats_in_full(table: Table, values: Array) -> Array:
     """Observers write 3000.11, .12, .13. Such a repeat is the value with those decimals that is nearest the first."""
     first = values[:, :1]
-    is_short = (values >= 0) & (values < 1) & (first > _LEAST_WITH_SHORT_REPEATS)
+    is_short = (values > 0) & (values < 1) & (first > _LEAST_WITH_SHORT_REPEATS)
     if is_short.any():
         table.remarks.append(
             f"repeats of decimals alone are completed on {table.where(np.flatnonzero(is_short.any(axis=1)))}"

@@ -15,6 +15,7 @@ from fieldgrav.files.tables.kinds import moments, places
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.reading import read_table, table_of
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.words.fields import base_of
 
 FIELDS = (
     "station", "reading", *moments.FIELDS, "line", "meter", "instrument_height", "reading_sd", "temperature",
@@ -54,7 +55,7 @@ def _has_a_near_miss(table: Table, field: str) -> bool:
 def reading_fields(table: Table) -> list[str]:
     """`reading`, and its repeats in the same row."""
     table.require("reading")
-    return [field for field in table.columns if field.partition(" ")[0] == "reading"]
+    return sorted(field for field in table.columns if base_of(field) == "reading")
 
 
 def are_blank(table: Table, fields: list[str]) -> Array:

@@ -91,6 +91,10 @@ def _system(table: Table, given: str | None, named: str, zone: str) -> str:
         table.remarks.append(f"its coordinate system {named[:60]!r} is not known, and --crs is used")
     if zone:
         return _in_zone_of(table, given, zone) if given else _utm(table, zone)
+    if not given and all(
+        np.nanmax(np.abs(values)) <= most for values, most in zip(plane_coordinates(table), (180, 90), strict=True)
+    ):
+        raise DataError(f"{table.name} names no coordinate system. If X and Y are degrees, give --crs EPSG:4326")
     if not given:
         raise DataError(f"{table.name} has projected coordinates. {_NAME_IT}")
     return given

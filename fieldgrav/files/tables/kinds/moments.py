@@ -92,7 +92,7 @@ def _require_date_of_that_clock(table: Table, field: str, stamps: list[Stamp]) -
     """With a local time and UTC side by side, the one date may be either's. That matters where midnight parts them."""
     if "date" not in table or field != "time" or table.says("date", "zone") or "time" in table.options.columns:
         return
-    for index in table.free() if table.says("time", "zone") else ():
+    for index in table.free() if table.says("time", "zone") not in ("", "local") else ():
         if not names_any(table.headings[index], ["time"]):
             continue
         for row, cell in enumerate(table.cells_at(index)):

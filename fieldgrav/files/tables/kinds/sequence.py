@@ -21,6 +21,7 @@ _ONE_PM = 13 * HOUR
 _LONGEST_WALK = 3 * HOUR
 """A row that follows another within this time of day is likely to be of the same day."""
 _FEW_ROWS = 2
+_DAY_AS_MINUTES = 24 * MINUTE
 _ABOUT_A_YEAR, _SOME_WEEKS = 365.25 * DAY, 20 * DAY
 
 
@@ -59,6 +60,13 @@ def note_oddities(table: Table, clock: Array, utc: Array) -> None:
     later = np.diff(clock) - DAY
     if len(later) > _FEW_ROWS and ((later > 0) & (later < _LONGEST_WALK)).all():
         table.remarks.append("each row is a day after the one above. If the date was dragged down, correct it")
+    if (
+        "station" in table
+        and len(set(clock)) > _FEW_ROWS
+        and (clock % DAY < _DAY_AS_MINUTES).all()
+        and (clock % MINUTE).any()
+    ):
+        table.remarks.append("all times are just after midnight. Check that hours and minutes have not become mm:ss")
     misdated = _note_misdated(table, clock)
     step_back = -np.diff(utc, prepend=utc[0])
     # Each meter may have its own part of the book, and a whole table may be in reverse.

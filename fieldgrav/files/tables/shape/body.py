@@ -75,7 +75,8 @@ class _Sorter:
     def kind_of(self, cells: list[str], at_foot: bool, is_first: bool) -> str:
         """Empty for a row of data."""
         first = cells[0]
-        if first.startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", first):
+        is_geosoft = first in ("/", "/=") and self._layout.separator == SPACES
+        if is_geosoft or (first.startswith(("#", "//")) and not re.fullmatch(r"#\d+|#N/A", first)):
             return "decoration" if cells in self._header.written else "comment"
         if cells in self._header.written:
             return "decoration"
@@ -85,7 +86,7 @@ class _Sorter:
         if is_full and not at_foot and first[0] not in "-=_+:~`":
             return ""
         filled = [cell for cell in cells if cell]
-        if all(_RULE.fullmatch(cell) for cell in filled):
+        if all(_RULE.fullmatch(cell) or cell in ("-", "--") for cell in filled):
             return "decoration"
         if self._is_summary(cells, filled, at_foot):
             return "summary"

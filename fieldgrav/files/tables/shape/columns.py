@@ -194,6 +194,8 @@ def _candidate(sheet: Sheet, heading: str, index: int, name: str) -> _Candidate 
     cells = sheet.sample(index)
     if name not in _WORDY and are_qualifiers(cells):
         return None
+    if name == "northing" and found.rank and "easting" not in sheet:
+        return None  # A lone N is a count, or a balance's reading.
     if name in ("latitude", "longitude") and found.says.get("unit") in ("minutes", "seconds"):
         return None
     is_blank = all(re.fullmatch(r"0*[.,]?0*", cell) for cell in cells) if name == "reading" else not cells

@@ -102,12 +102,15 @@ class _Join:
         both = top if squeezed(top) == squeezed(bottom) else f"{top} {bottom}"
         if self._is_trusted(both):
             self.gain += 1
-        elif spans and self._is_trusted(bottom) and not self._is_trusted(top) and not mentioned(top, "length"):
+        elif (spans or names_any(bottom, ("station", "date"))) and self._is_label(top, bottom):
             self.labels.append(top)
             return bottom
         elif self._is_trusted(top) or self._is_trusted(bottom):
             self.gain -= 1
         return both
+
+    def _is_label(self, top: str, bottom: str) -> bool:
+        return self._is_trusted(bottom) and not self._is_trusted(top) and not mentioned(top, "length")
 
     def _is_trusted(self, heading: str) -> bool:
         return names_any(heading, self._fields)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fieldgrav.files.tables.cells.dates import is_date
 from fieldgrav.files.tables.forms.rows import Rows
-from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, names_any, qualifiers
+from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, mentioned, names_any, qualifiers
 from fieldgrav.files.tables.words.vocabulary import is_word_for
 
 SECTIONS = ("meter", "line")
@@ -19,7 +19,7 @@ _LONGEST = 200
 
 def date_in(cells: list[str]) -> str:
     """The date, if the row is one and no more than a label for it, as "Day 2: 14 May 2025" is."""
-    text = " ".join(cell for cell in cells if cell).lstrip("#/ ").removesuffix("T00:00:00")
+    text = " ".join(cell for cell in cells if cell).lstrip("#/= ").removesuffix("T00:00:00")
     if len(text) > _LONGEST // 3:
         return ""
     words = text.replace(":", ": ").replace("：", ": ").replace("=", "= ").split()
@@ -82,6 +82,10 @@ def _is_label_for(label: str, value: str, field: str) -> bool:
         return field in ("latitude", "easting") or (field == "height" and not qualifiers(value, "latitude"))
     if label == "un":  # Geosoft's RAW files give the unit of all lengths so.
         return field.endswith("height")
+    if field == "easting":
+        return names_any(label, ["map_system"]) or names_any(f"easting {label}", ["easting"])
+    if field == "height" and "role" in mentioned(label, "other"):
+        return len(label.split()) == 1 or names_any(label.rpartition(" ")[0], ["height"])
     return names_any(label, {"height": ["height_datum"], "time": ["time_zone"], "hour": ["time_zone"]}.get(field, []))
 
 

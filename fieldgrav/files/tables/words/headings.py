@@ -102,7 +102,7 @@ def meaning(heading: str, field: str) -> Meaning:
         is_clear = len(said) <= 1 and all(says.setdefault(aspect, value) == value for aspect, value in said)
         if step.sense is _UNKNOWN or not is_clear:
             unknown.append(text[spelled.origins[step.start] : spelled.origins[step.end - 1] + 1])
-    if field == "height" and says.get("height_datum") == "ellipsoid":
+    if field == "height" and (says.get("height_datum") == "ellipsoid" or names_any(heading, ["instrument_height"])):
         named = []  # That is another field.
     rank = min(step.sense.rank for step in names) if named else _NO_NAME
     return Meaning(rank, says, tuple(unknown), languages)
@@ -172,6 +172,8 @@ def _analysed(heading: str) -> tuple[str, Spelling, tuple[Phrase, ...]]:
         for match in re.finditer(pattern, text, re.IGNORECASE):
             start, end = (bisect_left(spelled.origins, place) for place in match.span())
             found.append(Phrase(start, end, Sense(group, value(match))))
+    if re.search(r"(?i)([(\[_]|\bin )meter\W*$", text):  # The unit, and not the instrument.
+        found = [phrase for phrase in found if phrase.sense[:2] != ("names", "meter")]
     return text, spelled, tuple(found)
 
 
