@@ -27,8 +27,8 @@ def contents(frame: "pd.DataFrame", text: "pd.DataFrame", facts: Mapping[str, An
     """The three files, by suffix. `text` has the frame's cells as they are written elsewhere."""
     definitions, columns = ["DEFN   ST=RECD,RT=COMM;RT:A4;COMMENTS:A76"], []
     for number, name in enumerate(frame, 1):
-        define = _numbers if frame[name].dtype.kind in "fiu" else _words
-        cells, form = define(name, text[name].tolist())
+        kind, cells = frame[name].dtype.kind, text[name].tolist()
+        cells, form = _numbers(name, cells, is_whole=kind != "f") if kind in "fiu" else _words(name, cells)
         definitions.append(f"DEFN {number} ST=RECD,RT=;{name}:{form}")
         columns.append(cells)
     definitions.append(f"DEFN {len(frame.columns) + 1} ST=RECD,RT=;END DEFN")
@@ -57,13 +57,13 @@ def _lines(lines: list[str]) -> bytes:
     return "".join(f"{line}\r\n" for line in lines).encode("ascii", "replace")
 
 
-def _numbers(name: str, cells: list[str]) -> tuple[list[str], str]:
+def _numbers(name: str, cells: list[str], is_whole: bool) -> tuple[list[str], str]:
     """The null has a digit more than any value, so that it is none of them."""
     if any("e" in cell or "n" in cell for cell in cells):
         cells = [cell and f"{float(cell):.9E}" for cell in cells]
         kind, decimals, null = "E", 9, "-9.999999999E+99"
     else:
-        decimals = max((len(cell.partition(".")[2]) for cell in cells), default=0)
+        decimals = 0 if is_whole else max([1, *(len(cell.partition(".")[2]) for cell in cells)])
         cells = [cell and f"{float(cell):.{decimals}f}" for cell in cells]
         digits = max([len("999"), *(len(cell.partition(".")[0]) for cell in cells)]) + 1
         kind, null = ("F" if decimals else "I"), f"-{'9' * digits}.{'9' * decimals}".rstrip(".")

@@ -20,6 +20,7 @@ _CLOCK = re.compile(
 )
 _LOOSE_CLOCK = re.compile(r"(?<![^\sT])(\d\d?)(?:[-.,](\d\d)(?:[-.](\d\d))?)?(?![-.,/\d])(?=\D*$)")
 """As 8.30 or 8 pm. It ends the cell, but for words."""
+_ISO = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z?)")
 _COMPACT = re.compile(r"(\d{8})[T _](\d\d)(\d\d)(\d\d(?:\.\d+)?)?(Z?)")
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+]\d\d?(?::?\d\d)?)$", re.IGNORECASE)
 _NUMBER = re.compile(r"\d{0,14}[.,]?\d+(e-\d\d?)?", re.ASCII | re.IGNORECASE)
@@ -53,8 +54,8 @@ class UnclearClock(ValueError):
 def split_stamp(cell: str, form: str = "") -> Stamp:
     """A cell that holds a date, a time or both. `form` is how its column's bare numbers are read."""
     text = respelled(cell[:80]) if not cell.isascii() else cell[:80]
-    if found := _COMPACT.fullmatch(text):
-        return Stamp(found[1], _seconds(cell, found[2], found[3], found[4]), "UTC" if found[5] else "")
+    if found := _ISO.fullmatch(text) or _COMPACT.fullmatch(text):
+        return Stamp(found[1] or "", _seconds(cell, found[2], found[3], found[4]), "UTC" if found[5] else "")
     if _NUMBER.fullmatch(text):
         return _of_number(cell, text.replace(",", "."), form)
     found = _CLOCK.search(text)

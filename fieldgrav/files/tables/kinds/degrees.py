@@ -15,6 +15,7 @@ from fieldgrav.geodesy import wrap
 _LETTERS = {"latitude": "NS", "longitude": "EW"}
 _LIMITS = {"latitude": 90, "longitude": 360}
 _PACKINGS = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
+_DECIMAL = re.compile(r"(-?[12]?[0-9]?[0-9](\.[0-9]*)?)?")
 _NEAR_NOUGHT = 1.0
 """Degrees. A position of exactly 0, 0 is a dummy, unless the survey lies this near to it."""
 _MANY_SECONDS = 16
@@ -35,14 +36,29 @@ def read_degrees(table: Table) -> tuple[Array, Array]:
     if "latitude" not in table and "longitude" not in table:
         return np.full(len(table.rows), np.nan), np.full(len(table.rows), np.nan)
     table.require("latitude", "longitude")
-    written = {field: _written(table, field) for field in _LETTERS}
-    packing = _packing_by_size(table, written)
-    latitude, longitude = (_angles(table, field, written[field], packing) for field in _LETTERS)
+    latitude, longitude = (_plain_decimals(table, field) for field in _LETTERS)
+    if latitude is None or longitude is None:
+        written = {field: _written(table, field) for field in _LETTERS}
+        packing = _packing_by_size(table, written)
+        latitude, longitude = (_angles(table, field, written[field], packing) for field in _LETTERS)
+    for field in _LETTERS:
+        _note_hidden_seconds(table, field)
     _require_on_earth(table, np.abs(latitude), np.abs(longitude))
     nought = (latitude == 0) & (longitude == 0)
     if not nought.all() and not (np.hypot(latitude, longitude)[~nought] < _NEAR_NOUGHT).any():
         latitude = table.without_dummies("position", latitude, nought)
     return latitude, wrap(longitude)
+
+
+def _plain_decimals(table: Table, field: str) -> Array | None:
+    """Most large tables have nothing but signed decimal degrees, which can be read all at once."""
+    is_qualified = (
+        table.says(field) not in ("", "degrees") or table.says(field, "hemisphere") or field in table.qualifying
+    )
+    cells = table.cells(field)
+    if is_qualified or f"{field} minutes" in table or not all(map(_DECIMAL.fullmatch, cells)):
+        return None
+    return np.array([cell or "nan" for cell in cells], float)
 
 
 def _require_on_earth(table: Table, north: Array, east: Array) -> None:
@@ -103,8 +119,6 @@ def _angles(table: Table, field: str, written: list[_Angle], packing: str) -> Ar
             float(own[0]) <= _LIMITS[field] and len(own[0].partition(".")[0]) < 4 for _, own in written if own
         )
         packing = unit.replace("dd", "dd.") if is_small else unit
-    elif not unit:
-        _note_hidden_seconds(table, field, written)
     values = np.full(len(written), np.nan)
     cells, letters = table.cells(field), _LETTERS[field]
     for row, ((sign, parts), hemisphere) in enumerate(zip(written, _hemispheres(table, field, written), strict=True)):
@@ -159,8 +173,9 @@ def _has_letter(cell: str) -> bool:
     return angles.is_hemisphere(re.sub(r"[\W\d]", "", cell))
 
 
-def _note_hidden_seconds(table: Table, field: str, written: list[_Angle]) -> None:
-    decimals = [own[0].partition(".")[2].ljust(4, "0") for _, own in written if len(own) == 1]
+def _note_hidden_seconds(table: Table, field: str) -> None:
+    cells = [] if table.says(field) else table.sample(table.columns[field].index)
+    decimals = [found[1].ljust(4, "0") for cell in cells if (found := re.fullmatch(r"-?\d{1,3}[.,](\d+)", cell))]
     minutes, seconds = {own[:2] for own in decimals}, {own[2:4] for own in decimals}
     if len(seconds) >= _MANY_SECONDS and len(minutes) > 2 and max(minutes | seconds) < "60":
         table.remarks.append(
