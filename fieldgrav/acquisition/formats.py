@@ -11,9 +11,11 @@ from fieldgrav.errors import DataError, quoted, some
 from fieldgrav.files.tables import account, times
 from fieldgrav.files.tables.forms.text import decode, wide_encoding
 from fieldgrav.files.tables.idle_options import idle_for_table
-from fieldgrav.files.tables.kinds import balances, books, lines, logs, moments, places, stations
+from fieldgrav.files.tables.kinds import balances, books, lines, logs, stations
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.when.days import first_day
+from fieldgrav.files.tables.where import places
 from fieldgrav_drivers.driver import Context, Driver, FormatError
 from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS
@@ -50,7 +52,7 @@ def driver_context(options: ReadOptions, live: bool = False) -> Context:
 
         return longman_tide(moments, latitude, longitude).tolist()  # type: ignore[arg-type]
 
-    date = moments.first_day(options.date, options.date_order) if options.date else None
+    date = first_day(options.date, options.date_order) if options.date else None
     convert = times.to_utc(options.tz, options.dst or ("order" if live else None)) if options.tz else None
     return Context(options.meter, convert, date, tide, live)
 

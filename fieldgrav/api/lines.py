@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.api import relevance
-from fieldgrav.api.common import PathLike, one_of
+from fieldgrav.api.common import PathLike, one_of, tell
 from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.api.opening import as_snapshot
 from fieldgrav.errors import DataError
@@ -15,6 +15,7 @@ from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import split_options
 from fieldgrav.reduction.output import layouts
 from fieldgrav.reduction.output.frames import frame
+from fieldgrav.reduction.plausibility import of_a_line
 from fieldgrav.reduction.track.crossovers import crossovers
 from fieldgrav.reduction.track.pipeline import line_samples, reduce_track
 from fieldgrav.reduction.track.ties import still_readings
@@ -73,6 +74,8 @@ def track(
     uses = relevance.TRACK - {"density"} if show == "crossovers" else relevance.TRACK
     why = f"a line's {show} do not depend on that"
     reduced = reduce_track(snapshot, samples, still_readings(settings.track.still, reading.tz))
+    place = reduced.latitude, reduced.longitude, reduced.height_m
+    tell(of_a_line(reduced.gravity_mgal, reduced.free_air_anomaly_mgal, *place))
     lacking = _lacking(samples, settings.reading.tide)
     if not reduced.geoid_m.any():
         lacking["geoid"] = "no height is ellipsoidal"

@@ -11,6 +11,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.corrections.bouguer import bouguer_gradient, normal_gravity
 from fieldgrav.errors import counted, some
 from fieldgrav.files.tables.words.fields import SIZES, typed
+from fieldgrav.geodesy import FREE_AIR
 from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.misreadings import FOOT, cause_of_heights, stray_positions
@@ -47,6 +48,18 @@ def implausible(stations: Anomalies, columns: Columns) -> list[Finding]:
     return found
 
 
+def of_a_line(gravity: Array, anomaly: Array, latitude: Array, longitude: Array, height: Array) -> list[Finding]:
+    """`anomaly` is the free-air one. A single sample may be wild, so only the line as a whole is judged."""
+    known = np.isfinite(gravity + anomaly)
+    if not known.any() or abs(typical := np.median(anomaly[known])) < _IMPOSSIBLE:
+        return []
+    middle = np.flatnonzero(known)[[np.abs(anomaly[known] - typical).argmin()]]
+    # There is no rock below a ship or an aircraft, so the whole free-air gradient counts.
+    as_on_land = height[middle] * FREE_AIR / _PER_METRE
+    remedy = _remedy(gravity[middle], latitude[middle], longitude[middle], as_on_land, {})
+    return [Finding("error", KIND, f"a free-air anomaly of {typical:+,.0f} mGal cannot be", remedy)]
+
+
 def stray_findings(names: Array, latitude: Array, longitude: Array) -> Iterator[Finding]:
     for cause, rows in stray_positions(latitude, longitude):
         finding = (
@@ -65,7 +78,9 @@ def _of_gravity(stations: Anomalies, columns: Columns) -> Iterator[Finding]:
         if len(rows):
             worst = anomaly[rows][np.abs(anomaly[rows]).argmax()]
             finding = f"a Bouguer anomaly of {worst:+,.0f} mGal cannot be, at {some(stations.station[rows])}"
-            yield Finding("error", KIND, finding, _remedy(stations.take(rows), columns), stations.station[rows[0]])
+            wrong = stations.take(rows)
+            remedy = _remedy(wrong.gravity_mgal, wrong.latitude, wrong.longitude, wrong.height_m, columns)
+            yield Finding("error", KIND, finding, remedy, wrong.station[0])
     else:
         for unit in ("Gal", "m/s²"):
             if _fits(gravity * SIZES[unit], stations.latitude, stations.height_m):
@@ -90,9 +105,8 @@ def _fits(gravity: Array, latitude: Array, height: Array) -> bool:
     return bool(len(size) and np.median(size) < _LIKELY and size.max() < _IMPOSSIBLE)
 
 
-def _remedy(wrong: Anomalies, columns: Columns) -> str:
+def _remedy(gravity: Array, latitude: Array, longitude: Array, height: Array, columns: Columns) -> str:
     """Each other reading that would make all these stations plausible."""
-    gravity, latitude, longitude, height = wrong.gravity_mgal, wrong.latitude, wrong.longitude, wrong.height_m
     ways = [_if_unit(unit, columns) for unit in _OTHER_UNITS if _fits(gravity * SIZES[unit], latitude, height)]
     if any(_fits(gravity + lost, latitude, height) for lost in _LEADING_DIGITS):
         ways.append("Their gravity lacks its leading digits, or is relative")
@@ -111,14 +125,13 @@ def _remedy(wrong: Anomalies, columns: Columns) -> str:
 def _if_unit(unit: str, columns: Columns) -> str:
     if "gravity" in columns:
         return f"If gravity is in {unit}, give --column gravity={columns['gravity']}:{typed(unit)}"
-    return f"If the readings or the base values are in {unit}, read their file again with that in the heading"
+    return f"If gravity is in {unit}, put that in its heading; readings must then go into a new survey"
 
 
 def _of_the_slope(stations: Anomalies, columns: Columns) -> Iterator[Finding]:
     """From one station to the next, gravity falls by about 0.2 mGal for each metre. A wrong unit changes that."""
-    on_land = ((stations.kind == "") | (stations.kind == "land")) & np.isfinite(
-        stations.gravity_mgal + stations.height_m
-    )
+    on_land = (stations.kind == "") | (stations.kind == "land")
+    on_land &= np.isfinite(stations.gravity_mgal + stations.height_m)
     normal = stations.normal_gravity_mgal[on_land]
     rise = np.diff(stations.height_m[on_land])
     fall = -np.diff(stations.gravity_mgal[on_land] - (normal if np.isfinite(normal).all() else 0))

@@ -12,10 +12,10 @@ from fieldgrav.arrays import Array, Progress, no_text
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.forms.rows import Rows
-from fieldgrav.files.tables.kinds import plane
 from fieldgrav.files.tables.kinds import stations as station_files
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.where import plane
 from fieldgrav.reduction.anomalies import make_relative, with_anomalies, with_remark
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Anomalies, GravityStations, Places

@@ -137,7 +137,7 @@ def test_options_are_remembered_for_the_same_headings_only(run):
 
 
 def test_a_rebuild_keeps_the_records_of_a_table_that_is_now_refused(monkeypatch):
-    from fieldgrav.files.tables.kinds import sequence
+    from fieldgrav.files.tables.when import sequence
 
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(sequence, "_DAWN", 0)

@@ -105,6 +105,12 @@ def test_entered_places_that_the_receiver_or_the_meter_denies(run):
     assert "are ellipsoidal" in doubts("s.sqlite")
 
 
+def test_a_line_with_its_axes_swapped():
+    rows = "".join(f"2025-05-13T08:0{n}:00Z,10.0,{60 + n / 1000},981920\n" for n in range(9))
+    with pytest.warns(fieldgrav.DataWarning, match="free-air anomaly of .* cannot be.*swapped"):
+        fieldgrav.track(write("l.csv", "time,lat,lon,gravity\n" + rows), tide="none")
+
+
 def test_relative_anomalies_share_one_zero():
     table = hills(count=3).assign(**{"g (mGal)": [0, -10, -15], "terrain": [np.nan, 0.25, 0.4]})
     found = fieldgrav.anomaly(table)

@@ -1,4 +1,4 @@
-"""A table whose columns have been found, and its values in our units. A cell that cannot be read refuses the file."""
+"""A table whose columns have been found: its cells, what is said of them, and how to refuse it."""
 
 import re
 from collections.abc import Sequence
@@ -12,26 +12,20 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some
-from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.cells import numbers
 from fieldgrav.files.tables.forms.layout import Layout
 from fieldgrav.files.tables.forms.rows import UNSAVED
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.shape.body import Body
 from fieldgrav.files.tables.shape.columns import Sheet
 from fieldgrav.files.tables.shape.header import Header
-from fieldgrav.files.tables.words.fields import FIELDS, SIZES, base_of, is_measured, units_of
+from fieldgrav.files.tables.words.fields import FIELDS, base_of
 from fieldgrav.files.tables.words.headings import meaning, qualifiers
 from fieldgrav.files.tables.words.vocabulary import is_word_for
-from fieldgrav.units import celsius
 
 FIRST_ROWS = 3
 """So many of each field's values are kept, to show how they were read."""
-_ROWS_FOR_THE_MARK = 2000
-"""Rows, spread over the table, from which its decimal mark is told."""
+_LONGEST_DITTO = 8
 _DITTO = re.compile(r"""[-–—\s]*(["“”„″〃»«]|''|,,|//|\|\||/-/)[-–—\s]*""")
-_WITH_UNIT = re.compile(r"([-+−]?[\d.,\s]*\d\.?)\s*([^\d.,\s+-][^.]{0,11})")
-_ZERO_CELSIUS = 273.15
 
 
 class Table(Sheet):
@@ -60,7 +54,7 @@ class Table(Sheet):
         return self.columns[field].says.get(aspect, "") if field in self else ""
 
     def says_by_row(self, field: str, aspect: str = "unit") -> list[str]:
-        """With what its qualifying columns say. One that is filled in only on the first row holds for the rest."""
+        """With what its qualifying columns say. A unit that is written on some rows only holds for the rest."""
         said = [self.says(field, aspect)] * len(self.rows)
         for index in self.qualifying.get(base_of(field), ()):
             cells = self.cells_at(index)
@@ -139,7 +133,7 @@ class Table(Sheet):
         if not self.rows:
             raise DataError(f"{self.name} has no row left, since all are {reason}. Check that it is the right file")
 
-    # Values.
+    # Cells.
 
     def cells(self, field: str) -> list[str]:
         if field not in self:
@@ -179,109 +173,15 @@ class Table(Sheet):
             return self.cells(field)
         return [cell[1:] if cell[:1] == "'" and cell[1:2] in tuple("=+-@") else cell for cell in self.cells(field)]
 
-    def numbers(self, field: str, allowed: limits.Between = limits.ANY, usual: str = "") -> Array:
-        """Values in the field's own unit; NaN where a cell is empty or a dummy. `usual` is the unit if none is said."""
-        if field not in self:
-            return np.full(len(self.rows), np.nan)
-        cells, units = self._without_units(field)
-        stated = {"point": ".", "comma": ","}.get(self.options.decimal or "")
-        try:
-            values = numbers.parse_numbers(cells, stated or self._mark, bool(stated))
-        except numbers.BadCell as error:
-            raise self.refuse(error.row, field, str(error)) from None
-        if field not in ("easting", "northing", "counter"):
-            values = self.without_dummies(field, values, numbers.dummies(values))
-        if field.endswith(("height", "depth")):
-            usual = self.options.height_unit or usual
-            self.options_used.update(() if all(units) else ["height_unit"])
-        with np.errstate(over="ignore"):
-            values = self._converted(field, values * float(self.says(field, "power") or 1), units, usual)
-        values = values + float(self.says(field, "less") or 0)
-        return self.shown(field, self.within(field, values, allowed))
-
-    def without_dummies(self, field: str, values: Array, unknown: Array) -> Array:
-        if unknown.any():
-            rows = np.flatnonzero(unknown)
-            self.remarks.append(f"{field}: {values[rows[0]]:.10g} taken as unknown, on {self.where(rows)}")
-        return np.where(unknown, np.nan, values)
-
-    def take_in(self, field: str, unit: str, other: str) -> None:
-        """Give a unit to a column that has none, and tell the user how to give the other."""
-        self.columns[field].says["unit"] = unit
-        advice = f"If it is in {other}, give {self.advice(field, other)}"
-        self.remarks.append(f"{self.heading(field)!r} has no unit, and is taken in {unit}. {advice}")
-
     def shown(self, field: str, values: Array) -> Array:
         """Keep these as the field's values, for a dry run."""
         if field in self:
             self.as_read[field] = values[:FIRST_ROWS].tolist()
         return values
 
-    def within(self, field: str, values: Array, allowed: limits.Between) -> Array:
-        outside = (values < allowed.low) | (values > allowed.high)
-        if not outside.any():
-            return values
-        row, remedy = int(np.argmax(outside)), "Check the value and its unit"
-        if (
-            2 * outside.sum() > np.isfinite(values).sum()
-            and field in limits.TYPICAL
-            and not any(self.says_by_row(field))
-        ):
-            times_typical = np.nanmedian(np.abs(values)) / limits.TYPICAL[field] or 1
-            unit, size = min(units_of(field).items(), key=lambda item: abs(np.log(times_typical * item[1])))
-            if allowed.low <= np.nanmin(values) * size and np.nanmax(values) * size <= allowed.high:
-                remedy = f"If it is in {unit}, give {self.advice(field, unit)}; or name another unit so"
-        raise self.refuse(row, field, f"{values[row]:.10g} is outside {allowed.low:g} to {allowed.high:g}. {remedy}")
-
-    def _without_units(self, field: str) -> tuple[list[str], list[str]]:
-        """The cells less any unit that is written in them, and each row's unit."""
-        cells, units = self.cells(field), self.says_by_row(field)
-        if base_of(field) not in FIELDS or not re.search(r"[^-+.,\deE\n]", "\n".join(cells)):
-            return cells, units
-        cells = list(cells)
-        for row, cell in enumerate(cells):
-            found = _WITH_UNIT.fullmatch(cell)
-            said = qualifiers(found[2], base_of(field)) if found else None
-            if found and said and said.keys() == {"unit"}:
-                cells[row], units[row] = found[1].strip(), said["unit"]
-        bare = [row for row, cell in enumerate(cells) if not units[row] and numbers.is_number(cell)]
-        if bare and (other := next((unit for unit in units if unit and unit != FIELDS[base_of(field)].unit), "")):
-            raise self.refuse(
-                bare[0], field, f"other cells are in {other}. Give {self.advice(field, other)} if all are"
-            )
-        return cells, units
-
-    def _converted(self, field: str, values: Array, units: list[str], usual: str) -> Array:
-        own = FIELDS[base_of(field)].unit if base_of(field) in FIELDS else ""
-        distinct = set(units)
-        for written in distinct:
-            rows = np.array(units, object) == written if len(distinct) > 1 else slice(None)
-            unit = written or usual
-            if unit in ("°F", "K"):
-                values[rows] = celsius(values[rows]) if unit == "°F" else values[rows] - _ZERO_CELSIUS
-            elif unit in SIZES and own in SIZES:
-                values[rows] *= SIZES[unit] / SIZES[own]
-            elif own == "degrees" and unit:
-                raise self.refuse(0, field, f"{unit} cannot be read here. Write it in decimal degrees")
-        return values
-
-    @cached_property
-    def _mark(self) -> str | None:
-        """The decimal mark that the table as a whole shows."""
-        some_rows = self.rows[:: len(self.rows) // _ROWS_FOR_THE_MARK + 1]
-        numeric = [field for field in self.columns if is_measured(base_of(field)) or field in ("counter", "factor")]
-        measured = [self.columns[field].index for field in numeric]
-        cells = [row[index] for row in some_rows for index in measured]
-        found = numbers.marks(cells)
-        if len(found) == 1:
-            return found.pop()
-        if not any("," in cell for cell in cells):
-            return "."
-        return "," if self.layout.separator == ";" and not any("." in cell for cell in cells) else None
-
 
 def _is_ditto(cell: str) -> bool:
     """In words, only as people write them: a station may be called DO."""
-    return len(cell) < len("- ditto -") and bool(
-        _DITTO.fullmatch(cell) or (not cell.isupper() and is_word_for(cell, "ditto"))
-    )
+    if len(cell) > _LONGEST_DITTO:
+        return False
+    return _DITTO.fullmatch(cell) is not None or (not cell.isupper() and is_word_for(cell, "ditto"))

@@ -9,10 +9,11 @@ import numpy as np
 
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.kinds import moments
 from fieldgrav.files.tables.kinds.logs import are_blank, fill_down, optional, reading_fields
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.shape.columns import Column
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.when import moments
 from fieldgrav.files.tables.words.headings import meaning
 from fieldgrav.files.tables.words.vocabulary import squeezed
 from fieldgrav_drivers.records import BeamReading
@@ -29,14 +30,14 @@ def beam_readings(table: Table) -> Iterator[BeamReading]:
     table.skip(are_blank(table, [*fields, "azimuth"]), "with neither azimuth nor reading")
     stations = table.texts("station")
     table.filled("station", stations)
-    azimuth = table.numbers("azimuth", limits.AZIMUTH)
+    azimuth = numbers_of(table, "azimuth", limits.AZIMUTH)
     table.filled("azimuth", azimuth)
     if table.says("azimuth") not in ("", "degrees"):
         table.remarks.append(f"{table.heading('azimuth')!r} is converted from {table.says('azimuth')} to degrees")
     beams = _beams(table, len(fields))
     times = optional(moments.read_times(table)[0]) if clock else [None] * len(stations)
-    temperature, meters = optional(table.numbers("temperature", limits.TEMPERATURE)), table.texts("meter")
-    values = np.array([table.numbers(field, limits.SCALE_READING) for field in fields])
+    temperature, meters = optional(numbers_of(table, "temperature", limits.TEMPERATURE)), table.texts("meter")
+    values = np.array([numbers_of(table, field, limits.SCALE_READING) for field in fields])
     table.refuse_any(are_blank(table, fields), "reading", "the reading is missing. Fill it in, or start the row with #")
     seen: Counter[tuple[Any, ...]] = Counter()
     for row, column in np.argwhere(np.isfinite(values.T)).tolist():

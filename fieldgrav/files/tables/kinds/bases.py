@@ -10,6 +10,7 @@ from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.kinds.stations import STEEPEST_GRADIENT, read_stations
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.reading import read_table
 from fieldgrav.files.tables.station_facts import ListedStations
 from fieldgrav.files.tables.table import Table
@@ -35,11 +36,11 @@ def read_bases(table: Table) -> ListedStations:
     _note_other_heights(table)
 
     size = SIZES.get(table.says("gravity"), 1.0) * float(table.says("gravity", "power") or 1)
-    height = np.nan_to_num(table.numbers("effective_height", limits.INSTRUMENT_HEIGHT))
-    linear = first_known(-table.numbers("a") * (1 if table.says("a") else size), rows.gradient_mgal_m)
+    height = np.nan_to_num(numbers_of(table, "effective_height", limits.INSTRUMENT_HEIGHT))
+    linear = first_known(-numbers_of(table, "a") * (1 if table.says("a") else size), rows.gradient_mgal_m)
     unusable = (linear < 0) | (linear > STEEPEST_GRADIENT.high) | (np.isnan(linear) & (height != 0))
     table.refuse_any(unusable, "a", "the gradient is missing or implausible. Give a, in gravity's unit per metre")
-    square = -np.nan_to_num(table.numbers("b")) * size
+    square = -np.nan_to_num(numbers_of(table, "b")) * size
     return replace(
         rows,
         gravity_mgal=rows.gravity_mgal + np.nan_to_num(linear) * height + square * height**2,

@@ -10,10 +10,11 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.kinds import moments
 from fieldgrav.files.tables.kinds.logs import are_blank, carried, fill_down, optional, reading_fields
 from fieldgrav.files.tables.kinds.stations import note_names_made_dates, read_sds
+from fieldgrav.files.tables.quantities import numbers_of, without_dummies
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.when import moments
 from fieldgrav.files.tables.words.fields import UNITS
 from fieldgrav.files.tables.words.headings import meaning, mentioned, ranks_of
 from fieldgrav.files.tables.words.vocabulary import is_word_for
@@ -76,10 +77,10 @@ def book_readings(table: Table) -> Iterator[Reading]:
 def _values(table: Table) -> Array:
     """Each row's readings. Rows that have none are dropped, and cells that were merged down are filled in."""
     fields, clock = reading_fields(table), moments.clock_field(table)
-    values = np.array([table.numbers(field, limits.READING) for field in fields]).T
+    values = np.array([numbers_of(table, field, limits.READING) for field in fields]).T
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if len(sizes) and sizes.min() > _FAR_FROM_NOUGHT:
-        values = np.array([table.without_dummies("reading", own, own == 0) for own in values.T]).T
+        values = np.array([without_dummies(table, "reading", own, own == 0) for own in values.T]).T
     values = _with_repeats_in_full(table, values)
     unwritten, untimed = are_blank(table, fields), are_blank(table, [clock])
     first = np.fmax.reduce(values, axis=1)
@@ -144,7 +145,7 @@ def _require_clear_height(table: Table) -> None:
     found = meaning(table.heading("height"), "height")
     if (found.rank == 0 and not found.languages) or "height_datum" in found.says:
         return
-    heights = table.numbers("height")
+    heights = numbers_of(table, "height")
     if np.isfinite(heights).any() and not (heights > _HIGHEST_TRIPOD).any():
         column = table.columns["height"].index + 1
         remedy = f"Give --column instrument_height={column} or --column height={column}"
@@ -184,9 +185,9 @@ def _extras(table: Table) -> dict[str, list[Any]]:
     """What else the book gives with a reading, by its name in `Reading`."""
     columns = {
         "sd": read_sds(table, "reading_sd", "reading", limits.READING_SD),
-        "instrument_height": table.numbers("instrument_height", limits.INSTRUMENT_HEIGHT),
-        "temperature": carried(table.numbers("temperature", limits.TEMPERATURE)),
-        "pressure": table.numbers("pressure", limits.PRESSURE),
-        "feedback": table.numbers("feedback"),
+        "instrument_height": numbers_of(table, "instrument_height", limits.INSTRUMENT_HEIGHT),
+        "temperature": carried(numbers_of(table, "temperature", limits.TEMPERATURE)),
+        "pressure": numbers_of(table, "pressure", limits.PRESSURE),
+        "feedback": numbers_of(table, "feedback"),
     }
     return {name: optional(column) for name, column in columns.items() if np.isfinite(column).any()}

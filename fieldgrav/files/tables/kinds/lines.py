@@ -7,12 +7,13 @@ import numpy as np
 from fieldgrav.arrays import Array, changes
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.kinds import moments
 from fieldgrav.files.tables.kinds.logs import are_blank, optional
-from fieldgrav.files.tables.kinds.places import read_place
 from fieldgrav.files.tables.kinds.stations import read_gravity
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.station_facts import Positions
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.when import moments
+from fieldgrav.files.tables.where.places import read_place
 from fieldgrav.files.tables.words.fields import SIZES, UNITS
 from fieldgrav.files.tables.words.headings import mentioned
 from fieldgrav.geodesy import distance
@@ -45,10 +46,10 @@ def line_samples(table: Table) -> Iterator[Sample]:
         "latitude": place.latitude,
         "longitude": place.longitude,
         "height": place.height_m,
-        "depth": np.abs(table.numbers("depth", limits.SOUNDING)),
-        "speed": table.numbers("speed", limits.SPEED),
-        "course": table.numbers("course", limits.COURSE),
-        "file_eotvos": table.numbers("eotvos"),
+        "depth": np.abs(numbers_of(table, "depth", limits.SOUNDING)),
+        "speed": numbers_of(table, "speed", limits.SPEED),
+        "course": numbers_of(table, "course", limits.COURSE),
+        "file_eotvos": numbers_of(table, "eotvos"),
     }
     _note_unit_of_speed(table, place, utc, columns["speed"])
     if "ellipsoid" in place.height_datum:

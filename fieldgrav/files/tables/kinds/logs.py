@@ -11,10 +11,11 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells.numbers import is_missing
 from fieldgrav.files.tables.forms.layout import find_layout
-from fieldgrav.files.tables.kinds import moments, places
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.reading import read_table, table_of
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.when import moments
+from fieldgrav.files.tables.where import places
 from fieldgrav.files.tables.words.fields import base_of
 
 FIELDS = (

@@ -14,6 +14,7 @@ from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.forms.text import decode
 from fieldgrav.files.tables.forms.workbooks import is_workbook
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.reading import headings_score, table_of
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.vocabulary import squeezed
@@ -44,9 +45,9 @@ def meter_table(name: str, data: bytes, meter: str, options: ReadOptions) -> Tab
 def read_meter_table(table: Table) -> list[list[float | None]]:
     """Rows of counter, mGal and factor, with None for what the table does not give."""
     table.require("counter")
-    counter = table.numbers("counter", limits.COUNTER)
-    value = table.numbers("value")
-    factor = table.numbers("factor", limits.FACTOR)
+    counter = numbers_of(table, "counter", limits.COUNTER)
+    value = numbers_of(table, "value")
+    factor = numbers_of(table, "factor", limits.FACTOR)
     table.filled("counter", counter)
     # Blocks side by side run down each page, so only a table in one block must be in order as it stands.
     order = np.argsort(counter, kind="stable") if len(set(table.lines)) < len(counter) else np.arange(len(counter))

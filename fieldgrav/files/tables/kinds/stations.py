@@ -12,11 +12,12 @@ from fieldgrav.errors import counted, some
 from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.forms.layout import find_layout
 from fieldgrav.files.tables.forms.rows import Rows
-from fieldgrav.files.tables.kinds import places
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.quantities import numbers_of, take_in, without_dummies
 from fieldgrav.files.tables.reading import read_table, table_of
 from fieldgrav.files.tables.station_facts import ListedStations, Positions, StationFacts
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.where import places
 from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.geodesy import distance
 from fieldgrav.units import GRAM_PER_CM3
@@ -60,7 +61,7 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
     note_names_made_dates(table)
     gravity = read_gravity(table)
     kinds = _kinds(table)
-    density = table.numbers("density", limits.DENSITY)
+    density = numbers_of(table, "density", limits.DENSITY)
     unknown = np.full(len(names), np.nan)
     return ListedStations(
         station=np.array(names, object),
@@ -70,17 +71,17 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
         geoid_m=_in_heights_unit(table, "geoid", limits.GEOID),
         gravity_mgal=gravity,
         gravity_sd_mgal=read_sds(table, "gravity_sd", "gravity", limits.GRAVITY_SD),
-        gradient_mgal_m=np.abs(table.numbers("gradient", STEEPEST_GRADIENT)),
+        gradient_mgal_m=np.abs(numbers_of(table, "gradient", STEEPEST_GRADIENT)),
         gradient2_mgal_m2=unknown,
         given_terrain_mgal=in_gravity_units(table, "terrain", limits.TERRAIN),
         terrain_density_kg_m3=np.where(density <= _DENSEST_IN_G_CM3, np.round(density * GRAM_PER_CM3, 6), density),
         kind=np.array(kinds, object),
         depth_m=_in_heights_unit(table, "depth", limits.DEPTH) if any(kinds) else unknown,
         inner_zones=np.array(table.cells("inner_zones"), object),
-        given_terrain_wzx_e=table.numbers("terrain_wzx", limits.GRADIENT),
-        given_terrain_wzy_e=table.numbers("terrain_wzy", limits.GRADIENT),
-        given_terrain_wdelta_e=table.numbers("terrain_wdelta", limits.GRADIENT),
-        given_terrain_w2xy_e=table.numbers("terrain_w2xy", limits.GRADIENT),
+        given_terrain_wzx_e=numbers_of(table, "terrain_wzx", limits.GRADIENT),
+        given_terrain_wzy_e=numbers_of(table, "terrain_wzy", limits.GRADIENT),
+        given_terrain_wdelta_e=numbers_of(table, "terrain_wdelta", limits.GRADIENT),
+        given_terrain_w2xy_e=numbers_of(table, "terrain_w2xy", limits.GRADIENT),
     )
 
 
@@ -106,7 +107,7 @@ def _kinds(table: Table) -> list[str]:
 
 def read_gravity(table: Table, field: str = "gravity") -> Array:
     """In mGal. Absolute gravity shows its own unit where the heading has none, and among such values 0 is a dummy."""
-    values = table.numbers(field)
+    values = numbers_of(table, field)
     if not (np.abs(values) > 0).any():
         return values
     typical = np.nanmedian(values[values != 0])
@@ -117,7 +118,7 @@ def read_gravity(table: Table, field: str = "gravity") -> Array:
                 table.columns[field].says["unit"] = unit
                 values, typical = values * SIZES[unit], typical * SIZES[unit]
     if typical > limits.EARTH_GRAVITY.low:
-        values = table.without_dummies(field, values, values == 0)
+        values = without_dummies(table, field, values, values == 0)
     return table.shown(field, values)
 
 
@@ -127,24 +128,24 @@ def in_gravity_units(table: Table, field: str, allowed: limits.Between = limits.
     if field in table and not table.says(field) and unit in ("µm/s²", "µGal"):
         is_whole = all(re.fullmatch(r"-?\d+", cell) for cell in table.sample(table.columns[field].index))
         taken, other = (unit, "mGal") if unit == "µm/s²" or is_whole else ("mGal", unit)
-        table.take_in(field, taken, other)
-    return table.numbers(field, allowed)
+        take_in(table, field, taken, other)
+    return numbers_of(table, field, allowed)
 
 
 def _in_heights_unit(table: Table, field: str, allowed: limits.Between) -> Array:
     unit = table.says("height") or table.says("ellipsoidal_height")
     if field in table and not table.says(field) and unit.endswith("ft"):
-        table.take_in(field, unit, "m")
-    return table.numbers(field, allowed)
+        take_in(table, field, unit, "m")
+    return numbers_of(table, field, allowed)
 
 
 def read_sds(table: Table, field: str, of: str, allowed: limits.Between) -> Array:
     """In mGal. An SD with no unit has that of its values, but is often in µGal beside values in mGal."""
     if table.says(field):
-        return table.numbers(field, allowed)
-    sds = table.numbers(field, allowed, table.says(of)) * float(table.says(of, "power") or 1)
+        return numbers_of(table, field, allowed)
+    sds = numbers_of(table, field, allowed, table.says(of)) * float(table.says(of, "power") or 1)
     if np.isfinite(sds).any() and np.nanmedian(sds) >= _LARGEST_USUAL_SD:
-        table.take_in(field, table.says(of) or "mGal", "µGal")
+        take_in(table, field, table.says(of) or "mGal", "µGal")
     return sds
 
 

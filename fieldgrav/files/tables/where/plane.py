@@ -4,6 +4,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.files.tables.cells import numbers
+from fieldgrav.files.tables.quantities import numbers_of, without_dummies
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.headings import mentioned
 
@@ -35,10 +36,15 @@ def code_in_headings(table: Table) -> str:
 def plane_coordinates(table: Table) -> tuple[Array, Array]:
     """In metres where a unit is stated, and otherwise as written. One heading's unit serves for both."""
     usual = unit_of_plane(table)
-    east, north = (table.numbers(field, usual=usual) for field in AXES)
+    east, north = (numbers_of(table, field, usual=usual) for field in AXES)
     unknown = numbers.dummies(east) & numbers.dummies(north) & (east == north)
-    return table.without_dummies("position", east, unknown), np.where(unknown, np.nan, north)
+    return without_dummies(table, "position", east, unknown), np.where(unknown, np.nan, north)
 
 
 def unit_of_plane(table: Table) -> str:
     return next((unit for field in AXES for unit in table.says_by_row(field)[:1] if unit), "")
+
+
+def note_doubt_of_feet(table: Table, field: str, cause: str) -> None:
+    taken = f"{table.heading(field)!r} has no unit and is taken in metres"
+    table.remarks.append(f"{cause}, but {taken}. If it is in feet, give --height-unit ft")

@@ -5,13 +5,14 @@ import re
 import numpy as np
 
 from fieldgrav.arrays import Array, first_known
-from fieldgrav.errors import DataError, some
+from fieldgrav.errors import some
 from fieldgrav.files.tables import limits
-from fieldgrav.files.tables.kinds.degrees import read_degrees
-from fieldgrav.files.tables.kinds.plane import is_projected
+from fieldgrav.files.tables.quantities import numbers_of, without_dummies
 from fieldgrav.files.tables.shape.titles import line_with_feet
 from fieldgrav.files.tables.station_facts import Positions
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.where.degrees import read_degrees
+from fieldgrav.files.tables.where.plane import is_projected, note_doubt_of_feet
 from fieldgrav.files.tables.words.headings import qualifiers
 from fieldgrav.files.tables.words.vocabulary import values_of
 from fieldgrav_drivers.nmea import QUALITY
@@ -46,13 +47,13 @@ def read_place(table: Table, planar: bool = False) -> Positions:
 def _position(table: Table) -> tuple[Array, Array]:
     # PROJ takes a while to load, and most tables have no need of it.
     if is_projected(table):
-        from fieldgrav.files.tables.kinds.map_grids import unprojected
+        from fieldgrav.files.tables.where.map_grids import unprojected
 
         return unprojected(table)
     latitude, longitude = read_degrees(table)
     said = (table.says_by_row(field, aspect) for field in PLACE[:2] for aspect in ("map_datum", "epsg"))
     if set().union(*said) - {"", "4326"}:
-        from fieldgrav.files.tables.kinds.map_grids import on_wgs84
+        from fieldgrav.files.tables.where.map_grids import on_wgs84
 
         return on_wgs84(table, latitude, longitude)
     return latitude, longitude
@@ -60,7 +61,7 @@ def _position(table: Table) -> tuple[Array, Array]:
 
 def _heights(table: Table) -> tuple[Array, Array]:
     usual = _unit_of_heights(table)
-    height, ellipsoidal = (_without_odd_dummies(table, f, table.numbers(f, limits.HEIGHT, usual)) for f in _HEIGHTS)
+    height, ellipsoidal = (_without_odd_dummies(table, f, numbers_of(table, f, limits.HEIGHT, usual)) for f in _HEIGHTS)
     datum = np.array(table.says_by_row("height", "height_datum"), object)
     for cell in set(table.cells("height_datum")) - {""}:
         if not (said := (qualifiers(cell, "height") or {}).get("height_datum")):
@@ -100,10 +101,9 @@ def _unit_of_heights(table: Table) -> str:
     line = line_with_feet(table.texts_around + table.comments)
     if is_bare and (line or any(map(_unit_of_system, systems))):
         cause = f"line {line} speaks of feet" if line else "its coordinate system is in feet"
-        remedy = "Give --height-unit ft or --height-unit m"
-        raise DataError(f"{table.name}: {cause}, and {table.heading(bare[0])!r} has no unit. {remedy}")
-    if is_bare and is_projected(table):
-        from fieldgrav.files.tables.kinds.map_grids import unit_of_heights
+        note_doubt_of_feet(table, bare[0], cause)
+    elif is_bare and is_projected(table):
+        from fieldgrav.files.tables.where.map_grids import unit_of_heights
 
         return unit_of_heights(table, bare[0])
     return ""
@@ -116,7 +116,7 @@ def _without_odd_dummies(table: Table, field: str, heights: Array) -> Array:
     if len(others) < 2 or not suspects.any():
         return heights
     is_far = np.abs(heights - np.median(others)) > _FAR_IN_HEIGHT + _FAR_IN_RANGES * np.ptp(others)
-    return table.without_dummies(field, heights, suspects & is_far)
+    return without_dummies(table, field, heights, suspects & is_far)
 
 
 def _unit_of_system(name: str) -> str:
@@ -130,7 +130,7 @@ def _unit_of_system(name: str) -> str:
 def height_sds(table: Table) -> Array:
     """In metres: what the table states, or else what is usual for a rover's kind of fix."""
     heights_unit = table.says("height") or table.says("ellipsoidal_height") or table.options.height_unit
-    stated = table.numbers("height_sd", limits.HEIGHT_SD, heights_unit or "")
+    stated = numbers_of(table, "height_sd", limits.HEIGHT_SD, heights_unit or "")
     if "fix" not in table or not any(values_of(cell, "fix") for cell in table.sample(table.columns["fix"].index)):
         return stated
     cells = table.cells("fix")

@@ -8,8 +8,15 @@ from pyproj import CRS
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, some
-from fieldgrav.files.tables.kinds.plane import AXES, code_in_headings, plane_coordinates, unit_of_plane
+from fieldgrav.files.tables.quantities import without_dummies
 from fieldgrav.files.tables.table import Table
+from fieldgrav.files.tables.where.plane import (
+    AXES,
+    code_in_headings,
+    note_doubt_of_feet,
+    plane_coordinates,
+    unit_of_plane,
+)
 from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.files.tables.words.headings import meaning
 from fieldgrav.projection import coordinate_system, to_degrees
@@ -30,7 +37,7 @@ def unprojected(table: Table) -> tuple[Array, Array]:
     """Latitude and longitude on WGS84."""
     east, north = plane_coordinates(table)
     if (east * north != 0).any():
-        east = table.without_dummies("position", east, (east == 0) & (north == 0))
+        east = without_dummies(table, "position", east, (east == 0) & (north == 0))
     latitude, longitude = np.full((2, len(east)), np.nan)
     systems = np.array(_systems(table), object)
     for name in dict.fromkeys(systems[np.isfinite(east + north)]):
@@ -55,10 +62,7 @@ def unit_of_heights(table: Table, field: str) -> str:
     if unit_of_plane(table).endswith("ft") or (
         crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1
     ):
-        table.remarks.append(
-            f"the coordinates are in feet, but {table.heading(field)!r} has no unit and is taken in metres. "
-            "If it is in feet, give --height-unit ft"
-        )
+        note_doubt_of_feet(table, field, "the coordinates are in feet")
     return ""
 
 

@@ -1,4 +1,4 @@
-"""When each row was read: its date and its time of day, from whichever columns and rows hold them, in UTC."""
+"""Each row's time of day, from whichever columns hold it, joined with its date and brought to UTC."""
 
 import re
 from collections.abc import Callable
@@ -10,11 +10,12 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells import clocks, dates
 from fieldgrav.files.tables.cells.clocks import Stamp
-from fieldgrav.files.tables.cells.numbers import is_missing, is_number
-from fieldgrav.files.tables.kinds import sequence
-from fieldgrav.files.tables.shape.titles import dates_in
+from fieldgrav.files.tables.cells.numbers import is_number
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.times import GPS, iso, to_utc
+from fieldgrav.files.tables.when import sequence
+from fieldgrav.files.tables.when.days import counted_from_1900, read_days, stated_order
 from fieldgrav.files.tables.words import vocabulary
 from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.units import DAY, HOUR, MINUTE
@@ -24,8 +25,6 @@ FIELDS = (
     "gps_week", "gps_seconds", "time", "date", "year", "month", "day_of_year", "day", "hour", "minute", "second",
     "time_zone",
 )  # fmt: skip
-_DAYS_TO_1904 = 1462
-"""By so many days the numbers are lower in a workbook that counts from 1904."""
 _FORMS = {
     "hh.mm": "hours and minutes", "hhmm": "hours and minutes", "hhmmss": "hours, minutes and seconds",
     "hours": "decimal hours", "minutes": "minutes since midnight", "seconds": "seconds since midnight",
@@ -50,7 +49,7 @@ def read_times(table: Table) -> tuple[Array, Array]:
         table.require("time")
     stamps = _stamps(table, field)
     _require_date_of_that_clock(table, field, stamps)
-    days = _days(table, field, stamps)
+    days = read_days(table, field, stamps)
     clock = sequence.clock_times(table, field, days, stamps)
     utc = _in_utc(table, field, clock, stamps)
     sequence.note_oddities(table, clock, utc)
@@ -60,7 +59,7 @@ def read_times(table: Table) -> tuple[Array, Array]:
 
 def _stamps(table: Table, field: str) -> list[Stamp]:
     if field == "gps_seconds":
-        week, seconds = table.numbers("gps_week"), table.numbers("gps_seconds")
+        week, seconds = numbers_of(table, "gps_week"), numbers_of(table, "gps_seconds")
         table.filled("gps_seconds", week + seconds)
         moments = map(gps_of_week, week.clip(0, 9999).tolist(), seconds.clip(0, 7 * DAY).tolist())
         return [Stamp(iso(moment // DAY * DAY)[:10], moment % DAY, GPS) for moment in moments]
@@ -70,7 +69,7 @@ def _stamps(table: Table, field: str) -> list[Stamp]:
         cells = table.cells(field)
         form = _form(table, field, cells)
         if table.layout.days_from_1904 and form == "days":
-            cells = list(map(_counted_from_1900, cells))
+            cells = list(map(counted_from_1900, cells))
 
     stamps = []
     for row, (cell, half) in enumerate(zip(cells, table.says_by_row(field, "half_day"), strict=True)):
@@ -104,7 +103,7 @@ def _require_date_of_that_clock(table: Table, field: str, stamps: list[Stamp]) -
 
 def _joined_clock(table: Table) -> list[str]:
     """An hour that is written only when it changes holds for the rows below."""
-    hour, minute, second = (table.numbers(part) for part in ("hour", "minute", "second"))
+    hour, minute, second = (numbers_of(table, part) for part in ("hour", "minute", "second"))
     hour = hour[np.maximum.accumulate(np.where(np.isnan(hour), 0, np.arange(len(hour))))]
     table.filled("minute", hour + minute)
     second = np.nan_to_num(second) + minute % 1 * MINUTE
@@ -118,7 +117,7 @@ def _form(table: Table, field: str, cells: list[str]) -> str:
         return stated
     has_dates = any(name in table for name in ("date", "day", "day_of_year") if name != field)
     try:
-        form, is_inferred = clocks.form_of(cells, stated, has_dates, bool(_stated_order(table, field)))
+        form, is_inferred = clocks.form_of(cells, stated, has_dates, bool(stated_order(table, field)))
     except clocks.UnclearClock as error:
         row = next(row for row, cell in enumerate(cells) if cell.replace(",", ".") == error.cell)
         ways = " or ".join(f"{table.advice(field, way)} for {_FORMS[way]}" for way in error.forms)
@@ -128,112 +127,6 @@ def _form(table: Table, field: str, cells: list[str]) -> str:
         example = next(cell for cell in cells if is_number(cell))
         table.remarks.append(f"times such as {example} are read as {_FORMS[form]}")
     return form
-
-
-def _counted_from_1900(cell: str) -> str:
-    if is_number(cell) and cell[0].isdigit() and len(cell.partition(".")[0]) == len("45000"):
-        return f"{float(cell) + _DAYS_TO_1904:.15g}"
-    return cell
-
-
-def _stated_order(table: Table, field: str) -> str:
-    return table.says("date", "date_order") or table.says(field, "date_order") or table.options.date_order or ""
-
-
-def _written_days(table: Table, field: str) -> list[str]:
-    """Each row's own date as text. Years and months that are written only when they change are filled in."""
-    if "day" in table and "month" in table and "year" in table:
-        year, month = table.carried("year"), table.carried("month")
-        year, month = ([cell.rstrip(".") for cell in cells] for cells in (year, month))
-        year = [own if not (len(own) == 2 and own.isdecimal()) else str(dates.full_year(own)) for own in year]
-        return [f"{y}-{m}-{d}" if d else "" for y, m, d in zip(year, month, table.cells("day"), strict=True)]
-    if "day_of_year" in table and "year" in table and "date" not in table:
-        pairs = zip(table.carried("year"), table.cells("day_of_year"), strict=True)
-        return [f"{year}-{day.zfill(3)}" if day else "" for year, day in pairs]
-    if "date part 2" in table:
-        parts = zip(*map(table.cells, ("date", "date part 2", "date part 3")), strict=True)
-        return ["-".join(own) if any(own) else "" for own in parts]
-    if "date" not in table and "day" in table and all(map(dates.is_date, table.sample(table.columns["day"].index))):
-        table.columns["date"] = table.columns.pop("day")
-    if "date" not in table or field == "date":
-        return [""] * len(table.rows)
-    cells = table.cells("date")
-    return list(map(_counted_from_1900, cells)) if table.layout.days_from_1904 else cells
-
-
-def _days(table: Table, field: str, stamps: list[Stamp]) -> Array:
-    """Seconds from 1970 to the start of each row's day; NaN where that follows from the row before."""
-    texts, unlike = [], []
-    rows = zip(_written_days(table, field), stamps, table.dates_above, strict=True)
-    for row, (cell, stamp, above) in enumerate(rows):
-        try:
-            own = "" if is_missing(cell) else _day_part(cell)
-            above = _day_part(above) if above else ""
-            if stamp.day:
-                dates.possible_days(stamp.day)
-        except ValueError as error:
-            raise table.refuse(row, "date" if cell and not stamp.day else field, str(error)) from None
-        if (
-            own
-            and stamp.day
-            and not set(dates.possible_days(own).values()) & set(dates.possible_days(stamp.day).values())
-        ):
-            unlike.append(row)
-        texts.append(own or stamp.day or above)
-    if unlike:
-        table.remarks.append(f"the time has another date than the date column, which is used, on {table.where(unlike)}")
-    if not texts[0] and not table.options.date:
-        texts[0] = _date_of_the_title(table)
-
-    seconds = {"": np.nan}
-    written = dict.fromkeys(filter(None, texts))
-    order = _stated_order(table, field) or _order(table, texts, list(written))
-    for text in written:
-        try:
-            seconds[text] = dates.start_of(dates.day_in(text, order))
-        except ValueError as error:
-            raise table.refuse(texts.index(text), "date", str(error)) from None
-    days = np.array([seconds[text] for text in texts])
-    if not texts[0]:
-        table.options_used.add("date")
-        days[0] = first_day(table.options.date, table.options.date_order)
-    if field != "date" and "date" in table.as_read:
-        table.as_read["date"] = ["" if np.isnan(day) else iso(day)[:10] for day in days[:FIRST_ROWS]]
-    return days
-
-
-def first_day(text: str | None, order: str | None) -> float:
-    """The start of the day that --date gives."""
-    try:
-        return dates.start_of(dates.one_day(text, order)) if text else np.nan
-    except ValueError as error:
-        raise DataError(f"--date: {error}") from None
-
-
-def _day_part(cell: str) -> str:
-    """A date column may hold a time as well, as a spreadsheet's dates do."""
-    day = cell if dates.is_date(cell) else clocks.split_stamp(cell).day or cell
-    dates.possible_days(day)
-    return day
-
-
-def _date_of_the_title(table: Table) -> str:
-    found = dates_in(table.header.above)
-    if len(found) != 1:
-        raise table.refuse(0, "date", "there is no date. Give the first day with --date, as in --date 2024-05-17")
-    table.remarks.append(f"the first day is that of the title, {min(found)}")
-    return found.pop()
-
-
-def _order(table: Table, texts: list[str], written: list[str]) -> str:
-    year_first = any(own.get("year_first") for own in vocabulary.languages() if own["language"] in table.languages)
-    try:
-        order, doubt = dates.order_of(written, year_first)
-    except dates.UnclearDate as error:
-        raise table.refuse(texts.index(error.cell), "date", str(error)) from None
-    if doubt:
-        table.remarks.append(doubt)
-    return order
 
 
 def _in_utc(table: Table, field: str, clock: Array, stamps: list[Stamp]) -> Array:

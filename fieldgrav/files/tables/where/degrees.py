@@ -8,6 +8,7 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells import angles, numbers
+from fieldgrav.files.tables.quantities import without_dummies
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.geodesy import wrap
@@ -46,7 +47,7 @@ def read_degrees(table: Table) -> tuple[Array, Array]:
     _require_on_earth(table, np.abs(latitude), np.abs(longitude))
     nought = (latitude == 0) & (longitude == 0)
     if not nought.all() and not (np.hypot(latitude, longitude)[~nought] < _NEAR_NOUGHT).any():
-        latitude = table.without_dummies("position", latitude, nought)
+        latitude = without_dummies(table, "position", latitude, nought)
     return latitude, wrap(longitude)
 
 
