@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import fieldgrav
+import test_table_forms
+from books_as_kept import save_ods
 from fieldgrav import interpret
 from fieldgrav.acquisition.channel import DRIVER_FAULT, Channel
 from fieldgrav.corrections.hammer import inner_ring
@@ -18,6 +20,7 @@ from fieldgrav.tui.entries import position_entry
 from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_simulators import catalogue
 from helpers import REFERENCE, dem, grid_of, places, rough, write
+from test_gdf2 import DEFINITIONS
 from test_tables import BOOKS, STATIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore:Exception ignored in.*rasterio:pytest.PytestUnraisableExceptionWarning")
@@ -100,6 +103,24 @@ def test_station_and_calibration_tables():
         [b"# G-1\n0 0 1.05\n100 105 1.04\n200 209 1.03\n300 312 0\n", b"counter,factor\n0,1.1\n10,1.2\n"],
         lambda name: fieldgrav.set_meter("s.sqlite", "G-1", table=name),
     )
+
+
+def test_tables_in_their_odder_forms():
+    survives([text.encode() for text in test_table_forms.BOOKS.values()], imported)
+    survives([text.encode() for text in test_table_forms.STATIONS.values()], fieldgrav.anomaly)
+    write("f.dat", "A -32.2 146.1 1000.0 1 2 9794304.0\n")
+    survives([DEFINITIONS.encode()], fieldgrav.anomaly, "f.dfn")
+    with zipfile.ZipFile(
+        save_ods("seed.ods", [["station", "time", "reading"], ["A", "2025-05-13 08:00", 5.5]])
+    ) as seed:
+        content = seed.read("content.xml")
+
+    def read(name):
+        with zipfile.ZipFile("f.ods", "w") as book:
+            book.write(name, "content.xml")
+        imported("f.ods")
+
+    survives([content], read)
 
 
 def test_torsion_and_track_files():

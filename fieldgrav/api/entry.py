@@ -62,6 +62,8 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
     if not any(found.values()):
         account.tell(opened)
         raise DataError(f"{opened.name} has no position, height, gradient or terrain column. Name them with --column")
+    if bare := [name for name, items in found.items() if not items]:
+        opened.remarks.append(f"nothing is stored for those that have only a name: {some(bare)}")
     for items in found.values():
         inner_ring(items.get("inner_zones", ""))  # For its error, before anything is stored.
         # What qualified an earlier value must not pass to the new one.

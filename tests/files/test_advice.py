@@ -58,6 +58,8 @@ def test_each_choice_that_a_book_is_refused_with(run, text, results):
         ("station,lat,lon,height,unit of height,g\nA,52.22,21.01,152.4,mtr,981220", "", 0),
         ("Levelled with a staff in feet\nstation,lat,lon,height,g\nA,52.22,21.01,500,981220", "", 0),
         ("station,lat,lon,height,H\nA,52.22,21.01,152.4,981220".replace(",H", ",g obs 1971"), "", 0),
+        ("station,lat,lon (O),H,g\nA,52.22,21.01,152.4,981220", "", 1),
+        ("station,lat,lon,H,g\nA,52.22 N,21.01 O,152.4,981220", "", 1),
         ("station,X,Y,H,g\nA,485661,637263,152.4,981220", "--crs EPSG:2180", 0),
         ("station,easting,northing,H,g\nA,5785508,500683,152.4,981220", "--crs EPSG:32634", 0),
         ("station,easting,northing,zone,H,g\nA,500683,5785508,34,152.4,981220", "", 1),

@@ -57,6 +57,7 @@ STATIONS = {
     "the meter's height": "station,lat,lon,Elevation (meter),gravity,MeterHgt\n" + ROW.strip() + ",0.2",
     "D, M and S": "station,Latitude,,,Longitude,,,height,gravity\n,D,M,S,D,M,S,,\nA,47,12,36,19,24,36,152.4,980790.5",
     "a label over the names": "Details,Values,,,\n" + PLAIN + ",-,-,-,-\n" + ROW.replace("152.4", "１５２．４"),
+    "a starred footnote": PLAIN.replace("height", "height*") + IN_FEET + "* feet above sea level",
     "B and L": "station,B,L,H,g\n" + ROW,
     "both angles in a cell": 'station,Position (lon lat),height,gravity\nA,"19.41, 47.21",152.4,980790.5',
     "totals": PLAIN + ROW + "Mean,47.21,19.41,152.4,980790.5\nCount:,1,,,\n",
@@ -164,6 +165,41 @@ def test_columns_with_no_unit_beside_ones_that_have_one():
     fieldgrav.load_stations("s.sqlite", "s.csv")
     assert (table.terrain_mgal[0], read_snapshot("s.sqlite").state.stations["A"]["depth_m"]) == (0.12, 30.48)
     assert "terrain=6:mGal" in notes
+
+
+PLACE = "station,lat,lon,height"
+INNOCENT = {
+    "a direction": PLACE + ",dir\nA,47.1,19.1,100,W",
+    "a remark beside the longitude": "station,lat,lon,quality,height\nA,47.1,19.1,W,100",
+    "initials beside the height": PLACE + ",observer\nA,47.1,19.1,100,FT",
+    "another column's unit": PLACE + ",offset,units\nA,47.1,19.1,100,10,ft",
+    "a key and its value": "Datum,WGS84,,\n" + PLACE + "\nA,47.1,19.1,100",
+    "a name and a side": "Survey,South,,\n" + PLACE + "\nA,47.1,19.1,100",
+    "a title with a comma": "# Heights in metres, levelled\n" + PLACE + "\nA,47.1,19.1,100",
+    "history": "# Original datum: NAD27\n" + PLACE + "\nA,47.1,19.1,100",
+    "feet of something else": "Stations every 100 ft\n" + PLACE + "\nA,47.1,19.1,100",
+}
+
+
+@pytest.mark.parametrize("what", INNOCENT)
+def test_words_that_qualify_nothing(what):
+    fieldgrav.load_stations("s.sqlite", write("s.csv", INNOCENT[what]))
+    own = read_snapshot("s.sqlite").state.stations["A"]
+    assert (own["latitude"], own["longitude"], own["height_m"]) == (47.1, 19.1, 100)
+    assert own.get("height_datum") != "ellipsoid"
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("zone", "12"), ("zone", "WEST"), ("observer", "PM"), ("level", "ok")])
+def test_columns_that_say_nothing_of_the_time(heading, cell):
+    text = f"station,date,time,{heading},reading\nA,2025-05-13,11:30,{cell},5\ndo,2025-05-14,13:15,{cell},6"
+    assert readings(write("b.csv", text)) == [TWO[0], ("do", *TWO[1][1:])]
+
+
+@pytest.mark.parametrize("name", ["Max", "Total Garage", "Media Luna", "Base: airport"])
+def test_a_last_station_that_sounds_like_a_summary_and_a_real_9999(name):
+    text = f"station,height (ft)\nA,9980\nB,9999\n{name},10020"
+    assert fieldgrav.load_stations("s.sqlite", write("s.csv", text)) == 3
+    assert read_snapshot("s.sqlite").state.stations["B"]["height_m"] == pytest.approx(9999 * 0.3048)
 
 
 def test_a_station_called_max_is_no_summary():

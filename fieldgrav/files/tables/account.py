@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fieldgrav.errors import some, warn
 from fieldgrav.files.tables.cells.numbers import is_missing
+from fieldgrav.files.tables.shape.qualifying import ROLES
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.words.fields import FIELDS
 from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, mentioned
@@ -94,7 +95,7 @@ def _unused(table: Table, ignored: Collection[str]) -> list[int]:
 def _why_not(table: Table, index: int) -> str:
     """If a column has the name of a field that is lacking, among words that are not understood."""
     heading = table.headings[index]
-    if index in table.taken() or "sd" in mentioned(heading, "names") or mentioned(heading, "other") & {"role", "datum"}:
+    if index in table.taken() or "sd" in mentioned(heading, "names") or mentioned(heading, "other") & ROLES:
         return ""
     for field in (field for field in _MISSED if field in table.wanted and field not in table):
         found = meaning(heading, field)

@@ -18,6 +18,7 @@ from fieldgrav.files.tables.shape.columns import Column, assign, choice_of
 from fieldgrav.files.tables.shape.companions import add_companions
 from fieldgrav.files.tables.shape.header import Header, find_header
 from fieldgrav.files.tables.shape.pairs import split_pairs
+from fieldgrav.files.tables.shape.qualifying import add_qualifying
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.words.fields import FIELDS, is_measured
 from fieldgrav.files.tables.words.headings import names_any
@@ -89,6 +90,7 @@ def table_of(layout: Layout, fields: Sequence[str], options: ReadOptions, headin
     split_pairs(table)
     assign(table, fields, options.columns)
     add_companions(table, repeats="reading" not in options.columns or ":" in options.columns["reading"])
+    add_qualifying(table)
     _heed_titles(table)
     if layout.separator == "," and options.decimal != "point":
         _require_whole_numbers(table)
@@ -111,7 +113,10 @@ def _heed_titles(table: Table) -> None:
     for field, column in table.columns.items():
         if field not in FIELDS or not FIELDS[field].groups or field == "station":
             continue
-        for line, says in titles.statements(table.texts_around + table.comments, field):
+        texts = table.texts_around + table.comments
+        if table.heading(field).endswith("*"):  # A footnote with that mark goes on from the heading.
+            texts = [(line, [table.heading(field), *cells] if cells[0][:1] == "*" else cells) for line, cells in texts]
+        for line, says in titles.statements(texts, field):
             own, other = column.says.get("unit"), says.get("unit")
             if own and other and own != other:
                 table.remarks.append(f"{field} is read in {own}, though line {line} says {other}")

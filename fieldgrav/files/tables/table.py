@@ -88,6 +88,9 @@ class Table(Sheet):
         own_unit = {"unit": FIELDS[field].unit} if FIELDS[field].unit and field != "reading" else {}
         taken = " ".join((own_unit | dict(found.says)).values())
         what = f"{field} ({taken})" if taken else field
+        if field == "longitude" and found.unknown == ("O",):
+            ways = (f"--column longitude={index + 1}:{side}" for side in "WE")
+            return f"O is west or east, depending on the language. Give {' or '.join(ways)}"
         return f"{some(found.unknown)} is not understood. If it is the {what}, give --column {field}={index + 1}"
 
     def require(self, *fields: str) -> None:
@@ -150,7 +153,8 @@ class Table(Sheet):
         cells = [row[index] for row in self.rows]
         if self.layout.verbatim or self.layout.is_ours:
             return cells
-        dittos = {cell for cell in set(cells) if cell and not cell[-1].isdigit() and _is_ditto(cell)}
+        of_names = "station" in self and self.columns["station"].index == index
+        dittos = {cell for cell in set(cells) if cell and not cell[-1].isdigit() and _is_ditto(cell, of_names)}
         if dittos:
             above = ""
             for row, cell in enumerate(cells):
@@ -180,8 +184,11 @@ class Table(Sheet):
         return values
 
 
-def _is_ditto(cell: str) -> bool:
-    """In words, only as people write them: a station may be called DO."""
+def _is_ditto(cell: str, of_names: bool) -> bool:
+    """A station may be called Do or Idem, so among names only signs count, and words that no name would be."""
     if len(cell) > _LONGEST_DITTO:
         return False
-    return _DITTO.fullmatch(cell) is not None or (not cell.isupper() and is_word_for(cell, "ditto"))
+    is_a_word = not cell.isupper()
+    if of_names and cell.isascii():
+        is_a_word = cell == "ditto" or (cell.islower() and cell.endswith("."))
+    return _DITTO.fullmatch(cell) is not None or (is_a_word and is_word_for(cell, "ditto"))

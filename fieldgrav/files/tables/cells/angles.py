@@ -25,6 +25,7 @@ def sign_and_parts(cell: str, letters: str, languages: Collection[str] = ()) -> 
     if PLAIN.fullmatch(text):
         return {"-": -1, "+": 1}.get(text[0], 0), [text.lstrip("-+")]
     text = re.sub(r"(\d)(['\"°])\.(\d+)", r"\1.\3\2", text)  # As in 47°12'36".5
+    text = re.sub(r"(\dd ?\d+m ?[\d.]+)s", r"\1", text)  # This s is no south.
     text = re.sub(r"^(\d{1,3})\.(\d\d)\.(\d\d)", r"\1 \2 \3", text)
     text = re.sub(r"(?<=\d)-(?=\d)", " ", re.sub(_MARKS, " ", text))
     parts = re.findall(_NUMBER, text)

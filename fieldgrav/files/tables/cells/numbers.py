@@ -34,6 +34,8 @@ _MISSING = {
 _DUMMY = re.compile(r"-9{3,}(\.(9+|25))?|9{4,}(\.9+)?|-3276[78]|32767")
 """What other programs write for an unknown value."""
 _SMALLEST_DUMMY, _HUGE = 999, 1e20
+_AMONG_OTHERS = 0.02
+"""The share of its size within which another value makes 9999 a real one."""
 PLAIN = re.compile(r"[-+]?(\d++\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _PLAIN_SIGNS = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _NAMES = {".": "point", ",": "comma"}
@@ -64,12 +66,17 @@ def is_number(cell: str) -> bool:
 
 
 def dummies(values: Array) -> Array:
-    """Which values stand for none: rows of nines, the ends of 16 bits, and anything huge."""
+    """Which values stand for none: rows of nines, the ends of 16 bits and anything huge, with no others near."""
     with np.errstate(invalid="ignore"):
         size = np.abs(values)
         just_below = 10 ** np.ceil(np.log10(np.fmax(size, 1))) - size <= 1
     possible = np.unique(values[(size >= _SMALLEST_DUMMY) & (just_below | np.isin(size, (32767, 32768)))])
-    return np.isin(values, [value for value in possible if _DUMMY.fullmatch(f"{value:.15g}")]) | (size > _HUGE)
+    found = np.isin(values, [value for value in possible if _DUMMY.fullmatch(f"{value:.15g}")]) | (size > _HUGE)
+    others = values[~found & np.isfinite(values)]
+    for value in possible:
+        if (np.abs(others - value) < _AMONG_OTHERS * abs(value)).any():
+            found[values == value] = False
+    return found
 
 
 def marks(cells: Sequence[str]) -> set[str]:

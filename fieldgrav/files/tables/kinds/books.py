@@ -28,7 +28,7 @@ _MOST_REMEMBERED = 10_000
 _SAME_STATION = 0.3
 """mGal or dial units. A row with no station that reads this near to the row above is a repeat of it."""
 _LEAST_WITH_SHORT_REPEATS = 10
-_FAR_FROM_NOUGHT = 100
+_FAR_FROM_NOUGHT = 1000
 """Where all other readings are beyond this, 0 stands for none."""
 _DIAL_RANK = 1
 """That of `dial` and `counter` among the names of a reading."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fieldgrav.files.tables.cells.numbers import is_missing, is_number
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.shape.header import Header
+from fieldgrav.files.tables.shape.summaries import summary_label
 from fieldgrav.files.tables.shape.titles import date_in, section_in
 from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.files.tables.words.vocabulary import is_word_for, squeezed
@@ -52,7 +53,7 @@ def unfolded(header: Header, fields: Sequence[str], chosen: Sequence[int]) -> tu
 
 def _is_of_the_foot(cells: list[str]) -> bool:
     """A summary or a footnote belongs to no block."""
-    return is_word_for(next(filter(None, cells), ""), "summary") or not any(map(is_number, cells))
+    return is_word_for(summary_label(cells), "summary") or not any(map(is_number, cells))
 
 
 def _blocks(headings: list[str], fields: Sequence[str]) -> tuple[list[int], int]:

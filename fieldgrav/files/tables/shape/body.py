@@ -8,12 +8,14 @@ from fieldgrav.files.tables.cells.numbers import is_number
 from fieldgrav.files.tables.forms.layout import SPACES, Layout
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.shape.header import Header
+from fieldgrav.files.tables.shape.summaries import summary_label, sums_up
 from fieldgrav.files.tables.shape.titles import date_in, section_in
 from fieldgrav.files.tables.words.headings import names_any
-from fieldgrav.files.tables.words.vocabulary import is_word_for, values_of
+from fieldgrav.files.tables.words.vocabulary import values_of
 
 _RULE = re.compile(r"[-=_+:~`|\s]{3,}|```\w*")
 _WORDS_OF_A_SENTENCE = 3
+_LONGEST_FOOT = 40
 _FEWEST_NUMBERED = 3
 """Columns from which a row of 1, 2, 3 is their numbers, and no data."""
 
@@ -58,6 +60,7 @@ class _Sorter:
         self._layout, self._header, self._width = layout, header, len(header.headings)
         self._time = self._column_of("time", "hour", "date", "gps_seconds")
         self._note = self._column_of("note")
+        self._has_times = self._column_of("time", "hour") is not None
         self.is_timed = self._time is not None
 
     def _column_of(self, *fields: str) -> int | None:
@@ -68,7 +71,11 @@ class _Sorter:
         """Where the rows begin that end the table, and are summaries or text."""
         rows = self._header.below
         start = len(rows)
-        while start and self.kind_of(rows[start - 1][1], at_foot=True, is_first=False):
+        while (
+            len(rows) - start < _LONGEST_FOOT
+            and start
+            and self.kind_of(rows[start - 1][1], at_foot=True, is_first=False)
+        ):
             start -= 1
         return start
 
@@ -88,7 +95,7 @@ class _Sorter:
         filled = [cell for cell in cells if cell]
         if all(_RULE.fullmatch(cell) or cell in ("-", "--") for cell in filled):
             return "decoration"
-        if self._is_summary(cells, filled, at_foot):
+        if self._is_summary(cells, at_foot):
             return "summary"
         if self.is_timed and not is_full and date_in(cells):
             return "date"
@@ -96,27 +103,29 @@ class _Sorter:
             return "text"
         return "text" if self._is_text(cells, filled, at_foot) else ""
 
-    def _is_summary(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
-        """A station may be called Max, but then it has a time, or stands among others."""
-        label = next((cell for cell in filled if not is_number(cell)), "")
-        if not any(is_word_for(text, "summary") for text in (label, label.partition(" ")[0])):
+    def _is_summary(self, cells: list[str], at_foot: bool) -> bool:
+        """In a book it has no time. In any other table it stands at the foot."""
+        if not (label := summary_label(cells)) or cells.index(label) == self._note:
             return False
-        if self._time is None:
-            return at_foot
-        has_time = len(cells) == self._width and cells[self._time] not in ("", label)
-        return not has_time and self._note != cells.index(label)
+        if self._time is not None and self._has_times:
+            return len(cells) != self._width or cells[self._time] in ("", label)
+        return at_foot and sums_up(cells, self._header.below)
 
     def _is_text(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
         numbers = sum(map(is_number, filled))
         is_sentence = len(" ".join(filled).split()) - numbers >= _WORDS_OF_A_SENTENCE
         is_labelled = filled[0].endswith(":") or re.match(r"\*\S|\* \D|[^\d:]+: ", filled[0]) is not None
+        is_labelled &= len(filled) != self._width or not numbers
         if self._layout.separator == SPACES:
             is_odd = len(cells) != self._width and not re.search(r"\d:\d\d", " ".join(cells))
-            return is_labelled or (is_sentence and (not numbers or (is_odd and 2 * numbers < len(cells) - numbers)))
+            is_wordy = not numbers or (is_odd and numbers < len(cells) / 3)
+            return (is_labelled and is_odd) or (is_sentence and is_wordy)
         if len(filled) == 1:
             return is_sentence or is_labelled or cells.index(filled[0]) == self._note
         has_digits = any(cell[0].isdigit() or is_number(cell) for cell in filled)
-        return (is_labelled and len(filled) == 2) or (at_foot and is_sentence and not has_digits)
+        return (filled[0].endswith(":") and is_labelled and len(filled) == 2) or (
+            at_foot and is_sentence and not has_digits
+        )
 
     def fitted(self, line: int, cells: list[str]) -> list[str]:
         """A row with too few cells or too many, made as wide as the header."""

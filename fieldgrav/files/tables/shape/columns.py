@@ -9,7 +9,7 @@ from fieldgrav.errors import DataError, quoted, some
 from fieldgrav.files.tables.cells.numbers import is_missing
 from fieldgrav.files.tables.words.fields import FIELDS, base_of, typed, units_of
 from fieldgrav.files.tables.words.headings import are_qualifiers, meaning, names_any, qualifiers
-from fieldgrav.files.tables.words.vocabulary import squeezed
+from fieldgrav.files.tables.words.vocabulary import squeezed, values_of
 
 _SAMPLE = 200
 """Rows, spread over the table, from which a column's content is judged."""
@@ -20,6 +20,7 @@ _RUNS = {
     "hm": ("hour", "minute"),
 }
 """Single letters that head neighbouring columns, and what each then stands for."""
+_RANK_OF_BASE = 5
 _PLACES = ("height", "latitude", "longitude", "easting", "northing")
 _WORDY = ("station", "line", "meter", "beam", "note", "kind", "reset", "height_datum", "time_zone", "map_zone", "fix")
 """Fields whose cells may be words such as `N` or `sea`. In any other, those only qualify another column."""
@@ -192,7 +193,7 @@ def _candidate(sheet: Sheet, heading: str, index: int, name: str) -> _Candidate 
     if not found.is_trusted:
         return None
     cells = sheet.sample(index)
-    if name not in _WORDY and are_qualifiers(cells):
+    if (name not in _WORDY and are_qualifiers(cells)) or (found.rank and not _could_hold(name, found.rank, cells)):
         return None
     if name == "northing" and found.rank and "easting" not in sheet:
         return None  # A lone N is a count, or a balance's reading.
@@ -200,6 +201,17 @@ def _candidate(sheet: Sheet, heading: str, index: int, name: str) -> _Candidate 
         return None
     is_blank = all(re.fullmatch(r"0*[.,]?0*", cell) for cell in cells) if name == "reading" else not cells
     return _Candidate(is_blank, found.rank, bool(found.languages), found.says.get("zone") != "UTC", index, found.says)
+
+
+def _could_hold(name: str, rank: int, cells: list[str]) -> bool:
+    """Headings such as Zone and Base mean many things, so their cells must bear them out."""
+    if name == "time_zone":
+        return all(
+            re.fullmatch(r"(UTC|GMT).*|[-+]\d\d:\d\d|\w+/\w+", cell) or values_of(cell, "zone") for cell in cells
+        )
+    if name == "map_zone":
+        return all(re.fullmatch(r"[1-6]?\d ?([C-X]|North|South)?", cell, re.IGNORECASE) for cell in cells)
+    return name != "station" or rank < _RANK_OF_BASE or len(set(cells)) == len(cells)
 
 
 def _is_second_to(one: _Candidate, other: _Candidate, sheet: Sheet) -> bool:

@@ -1,25 +1,16 @@
-"""Columns that belong to another: its minutes and seconds, its repeats, or its unit or hemisphere."""
+"""Further columns of one field: minutes and seconds, the parts of a date or a time, and repeated readings."""
 
 import re
 from collections.abc import Iterator
 
-from fieldgrav.errors import DataError
-from fieldgrav.files.tables.cells.numbers import is_missing, is_number
+from fieldgrav.files.tables.cells.numbers import is_number
 from fieldgrav.files.tables.shape.columns import Column, Sheet
-from fieldgrav.files.tables.words.fields import FIELDS, is_measured
 from fieldgrav.files.tables.words.headings import (
-    LETTER_RANK,
-    are_qualifiers,
-    is_qualifier,
     meaning,
-    mentioned,
     qualifiers,
 )
 
 _ANGLES = ("latitude", "longitude")
-_OWNERS = (*_ANGLES, "time", "hour", "height", "ellipsoidal_height", "gravity", "reading", "easting", "northing")
-"""Whose column one is that is headed just "Unit" or "Datum" and stands apart: the first that its cells fit."""
-_MOST_QUALIFIERS = 30
 _REPEATS_AGREE = 5.0
 """mGal or dial units. A number without a heading that is further from the reading is something else."""
 
@@ -32,9 +23,6 @@ def add_companions(sheet: Sheet, repeats: bool) -> None:
     _add_parts_of_the_time(sheet)
     if "reading" in sheet and repeats:
         _add_repeats(sheet)
-    for index in sheet.free():
-        for owner in _owners(sheet, index):
-            sheet.qualifying.setdefault(owner, []).append(index)
 
 
 def _following(sheet: Sheet, name: str) -> Iterator[int]:
@@ -141,53 +129,3 @@ def _is_like(sheet: Sheet, index: int, reading: int) -> bool:
     except ValueError:
         return False
     return near > len(pairs) / 2
-
-
-def _owners(sheet: Sheet, index: int) -> list[str]:
-    """The fields that a free column qualifies, row by row."""
-    heading, some_cells = sheet.headings[index], sheet.sample(index)
-    roles = mentioned(heading, "other") & {"role", "datum"}
-    if not some_cells or not (roles or are_qualifiers(some_cells)):
-        return []
-    cells = {row[index] for row in sheet.rows if not is_missing(row[index])}
-    present = [name for name in sheet.columns if is_measured(name) or name in ("time", "hour")]
-    fitting = [name for name in present if len(cells) < _MOST_QUALIFIERS and all(qualifiers(c, name) for c in cells)]
-
-    named = [name for name in present if meaning(heading, name).rank < LETTER_RANK]
-    if len(heading.split()) > 1 and not is_qualifier(heading) and not _is_role_of(heading, named):
-        return []  # As "Antenna height units", which are not the height's.
-    if named and "role" in roles and named[0] not in fitting and not sheet.columns[named[0]].stated:
-        odd = next((cell for cell in cells if not qualifiers(cell, named[0])), "")
-        unit = FIELDS[named[0]].unit
-        remedy = f", or give {sheet.advice(named[0], unit)} if the {named[0]} is in {unit}" if unit else ""
-        raise DataError(
-            f"{sheet.name}: in column {sheet.title(index)}, {odd[:40]!r} is not understood. Correct it{remedy}"
-        )
-    if named:
-        return [name for name in named if name in fitting]
-
-    owner = _neighbour(sheet, index, fitting)
-    if owner and heading and not roles and not is_qualifier(heading):
-        sheet.remarks.append(f"column {sheet.title(index)} is read as part of the {owner}")
-    if not owner and (roles or all(map(_is_half_of_day, cells))):
-        owner = next((name for name in _OWNERS if name in fitting), "")
-    if owner in _ANGLES and all(len(cell) > 1 and cell.isascii() for cell in cells):
-        return [name for name in _ANGLES if name in fitting]  # A datum, or a quadrant such as SW, is that of both.
-    return [owner] if owner else []
-
-
-def _is_role_of(heading: str, fields: list[str]) -> bool:
-    """Whether the heading has no words but those of one of the fields, and such as `unit`."""
-    words = meaning(heading, fields[0] if fields else "note").unknown
-    return all(mentioned(word, "other") & {"role", "datum"} or is_qualifier(word) for word in words)
-
-
-def _is_half_of_day(cell: str) -> bool:
-    return "half_day" in (qualifiers(cell, "time") or {})
-
-
-def _neighbour(sheet: Sheet, index: int, fitting: list[str]) -> str:
-    """The field on its left if the column fits that, and else the one on its right."""
-    at = {column.index: name.partition(" ")[0] for name, column in sheet.columns.items()}
-    beside = ("hour" if at.get(n) in ("minute", "second") else at.get(n, "") for n in (index - 1, index + 1))
-    return next((name for name in beside if name in fitting), "")

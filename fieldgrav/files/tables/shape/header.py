@@ -10,9 +10,11 @@ from fieldgrav.files.tables.cells.numbers import is_missing, is_number
 from fieldgrav.files.tables.forms.layout import ALIGNED, SPACES, Layout
 from fieldgrav.files.tables.forms.rows import MAX_COLUMNS, Rows
 from fieldgrav.files.tables.words.headings import is_qualifier, mentioned, names_any
-from fieldgrav.files.tables.words.vocabulary import squeezed
+from fieldgrav.files.tables.words.vocabulary import is_word_for, squeezed
 
 _MOST_ROWS_BELOW, _MOST_GAPS = 2, 50
+_FEWEST_UNITS = 3
+"""So many make a row of units, whatever its first cell is."""
 _COMMENT_SIGN = re.compile(r"^(#+|%|//?)(?=\s|$|[^\W\d])\s*")
 
 
@@ -38,7 +40,7 @@ def find_header(layout: Layout, fields: Sequence[str]) -> Header:
 
     for _ in range(_MOST_ROWS_BELOW):
         lower = _uncommented(below[0][1], spaced) if below else []
-        if _holds_data(lower) or len(headings) - len(lower) > _MOST_GAPS:
+        if _holds_data(lower) or not any(lower[0 if spaced else 1 :]) or len(headings) - len(lower) > _MOST_GAPS:
             break
         # Where spaces part the cells, a row with gaps does not show which columns it belongs to.
         shifts = range(len(headings) - len(lower) + 1) if spaced else [0]
@@ -53,7 +55,8 @@ def find_header(layout: Layout, fields: Sequence[str]) -> Header:
     if above and above[-1][0] == line - 1 and any(above[-1][1][1:]):
         upper = _uncommented(above[-1][1], spaced)
         join = _Join(upper, headings, fields)
-        if join.gain > 0 and not _holds_data(upper) and not (spaced and len(upper) != len(headings)):
+        is_aligned = not spaced or len(upper) == len(headings)
+        if join.gain > 0 and is_aligned and not _holds_data(upper) and not _is_a_title(upper, headings):
             headings, rows = join.headings, [above[-1][1], *rows]
             above = above[:-1] + [(line - 1, [label]) for label in join.labels]
     return Header(headings, rows, above, below)
@@ -63,6 +66,16 @@ def _uncommented(cells: list[str], spaced: bool) -> list[str]:
     first = _COMMENT_SIGN.sub("", cells[0])
     cells = cells[1:MAX_COLUMNS] if spaced and not first else [first, *cells[1:MAX_COLUMNS]]
     return ["" if is_missing(cell.strip("()[]")) else cell for cell in cells]
+
+
+def _is_a_title(upper: list[str], headings: list[str]) -> bool:
+    """As `Datum, WGS84` is: its first cell is no part of the first heading, and a stray qualifier follows."""
+    first, joined = upper[0], f"{upper[0]} {headings[0]}"
+    if not first or is_word_for(first, "unit") or names_any(joined, ["station"]):
+        return False
+    if names_any(headings[0], ["station"]) and mentioned(first, "names") - {"station"}:
+        return True
+    return 0 < sum(map(is_qualifier, upper[1:])) < _FEWEST_UNITS
 
 
 def _holds_data(cells: list[str]) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fieldgrav.files.tables.cells.dates import is_date
 from fieldgrav.files.tables.forms.rows import Rows
-from fieldgrav.files.tables.words.headings import LETTER_RANK, meaning, mentioned, names_any, qualifiers
+from fieldgrav.files.tables.words.headings import LETTER_RANK, Meaning, meaning, mentioned, names_any, qualifiers
 from fieldgrav.files.tables.words.vocabulary import is_word_for
 
 SECTIONS = ("meter", "line")
@@ -70,11 +70,18 @@ def statements(texts: Rows, field: str) -> Iterator[tuple[int, Mapping[str, str]
             found = meaning(clause, field)
             if found.is_trusted and found.says and found.rank < LETTER_RANK and "number" not in found.says:
                 yield line, found.says
-            elif field == "height" and (found := meaning(clause, "ellipsoidal_height")).is_trusted:
+            elif field == "height" and (found := _as_ellipsoidal(clause)).is_trusted:
                 yield line, {**found.says, "height_datum": "ellipsoid"}
-        for label, value in _labelled(cells):
+        pairs = [clause.partition(":")[::2] for clause in re.split(r"[,;]|\s\s", text.lstrip("#/ "))]
+        pairs += [*pairwise(filter(None, cells)), *re.findall(r"(\w+)=(\w+)", text)]
+        for label, value in pairs:
             if _is_label_for(label, value, field) and (said := qualifiers(value, field)):
                 yield line, said
+
+
+def _as_ellipsoidal(clause: str) -> Meaning:
+    """In a title, WGS84 alone is more often the datum of the positions."""
+    return meaning(re.sub(r"(?i)wgs.?84", "", clause), "ellipsoidal_height")
 
 
 def _is_label_for(label: str, value: str, field: str) -> bool:
@@ -84,8 +91,8 @@ def _is_label_for(label: str, value: str, field: str) -> bool:
         return field.endswith("height")
     if field == "easting":
         return names_any(label, ["map_system"]) or names_any(f"easting {label}", ["easting"])
-    if field == "height" and "role" in mentioned(label, "other"):
-        return len(label.split()) == 1 or names_any(label.rpartition(" ")[0], ["height"])
+    if field == "height" and "unit" in mentioned(label, "other"):
+        return len(label.split()) == 1 or names_any(label.strip().rpartition(" ")[0], ["height"])
     return names_any(label, {"height": ["height_datum"], "time": ["time_zone"], "hour": ["time_zone"]}.get(field, []))
 
 

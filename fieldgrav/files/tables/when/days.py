@@ -1,12 +1,14 @@
 """Each row's date: from its own cells, a row of its own, the title or --date."""
 
+import re
+
 import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.cells import clocks, dates
 from fieldgrav.files.tables.cells.clocks import Stamp
-from fieldgrav.files.tables.cells.numbers import is_missing, is_number
+from fieldgrav.files.tables.cells.numbers import is_missing
 from fieldgrav.files.tables.shape.titles import dates_in
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.times import iso
@@ -17,7 +19,8 @@ _DAYS_TO_1904 = 1462
 
 
 def counted_from_1900(cell: str) -> str:
-    if is_number(cell) and cell[0].isdigit() and len(cell.partition(".")[0]) == len("45000"):
+    """A cell of a workbook that counts from 1904, with a bare number of days as other workbooks have it."""
+    if re.fullmatch(r"[0-9]{5}(\.[0-9]*)?", cell):
         return f"{float(cell) + _DAYS_TO_1904:.15g}"
     return cell
 
@@ -59,11 +62,7 @@ def read_days(table: Table, field: str, stamps: list[Stamp]) -> Array:
                 dates.possible_days(stamp.day)
         except ValueError as error:
             raise table.refuse(row, "date" if cell and not stamp.day else field, str(error)) from None
-        if (
-            own
-            and stamp.day
-            and not set(dates.possible_days(own).values()) & set(dates.possible_days(stamp.day).values())
-        ):
+        if own and stamp.day and not _may_be_one_day(own, stamp.day):
             unlike.append(row)
         texts.append(own or stamp.day or above)
     if unlike:
@@ -86,6 +85,10 @@ def read_days(table: Table, field: str, stamps: list[Stamp]) -> Array:
     if field != "date" and "date" in table.as_read:
         table.as_read["date"] = ["" if np.isnan(day) else iso(day)[:10] for day in days[:FIRST_ROWS]]
     return days
+
+
+def _may_be_one_day(one: str, other: str) -> bool:
+    return not set(dates.possible_days(one).values()).isdisjoint(dates.possible_days(other).values())
 
 
 def first_day(text: str | None, order: str | None) -> float:

@@ -72,7 +72,8 @@ def _stamps(table: Table, field: str) -> list[Stamp]:
             cells = list(map(counted_from_1900, cells))
 
     stamps = []
-    for row, (cell, half) in enumerate(zip(cells, table.says_by_row(field, "half_day"), strict=True)):
+    halves = [""] * len(cells) if table.says(field, "hours_of_day") == "24h" else table.says_by_row(field, "half_day")
+    for row, (cell, half) in enumerate(zip(cells, halves, strict=True)):
         try:
             stamp = clocks.split_stamp(cell, form)
             if stamp.seconds is None and stamp.day.isdecimal() and form == "days":

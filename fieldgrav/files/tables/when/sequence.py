@@ -20,7 +20,8 @@ _DAWN = 6 * HOUR
 _ONE_PM = 13 * HOUR
 _LONGEST_WALK = 3 * HOUR
 """A row that follows another within this time of day is likely to be of the same day."""
-_FEW_ROWS = 2
+_LONGEST_NIGHT_WALK = 6 * HOUR
+_FEW_ROWS, _SHARE_MISDATED = 2, 0.1
 _DAY_AS_MINUTES = 24 * MINUTE
 _ABOUT_A_YEAR, _SOME_WEEKS = 365.25 * DAY, 20 * DAY
 
@@ -44,6 +45,8 @@ def clock_times(table: Table, field: str, days: Array, stamps: list[Stamp]) -> A
             raise table.refuse(row, field, f"the time steps back, as on a 12-hour clock. Give {ways}")
         if not is_dated and step_back > HALF_DAY:
             day += DAY
+            if DAY - step_back > _LONGEST_NIGHT_WALK:
+                table.remarks.append(f"{table.where([row])} has no date, and is taken to be of the next day")
         elif not is_dated and step_back > _OUT_OF_ORDER:
             raise table.refuse(
                 row, field, "the time steps back, so this may be another day. Write the date on this row"
@@ -84,20 +87,28 @@ def note_oddities(table: Table, clock: Array, utc: Array) -> None:
 
 
 def _note_misdated(table: Table, clock: Array) -> list[int]:
-    """Remark on the rows that seem to have a wrong date, which are returned, and on leaps of a year."""
+    """Remark on a row or two that seem to have a wrong date, which are returned, or else on one leap of a year.
+
+    Where there are many of either, the table is sorted by station, or is a series.
+    """
     runs = list(spans(clock // DAY))
-    found: list[int] = []
+    odd = []
     for before, run, after in zip([None, *runs], runs, [*runs[1:], None], strict=False):
-        day, beside = iso(clock[run.start])[:10], [other for other in (before, after) if other]
+        beside = [other for other in (before, after) if other]
         if not table.dates_above[run.start] and _belongs_beside(clock, run, beside):
-            found += range(run.start, run.stop)
-            table.remarks.append(
-                f"{table.where(range(run.start, run.stop))} is dated {day}, but its time fits the rows of "
-                f"{iso(clock[beside[0].start])[:10]} beside it. Check the date"
-            )
-        elif before and before.start not in found and (cause := _leap(abs(clock[run.start] - clock[run.start - 1]))):
-            table.remarks.append(f"the date leaps to {day} on {table.where([run.start])}. {cause}")
-    return found
+            odd.append((run, beside[0]))
+    if len(odd) > max(1, len(clock) * _SHARE_MISDATED):
+        return []
+    for run, other in odd:
+        table.remarks.append(
+            f"{table.where(range(run.start, run.stop))} is dated {iso(clock[run.start])[:10]}, but its time fits the "
+            f"rows of {iso(clock[other.start])[:10]} beside it. Check the date"
+        )
+    leaps = [(run.start, why) for run in runs[1:] if (why := _leap(abs(clock[run.start] - clock[run.start - 1])))]
+    if not odd and len(runs) < len(clock) and 0 < len(leaps) <= _FEW_ROWS:
+        row, why = leaps[0]
+        table.remarks.append(f"the date leaps to {iso(clock[row])[:10]} on {table.where([row])}. {why}")
+    return [row for run, _ in odd for row in range(run.start, run.stop)]
 
 
 def _belongs_beside(clock: Array, run: slice, beside: list[slice]) -> bool:

@@ -17,6 +17,8 @@ _LETTERS = {"latitude": "NS", "longitude": "EW"}
 _LIMITS = {"latitude": 90, "longitude": 360}
 _PACKINGS = {"ddmm": "degrees and minutes", "ddmmss": "degrees, minutes and seconds"}
 _DECIMAL = re.compile(r"(-?[12]?[0-9]?[0-9](\.[0-9]*)?)?")
+_LONE_O = re.compile(r"(?<![^\W\d])O(?![^\W\d])")
+"""West or east, depending on the language."""
 _NEAR_NOUGHT = 1.0
 """Degrees. A position of exactly 0, 0 is a dummy, unless the survey lies this near to it."""
 _MANY_SECONDS = 16
@@ -75,6 +77,8 @@ def _require_on_earth(table: Table, north: Array, east: Array) -> None:
 
 def _written(table: Table, field: str) -> list[_Angle]:
     columns = [table.cells(name) for name in (field, f"{field} minutes", f"{field} seconds") if name in table]
+    if field == "longitude" and (side := table.says(field, "hemisphere")) in ("E", "W"):
+        columns = [[_LONE_O.sub(side, cell) for cell in own] for own in columns]
     found = []
     for row, cells in enumerate(zip(*columns, strict=True)):
         filled = [] if _is_dummy(cells[0]) else [cell for cell in cells if not numbers.is_missing(cell)]
@@ -83,7 +87,9 @@ def _written(table: Table, field: str) -> list[_Angle]:
                 raise ValueError("the degrees or the minutes are missing. Fill them in")
             each = [angles.sign_and_parts(cell, _LETTERS[field], table.languages) for cell in filled]
         except ValueError as error:
-            raise table.refuse(row, field, str(error)) from None
+            is_open = field == "longitude" and _LONE_O.search("".join(cells))
+            ways = f", or give {' or '.join(table.advice(field, side) for side in 'WE')}" if is_open else ""
+            raise table.refuse(row, field, f"{error}{ways}") from None
         signs = [sign for sign, _ in each if sign]
         found.append(_Angle(min(signs, default=0), [number for _, own in each for number in own]))
     if dummies := [row for row, cell in enumerate(columns[0]) if not found[row].parts and _is_dummy(cell)]:
@@ -139,7 +145,7 @@ def _hemispheres(table: Table, field: str, written: list[_Angle]) -> list[str]:
     """Each row's, by the heading or by a column of letters; empty where neither says."""
     letters = _LETTERS[field]
     said = [table.says(field, "hemisphere")] * len(written)
-    for index in table.qualifying.get(field, ()):
+    for index in () if "hemisphere" in table.columns[field].stated else table.qualifying.get(field, ()):
         for row, cell in enumerate(table.cells_at(index)):
             try:
                 if angles.is_hemisphere(cell):

@@ -27,6 +27,8 @@ _JUST_BEYOND = 0.05
 """The share of that which is allowed where the order of the axes is in doubt."""
 _UTM_NORTH, _UTM_SOUTH, _UTM_ZONES = 32600, 32700, 60
 _ZONE = re.compile(r"(?P<number>\d\d?)\s*(?P<letter>NORTH|SOUTH|[C-X]?)")
+_NEIGHBOURING_ZONES = 2
+"""A plain `zone` that is further from that of --crs is the survey's own."""
 _ZONE_PREFIX = 1_000_000
 """Metres. An easting may have the zone's number before its six digits."""
 _WGS84 = "4326"
@@ -49,19 +51,12 @@ def unprojected(table: Table) -> tuple[Array, Array]:
 
 def unit_of_heights(table: Table, field: str) -> str:
     """That of the vertical part of --crs, if it has one. Coordinates in feet only raise a doubt."""
-    axes = (
-        CRS.from_user_input(table.options.crs).axis_info
-        if re.fullmatch(r"(?i)epsg:\d+\+\d+", str(table.options.crs))
-        else []
-    )
-    if len(axes) == len("xyz"):
-        unit = min(("m", "ft", "US ft"), key=lambda own: abs(SIZES[own] - axes[-1].unit_conversion_factor))
-        table.columns[field].says["unit"] = unit
+    given = table.options.crs
+    if re.fullmatch(r"(?i)epsg:\d+\+\d+", str(given)):
+        metres = CRS.from_user_input(given).axis_info[-1].unit_conversion_factor
+        unit = table.columns[field].says["unit"] = min(("m", "ft", "US ft"), key=lambda own: abs(SIZES[own] - metres))
         return unit
-    crs = coordinate_system(table.options.crs) if table.options.crs else None
-    if unit_of_plane(table).endswith("ft") or (
-        crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1
-    ):
+    if unit_of_plane(table).endswith("ft") or (given and "foot" in coordinate_system(given).axis_info[0].unit_name):
         note_doubt_of_feet(table, field, "the coordinates are in feet")
     return ""
 
@@ -95,21 +90,21 @@ def _system(table: Table, given: str | None, named: str, zone: str) -> str:
         table.remarks.append(f"its coordinate system {named[:60]!r} is not known, and --crs is used")
     if zone:
         return _in_zone_of(table, given, zone) if given else _utm(table, zone)
-    if not given and all(
-        np.nanmax(np.abs(values)) <= most for values, most in zip(plane_coordinates(table), (180, 90), strict=True)
-    ):
+    if given:
+        return given
+    east, north = plane_coordinates(table)
+    if not (np.abs(east) > 180).any() and not (np.abs(north) > 90).any():
         raise DataError(f"{table.name} names no coordinate system. If X and Y are degrees, give --crs EPSG:4326")
-    if not given:
-        raise DataError(f"{table.name} has projected coordinates. {_NAME_IT}")
-    return given
+    raise DataError(f"{table.name} has projected coordinates. {_NAME_IT}")
 
 
 def _in_zone_of(table: Table, given: str, zone: str) -> str:
     """The system that is as `given`, but for its zone. EPSG numbers a datum's zones in a row."""
     crs = coordinate_system(given)
     wanted, own = _ZONE.fullmatch(zone.upper()), re.search(r"zone (\d+)", crs.name)
-    if not wanted or not own:
-        table.remarks.append(f"the zone {zone[:20]} is taken to be that of {crs.name}")
+    is_bare = "map_zone" in table and meaning(table.heading("map_zone"), "map_zone").rank > 0
+    if not wanted or not own or (is_bare and abs(int(wanted["number"]) - int(own[1])) > _NEIGHBOURING_ZONES):
+        table.remarks.append(f"rows of zone {zone[:20]} are read in {crs.name}")
         return given
     steps = int(wanted["number"]) - int(own[1])
     code = (crs.to_epsg() or 0) + steps

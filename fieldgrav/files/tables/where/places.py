@@ -24,7 +24,7 @@ _FIXED = 4
 """NMEA's code for an RTK solution with its ambiguities fixed."""
 _BEST_OF_ITS_KIND = 1 / 4
 """A rover states the scatter of its fixes. One that is not fixed is never better than this share of its usual error."""
-_ODD_DUMMY = re.compile(r"0([.,]0*)?|-99([.,][09]*)?|999([.,]9+)?")
+_ODD_DUMMY = re.compile(r"-99[.,]9+|999[.,]99+")
 _FAR_IN_HEIGHT, _FAR_IN_RANGES = 100.0, 3
 """Metres, and ranges of the other heights."""
 _SAME_HEIGHT = 0.002
@@ -110,13 +110,17 @@ def _unit_of_heights(table: Table) -> str:
 
 
 def _without_odd_dummies(table: Table, field: str, heights: Array) -> Array:
-    """0 or −99.9 can be a height, but not far from all the others."""
-    suspects = np.array([_ODD_DUMMY.fullmatch(cell) is not None for cell in table.cells(field)])
-    others = heights[~suspects & np.isfinite(heights)]
-    if len(others) < 2 or not suspects.any():
+    """Far from all other heights, −99.9 is a dummy. So may 0 be, but a quay is at 0 too."""
+    cells = table.cells(field)
+    is_dummy, is_nought = np.array([_ODD_DUMMY.fullmatch(cell) is not None for cell in cells]), heights == 0
+    others = heights[~is_dummy & ~is_nought & np.isfinite(heights)]
+    if len(others) < 2:
         return heights
     is_far = np.abs(heights - np.median(others)) > _FAR_IN_HEIGHT + _FAR_IN_RANGES * np.ptp(others)
-    return without_dummies(table, field, heights, suspects & is_far)
+    if (is_nought & is_far).any():
+        where = table.where(np.flatnonzero(is_nought))
+        table.remarks.append(f"a height of 0 is far from the others, on {where}. If it is unknown, empty the cell")
+    return without_dummies(table, field, heights, is_dummy & is_far)
 
 
 def _unit_of_system(name: str) -> str:
