@@ -43,7 +43,7 @@ def unprojected(table: Table) -> tuple[Array, Array]:
     latitude, longitude = np.full((2, len(east)), np.nan)
     systems = np.array(_systems(table), object)
     for name in dict.fromkeys(systems[np.isfinite(east + north)]):
-        rows, crs = np.flatnonzero(systems == name), coordinate_system(name)
+        rows, crs = np.flatnonzero((systems == name) & np.isfinite(east + north)), coordinate_system(name)
         own_unit = crs.axis_info[0].unit_conversion_factor if crs.is_projected and unit_of_plane(table) else 1.0
         latitude[rows], longitude[rows] = _in_its_area(table, rows, crs, east[rows] / own_unit, north[rows] / own_unit)
     return latitude, longitude
@@ -145,31 +145,29 @@ def _name_of(code: int | str) -> str:
 
 def _in_its_area(table: Table, rows: Array, crs: Any, east: Array, north: Array) -> tuple[Array, Array]:
     """In many national grids X points north, but a GIS writes it east. The system's area tells which is meant."""
-    if crs.utm_zone and (east // _ZONE_PREFIX == int(crs.utm_zone[:-1]))[np.isfinite(east)].all():
+    if crs.utm_zone and (east // _ZONE_PREFIX == int(crs.utm_zone[:-1])).all():
         table.remarks.append(f"the eastings start with the number of their zone, {crs.utm_zone}")
         east = east % _ZONE_PREFIX
     straight, swapped = to_degrees(crs, east, north), to_degrees(crs, north, east)
-    known = np.isfinite(east + north)
     one, other = (table.columns[field].index + 1 for field in AXES)
     swap = f"--column easting={other} --column northing={one}"
     if _may_be_crossed(table, crs):
-        fits = [not _outside(crs, *place, _JUST_BEYOND)[known].any() for place in (straight, swapped)]
+        fits = [not _outside(crs, *place, _JUST_BEYOND).any() for place in (straight, swapped)]
         if fits == [False, True]:
             table.remarks.append(f"X is read as north and Y as east, as {crs.name} has them")
             table.columns["easting"], table.columns["northing"] = table.columns["northing"], table.columns["easting"]
             table.as_read["easting"], table.as_read["northing"] = table.as_read["northing"], table.as_read["easting"]
             return swapped
-        if fits[0] == fits[1] and not _outside(crs, *swapped)[known].any():
-            first = int(np.argmax(known))
-            places = [f"{latitude[first]:.2f}, {longitude[first]:.2f}" for latitude, longitude in (swapped, straight)]
+        if fits[0] == fits[1] and not _outside(crs, *swapped).any():
+            places = [f"{latitude[0]:.2f}, {longitude[0]:.2f}" for latitude, longitude in (swapped, straight)]
             raise DataError(
                 f"{table.name}: the axes may be swapped, since X is north in {crs.name}. Give {swap} if the survey "
                 f"lies at {places[0]}, or --column easting={one} --column northing={other} if at {places[1]}"
             )
-    outside = known & _outside(crs, *straight)
+    outside = _outside(crs, *straight)
     if outside.any():
         remedy = "Check the row, and --crs"
-        if outside[known].all() and not _outside(crs, *swapped)[known].any():
+        if outside.all() and not _outside(crs, *swapped).any():
             remedy = f"If easting and northing are swapped, give {swap}"
         raise table.refuse(rows[np.argmax(outside)], "easting", f"this lies outside the area of {crs.name}. {remedy}")
     return straight
