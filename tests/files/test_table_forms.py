@@ -203,7 +203,8 @@ def test_a_last_station_that_sounds_like_a_summary_and_a_real_9999(name):
 
 
 def test_a_station_called_max_is_no_summary():
-    assert readings(write("b.csv", BOOK + "A,2025-05-13,11:30,5\nMax,2025-05-13,12:00,6"))[1][0] == "Max"
+    text = "station,date,time,reading,note\nA,2025-05-13,11:30,5\nMax,2025-05-13,12:00,6"
+    assert readings(write("b.csv", text))[1][0] == "Max"
 
 
 def test_cells_merged_down_in_each_kind_of_workbook():

@@ -120,6 +120,7 @@ def test_workbooks():
         (BOOK.replace("2346.1", "23A6.1"), "line 3, column 'reading'.*not a number", None),
         (BOOK.replace("2346.1", ""), "line 3.*missing", None),
         (BOOK.replace("23:55", "23;55"), "line 3.*08:05", None),
+        (BOOK.replace("23:55", "08:05-08:10"), "line 3.*period", None),
         (BOOK.replace("NA,", '"NA,'), "line 4.*quotation", None),
         (BOOKS["first date only"].replace("23:55", "19:55"), "line 3.*steps back", None),
         ("station,time,reading,reading\nA,2024-05-17 08:00,1,2\n", "both 'reading'", {"columns": {"reading": "4"}}),

@@ -14,6 +14,7 @@ from fieldgrav.files.tables.words.headings import names_any
 from fieldgrav.files.tables.words.vocabulary import values_of
 
 _RULE = re.compile(r"[-=_+:~`|\s]{3,}|```\w*")
+_CLOCK = re.compile(r"\d:\d\d")
 _WORDS_OF_A_SENTENCE = 3
 _LONGEST_FOOT = 40
 _FEWEST_NUMBERED = 3
@@ -70,12 +71,8 @@ class _Sorter:
     def start_of_foot(self) -> int:
         """Where the rows begin that end the table, and are summaries or text."""
         rows = self._header.below
-        start = len(rows)
-        while (
-            len(rows) - start < _LONGEST_FOOT
-            and start
-            and self.kind_of(rows[start - 1][1], at_foot=True, is_first=False)
-        ):
+        start, first = len(rows), max(len(rows) - _LONGEST_FOOT, 0)
+        while start > first and self.kind_of(rows[start - 1][1], at_foot=True, is_first=False):
             start -= 1
         return start
 
@@ -108,7 +105,9 @@ class _Sorter:
         if not (label := summary_label(cells)) or cells.index(label) == self._note:
             return False
         if self._time is not None and self._has_times:
-            return len(cells) != self._width or cells[self._time] in ("", label)
+            if self._layout.separator == SPACES and len(cells) != self._width:
+                return not _CLOCK.search(" ".join(cells))
+            return cells[self._time : self._time + 1] in ([], [""], [label])
         return at_foot and sums_up(cells, self._header.below)
 
     def _is_text(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:
@@ -117,15 +116,14 @@ class _Sorter:
         is_labelled = filled[0].endswith(":") or re.match(r"\*\S|\* \D|[^\d:]+: ", filled[0]) is not None
         is_labelled &= len(filled) != self._width or not numbers
         if self._layout.separator == SPACES:
-            is_odd = len(cells) != self._width and not re.search(r"\d:\d\d", " ".join(cells))
+            is_odd = len(cells) != self._width and not _CLOCK.search(" ".join(cells))
             is_wordy = not numbers or (is_odd and numbers < len(cells) / 3)
             return (is_labelled and is_odd) or (is_sentence and is_wordy)
         if len(filled) == 1:
             return is_sentence or is_labelled or cells.index(filled[0]) == self._note
         has_digits = any(cell[0].isdigit() or is_number(cell) for cell in filled)
-        return (filled[0].endswith(":") and is_labelled and len(filled) == 2) or (
-            at_foot and is_sentence and not has_digits
-        )
+        is_key_and_value = is_labelled and filled[0].endswith(":") and len(filled) == 2
+        return is_key_and_value or (at_foot and is_sentence and not has_digits)
 
     def fitted(self, line: int, cells: list[str]) -> list[str]:
         """A row with too few cells or too many, made as wide as the header."""

@@ -34,32 +34,42 @@ def find_header(layout: Layout, fields: Sequence[str]) -> Header:
     if any(written[MAX_COLUMNS:]):
         raise DataError(f"{layout.name} has more than {MAX_COLUMNS:,} columns. Is this a table?")
     spaced = layout.separator in (SPACES, ALIGNED)
-    headings, rows = _uncommented(written, spaced), [written]
+    header = Header(_uncommented(written, spaced), [written], above, below)
     if layout.verbatim:
-        return Header(headings, rows, above, below)
-
+        return header
     for _ in range(_MOST_ROWS_BELOW):
-        lower = _uncommented(below[0][1], spaced) if below else []
-        if _holds_data(lower) or not any(lower[0 if spaced else 1 :]) or len(headings) - len(lower) > _MOST_GAPS:
-            break
-        # Where spaces part the cells, a row with gaps does not show which columns it belongs to.
-        shifts = range(len(headings) - len(lower) + 1) if spaced else [0]
-        joins = [_Join(headings, [""] * shift + lower, fields) for shift in shifts]
-        best = max(joins, key=lambda join: join.gain, default=None)
-        if best is None or best.gain <= 0:
-            break
-        above = above + [(line, [label]) for label in best.labels]
-        headings, rows, below = best.headings, [*rows, below[0][1]], below[1:]
+        header = _with_row_below(header, line, fields, spaced)
+    return _with_row_above(header, line, fields, spaced)
 
-    # A lone cell at the start of a row is a title.
-    if above and above[-1][0] == line - 1 and any(above[-1][1][1:]):
-        upper = _uncommented(above[-1][1], spaced)
-        join = _Join(upper, headings, fields)
-        is_aligned = not spaced or len(upper) == len(headings)
-        if join.gain > 0 and is_aligned and not _holds_data(upper) and not _is_a_title(upper, headings):
-            headings, rows = join.headings, [above[-1][1], *rows]
-            above = above[:-1] + [(line - 1, [label]) for label in join.labels]
-    return Header(headings, rows, above, below)
+
+def _with_row_below(header: Header, line: int, fields: Sequence[str], spaced: bool) -> Header:
+    """A row of units or subheadings has no data, and is more than a station's name."""
+    lower = _uncommented(header.below[0][1], spaced) if header.below else []
+    gaps = len(header.headings) - len(lower)
+    if _holds_data(lower) or not any(lower if spaced else lower[1:]) or (spaced and not 0 <= gaps <= _MOST_GAPS):
+        return header
+    # Where spaces part the cells, a row with gaps does not show which columns it belongs to.
+    joins = (_Join(header.headings, [""] * shift + lower, fields) for shift in range(gaps + 1 if spaced else 1))
+    best = max(joins, key=lambda join: join.gain)
+    if best.gain <= 0:
+        return header
+    labels = [(line, [label]) for label in best.labels]
+    return Header(best.headings, [*header.written, header.below[0][1]], header.above + labels, header.below[1:])
+
+
+def _with_row_above(header: Header, line: int, fields: Sequence[str], spaced: bool) -> Header:
+    """It must touch the header, and a lone cell at its start is a title."""
+    above_line, written = header.above[-1] if header.above else (0, [])
+    if above_line != line - 1 or not any(written[1:]):
+        return header
+    upper = _uncommented(written, spaced)
+    if (spaced and len(upper) != len(header.headings)) or _holds_data(upper) or _is_a_title(upper, header.headings):
+        return header
+    join = _Join(upper, header.headings, fields)
+    if join.gain <= 0:
+        return header
+    labels = [(above_line, [label]) for label in join.labels]
+    return Header(join.headings, [written, *header.written], header.above[:-1] + labels, header.below)
 
 
 def _uncommented(cells: list[str], spaced: bool) -> list[str]:

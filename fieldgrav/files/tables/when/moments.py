@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
-from fieldgrav.files.tables.cells import clocks, dates
+from fieldgrav.files.tables.cells import clock_forms, clocks, dates
 from fieldgrav.files.tables.cells.clocks import Stamp
 from fieldgrav.files.tables.cells.numbers import is_number
 from fieldgrav.files.tables.quantities import numbers_of
@@ -118,8 +118,8 @@ def _form(table: Table, field: str, cells: list[str]) -> str:
         return stated
     has_dates = any(name in table for name in ("date", "day", "day_of_year") if name != field)
     try:
-        form, is_inferred = clocks.form_of(cells, stated, has_dates, bool(stated_order(table, field)))
-    except clocks.UnclearClock as error:
+        form, is_inferred = clock_forms.form_of(cells, stated, has_dates, bool(stated_order(table, field)))
+    except clock_forms.UnclearClock as error:
         row = next(row for row, cell in enumerate(cells) if cell.replace(",", ".") == error.cell)
         ways = " or ".join(f"{table.advice(field, way)} for {_FORMS[way]}" for way in error.forms)
         remedy = f"Give {ways}" if ways and field != "hour" else "Write it as 08:05"
