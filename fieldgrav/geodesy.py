@@ -26,6 +26,11 @@ METRES_PER_DEGREE = 111_200.0
 CAP_RADIUS = 166735.0
 """Metres: the outer edge of Hayford and Bowie's zone O, where the Bouguer cap and the terrain end by convention."""
 
+UTM_ZONE_WIDTH = 6
+"""Degrees of longitude."""
+_UTM_NORTH, _UTM_SOUTH = 32600, 32700
+"""EPSG codes on WGS84, less the zone."""
+
 SEA_WATER = 1030.0
 FRESH_WATER = 1000.0
 ICE = 917.0
@@ -69,3 +74,12 @@ def centre(latitude: Array, longitude: Array) -> tuple[float, float]:
     known = np.isfinite(latitude + longitude)
     start = longitude[known][0]
     return float(latitude[known].mean()), float(wrap(start + wrap(longitude[known] - start).mean()))
+
+
+def utm_zone(longitude: float) -> int:
+    return int((longitude + 180) % 360 // UTM_ZONE_WIDTH) + 1
+
+
+def utm_code(zone: int, south: bool) -> int:
+    """The EPSG code of a UTM zone on WGS84."""
+    return (_UTM_SOUTH if south else _UTM_NORTH) + zone

@@ -11,12 +11,11 @@ from pyproj.exceptions import ProjError
 
 from fieldgrav.arrays import Array, Values
 from fieldgrav.errors import DataError
-from fieldgrav.geodesy import centre, wrap
+from fieldgrav.geodesy import centre, utm_code, utm_zone, wrap
 
 WGS84 = 4326
 """The EPSG code of latitude and longitude."""
-_FIRST_UTM_NORTH, _FIRST_UTM_SOUTH = 32601, 32701
-_UTM_ZONE_WIDTH, _UTM_LAST_LATITUDE = 6, 80
+_UTM_LAST_LATITUDE = 80
 _COMPACT = 4
 """Degrees of longitude from the middle, within which one UTM zone serves."""
 _NETWORK_SWITCH = threading.RLock()
@@ -96,8 +95,7 @@ def metric_system(latitude: Array, longitude: Array) -> CRS:
     """The UTM zone of a compact area, or else a stereographic projection about its middle."""
     middle_latitude, middle_longitude = centre(latitude, longitude)
     if abs(middle_latitude) < _UTM_LAST_LATITUDE and np.nanmax(np.abs(wrap(longitude - middle_longitude))) < _COMPACT:
-        first = _FIRST_UTM_NORTH if middle_latitude >= 0 else _FIRST_UTM_SOUTH
-        return CRS.from_epsg(first + int((middle_longitude + 180) % 360 // _UTM_ZONE_WIDTH))
+        return CRS.from_epsg(utm_code(utm_zone(middle_longitude), south=middle_latitude < 0))
     return CRS(proj="stere", lat_0=round(middle_latitude, 2), lon_0=round(middle_longitude, 2), datum="WGS84")
 
 

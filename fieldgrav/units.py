@@ -18,6 +18,8 @@ MAD_TO_SD = 1.4826
 """The SD of a normal distribution over the median of its absolute values."""
 KILOMETRE = 1000
 """In metres."""
+FOOT, US_FOOT = 0.3048, 1200 / 3937
+"""In metres."""
 GRAM_PER_CM3 = 1000
 """In kg/m³."""
 

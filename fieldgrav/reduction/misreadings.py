@@ -7,12 +7,10 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.errors import counted, some
 from fieldgrav.files.grids import egm96
-from fieldgrav.geodesy import distance, wrap
+from fieldgrav.geodesy import UTM_ZONE_WIDTH, distance, wrap
 from fieldgrav.reduction.model import Places
+from fieldgrav.units import FOOT
 
-FOOT = 0.3048
-_UTM_ZONE = 6.0
-"""Degrees of longitude."""
 _FAR, _NEAR = 100_000.0, 5000.0
 """Metres. A station strays beyond the first and is in place within the second, plus so many survey sizes."""
 _FAR_SIZES, _NEAR_SIZES = 20, 4
@@ -29,8 +27,8 @@ def other_positions(latitude: Array, longitude: Array) -> Iterator[tuple[str, Ar
     yield "with the other sign of longitude", latitude, -longitude
     yield "with the other sign of latitude", -latitude, longitude
     yield "with the other signs of latitude and longitude", -latitude, -longitude
-    yield "in the next UTM zone to the east", latitude, wrap(longitude + _UTM_ZONE)
-    yield "in the next UTM zone to the west", latitude, wrap(longitude - _UTM_ZONE)
+    yield "in the next UTM zone to the east", latitude, wrap(longitude + UTM_ZONE_WIDTH)
+    yield "in the next UTM zone to the west", latitude, wrap(longitude - UTM_ZONE_WIDTH)
 
 
 def stray_positions(latitude: Array, longitude: Array) -> Iterator[tuple[str, Array]]:

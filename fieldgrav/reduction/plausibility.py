@@ -11,11 +11,12 @@ from fieldgrav.arrays import Array
 from fieldgrav.corrections.bouguer import bouguer_gradient, normal_gravity
 from fieldgrav.errors import counted, some
 from fieldgrav.files.tables.words.fields import SIZES, typed
-from fieldgrav.geodesy import FREE_AIR
+from fieldgrav.geodesy import FREE_AIR, utm_code, utm_zone
 from fieldgrav.reduction.anomalies import is_absolute
 from fieldgrav.reduction.findings import Finding
-from fieldgrav.reduction.misreadings import FOOT, cause_of_heights, stray_positions
+from fieldgrav.reduction.misreadings import cause_of_heights, stray_positions
 from fieldgrav.reduction.model import Anomalies
+from fieldgrav.units import FOOT
 
 KIND = "implausible"
 Columns = Mapping[str, str]
@@ -27,8 +28,6 @@ _WIDEST_RANGE, _WIDEST_ANOMALIES = 8000.0, 1000.0
 _PER_METRE = bouguer_gradient(2670.0)
 _OTHER_UNITS = ("µm/s²", "µGal", "nm/s²", "Gal", "m/s²")
 _LEADING_DIGITS = (980_000, 979_000, 978_000, 981_000, 982_000, 970_000, 900_000)
-_UTM_NORTH, _UTM_SOUTH = 32600, 32700
-"""EPSG codes, less the zone."""
 _FALSE_NORTHING = 90.0
 """Degrees of latitude, nearly, in the 10,000 km that UTM adds south of the equator."""
 _FEWEST_STEPS, _LEAST_RELIEF, _CLOSE_FIT = 10, 3.0, 0.9
@@ -115,7 +114,7 @@ def _remedy(gravity: Array, latitude: Array, longitude: Array, height: Array, co
         advice = f": if they are in every row, give {swap.format(**columns)}" if "latitude" in columns else ""
         ways.append(f"It fits if latitude and longitude are swapped{advice}")
     if "latitude" not in columns and _fits(gravity, latitude - np.sign(latitude) * _FALSE_NORTHING, height):
-        code = (_UTM_SOUTH if latitude[0] > 0 else _UTM_NORTH) + int((longitude[0] + 180) // 6) + 1
+        code = utm_code(utm_zone(longitude[0]), south=latitude[0] > 0)
         ways.append(f"It fits in the other hemisphere: for UTM coordinates on WGS84, give --crs EPSG:{code}")
     if _fits(gravity, latitude, height * FOOT):
         ways.append("It fits if heights are in feet: read their table with --height-unit ft")

@@ -2,8 +2,8 @@
 
 import re
 
-FOOT, US_FOOT = 0.3048, 1200 / 3937
-"""In metres."""
+from fieldgrav.units import FOOT, US_FOOT
+
 METRES_IN_A_DEGREE = 111_195
 """Of latitude, roughly."""
 _METRE = "m|met(er|re)s?"

@@ -6,13 +6,12 @@ import numpy as np
 
 from fieldgrav.arrays import Array, no_text
 from fieldgrav.errors import some
-from fieldgrav.files.grids.unit_names import FOOT
 from fieldgrav.geodesy import CAP_RADIUS
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Places, TerrainTerms
 from fieldgrav.reduction.terrain.datum import Geoid, about_datums
 from fieldgrav.survey.settings import AnomalySettings, TerrainSettings
-from fieldgrav.units import KILOMETRE
+from fieldgrav.units import FOOT, KILOMETRE
 
 if TYPE_CHECKING:
     from fieldgrav.reduction.terrain.layers import Points

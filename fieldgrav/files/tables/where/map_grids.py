@@ -19,13 +19,14 @@ from fieldgrav.files.tables.where.plane import (
 )
 from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.files.tables.words.headings import meaning
+from fieldgrav.geodesy import utm_code
 from fieldgrav.projection import coordinate_system, to_degrees
 
 _BEYOND_IN_LATITUDE, _BEYOND_IN_LONGITUDE = 3, 5
 """Degrees by which a survey may lie outside its coordinate system's area, as one across a zone's edge does."""
 _JUST_BEYOND = 0.05
 """The share of that which is allowed where the order of the axes is in doubt."""
-_UTM_NORTH, _UTM_SOUTH, _UTM_ZONES = 32600, 32700, 60
+_UTM_ZONES = 60
 _ZONE = re.compile(r"(?P<number>\d\d?)\s*(?P<letter>NORTH|SOUTH|[C-X]?)")
 _NEIGHBOURING_ZONES = 2
 """A plain `zone` that is further from that of --crs is the survey's own."""
@@ -125,7 +126,7 @@ def _utm(table: Table, zone: str) -> str:
         if name := next((name for name in names if _name_of(name) == name), ""):
             return name
         raise DataError(f"{table.name} has projected coordinates on {_name_of(datum)}, in zone {zone}. {_NAME_IT}")
-    north, south = _UTM_NORTH + int(found["number"]), _UTM_SOUTH + int(found["number"])
+    north, south = utm_code(int(found["number"]), south=False), utm_code(int(found["number"]), south=True)
     if found["letter"] in ("", "S"):  # S is the south, and also a band in the north.
         raise DataError(
             f"{table.name}: zone {zone} could be on either side of the equator. On WGS84, give "

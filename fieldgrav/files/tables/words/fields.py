@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from fieldgrav.units import FOOT, US_FOOT
 from fieldgrav_drivers.records import KNOT
 
 UNITS = {
     "length": {
-        "m": 1.0, "ft": 0.3048, "US ft": 1200 / 3937, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254,
-        "fathom": 1.8288,
+        "m": 1.0, "ft": FOOT, "US ft": US_FOOT, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254,
+        "fathom": 6 * FOOT,
     },
     "gravity": {"mGal": 1.0, "µGal": 0.001, "µm/s²": 0.1, "nm/s²": 1e-4, "Gal": 1000.0, "m/s²": 1e5},
     "gradient": {"mGal/m": 1.0, "µGal/m": 0.001, "µGal/cm": 0.1, "E": 1e-4},
