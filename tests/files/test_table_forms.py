@@ -114,6 +114,7 @@ BOOKS = {
     "GPS weeks": "station,GPS week,GPS seconds,reading\nA,2366,214218,5\nB,2366,306918,6",
     "a column of zones": "station,date,time,tz,reading\nA,2025-05-13,13:30,CEST,5\nB,2025-05-14,18:45,5.5,6",
     "a dummy": BOOK + "A,2025-05-13,11:30,5\nX,2025-05-13,12:00,-9999\nB,2025-05-14,13:15,6",
+    "a total of the times": BOOK + "A,2025-05-13,11.30,5\nB,2025-05-14,13.15,6\nTotal,,24.45,11",
     "a subtotal": BOOK + "A,2025-05-13,11:30,5\nMean,,,5\nB,2025-05-14,13:15,6",
     "raw ditto marks": 'station,date,time,meter,reading\nA,2025-05-13,11:30,G,5\nB,2025-05-14,13:15,",6',
     "dates above blocks": "13 May 2025,,,14 May 2025,,\n" + "station,time,reading," * 2 + "\nA,11:30,5,B,13:15,6,",

@@ -107,7 +107,10 @@ class _Sorter:
         if self._time is not None and self._has_times:
             if self._layout.separator == SPACES and len(cells) != self._width:
                 return not _CLOCK.search(" ".join(cells))
-            return cells[self._time : self._time + 1] in ([], [""], [label])
+            time = "".join(cells[self._time : self._time + 1])
+            if at_foot and is_number(time):  # Times such as 8.30 get added up with the rest.
+                return sums_up(cells, self._header.below, whole=True)
+            return time in ("", label)
         return at_foot and sums_up(cells, self._header.below)
 
     def _is_text(self, cells: list[str], filled: list[str], at_foot: bool) -> bool:

@@ -1,9 +1,12 @@
 """Further columns of one field: minutes and seconds, the parts of a date or a time, and repeated readings."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 
-from fieldgrav.files.tables.cells.numbers import is_number
+import numpy as np
+
+from fieldgrav.files.tables.cells.numbers import BadCell, parse_numbers
 from fieldgrav.files.tables.shape.columns import Column, Sheet
 from fieldgrav.files.tables.words.headings import (
     meaning,
@@ -120,12 +123,11 @@ def _add_repeats(sheet: Sheet) -> None:
 
 
 def _is_like(sheet: Sheet, index: int, reading: int) -> bool:
-    def value(cell: str) -> float:
-        return float(re.sub(r"[^-\d.]", "", cell.replace(",", ".")))
-
-    pairs = [(row[index], row[reading]) for row in sheet.rows if is_number(row[index]) and is_number(row[reading])]
-    try:
-        near = sum(abs(value(one) - value(other)) < _REPEATS_AGREE for one, other in pairs)
-    except ValueError:
-        return False
-    return near > len(pairs) / 2
+    """Whether most of a column's numbers are near the readings. Either decimal mark will do for that."""
+    for mark in ".,":
+        with contextlib.suppress(BadCell):
+            own, first = (parse_numbers([row[n] for row in sheet.rows], mark, stated=True) for n in (index, reading))
+            apart = np.abs(own - first)[np.isfinite(own + first)]
+            if len(apart) and np.median(apart) < _REPEATS_AGREE:
+                return True
+    return False

@@ -13,12 +13,15 @@ def summary_label(cells: list[str]) -> str:
     return label if is_word_for(label, "summary") or is_word_for(label.partition(" ")[0], "summary") else ""
 
 
-def sums_up(cells: list[str], rows: Rows) -> bool:
-    """Whether a row with such a label has fewer cells than any of the data, or numbers that are computed from them."""
+def sums_up(cells: list[str], rows: Rows, whole: bool = False) -> bool:
+    """Whether a row with such a label has numbers that are computed from the data, or fewer cells than any of them.
+
+    `whole` says that it has all the cells that data need.
+    """
     data = [own for _, own in rows if sum(map(bool, own)) > 1 and not summary_label(own)]
     if not data:
         return False
-    if sum(map(bool, cells)) < min(sum(map(bool, own)) for own in data):
+    if not whole and sum(map(bool, cells)) < min(sum(map(bool, own)) for own in data):
         return True
     computed = [
         _is_computed(_plain(cell), [_plain(own[index]) for own in data if index < len(own)])
