@@ -72,11 +72,17 @@ def is_blq(data: bytes) -> bool:
     return data[:1000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff \t\r\n").startswith("$$")
 
 
-def import_file(survey: Survey, path: str | Path, typed: ReadOptions, progress: Progress = no_progress) -> Summary:
+def read_to_import(survey: Survey | str | Path, path: str | Path, typed: ReadOptions) -> tuple[bytes, ReadOptions, str]:
+    """A file's bytes, its options with any that the survey remembers, and a note of those."""
     if is_survey(path):
         raise DataError(f"{path} is a survey. Join surveys with `fieldgrav merge`")
-    name, data = str(path), with_definitions(path)
-    options, recalled = remembered.recalled(survey, "import", name, data, typed)
+    data = with_definitions(path)
+    return data, *remembered.recalled(survey, "import", str(path), data, typed)
+
+
+def import_file(survey: Survey, path: str | Path, typed: ReadOptions, progress: Progress = no_progress) -> Summary:
+    name = str(path)
+    data, options, recalled = read_to_import(survey, path, typed)
     given = options.given()
     uid = hashlib.sha256(data).hexdigest() + ":" + hashlib.sha256(json.dumps(given).encode()).hexdigest()[:8]
     with survey.transaction():

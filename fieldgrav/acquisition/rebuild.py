@@ -10,9 +10,10 @@ from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.survey import records
 from fieldgrav.survey.faults import decoding
 from fieldgrav.survey.merge import copy_rows
+from fieldgrav.survey.snapshot import RECORDS
 from fieldgrav.survey.store import Survey
 
-_RECORDS = ("readings", "fixes", "samples", "beam_readings", "set_aside")
+_OF_A_SOURCE = [table for table in RECORDS if table != "sources"]
 
 
 def rebuild(old: Survey, new: Survey, progress: Progress = no_progress) -> None:
@@ -31,7 +32,7 @@ def rebuild(old: Survey, new: Survey, progress: Progress = no_progress) -> None:
                     batches = iter(list(parsed.batches)) if parsed.table else parsed.batches
                 except DataError as error:
                     warn(f"the records of {source['name']} are kept as they were, since today it is refused: {error}")
-                    copy_rows(new, old, _RECORDS, source["uid"])
+                    copy_rows(new, old, _OF_A_SOURCE, source["uid"])
                     continue
             else:
                 channel = Channel(source["name"], source["driver"], options)

@@ -58,13 +58,17 @@ def recalled(
             return recalled(opened, purpose, name, data, given)
     for earlier, entry in _entries(survey, purpose):
         kept = dict(entry["options"])
-        if not isinstance(data, bytes) or workbooks.is_workbook(data) or text.is_unicode(data):
-            kept.pop("encoding", None)
+        if "encoding" in kept and not _is_in_a_code_page(data):
+            del kept["encoding"]
         if given.meter != entry["meter"]:
             kept = {name: value for name, value in kept.items() if name not in _OF_A_METER}
         if set(entry["header"]) <= _first_keys(name, data, given.encoding or kept.get("encoding")):
             return _merged(given, kept, earlier)
     return given, ""
+
+
+def _is_in_a_code_page(data: bytes | Rows) -> bool:
+    return isinstance(data, bytes) and not workbooks.is_workbook(data) and not text.is_unicode(data)
 
 
 def _entries(survey: Survey, purpose: str) -> list[tuple[str, dict[str, Any]]]:

@@ -4,7 +4,7 @@ import re
 
 from fieldgrav.errors import DataError, warn
 from fieldgrav.files.tables.cells.clocks import split_stamp
-from fieldgrav.files.tables.cells.dates import UnclearDate, day_in, is_date, order_of
+from fieldgrav.files.tables.cells.dates import Order, UnclearDate, day_in, is_date, order_of
 from fieldgrav.files.tables.forms.layout import find_layout
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.forms.text import decode, wide_encoding
@@ -87,16 +87,20 @@ def _as_text(rows: Rows, days: dict[Cell, str]) -> bytes:
 def _iso_days(name: str, rows: Rows, dates: list[Cell], options: ReadOptions) -> dict[Cell, str]:
     written = [rows[row][1][column].removesuffix("T00:00:00") for row, column in dates]
 
+    def refusal(cell: str, error: ValueError) -> DataError:
+        row, _ = dates[written.index(cell)]
+        return DataError(f"{name}, line {rows[row][0]}: {error}")
+
+    try:
+        order, doubt = Order(options.date_order) if options.date_order else order_of(filter(is_date, written))
+    except UnclearDate as error:
+        raise refusal(error.cell, error) from None
+    if doubt:
+        warn(f"{name}: {doubt}")
     days = {}
-    order = options.date_order
     for place, cell in zip(dates, written, strict=True):
         try:
-            if not order:
-                order, doubt = order_of(dict.fromkeys(filter(is_date, written)))
-                if doubt:
-                    warn(f"{name}: {doubt}")
             days[place] = str(day_in(cell, order))
         except ValueError as error:
-            row, _ = dates[written.index(error.cell)] if isinstance(error, UnclearDate) else place
-            raise DataError(f"{name}, line {rows[row][0]}: {error}") from None
+            raise refusal(cell, error) from None
     return days

@@ -6,21 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from fieldgrav.acquisition import remembered
 from fieldgrav.acquisition.formats import Parsed, parse
-from fieldgrav.acquisition.importer import Summary, is_blq
+from fieldgrav.acquisition.importer import Summary, is_blq, read_to_import
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.api.entry import open_remembered
 from fieldgrav.errors import DataError, counted
 from fieldgrav.files.tables import account
 from fieldgrav.files.tables.account import ColumnAccount
-from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.idle_options import idle_for_table, warn_of_idle
 from fieldgrav.files.tables.kinds import bases, stations
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import FIRST_ROWS, Table
 from fieldgrav.files.tables.times import iso
-from fieldgrav.survey.connections import is_survey
 from fieldgrav_drivers.records import Damaged, Remark
 
 _BOOKKEEPING = ("kind", "clock", "serial", "repeat", "as_sent")
@@ -48,12 +45,10 @@ def _shown(value: Any) -> str:
 
 
 def preview_import(survey: PathLike, path: PathLike, given: ReadOptions) -> Preview:
-    if is_survey(path):
-        raise DataError(f"{path} is a survey. Join surveys with `fieldgrav merge`")
-    name, data = str(path), with_definitions(path)
+    name = str(path)
+    data, options, note = read_to_import(survey, path, given)
     if is_blq(data):
         return Preview(notes=["it holds ocean loading coefficients"])
-    options, note = remembered.recalled(survey, "import", name, data, given)
     parsed = parse(name, data, options, progress())
     preview = Preview(summary=Summary(name, parsed.title), notes=[note] if note else [])
     _attempt(preview, parsed.table, (), lambda: _read_records(parsed, preview))

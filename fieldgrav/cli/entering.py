@@ -1,5 +1,6 @@
 """Commands that put things into a survey, or list what it holds."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -38,7 +39,9 @@ def import_(survey: str, files: tuple[str, ...], dry_run: bool, **reading: Any) 
     Example: fieldgrav import day1.sqlite book.xlsx --meter G-191 --tz Europe/Riga
     """
     if dry_run:
-        return _dry_run("preview_import", survey, files, reading)
+        from fieldgrav.api.previews import preview_import
+
+        return _dry_run(preview_import, survey, files, reading)
     failed = 0
     for path in files:
         try:
@@ -65,18 +68,18 @@ def _say_imported(done: Any, rows: str) -> None:
         say(f"  {line}")
 
 
-def _dry_run(function: str, survey: str, files: tuple[str, ...], reading: dict[str, Any]) -> None:
-    from fieldgrav.api import previews
+def _dry_run(preview_of: Callable[..., Any], survey: str, files: tuple[str, ...], reading: dict[str, Any]) -> None:
     from fieldgrav.api.common import read_options
+    from fieldgrav.api.previews import Preview
     from fieldgrav.api.records import summary_table
 
     failed = False
     for path in files:
         try:
             with progress_bar():
-                preview = getattr(previews, function)(survey, path, read_options(given(reading)))
+                preview = preview_of(survey, path, read_options(given(reading)))
         except DataError as error:
-            preview = previews.Preview(refusal=error)
+            preview = Preview(refusal=error)
         if preview.columns:
             show_table(preview.frame())
         if preview.summary and not preview.refusal:
@@ -104,7 +107,9 @@ def stations(survey: str, file: str | None, output: str | None, dry_run: bool, *
     """
     if file and dry_run:
         note_idle("a dry run writes nothing", "output")
-        return _dry_run("preview_stations", survey, (file,), reading)
+        from fieldgrav.api.previews import preview_stations
+
+        return _dry_run(preview_stations, survey, (file,), reading)
     if file:
         say(f"Loaded {counted(fieldgrav.load_stations(survey, file, **given(reading)), 'station')} from {file}")
     else:
@@ -145,7 +150,9 @@ def base(
     if dry_run:
         if not file or station is not None or drop:
             raise click.UsageError("--dry-run goes with --file alone")
-        return _dry_run("preview_bases", survey, (file,), reading)
+        from fieldgrav.api.previews import preview_bases
+
+        return _dry_run(preview_bases, survey, (file,), reading)
     if not file:
         note_idle("there is no --file to read", *reading)
     if drop:

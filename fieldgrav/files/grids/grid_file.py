@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fieldgrav.arrays import Array
+from fieldgrav.geodesy import METRES_PER_DEGREE
 
 Window = tuple[int, int, int, int]
 """Top, bottom, left and right, in cells. The bottom row and the right column are not part of it."""
@@ -43,6 +44,11 @@ class GridFile:
     @property
     def name(self) -> str:
         return Path(self.path).name
+
+    @property
+    def metres_in_unit(self) -> float:
+        """Of its coordinates; roughly, if they are degrees."""
+        return METRES_PER_DEGREE if self.crs.is_geographic else self.crs.axis_info[0].unit_conversion_factor
 
     def note(self, cause: str, remedy: str = "") -> None:
         """`cause` goes on from the file's name. Each is kept once."""

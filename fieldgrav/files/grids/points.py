@@ -9,7 +9,6 @@ from fieldgrav.errors import DataError, counted, some
 from fieldgrav.files.grids.axes import even_steps
 from fieldgrav.files.grids.blanks import MARKS
 from fieldgrav.files.grids.grid_file import GridFile, reader_of
-from fieldgrav.files.grids.unit_names import METRES_IN_A_DEGREE
 
 _ROUNDING = 0.2
 """The share of a step by which few decimals may leave a point off its node."""
@@ -115,7 +114,7 @@ def _triangulated(file: GridFile, x: Array, y: Array, z: Array) -> tuple[Array, 
             in_hole[in_hole] = tree.query(at[in_hole])[0] > _HOLE * spacing[corners[in_hole]].max(axis=1)
         with np.errstate(invalid="ignore"):
             values.flat[node] = np.where(in_hole, np.nan, (weight * z[corners]).sum(axis=1) / weight.sum(axis=1))
-    metres = METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor
+    metres = file.metres_in_unit
     file.note(f"holds {len(z):,} scattered points, which were triangulated to cells of {cell * metres:.3g} m")
     return values, Affine(cell / narrowing, 0, x.min(), 0, -cell, y.max())
 

@@ -16,7 +16,6 @@ from fieldgrav.files.grids.anomalies import judged_values
 from fieldgrav.files.grids.grid_file import GridFile
 from fieldgrav.files.grids.opening import could_be_degrees, open_grid
 from fieldgrav.files.grids.rasters import HEAD, text_grid_encoding
-from fieldgrav.files.grids.unit_names import METRES_IN_A_DEGREE
 from fieldgrav.interpretation.raster import MAX_NODES, make_grid
 from fieldgrav.projection import from_degrees, metric_system, pipeline, to_degrees
 from fieldgrav.units import KILOMETRE
@@ -87,7 +86,7 @@ def cell_of(file: GridFile) -> float:
     cell = float(np.sqrt(abs(file.transform.determinant)))
     if not file.crs:
         return cell
-    return cell * (METRES_IN_A_DEGREE if file.crs.is_geographic else file.crs.axis_info[0].unit_conversion_factor)
+    return cell * file.metres_in_unit
 
 
 def is_metric(file: GridFile) -> bool:

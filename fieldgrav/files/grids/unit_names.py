@@ -4,8 +4,6 @@ import re
 
 from fieldgrav.units import FOOT, US_FOOT
 
-METRES_IN_A_DEGREE = 111_195
-"""Of latitude, roughly."""
 _METRE = "m|met(er|re)s?"
 _LENGTHS = {
     r"(us|u s)( ?survey)? ?(ft|foot|feet)|(ft|foot|feet) ?(us|survey)( survey)?|survey (ft|foot|feet)": US_FOOT,
