@@ -207,7 +207,10 @@ def filter_(grid: str, **values: Any) -> None:
 @click.option("--within", type=_LENGTH, metavar="M", help="Greatest distance of a pair (default 300).")
 @click.option("--rise", type=_LENGTH, metavar="M", help="Least height difference of a pair (default 10).")
 @click.option(
-    "--keep", type=options.Numbers(2), metavar="LOW,HIGH", help="Apparent densities to keep (default 1500,2700)."
+    "--keep",
+    type=options.Numbers(2),
+    metavar="LOW,HIGH",
+    help="Apparent densities to keep, such as the paper's 1500,2700; by default all but outliers.",
 )
 @click.option("--histogram", is_flag=True, default=None, help="Give the pairs' histogram instead.")
 @click.option("--adopt", is_flag=True, help="Make the first row the survey's density.")
@@ -227,7 +230,8 @@ def density(source: str, adopt: bool, **values: Any) -> None:
     show_table(table, path)
     if adopt:
         fieldgrav.set_settings(source, density=float(table.density_kg_m3[0].round()))
-        say(f"The survey's density is now {table.density_kg_m3[0]:.0f} kg/m³, from {table.method[0]}")
+        sd = table.density_sd_kg_m3[0]
+        say(f"The survey's density is now {table.density_kg_m3[0]:.0f} kg/m³, from {table.method[0]} (SD {sd:.0f})")
 
 
 @interpret.command()
@@ -318,10 +322,15 @@ def half_width(**values: Any) -> None:
 
 @interpret.command()
 @click.argument("grid")
-@click.option("--depth", type=_LENGTH, metavar="M", help="Of the source, to make up for what lies outside the grid.")
+@click.option(
+    "--depth",
+    type=_LENGTH,
+    metavar="M",
+    help="Of the source, to make up for what lies outside the grid; by default fitted.",
+)
 @_crs
 def mass(grid: str, **values: Any) -> None:
-    """The excess mass under a residual grid.
+    """The excess mass under an anomaly, with its zero level and SD.
 
     Example: fieldgrav interpret mass residual.tif --depth 250
     """

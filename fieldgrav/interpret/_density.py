@@ -12,6 +12,7 @@ from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.geodesy import FREE_AIR, SLAB
+from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import as_stations
 from fieldgrav.interpret._profiles import stations_along
 from fieldgrav.interpretation import density as methods
@@ -20,8 +21,8 @@ from fieldgrav.interpretation.rocks import ROCKS
 from fieldgrav.reduction.source import Source
 
 _METHODS = ("pairs", "parasnis", "nettleton")
-_USUAL_RULE = PairRule(within=300.0, rise=10.0, least=1500.0, greatest=2700.0)
-"""Kovácsvölgyi's."""
+_USUAL_RULE = PairRule(within=300.0, rise=10.0)
+"""Kovácsvölgyi's, without his window, which suits only his own light rocks."""
 _LEAST_RELIEF = 20.0
 """Metres. Over less, 0.1 mGal of geology changes the density by more than 100 kg/m³."""
 _MOST_PARTS = 20
@@ -40,7 +41,7 @@ def density(
     detrend: bool = False,
     within: float = 300.0,
     rise: float = 10.0,
-    keep: Sequence[float] = (1500.0, 2700.0),
+    keep: Sequence[float] | None = None,
     histogram: bool = False,
     figure: PathLike | None = None,
     **options: Unpack[SourceKeywords],
@@ -66,7 +67,8 @@ def density(
     within, rise
         A pair is at most that many metres apart, and differs by at least that many in height.
     keep
-        The least and the greatest density of a pair that counts, in kg/m³.
+        The least and the greatest density of a pair that counts, in kg/m³; Kovácsvölgyi's are 1500 and 2700.
+        By default only outliers are dropped.
     histogram
         Give the pairs' densities in bins of 100 kg/m³ instead.
     figure
@@ -77,7 +79,7 @@ def density(
     Returns
     -------
     pandas.DataFrame
-        A row for each method and area, in kg/m³.
+        A row for each method and area, in kg/m³. The SDs allow for geology that is alike at neighbouring stations.
 
     Examples
     --------
@@ -125,25 +127,19 @@ def rocks() -> pd.DataFrame:
     return pd.DataFrame(ROCKS, columns=["rock", "least_kg_m3", "greatest_kg_m3", "typical_kg_m3"])
 
 
-def _rule(within: float, rise: float, keep: Sequence[float]) -> PairRule:
-    if len(keep) != 2:
+def _rule(within: float, rise: float, keep: Sequence[float] | None) -> PairRule:
+    if keep is not None and len(keep) != 2:
         raise DataError("--keep is the least and the greatest density. Give it as 1500,2700")
     return PairRule(
         within=checked("--within", within, low=0.1),
         rise=checked("--rise", rise, low=0.01),
-        least=checked("--keep", keep[0]),
-        greatest=checked("--keep", keep[1]),
+        keep=None if keep is None else (checked("--keep", keep[0]), checked("--keep", keep[1])),
     )
 
 
 def _unusual_parts(rule: PairRule) -> dict[str, object]:
     """The arguments that are not at their defaults."""
-
-    def arguments(rule: PairRule) -> dict[str, object]:
-        return {"within": rule.within, "rise": rule.rise, "keep": (rule.least, rule.greatest)}
-
-    usual = arguments(_USUAL_RULE)
-    return {name: value for name, value in arguments(rule).items() if value != usual[name]}
+    return {name: value for name, value in vars(rule).items() if value != getattr(_USUAL_RULE, name)}
 
 
 def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> Points:
@@ -151,15 +147,17 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     if per_density.count() <= len(table) / 2:
         warn("the stations have no terrain corrections, so the density comes out too low in rough ground. Give --dem")
         per_density = 0.0
+    ground = ground_of(table.easting, table.northing, table.attrs["crs"])
     table = table.assign(anomaly=_free_air_anomaly(table), load=SLAB * table.height_m - per_density)
     table = table[table.kind.isin(["", "land"])].dropna(subset=["anomaly", "load"])
     if len(line) and len(table):
-        table = stations_along(table, line, width)
+        table = stations_along(table, line, width, ground)
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
+    east, north = ground.to_ground(table.easting, table.northing)
     return Points(
-        east=table.easting.to_numpy(),
-        north=table.northing.to_numpy(),
+        east=east,
+        north=north,
         height=table.height_m.to_numpy(),
         anomaly=table.anomaly.to_numpy(),
         load=table.load.to_numpy(),
@@ -221,7 +219,11 @@ def _table(found: dict[tuple[str, str], Estimate]) -> pd.DataFrame:
 
 
 def _histograms(found: dict[tuple[str, str], Estimate], rule: PairRule) -> pd.DataFrame:
-    edges = np.arange(rule.least // HISTOGRAM_BIN * HISTOGRAM_BIN, rule.greatest + HISTOGRAM_BIN, HISTOGRAM_BIN)
+    kept = np.concatenate([estimate.values for estimate in found.values()])
+    if not len(kept) and not rule.keep:
+        kept = np.array([rock.typical for rock in ROCKS])
+    least, greatest = rule.keep or (kept.min(), kept.max() + 1)
+    edges = np.arange(least // HISTOGRAM_BIN * HISTOGRAM_BIN, greatest + HISTOGRAM_BIN, HISTOGRAM_BIN)
     rows = []
     for (area, method), estimate in found.items():
         if method == "pairs":

@@ -7,15 +7,19 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.errors import DataError, no_effect
+from fieldgrav.interpret._cautions import warn_of_noise, warn_of_relief
 from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, as_grid, length_or_none
 from fieldgrav.interpretation import rings, spectral
+from fieldgrav.interpretation.noise import Noise
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
 from fieldgrav.units import KILOMETRE
 
 _SECOND = ("fft", *rings.SECOND_DERIVATIVE)
-_FIRST = ("vertical", "horizontal", "east", "north")
+_SIDEWAYS = ("horizontal", "east", "north")
+_FIRST = ("vertical", *_SIDEWAYS)
 
 
 def derivative(
@@ -58,40 +62,58 @@ def derivative(
     'mGal/km2'
     """
     one_of("the method", method, (*_SECOND, *_FIRST, "all"))
-    raster = Raster.of(as_grid(grid, crs))
+    raster = raster_of(as_grid(grid, crs))
     radius = length_or_none("the radius", radius)
     if method in ("fft", *_FIRST):
         no_effect(f"the method {method} uses no rings", radius=radius)
     radius = radius or max(raster.dx, raster.dy)
+    if method not in _SIDEWAYS:
+        warn_of_relief(raster)
 
-    if method == "all":
-        results = {name: _second_derivative(raster, name, radius) for name in _SECOND}
-        draw_grids(list(results.values()), figure, stations, same_scale=True)
-        return xr.Dataset(results)
-    result = _first_derivative(raster, method) if method in _FIRST else _second_derivative(raster, method, radius)
-    draw_grids([result], figure, stations)
-    return result
+    noise = Noise(raster)
+    results, shares = {}, {}
+    for name in _SECOND if method == "all" else [method]:
+        if name in _FIRST:
+            results[name], shares[name] = _first_derivative(raster, name, noise)
+        else:
+            results[name], shares[name] = _second_derivative(raster, name, radius, noise)
+    remedy = "Smooth the grid first with `interpret filter --lowpass M`"
+    if method not in _FIRST:
+        remedy += ", or give a ring method a larger --radius"
+    warn_of_noise("the derivative", shares, remedy)
+
+    draw_grids(list(results.values()), figure, stations, same_scale=method == "all")
+    return xr.Dataset(results) if method == "all" else results[method]
 
 
-def _first_derivative(raster: Raster, direction: str) -> xr.DataArray:
+def _first_derivative(raster: Raster, direction: str, noise: Noise) -> tuple[xr.DataArray, float]:
+    """The grid, and the share of noise in it."""
     if direction == "vertical":
         per_metre, title = spectral.vertical_derivative(raster, 1), "First vertical derivative"
+        share = noise.share(noise.k, per_metre)
     elif direction == "horizontal":
-        per_metre, title = np.hypot(*spectral.horizontal_gradients(raster)), "Horizontal gradient"
+        east, north = spectral.horizontal_gradients(raster)
+        per_metre, title = np.hypot(east, north), "Horizontal gradient"
+        share = noise.share(noise.k, east + 1j * north)
     else:
         east, north = spectral.horizontal_gradients(raster)
-        per_metre = east if direction == "east" else north
+        per_metre, gain = (east, noise.kx) if direction == "east" else (north, noise.ky)
         title = f"Derivative to the {direction}"
-    return raster.like(per_metre * KILOMETRE, title, f"{raster.units}/km")
+        share = noise.share(gain, per_metre)
+    return raster.like(per_metre * KILOMETRE, title, f"{raster.units}/km"), share
 
 
-def _second_derivative(raster: Raster, method: str, radius: float) -> xr.DataArray:
+def _second_derivative(raster: Raster, method: str, radius: float, noise: Noise) -> tuple[xr.DataArray, float]:
+    """The grid, and the share of noise in it."""
     if method == "fft":
         per_square_metre, how = spectral.vertical_derivative(raster, 2), "FFT"
+        gain = noise.k**2
     else:
         per_square_metre = rings.second_derivative(raster, method, radius)
         how = f"{method.capitalize()}, {radius:g} m"
-    return raster.like(per_square_metre * KILOMETRE**2, f"Second vertical derivative ({how})", f"{raster.units}/km2")
+        gain = rings.second_derivative_gain(raster, method, radius, noise.kx, noise.ky)
+    result = raster.like(per_square_metre * KILOMETRE**2, f"Second vertical derivative ({how})", f"{raster.units}/km2")
+    return result, noise.share(gain, per_square_metre)
 
 
 def filter(
@@ -142,19 +164,29 @@ def filter(
     given = {name: checked(name, length, SHORTEST) for name, length in lengths.items() if length is not None}
     if len(given) != 1:
         raise DataError("give exactly one of --up, --down, --lowpass and --highpass")
-    raster = Raster.of(as_grid(grid, crs))
+    raster = raster_of(as_grid(grid, crs))
     kind, length = given.popitem()
     if kind != "down":
         no_effect("it goes with --down", cutoff=cutoff)
+    if kind in ("up", "down"):
+        warn_of_relief(raster, length)
     if kind == "up":
         result = raster.like(spectral.upward(raster, length), f"Continued {length:g} m upward")
     elif kind == "down":
-        values, cutoff = spectral.downward(raster, length, length_or_none("the cutoff", cutoff))
-        result = raster.like(values, f"Continued {length:g} m downward, damped below {cutoff:.0f} m")
-        result.attrs["cutoff_m"] = cutoff
+        result = _downward(raster, length, length_or_none("the cutoff", cutoff))
     elif kind == "lowpass":
         result = raster.like(spectral.lowpass(raster, length), f"Low pass at {length:g} m")
     else:
         result = raster.like(raster.values - spectral.lowpass(raster, length), f"High pass at {length:g} m")
     draw_grids([result], figure, stations)
     return result
+
+
+def _downward(raster: Raster, depth: float, cutoff: float | None) -> xr.DataArray:
+    values, cutoff = spectral.downward(raster, depth, cutoff)
+    noise = Noise(raster)
+    share = noise.share(spectral.downward_gain(noise.k, depth, cutoff), values - raster.trend(1).values)
+    remedy = f"Continue less far, or give a --cutoff longer than {cutoff:.0f} m"
+    warn_of_noise("the continued field", {"down": share}, remedy)
+    result = raster.like(values, f"Continued {depth:g} m downward, damped below {cutoff:.0f} m")
+    return result.assign_attrs(cutoff_m=cutoff)

@@ -10,6 +10,8 @@ from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike
 from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.errors import DataError, no_effect
+from fieldgrav.ground import Ground
+from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
 from fieldgrav.interpretation import gridding, lines
 from fieldgrav.interpretation.raster import Raster
@@ -64,7 +66,8 @@ def profile(
     else:
         stations = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
         title, units = stations.attrs["title"], stations.attrs["units"]
-        table = stations_along(stations, line, width)[[*_PLACE_ON_LINE, "value", "sd"]]
+        ground = ground_of(stations.easting, stations.northing, stations.attrs["crs"])
+        table = stations_along(stations, line, width, ground)[[*_PLACE_ON_LINE, "value", "sd"]]
     if not table.value.count():
         raise DataError(
             "the line misses the data. Give its points as LATITUDE,LONGITUDE or EASTING,NORTHING, or a larger --width"
@@ -80,17 +83,21 @@ def profile(
 def _grid_along(grid: xr.DataArray, line: Sequence[Sequence[float]]) -> pd.DataFrame:
     raster = Raster.of(grid)
     crs = grid.attrs.get("crs")
-    distance, places = lines.samples(line_corners(line, crs), min(raster.dx, raster.dy))
+    ground = ground_of(raster.east, raster.north, crs)
+    cell = min(raster.dx * ground.scale_east, raster.dy * ground.scale_north)
+    distance, places = lines.samples(line_corners(line, crs), cell, ground)
     values = lines.values_at(raster, places)
     table = pd.DataFrame({"distance_m": distance, "easting": places.real, "northing": places.imag, "value": values})
     return with_degrees(table, crs)
 
 
-def stations_along(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None) -> pd.DataFrame:
+def stations_along(
+    table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None, ground: Ground
+) -> pd.DataFrame:
     """The stations within `width` metres of the line, in order along it, with `distance_m` and `offset_m`."""
-    places = (table.easting + 1j * table.northing).to_numpy()
+    places = lines.on_ground((table.easting + 1j * table.northing).to_numpy(), ground)
     if len(line):
-        corners = line_corners(line, table.attrs["crs"])
+        corners = lines.on_ground(line_corners(line, table.attrs["crs"]), ground)
         width = width or gridding.station_spacing(places.real, places.imag) / 2
     else:
         corners = lines.best_line(places)

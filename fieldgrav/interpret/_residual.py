@@ -9,10 +9,12 @@ import xarray as xr
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import ResidualKeywords
 from fieldgrav.errors import DataError, no_effect, warn
+from fieldgrav.interpret._cautions import warn_of_relief
 from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.interpret._ground import ground_of, raster_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
-from fieldgrav.interpretation import gridding, separation
-from fieldgrav.interpretation.raster import Raster
+from fieldgrav.interpretation import separation
+from fieldgrav.interpretation.spacing import mean_spacing
 from fieldgrav.reduction.source import Source
 
 _HIGHEST_DEGREE = 8
@@ -39,7 +41,8 @@ def residual(
     method
         rings (Pintér and Szabó), griffin, smoothing, upward, polynomial, profile or vajk.
     radius
-        In metres: the rings' r, Griffin's radius, the smoothing's σ, or the height of continuation.
+        In metres: the rings' r, Griffin's radius, the smoothing's σ, or the height of continuation. By default
+        the rings' r is the mean spacing of the stations.
     degree
         Of the polynomial.
     value
@@ -73,13 +76,13 @@ def residual(
         no_effect("the source's own stations are drawn", stations=stations)
         return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
 
-    grid = grid_source(source, value, options)
-    raster = Raster.of(grid)
+    raster = raster_of(grid_source(source, value, options))
     how = f"{method} of degree {degree}" if method == "polynomial" else method
     if method in separation.USUAL_RADIUS:
-        spacing = max(grid.attrs.get("station_spacing_m", 0), raster.dx, raster.dy)
-        radius = radius or spacing * separation.USUAL_RADIUS[method]
+        radius = radius or raster.station_spacing * separation.USUAL_RADIUS[method]
         how += f", {radius:.4g} m"
+    if method == "upward":
+        warn_of_relief(raster, radius)
     regional = separation.regional_grid(raster, method, radius or 0.0, degree)
     parts = {
         "regional": raster.like(regional, f"Regional ({how})"),
@@ -98,9 +101,12 @@ def _residual_at_stations(
         raise DataError(
             "at stations, Vajk's mean is for gradients. Give --value wzx_anomaly_e or wzy_anomaly_e, or a grid"
         )
-    east, north, values = (table[name].to_numpy() for name in ("easting", "northing", "value"))
-    radius = radius or gridding.station_spacing(east, north)
-    regional = separation.regional_at_stations(east, north, values, method, radius, degree)
+    ground = ground_of(table.easting, table.northing, table.attrs["crs"])
+    east, north = ground.to_ground(table.easting, table.northing)
+    values = table.value.to_numpy()
+    if method in separation.USUAL_RADIUS:
+        radius = radius or mean_spacing(east, north) * separation.USUAL_RADIUS[method]
+    regional = separation.regional_at_stations(east, north, values, method, radius or 0.0, degree)
     if np.isnan(regional).any():
         warn(f"the rings of {np.isnan(regional).sum()} stations leave the survey, so those have no regional")
     result = table[["station", "latitude", "longitude", "easting", "northing"]].copy()

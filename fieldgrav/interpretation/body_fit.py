@@ -13,6 +13,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.bodies import Body
 from fieldgrav.interpretation.polynomials import powers
+from fieldgrav.interpretation.scatter import Scatter
 
 NO_REGIONAL = -1
 """As a degree."""
@@ -74,7 +75,8 @@ def fit(body: Body, east: Array, north: Array, above: Array, observed: Array, sd
     above
         Each station's height over the level from which depth is counted, in metres.
     observed, sd
-        The anomaly and its SD, in mGal. Only the ratios of the SDs matter: the errors are scaled by the misfit.
+        The anomaly and its SD, in mGal. Only the ratios of the SDs matter: the errors come from the misfit, and
+        allow for its being alike at neighbouring points.
     degree
         Of the regional, or `NO_REGIONAL`.
     """
@@ -98,7 +100,7 @@ def fit(body: Body, east: Array, north: Array, above: Array, observed: Array, sd
         strike_sd = np.degrees(trial_sd[_ANGLE])
         strength = abs(strength)
     else:
-        place = frame.middle + frame.length * frame.direction * complex(trial[_X], trial[_Y])
+        place = frame.place_of(trial)
         position_sd = frame.length * np.sqrt(np.nansum(trial_sd[[_X, _Y]] ** 2))
         strike = strike_sd = np.nan
     return Fitted(
@@ -117,6 +119,16 @@ def fit(body: Body, east: Array, north: Array, above: Array, observed: Array, sd
     )
 
 
+def locate(body: Body, east: Array, north: Array, observed: Array, degree: int) -> tuple[float, float, float, float]:
+    """The east, north, depth and strength of a round body under level data of equal weight, without the errors."""
+    frame = _Frame(east, north)
+    problem = _Problem(body, frame, np.zeros(len(east)), observed, np.ones(len(east)), degree)
+    best = problem.search()
+    trial = problem.whole(best)
+    place = frame.place_of(trial)
+    return place.real, place.imag, float(frame.length * np.exp(trial[_LOG_DEPTH])), problem.strength(best)
+
+
 class _Frame:
     """The stations about their middle, with x along their longest axis. Complex numbers are east + i north."""
 
@@ -131,6 +143,10 @@ class _Frame:
         self.x = turned.real / self.length
         self.y = turned.imag / self.length
 
+    def place_of(self, trial: Array) -> complex:
+        """Of a round body."""
+        return self.middle + self.length * self.direction * complex(trial[_X], trial[_Y])
+
 
 class _Problem:
     """The data, weighted and with the regional taken out. A `guess` holds those numbers of a trial that are free."""
@@ -143,8 +159,8 @@ class _Problem:
         self._free = [_X, _LOG_DEPTH] if frame.is_line else [_X, _Y, _LOG_DEPTH]
 
         terms = [frame.x**a * frame.y**b for a, b in powers(degree) if b == 0 or not frame.is_line]
-        self._freedom = len(observed) - len(terms) - len(self._free) - 1  # The last is the strength.
-        if self._freedom < 1:
+        unknowns = len(terms) + len(self._free) + 1  # The last is the strength.
+        if len(observed) <= unknowns:
             raise DataError(
                 f"{len(observed)} points are too few to fit a {body.name} and its regional. Add "
                 "stations, or give --regional none"
@@ -196,9 +212,11 @@ class _Problem:
             change = self.unit_field(best + nudge) - self.unit_field(best - nudge)
             slopes.append(self._without_regional(change) / (2 * _NUDGE))
         design = self.strength(best) * np.column_stack([*slopes, self._without_regional(self.unit_field(best))])
-        misfit = self.misfit(best)
-        scatter = np.sqrt(misfit @ misfit / self._freedom)
-        sd = scatter * np.linalg.norm(np.linalg.pinv(design, _SINGULAR), axis=1)
+        influence = np.linalg.pinv(design, _SINGULAR) / self._sd
+        places = self._frame.length * np.column_stack([self._frame.x, self._frame.y])
+        unweighted_design = np.column_stack([design, self._regional_basis]) * self._sd[:, None]
+        scatter = Scatter.of(places, self.misfit(best) * self._sd, unweighted_design, self._sd)
+        sd = scatter.sd_of(places, influence, self._sd)
         trial_sd = np.full(3, np.nan)
         trial_sd[self._free] = sd[:-1]
         return trial_sd, sd[-1]

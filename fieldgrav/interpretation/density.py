@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array, thinned
+from fieldgrav.interpretation.scatter import Scatter
 from fieldgrav.typed_table import Column, TypedTable, column
 
 HISTOGRAM_BIN = 100
@@ -22,8 +23,14 @@ _PAIRS_AT_A_TIME = 4e6
 """Limits the memory to a few hundred MB."""
 _CROWD_SAMPLE = 200
 """Stations whose neighbours are counted, to foresee how many pairs there are."""
-_LOPSIDED = 0.15
-"""If the pairs dropped on one side outnumber those on the other by this share of all, the mean is biased."""
+_OUTLYING = 5.0
+"""A pair that is so many robust SDs from the median is an outlier. The window is the same on both sides."""
+_LEAST_HALF_WINDOW = 300.0
+"""kg/m³. Rocks of one area differ by this much, however exact the data."""
+_SD_PER_DEVIATION = 1.4826
+"""The SD of a normal distribution over its median absolute deviation."""
+_LEAST_BIAS = 5.0
+"""kg/m³. A window that moves the mean by less is not worth a remark."""
 
 _MOST_VALUES = 200_000
 """More do not change the most frequent value."""
@@ -38,12 +45,16 @@ _NO_WIDTH = 1e-6
 class Points(TypedTable):
     """The land stations that a density is estimated from."""
 
-    east: Column = column("m", "In a metric projection.")
+    east: Column = column("m", "True metres on the ground.")
     north: Column = column("m", "Likewise.")
     height: Column = column("m", "Of the mark.")
     anomaly: Column = column("mGal", "The free-air anomaly.")
     load: Column = column("mGal per kg/m³", "What the Bouguer reduction removes.")
     along: Column = column("m", "The distance along the line, if they were chosen by one.")
+
+    @property
+    def places(self) -> Array:
+        return np.column_stack([self.east, self.north])
 
     @property
     def on_a_line(self) -> bool:
@@ -58,9 +69,8 @@ class PairRule:
     """The greatest distance between them, in metres."""
     rise: float
     """Their least difference in height, in metres."""
-    least: float
-    greatest: float
-    """The range of apparent densities that are kept."""
+    keep: tuple[float, float] | None = None
+    """The least and the greatest apparent density that is kept. By default only outliers are dropped."""
 
 
 @dataclass(frozen=True)
@@ -94,44 +104,74 @@ def regression(points: Points, against: Array, trend: Array) -> Estimate:
     if freedom < 1 or load.std() < _LEAST_LOAD_SD:
         return Estimate(count=len(points), remark="too few stations, or no relief")
     density = anomaly @ against / (load @ against)
-    scatter = np.sqrt(np.sum((anomaly - density * load) ** 2) / freedom)
-    sd = scatter * np.linalg.norm(against) / abs(load @ against)
-    return Estimate(density, sd, len(points))
+    design = np.column_stack([regional, load])
+    scatter = Scatter.of(points.places, anomaly - density * load, design)
+    influence = against / (load @ against)
+    return Estimate(density, scatter.sd_of(points.places, influence[None])[0], len(points))
 
 
 def pairs(points: Points, rule: PairRule) -> Estimate:
-    """The mean of ρ = Δanomaly / Δload over pairs of stations, which are too close for the geology to differ."""
-    kept = []
-    is_used = np.zeros(len(points), bool)
-    too_light = too_dense = 0
-    for upper, lower in _steep_pairs(points, rule):
-        apparent = (points.anomaly[upper] - points.anomaly[lower]) / (points.load[upper] - points.load[lower])
-        in_range = (apparent >= rule.least) & (apparent <= rule.greatest)
-        kept.append(apparent[in_range])
-        is_used[upper[in_range]] = True
-        is_used[lower[in_range]] = True
-        too_light += int(np.sum(apparent < rule.least))
-        too_dense += int(np.sum(apparent > rule.greatest))
-    values = np.concatenate(kept)
+    """The mean of ρ = Δanomaly / Δload over pairs of stations, which are too close for the geology to differ much.
 
-    remark = ""
-    if abs(too_dense - too_light) > _LOPSIDED * (len(values) + too_light + too_dense):
-        side = "above" if too_dense > too_light else "below"
-        remark = (
-            f"{max(too_light, too_dense)} pairs lie {side} {rule.least:g} to {rule.greatest:g} and were dropped, "
-            "which biases the mean: widen --keep"
-        )
+    A window that cuts off more on one side biases the mean. The SD includes that bias.
+    """
+    upper, lower = (np.concatenate(rows) for rows in zip(*_steep_pairs(points, rule), strict=True))
+    if not len(upper):
+        return Estimate(remark=f"no pairs within {rule.within:g} m that differ by {rule.rise:g} m in height")
+    apparent = (points.anomaly[upper] - points.anomaly[lower]) / (points.load[upper] - points.load[lower])
+    is_sound = _is_sound(apparent)
+    values = apparent[is_sound]
+    unbiased = values.mean()
+    sd = _sd_of_pairs(points, upper, lower, is_sound, unbiased)
+    if rule.keep is None:
+        return Estimate(unbiased, sd, len(values), most_frequent(values), values)
+
+    least, greatest = rule.keep
+    values = apparent[(apparent >= least) & (apparent <= greatest)]
+    too_light, too_dense = np.sum(apparent < least), np.sum(apparent > greatest)
+    side = "above" if too_dense > too_light else "below"
+    remark = (
+        f"{max(too_light, too_dense)} pairs lie {side} {least:g} to {greatest:g} and were dropped, "
+        "which biases the mean: widen --keep, or leave it out"
+    )
     if not len(values):
-        return Estimate(remark=remark or f"no pairs within {rule.within:g} m that differ by {rule.rise:g} m in height")
-    # Pairs share stations, so there are no more independent ones than half the stations.
-    independent = min(len(values), is_used.sum() / 2)
-    sd = values.std(ddof=1) / np.sqrt(independent) if len(values) > 1 else np.nan
-    return Estimate(values.mean(), sd, len(values), most_frequent(values), values, remark)
+        return Estimate(remark=remark)
+    bias = values.mean() - unbiased
+    if len(values) == len(apparent) or abs(bias) < np.fmax(sd, _LEAST_BIAS):
+        remark = ""
+    return Estimate(values.mean(), np.hypot(sd, bias), len(values), most_frequent(values), values, remark)
+
+
+def _is_sound(apparent: Array) -> Array:
+    """Marks the pairs that are not outliers."""
+    sample = thinned(apparent, _MOST_VALUES)
+    middle = np.median(sample)
+    robust_sd = _SD_PER_DEVIATION * np.median(np.abs(sample - middle))
+    return np.abs(apparent - middle) <= max(_OUTLYING * robust_sd, _LEAST_HALF_WINDOW)
+
+
+def _sd_of_pairs(points: Points, upper: Array, lower: Array, is_sound: Array, density: float) -> float:
+    """The mean of the pairs is a weighted sum of the stations' anomalies, in which each station appears once."""
+
+    def at_stations(of_upper: Array, of_lower: Array) -> Array:
+        return np.bincount(upper, of_upper, len(points)) + np.bincount(lower, of_lower, len(points))
+
+    weight = is_sound / (points.load[upper] - points.load[lower]) / is_sound.sum()
+    influence = at_stations(weight, -weight)
+
+    # A station with a blunder is in few of the pairs that count, and says nothing of the others' scatter.
+    is_blunder = at_stations(~is_sound, ~is_sound) > at_stations(is_sound, is_sound)
+    sound = points.take(np.flatnonzero(~is_blunder))
+    design = np.column_stack([np.ones(len(sound)), sound.load])
+    if len(sound) <= design.shape[1]:
+        return np.nan
+    scatter = Scatter.of(sound.places, sound.anomaly - density * sound.load, design)
+    return float(scatter.sd_of(points.places, influence[None])[0])
 
 
 def _steep_pairs(points: Points, rule: PairRule) -> Iterator[tuple[Array, Array]]:
     """The rows of each pair's upper and lower station, for one part of the survey at a time."""
-    places = np.column_stack([points.east, points.north])
+    places = points.places
     tree = KDTree(places)
     neighbours = tree.query_ball_point(thinned(places, _CROWD_SAMPLE), rule.within, return_length=True).mean()
     parts = int(len(points) * neighbours // _PAIRS_AT_A_TIME) + 1
@@ -140,7 +180,7 @@ def _steep_pairs(points: Points, rule: PairRule) -> Iterator[tuple[Array, Array]
         upper, lower = rows[near["i"]], near["j"]
         is_steep = points.height[upper] - points.height[lower] >= rule.rise
         is_steep &= points.load[upper] != points.load[lower]
-        yield upper[is_steep], lower[is_steep]
+        yield upper[is_steep].astype(np.int32), lower[is_steep].astype(np.int32)
 
 
 def most_frequent(values: Array) -> float:

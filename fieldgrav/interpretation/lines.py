@@ -4,18 +4,30 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from fieldgrav.arrays import Array
+from fieldgrav.ground import Ground
 from fieldgrav.interpretation.raster import Raster
 
 _MOST_SAMPLES = 1e6
+_PIECES = 100
+"""A leg is measured in so many, as the map's scale may change along it."""
 _INDEX_DECIMALS = 9
 """Rounding keeps a point on the grid's edge from falling just outside it."""
 _SHORTEST_LEG = 1e-9
 """Metres. Avoids 0/0 where a corner is given twice."""
 
 
-def samples(corners: Array, step: float) -> tuple[Array, Array]:
-    """Distances along a broken line, a step apart and at its end, and the places there."""
-    at_corners = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+def on_ground(places: Array, ground: Ground) -> Array:
+    """Places on the map, in true metres."""
+    x, y = ground.to_ground(places.real, places.imag)
+    return x + 1j * y
+
+
+def samples(corners: Array, step: float, ground: Ground) -> tuple[Array, Array]:
+    """True distances along a broken line on the map, a step apart and at its end, and the places there."""
+    if not ground.is_the_map:
+        legs = len(corners) - 1
+        corners = np.interp(np.linspace(0, legs, legs * _PIECES + 1), np.arange(legs + 1), corners)
+    at_corners = np.append(0, np.cumsum(np.abs(np.diff(on_ground(corners, ground)))))
     length = at_corners[-1]
     distance = np.append(np.arange(0, length, max(step, length / _MOST_SAMPLES)), length)
     return distance, np.interp(distance, at_corners, corners)

@@ -1,6 +1,6 @@
 """Grids as the methods need them: evenly spaced in metres, with rows that rise to the north and columns to the east."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import xarray as xr
@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from fieldgrav.arrays import Array, thinned
 from fieldgrav.errors import DataError
+from fieldgrav.ground import Ground
 from fieldgrav.interpretation import polynomials
 
 MAX_NODES = 50_000_000
@@ -19,7 +20,7 @@ _UNEVENNESS = 0.02
 """The share by which steps may differ. Coordinates kept in single precision do."""
 _TREND_NODES = 200_000
 """More do not change a trend."""
-_KEPT_ATTRIBUTES = ("crs", "units", "station_spacing_m")
+_KEPT_ATTRIBUTES = ("crs", "units", "station_spacing_m", "relief_m")
 
 
 def make_grid(values: Array, easting: Array, northing: Array, **attributes: object) -> xr.DataArray:
@@ -46,9 +47,24 @@ class Raster:
     original: xr.DataArray
     axes: tuple[str, str]
     """The original's names for north and east."""
+    ground: Ground = field(default_factory=Ground)
+    """The scale that was applied to `east` and `north`."""
+
+    @classmethod
+    def on_ground(cls, grid: xr.DataArray) -> "Raster":
+        """With `east`, `north`, `dx` and `dy` in true metres, by the scale at the grid's middle.
+
+        Where the map's axes are not square on the ground, a node's y is `north` + `ground.skew` × `east`.
+        """
+        on_map = cls.of(grid)
+        ground = Ground.about(grid.attrs.get("crs"), on_map.east, on_map.north)
+        return replace(
+            on_map, east=on_map.east * ground.scale_east, north=on_map.north * ground.scale_north, ground=ground
+        )
 
     @classmethod
     def of(cls, grid: xr.DataArray) -> "Raster":
+        """On the map's own axes, as files and figures need it."""
         axes = _axes_of(grid)
         ordered = grid.transpose(*axes).sortby(list(axes))
         north, east = (np.asarray(ordered[name], float) for name in axes)
@@ -70,6 +86,15 @@ class Raster:
     @property
     def units(self) -> str:
         return str(self.original.attrs.get("units", "mGal"))
+
+    @property
+    def station_spacing(self) -> float:
+        """In true metres, and at least a cell."""
+        return max(float(self.original.attrs.get("station_spacing_m", 0)), self.dx, self.dy)
+
+    def to_map(self, east: Array, north: Array) -> tuple[Array, Array]:
+        """The easting and northing of places that are given as `east` and `north` are."""
+        return east / self.ground.scale_east, north / self.ground.scale_north
 
     def index_of(self, east: Array, north: Array) -> Array:
         """The row and the column of each place, with their fractions."""

@@ -106,10 +106,19 @@ def second_derivative(raster: Raster, method: str, radius: float) -> Array:
     return np.where(lacks_data, np.nan, _applied(raster, kernel) / radius**2)
 
 
+def second_derivative_gain(raster: Raster, method: str, radius: float, kx: Array, ky: Array) -> Array:
+    """The factor by which it multiplies waves, with a column for each kx along the rows and a row for each ky."""
+    kernel = _kernel(raster, SECOND_DERIVATIVE[method].with_centre(), radius)
+    rows, columns = kernel.shape
+    northward = np.exp(1j * np.outer(ky, raster.dy * np.arange(rows)))
+    eastward = np.exp(1j * np.outer(raster.dx * np.arange(columns), kx))
+    return np.abs(northward @ kernel @ eastward) / radius**2
+
+
 def _kernel(raster: Raster, stencil: Stencil, radius: float) -> Array:
     """The stencil's weights, spread over the nodes around the middle of an array."""
     columns = stencil.points.real * radius / raster.dx
-    rows = stencil.points.imag * radius / raster.dy
+    rows = (stencil.points.imag - raster.ground.skew * stencil.points.real) * radius / raster.dy
     if np.abs(columns).max() >= len(raster.east) or np.abs(rows).max() >= len(raster.north):
         raise DataError(f"rings of radius {radius:g} m do not fit in the grid. Give a smaller --radius")
     margin = _NODES.max() + 1

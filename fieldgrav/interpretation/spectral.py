@@ -31,26 +31,24 @@ class Spectrum:
         plane = raster.trend(1, raster.rim())
         self.plane = plane.values
         _, rise_east, rise_north = plane.coefficients  # From the middle to the edge.
-        self.slope_east = 2 * rise_east / np.ptp(raster.east)
         self.slope_north = 2 * rise_north / np.ptp(raster.north)
+        self.slope_east = 2 * rise_east / np.ptp(raster.east) - raster.ground.skew * self.slope_north
 
         padded = _padded(filled(raster.values - self.plane))
         padded = _padded(padded.T).T
         self._shape = padded.shape
         self._values = fft.rfft2(padded, workers=-1)
-        self.kx = 2 * np.pi * fft.rfftfreq(self._shape[1], raster.dx)
+        along_rows = 2 * np.pi * fft.rfftfreq(self._shape[1], raster.dx)
         self.ky = 2 * np.pi * fft.fftfreq(self._shape[0], raster.dy)[:, None]
+        self.kx = along_rows - raster.ground.skew * self.ky if raster.ground.skew else along_rows
         self.k = np.hypot(self.kx, self.ky)
+        self.highest_k = min(along_rows.max(), self.ky.max())
+        """That the grid holds in every direction."""
 
     def filtered(self, gain: Array) -> Array:
         """The grid with its spectrum multiplied by `gain`, and without the plane."""
         rows, columns = self.plane.shape
         return fft.irfft2(self._values * gain, self._shape, workers=-1)[:rows, :columns]
-
-    @property
-    def highest_k(self) -> float:
-        """That the grid holds in every direction."""
-        return min(self.kx.max(), self.ky.max())
 
     def radial_power(self) -> tuple[Array, Array]:
         """The middle of each ring of wavenumbers up to the highest, and the mean power in it."""
@@ -69,14 +67,17 @@ def upward(raster: Raster, height: float) -> Array:
 
 
 def downward(raster: Raster, depth: float, cutoff: float | None) -> tuple[Array, float]:
-    """The field at that depth, and the wavelength below which it is damped, by default where noise takes over.
-
-    The gain is exp(k d − (k / k_cutoff)¹²).
-    """
+    """The field at that depth, and the wavelength below which it is damped, by default where noise takes over."""
     spectrum = Spectrum(raster)
     cutoff_k = 2 * np.pi / cutoff if cutoff else _where_noise_begins(spectrum, depth)
-    exponent = np.minimum(spectrum.k * depth - (spectrum.k / cutoff_k) ** _CUTOFF_ORDER, _GREATEST_EXPONENT)
-    return spectrum.plane + spectrum.filtered(np.exp(exponent)), 2 * np.pi / cutoff_k
+    cutoff = 2 * np.pi / cutoff_k
+    return spectrum.plane + spectrum.filtered(downward_gain(spectrum.k, depth, cutoff)), cutoff
+
+
+def downward_gain(k: Array, depth: float, cutoff: float) -> Array:
+    """exp(k d − (k / k_cutoff)¹²), for a cutoff that is a wavelength."""
+    exponent = k * depth - (k * cutoff / (2 * np.pi)) ** _CUTOFF_ORDER
+    return np.exp(np.minimum(exponent, _GREATEST_EXPONENT))
 
 
 def _where_noise_begins(spectrum: Spectrum, depth: float) -> float:

@@ -105,9 +105,6 @@ def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
         file.note(f"{why}, and was resampled to {system.name} with cells of {transform.a:g} m")
     east = transform.c + transform.a * (np.arange(values.shape[1]) + 0.5)
     north = transform.f + transform.e * (np.arange(values.shape[0]) + 0.5)
-    spacing = None
-    with contextlib.suppress(KeyError, ValueError):
-        spacing = float(file.attributes["station_spacing_m"])
     grid = make_grid(
         values,
         east,
@@ -115,9 +112,16 @@ def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
         crs=system and system.to_wkt(),
         units=units,
         long_name=file.attributes.get("long_name"),
-        station_spacing_m=spacing,
+        station_spacing_m=_number(file, "station_spacing_m"),
+        relief_m=_number(file, "relief_m"),
     )
     return grid.sortby(["northing", "easting"])
+
+
+def _number(file: GridFile, attribute: str) -> float | None:
+    with contextlib.suppress(KeyError, ValueError):
+        return float(file.attributes[attribute])
+    return None
 
 
 def _projected(values: Array, transform: Affine, system: Any) -> tuple[Array, Affine, Any]:
