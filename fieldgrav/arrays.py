@@ -69,6 +69,11 @@ def spans(group: Array) -> list[slice]:
     return [slice(a, b) for a, b in pairwise([*np.flatnonzero(changes(group)).tolist(), len(group)])]
 
 
+def batches(count: int, size: int) -> list[slice]:
+    """So many rows, in slices of that size."""
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def no_text(count: int) -> Array:
     """A column of text with nothing in it."""
     return np.full(count, "", object)

@@ -26,6 +26,31 @@ def call(name: str, *arguments: Any, output: str | None = None, **values: Any) -
     return result, output
 
 
+def check_grid_names(*paths: str | None) -> None:
+    """Before long work, and before one of several grids is written."""
+    from fieldgrav.files.exports.grids import check_suffix
+
+    for path in filter(None, paths):
+        if Path(path).suffix.lower() not in _PICTURES:
+            check_suffix(path)
+
+
+def summary_of(grid: Any) -> str:
+    """How a grid was made from its stations, and how good it is."""
+    facts, unit = grid.attrs, grid.attrs["units"]
+    rows, columns = grid.shape
+    cell = float(grid.easting[1] - grid.easting[0])
+    errors = []
+    if "cross_validated_rms" in facts:
+        errors.append(f"Cross-validated error {facts['cross_validated_rms']:.3g} {unit} rms")
+    if "rms_sd" in facts:
+        errors.append(f"SD of the nodes {facts['rms_sd']:.3g} {unit} rms")
+    blank = f"blank beyond {facts['max_distance_m']:.0f} m"
+    if "max_sd" in facts:
+        blank += f", and in gaps where the SD is over {facts['max_sd']:.2g} {unit}"
+    return f"{'; '.join(errors)} ({facts['method']})\n{columns} × {rows} nodes, {cell:g} m apart; {blank}"
+
+
 def write_grid(grid: Any, path: str | None) -> None:
     if path and Path(path).suffix.lower() in _PICTURES:
         from fieldgrav.report.maps import grid_maps

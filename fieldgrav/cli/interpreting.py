@@ -7,7 +7,7 @@ import click
 import fieldgrav
 from fieldgrav.cli import options
 from fieldgrav.cli.command import Command
-from fieldgrav.cli.grid_output import beside, call, write_grid, write_grids
+from fieldgrav.cli.grid_output import beside, call, check_grid_names, summary_of, write_grid, write_grids
 from fieldgrav.cli.output import say, show_table
 from fieldgrav.errors import no_effect
 
@@ -52,29 +52,30 @@ interpret.command_class = Command
 
 @interpret.command()
 @click.argument("source")
-@click.option("--spacing", type=_LENGTH, required=True, metavar="M")
+@click.option("--spacing", type=_LENGTH, metavar="M", help="By default about a third of the stations' spacing.")
 @_grid_output
+@click.option("--sd", "sd_output", metavar="GRID", help="Also write each node's SD.")
+@click.option("--level", type=float, metavar="M", help="Give the field at this height, and not on the ground.")
 @_value
 @click.option(
     "--method",
-    type=click.Choice(["auto", "spline", "cubic", "linear"]),
-    help="By default a spline, or cubic above 4,000 stations.",
+    type=click.Choice(["auto", "collocation", "spline", "cubic", "linear"]),
+    help="By default collocation, the field model.",
 )
 @click.option("--max-distance", type=_LENGTH, metavar="M", help="Blank nodes farther than this from a station.")
+@click.option("--max-sd", type=_LENGTH, metavar="MGAL", help="Blank nodes with a larger SD.")
 @options.figure
 @_source
-def grid(source: str, **values: Any) -> None:
-    """Grid an anomaly.
+def grid(source: str, sd_output: str | None, **values: Any) -> None:
+    """Grid an anomaly, with its error.
 
-    Example: fieldgrav interpret grid day1.sqlite --spacing 20 -o bouguer.tif --figure bouguer.png
+    Example: fieldgrav interpret grid day1.sqlite -o bouguer.tif --sd bouguer-sd.tif --figure bouguer.png
     """
-    result, path = call("grid", source, **values)
-    facts = result.attrs
-    say(
-        f"Cross-validated error {facts['cross_validated_rms']:.3g} {facts['units']} rms ({facts['method']}); "
-        f"blank beyond {facts['max_distance_m']:.0f} m"
-    )
-    write_grid(result, path)
+    check_grid_names(values["output"], sd_output)
+    result, path = call("grid", source, sd=bool(sd_output), **values)
+    grids = {path: result["value"], sd_output: result["sd"]} if sd_output else {path: result}
+    say(summary_of(grids[path]))
+    write_grids(grids)
 
 
 @interpret.command()

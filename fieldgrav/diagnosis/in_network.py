@@ -1,11 +1,9 @@
 """The faults that show only between set-ups, scene by scene."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.diagnosis.contest import Contest, explain
@@ -14,6 +12,7 @@ from fieldgrav.diagnosis.ruling import rule
 from fieldgrav.diagnosis.scene import Scene
 from fieldgrav.diagnosis.scenes import Frame, frames, is_one_scene
 from fieldgrav.diagnosis.sheet import Sheet
+from fieldgrav.threads import one_thread
 
 
 def of_the_network(sheet: Sheet, progress: Progress = no_progress) -> Iterator[Fault]:
@@ -25,7 +24,7 @@ def of_the_network(sheet: Sheet, progress: Progress = no_progress) -> Iterator[F
         part = sheet.part(np.isin(sheet.pieces.number, frame.shown))
         if not len(part.pieces):
             continue
-        with _one_thread():
+        with one_thread():
             explanation = explain(Scene(part), partial(_one_step, progress, done, len(all_frames)))
         for contest in explanation.contests:
             if _is_in_focus(contest, frame):
@@ -41,19 +40,9 @@ def fit_of(sheet: Sheet) -> float:
     """The score of a network that is one scene, with whatever mistakes best explain it; else NaN."""
     if not is_one_scene(sheet):
         return np.nan
-    with _one_thread():
+    with one_thread():
         scene = Scene(sheet)
         return scene.evidence.score + explain(scene).score
-
-
-def _one_thread() -> AbstractContextManager[object]:
-    """With matrices this small, NumPy's and SciPy's threads only get in each other's way."""
-    return _libraries().limit(limits=1, user_api="blas")
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _one_step(progress: Progress, done: int, total: int, *_: object) -> None:

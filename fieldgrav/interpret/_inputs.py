@@ -11,7 +11,7 @@ import xarray as xr
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, tell
 from fieldgrav.api.sources import request
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, first_known
 from fieldgrav.errors import DataError, counted, is_given, no_effect, some, warn
 from fieldgrav.files.grids.anomalies import MGAL
 from fieldgrav.files.grids.data_arrays import judged_array
@@ -29,6 +29,7 @@ Grid = PathLike | xr.DataArray
 SHORTEST = 0.001
 """Metres: the least that is taken for a length which must not be 0."""
 _BOUGUER_ANOMALIES = [heading for heading in TITLES if heading != Anomalies.free_air_anomaly_mgal.heading]
+_SD_OF = {"free_air_anomaly_mgal": "free_air_anomaly_sd_mgal"}
 _LARGEST_ANOMALY = 1000.0
 """mGal. A table's gravity that is smaller than this is taken for an anomaly."""
 
@@ -98,9 +99,7 @@ def as_stations(
         uses |= asked.limits_at_work()
     asked.note_idle(uses, "the values that are interpreted do not depend on that")
 
-    table = table.assign(
-        value=table[column], sd=table.bouguer_anomaly_sd_mgal if column in _BOUGUER_ANOMALIES else np.nan
-    )
+    table = table.assign(value=table[column], sd=_sds_of(table, column, _unit_of(value or "")))
     lacking = table.value.isna() | table.easting.isna()
     if lacking.any():
         count, names = counted(lacking.sum(), "station", "are"), some(table.station[lacking])
@@ -114,6 +113,14 @@ def as_stations(
     return table[~lacking].reset_index(drop=True)
 
 
+def _sds_of(table: pd.DataFrame, column: str, unit: str) -> Array:
+    """NaN where none is stated."""
+    if unit != MGAL:
+        return np.full(len(table), np.nan)
+    own = table.bouguer_anomaly_sd_mgal if column in _BOUGUER_ANOMALIES else table.get(_SD_OF.get(column), np.nan)
+    return first_known(own, table.get("given_anomaly_sd", np.nan), table.gravity_sd_mgal)
+
+
 def in_metres(source: Reduced, crs: Any) -> pd.DataFrame:
     """All that is known of a source's stations, with their easting and northing."""
     return with_metres(pd.DataFrame(Anomalies.columns_of(source.stations) | source.given.present()), crs)
@@ -124,6 +131,8 @@ def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool) -> 
         return value
     if not value and table.bouguer_anomaly_mgal.count():
         return best_anomaly(table)[0]
+    if value == Anomalies.free_air_anomaly_mgal.heading and "given_free_air_anomaly" in table:
+        return "given_free_air_anomaly"
     if "given_anomaly" in table:
         return "given_anomaly"
     if not value and (table.gravity_mgal.abs() < _LARGEST_ANOMALY).any():

@@ -13,8 +13,9 @@ from fieldgrav.errors import DataError, no_effect
 from fieldgrav.ground import Ground
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
-from fieldgrav.interpretation import gridding, lines
+from fieldgrav.interpretation import lines
 from fieldgrav.interpretation.raster import Raster
+from fieldgrav.interpretation.spacing import nearest_spacing
 from fieldgrav.reduction.source import Source
 
 _PLACE_ON_LINE = ("station", "distance_m", "offset_m", "easting", "northing", "latitude", "longitude", "height_m")
@@ -98,7 +99,7 @@ def stations_along(
     places = lines.on_ground((table.easting + 1j * table.northing).to_numpy(), ground)
     if len(line):
         corners = lines.on_ground(line_corners(line, table.attrs["crs"]), ground)
-        width = width or gridding.station_spacing(places.real, places.imag) / 2
+        width = width or nearest_spacing(places.real, places.imag) / 2
     else:
         corners = lines.best_line(places)
     distance, offset = lines.onto_line(places, corners)

@@ -1,180 +1,110 @@
-"""From stations to a grid."""
+"""From stations to a grid, and how good that is."""
 
-import warnings
-from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
-from scipy.spatial import Delaunay, KDTree, QhullError
 
 from fieldgrav.arrays import Array, Progress
 from fieldgrav.errors import DataError
-from fieldgrav.interpretation.raster import LEAST_NODES, MAX_NODES, make_grid
-from fieldgrav.interpretation.spline import Spline
+from fieldgrav.interpretation.field import fitting, holding_out
+from fieldgrav.interpretation.field.level import on_a_level
+from fieldgrav.interpretation.field.model import Estimate, estimate
+from fieldgrav.interpretation.field.patches import squares_of
+from fieldgrav.interpretation.field.sample import Sample
+from fieldgrav.interpretation.field.sites import Observed, Sites
+from fieldgrav.interpretation.interpolation import Interpolation
+from fieldgrav.interpretation.nodes import Layout, Nodes
+from fieldgrav.interpretation.spacing import nearest_spacing
+from fieldgrav.threads import one_thread
 
-METHODS = ("auto", "spline", "cubic", "linear")
-Model = Callable[[Array], Array]
-"""Gives the values at places, which are rows of x and y."""
+COLLOCATION = "collocation"
+METHODS = ("auto", COLLOCATION, "spline", "cubic", "linear")
 
-_SPLINE_UP_TO = 4000
-_SPLINE_AT_MOST = 12_000
-"""A spline's memory grows as the square of the stations. Above the first it must be asked for."""
-_NODES_AT_A_TIME = 50_000
-
-_DAMPINGS = (1e-10, 1e-7, 1e-4)
-"""From a spline through the stations to one that smooths their noise."""
-_FOLDS = 5
-_ONE_FOLD_CHOOSES = 1000
-_ONE_FOLD_ENOUGH = 20_000
-"""From about so many stations on, one left-out fifth is enough to choose the damping, and to state the error."""
-
-_LINE_WIDTH = 0.005
-"""Stations that span less than this share of their length have no area to grid."""
-_GAP_PERCENTILE = 85
-_GAP_RANGE = (1.25, 3)
-"""The usual gap is that percentile of the triangles' longest sides, held to this range of their median."""
+_AMONG_STATIONS, _FARTHEST = 0.7, 1.5
+"""In usual gaps from the nearest station. Within the first a node has a value, and beyond the second it has none."""
+_WORST_USUAL, _TIMES_THE_USUAL, _OF_THE_ANOMALY = 90, 2.0, 0.2
+"""Between the two it is blank if its SD is over twice the 90th percentile of the others, and a fifth of the values'."""
+_NODES_COMPARED = 500
+"""Between another method's grid and the model's."""
 
 
-def station_spacing(east: Array, north: Array) -> float:
-    """The median distance to the nearest other station, in metres."""
-    points = np.unique(np.column_stack([east, north]), axis=0)
-    distances, _ = KDTree(points).query(points, [2])  # The first is the station itself.
-    return float(np.median(distances))
+class Gridded(NamedTuple):
+    values: xr.DataArray
+    sds: xr.DataArray | None
+    """Of each node. Only the field model has them."""
 
 
-def grid_stations(
-    east: Array,
-    north: Array,
-    values: Array,
-    spacing: float,
-    method: str,
-    max_distance: float | None,
-    progress: Progress,
-) -> xr.DataArray:
-    """Nodes lie on whole multiples of the spacing, and are blank farther than `max_distance` from a station."""
-    node_east, node_north = _axes(east, north, spacing)
-    size = max(np.ptp(east), np.ptp(north))
-    points = np.column_stack([east - east.mean(), north - north.mean()])
-    max_distance = max_distance or max(_usual_gap(points), spacing)
-    if min(len(node_east), len(node_north)) < LEAST_NODES:
-        raise DataError(
-            f"the survey is {size:.0f} m across, too little for a spacing of {spacing:g} m. Give a smaller one"
-        )
+def by_the_model(
+    layout: Layout, level: float | None, max_distance: float | None, max_sd: float | None, progress: Progress
+) -> Gridded:
+    """On the ground, or on the `level` at that height. Nodes are blanked by their SDs, unless a distance is given."""
+    reach = max_distance or _FARTHEST * layout.gap
+    near = layout.nodes_within(reach)
+    if level is None:
+        found = _on_the_ground(layout, near.xy, near.distance, progress)
+    else:
+        found = on_a_level(_observed(layout, layout.stations.height - level), near.xy, layout.station_spacing, progress)
+    sds = np.sqrt(found.variances)
+    is_kept, max_sd = _kept(near, sds, max_sd) if max_sd or not max_distance else (np.ones(len(sds), bool), None)
 
-    usual_spacing = station_spacing(east, north)
-    # Stations much closer than a cell or than their neighbours are one point. Models take coordinates of size 1.
-    block = _blocks(points, min(spacing, usual_spacing) / 2)
-    merged = np.column_stack([_block_means(block, coordinate / size) for coordinate in points.T])
-    merged_values = _block_means(block, values)
-    method = _method_for(method, len(merged))
-
-    result = np.full((len(node_north), len(node_east)), np.nan)
-    stations = KDTree(points)
-    parts = min(len(result), result.size // _NODES_AT_A_TIME + 1)
-    with warnings.catch_warnings(action="ignore"):  # SciPy's, on thin triangles, say nothing that a user can act on.
-        damping, error = _cross_validated(merged, merged_values, method, progress)
-        model = _fitted(method, merged, merged_values, damping)
-        for rows in np.array_split(np.arange(len(result)), parts):
-            nodes = np.stack(np.meshgrid(node_east - east.mean(), node_north[rows] - north.mean()), axis=-1)
-            distances, _ = stations.query(nodes, distance_upper_bound=max_distance)
-            i, j = np.nonzero(np.isfinite(distances))
-            if len(i):
-                result[rows[i], j] = model(nodes[i, j] / size)
-            progress("Gridding", int(rows[-1]) + 1, len(result))
-    return make_grid(
-        result,
-        node_east,
-        node_north,
-        method=method,
-        cross_validated_rms=error,
-        max_distance_m=max_distance,
-        station_spacing_m=usual_spacing,
-    )
+    variance = found.variances[is_kept].mean()
+    facts: dict[str, Any] = {"method": COLLOCATION, "max_distance_m": reach, "max_sd": max_sd, "level_m": level}
+    facts["rms_sd"] = float(np.sqrt(variance))
+    if level is None:
+        facts["relief_m"] = _relief(layout)
+        facts["cross_validated_rms"] = float(np.sqrt(variance + found.noise[is_kept].mean()))
+    return Gridded(*(near.grid(np.where(is_kept, own, np.nan), **facts) for own in (found.values, sds)))
 
 
-def _axes(east: Array, north: Array, spacing: float) -> tuple[Array, Array]:
-    """The nodes' eastings and northings, which enclose the stations."""
-    first = np.floor(np.array([east.min(), north.min()]) / spacing)
-    last = np.ceil(np.array([east.max(), north.max()]) / spacing)
-    nodes = np.prod(last - first + 1)
-    if nodes > MAX_NODES:
-        raise DataError(
-            f"a spacing of {spacing:g} m makes {nodes:.3g} nodes; the limit is {MAX_NODES:,}. Give a larger --spacing"
-        )
-    return np.arange(first[0], last[0] + 1) * spacing, np.arange(first[1], last[1] + 1) * spacing
+def by_interpolation(layout: Layout, method: str, max_distance: float | None, progress: Progress) -> Gridded:
+    """The grid's error is the model's and, in quadrature, its difference from the model."""
+    reach = max_distance or layout.gap
+    near = layout.nodes_within(reach)
+    # Stations much closer than a cell or than their neighbours are one point.
+    width = min(layout.cell, nearest_spacing(*layout.points.T)) / 2
+    block = np.unique(np.rint(layout.points / width), axis=0, return_inverse=True)[1].ravel()
+    x, y, means = (np.bincount(block, own) / np.bincount(block) for own in (*layout.points.T, layout.stations.values))
+    values = Interpolation(method, np.column_stack([x, y]), means, progress).at(near.xy, progress)
+
+    compared = np.random.default_rng(0).permutation(np.flatnonzero(np.isfinite(values)))[:_NODES_COMPARED]
+    if not len(compared):
+        raise DataError("no node lies among the stations. Give a smaller --spacing")
+    model = _on_the_ground(layout, near.xy[compared], near.distance[compared], progress)
+    error = float(np.sqrt(np.mean(model.variances + model.noise + (values[compared] - model.values) ** 2)))
+    facts = {"method": method, "cross_validated_rms": error, "max_distance_m": reach, "relief_m": _relief(layout)}
+    return Gridded(near.grid(values, **facts), None)
 
 
-def _blocks(points: Array, width: float) -> Array:
-    """For each point, the number of the square that it lies in."""
-    _, block = np.unique(np.rint(points / width), axis=0, return_inverse=True)
-    return block.ravel()
+def _observed(layout: Layout, ground: Array | None = None) -> Observed:
+    """Stations much closer than a cell and than their mean spacing are one point."""
+    observed = Observed.of(Sites.on_the_ground(layout.points, ground), layout.stations.values, layout.stations.sds)
+    return observed.merged(squares_of(layout.points, min(layout.cell / 2, layout.station_spacing / 4)))
 
 
-def _block_means(block: Array, values: Array) -> Array:
-    return np.bincount(block, values) / np.bincount(block)
+def _on_the_ground(layout: Layout, xy: Array, distances: Array, progress: Progress) -> Estimate:
+    """With the variances widened, if stations that are held out show them to be too small."""
+    observed = _observed(layout)
+    with one_thread():
+        covariance = fitting.best(Sample(observed), progress)
+        factor = max(holding_out.variance_factor(observed, covariance, distances, progress), 1)
+        found = estimate(observed, covariance, Sites.on_the_ground(xy), progress)
+    return Estimate(found.values, factor * found.variances, factor * found.noise)
 
 
-def _method_for(asked: str, stations: int) -> str:
-    if asked == "auto":
-        return "spline" if stations <= _SPLINE_UP_TO else "cubic"
-    if asked == "spline" and stations > _SPLINE_AT_MOST:
-        raise DataError(f"{stations:,} stations are too many for a spline. Use --method cubic")
-    return asked
+def _kept(near: Nodes, sds: Array, max_sd: float | None) -> tuple[Array, float]:
+    """The nodes that are good enough to have a value, and the SD that decided it."""
+    if max_sd:
+        if sds.min() > max_sd:
+            raise DataError(f"no node has an SD under {max_sd:g}; the least is {sds.min():.2g}. Give a larger --max-sd")
+        return sds <= max_sd, max_sd
+    is_among_stations = near.distance <= max(_AMONG_STATIONS * near.layout.gap, near.distance.min())
+    usual = np.percentile(sds[is_among_stations], _WORST_USUAL)
+    max_sd = float(max(_TIMES_THE_USUAL * usual, _OF_THE_ANOMALY * near.layout.stations.values.std()))
+    return is_among_stations | (sds <= max_sd), max_sd
 
 
-def _usual_gap(points: Array) -> float:
-    """Wide enough to bridge the triangles between stations, even in the sparser parts, but not the holes."""
-    corners = _triangles(points)
-    if corners is None:
-        raise DataError("a grid needs four or more stations spread over an area. For a line use `interpret profile`")
-    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    least, most = np.median(longest) * np.array(_GAP_RANGE)
-    return float(np.clip(np.percentile(longest, _GAP_PERCENTILE), least, most))
-
-
-def _triangles(points: Array) -> Array | None:
-    """The corners of Delaunay's triangles, if the points span an area. Their mean must be 0."""
-    if len(points) < 4:
-        return None
-    length, width = np.linalg.svd(points, compute_uv=False)
-    if width <= _LINE_WIDTH * length:
-        return None
-    try:
-        return points[Delaunay(points).simplices]
-    except QhullError:
-        return None
-
-
-def _fitted(method: str, points: Array, values: Array, damping: float) -> Model:
-    if method == "spline":
-        return Spline(points, values, damping)
-    if method == "cubic":
-        return CloughTocher2DInterpolator(points, values)
-    return LinearNDInterpolator(points, values)
-
-
-def _cross_validated(points: Array, values: Array, method: str, progress: Progress) -> tuple[float, float]:
-    """The damping that predicts left-out stations best, and the rms error of predicting each left-out fifth."""
-    fold_of = np.random.default_rng(0).permutation(len(values)) % _FOLDS
-
-    def misses(damping: float, fold: int) -> Array:
-        is_out = fold_of == fold
-        try:
-            model = _fitted(method, points[~is_out], values[~is_out], damping)
-            return model(points[is_out]) - values[is_out]
-        except (QhullError, ValueError):  # The stations that are left lie on a line.
-            return np.full(is_out.sum(), np.nan)
-
-    dampings = _DAMPINGS if method == "spline" else _DAMPINGS[:1]
-    folds_to_choose = 1 if len(values) > _ONE_FOLD_CHOOSES else _FOLDS
-    folds_in_all = 1 if len(values) >= _ONE_FOLD_ENOUGH else _FOLDS
-
-    progress("Cross-validating", 0, _FOLDS)
-    missed = {damping: [misses(damping, fold) for fold in range(folds_to_choose)] for damping in dampings}
-    best = min(dampings, key=lambda damping: np.nansum(np.concatenate(missed[damping]) ** 2))
-    for fold in range(folds_to_choose, folds_in_all):
-        progress("Cross-validating", fold, _FOLDS)
-        missed[best].append(misses(best, fold))
-    progress("Cross-validating", _FOLDS, _FOLDS)
-    return best, float(np.sqrt(np.nanmean(np.concatenate(missed[best]) ** 2)))
+def _relief(layout: Layout) -> float | None:
+    """The range of the stations' heights, in metres."""
+    heights = layout.stations.height
+    return float(np.nanmax(heights) - np.nanmin(heights)) if np.isfinite(heights).any() else None

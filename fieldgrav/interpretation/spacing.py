@@ -1,7 +1,7 @@
 """The mean spacing of stations, which sets the size of Pintér and Szabó's rings."""
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError
+from scipy.spatial import Delaunay, KDTree, QhullError
 
 from fieldgrav.arrays import Array
 
@@ -15,6 +15,13 @@ _HOLE = 3.0
 """A triangle or gap is a hole if it is this many times that percentile. Of random ones, 1 in 1,000 is."""
 _MOST_WINDING = 2.0
 """Stations are on a line if the walk from one end through all of them is within so many times its length."""
+
+
+def nearest_spacing(east: Array, north: Array) -> float:
+    """The median distance to the nearest other station, in metres."""
+    points = np.unique(np.column_stack([east, north]), axis=0)
+    distances, _ = KDTree(points).query(points, [2])  # The first is the station itself.
+    return float(np.median(distances))
 
 
 def mean_spacing(east: Array, north: Array) -> float:

@@ -13,6 +13,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.kinds import stations as station_files
+from fieldgrav.files.tables.kinds.flags import skip_flagged
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.where import plane
@@ -43,6 +44,7 @@ class Given:
     northing: Array | None = None
     given_anomaly: Array | None = None
     given_free_air_anomaly: Array | None = None
+    given_anomaly_sd: Array | None = None
 
     def present(self) -> dict[str, Array]:
         return {name: values for name, values in vars(self).items() if values is not None}
@@ -101,7 +103,7 @@ def station_anomalies(
     progress: Progress,
     needs: tuple[str, ...],
 ) -> Reduced:
-    """`needs` names the columns that a table must have; with none, it may also be in plain metres."""
+    """`needs` names the columns that a table must have; with none, it may be in plain metres, and loses flagged rows."""
     if not is_survey_source(source):
         table = source if isinstance(source, Table) else open_table(source, options)
         return _from_table(table, overrides, needs, progress)
@@ -162,6 +164,8 @@ def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ..
     planar = not needs and plane.is_planar(table)
     listed = station_files.read_stations(table, planar)
     station_files.note_clashes(table, listed)
+    if not needs:
+        listed = listed.take(skip_flagged(table))
     given = Given() if needs else _given(table, planar)
     base = np.zeros(len(listed), bool)
     if "base" in table.headings:  # As `reduce` writes it.
@@ -184,4 +188,5 @@ def _given(table: Table, planar: bool) -> Given:
         station_files.in_gravity_units(table, name) if name in table else None
         for name in ("anomaly", "free_air_anomaly")
     )
-    return Given(east, north, *anomalies)
+    sd = station_files.read_anomaly_sds(table) if "anomaly_sd" in table else None
+    return Given(east, north, *anomalies, given_anomaly_sd=sd)

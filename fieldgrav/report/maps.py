@@ -144,10 +144,10 @@ def station_map(table: pd.DataFrame, column: str, title: str, path: Any, units: 
 
 def torsion_map(table: pd.DataFrame, path: Any) -> None:
     """The classic map: an arrow for the gradient, pointing to greater gravity, and a bar for the curvature."""
-    from fieldgrav.interpretation.gridding import station_spacing
+    from fieldgrav.interpretation.spacing import nearest_spacing
 
     east, north = table.easting.to_numpy(), table.northing.to_numpy()
-    spacing = station_spacing(east, north) if np.ptp(east) + np.ptp(north) else _LONE_SPACING
+    spacing = nearest_spacing(east, north) if np.ptp(east) + np.ptp(north) else _LONE_SPACING
     largest = np.nanmax(table[["gradient_anomaly_e", "curvature_anomaly_e"]].to_numpy()) or 1.0
     key = round_number(largest)
     scale: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": largest / spacing / _LONGEST_ARROW}

@@ -43,10 +43,7 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
     """
     grid = judged_array(grid, keep_values=True)
     suffix, raster = Path(path).suffix.lower(), Raster.of(grid)
-    if suffix not in SUFFIXES:
-        raise DataError(
-            f"{path}: the extension names no grid format. Use one of {' '.join(SUFFIXES)}, or .png for a map"
-        )
+    check_suffix(path)
     system = coordinate_system(grid.attrs["crs"]) if grid.attrs.get("crs") else None
     facts = {
         name: value for name, value in grid.attrs.items() if name != "crs" and isinstance(value, str | int | float)
@@ -63,6 +60,13 @@ def write_grid(grid: xr.DataArray, path: str | Path) -> None:
             (_write_netcdf if suffix == ".nc" else _write_geotiff)(raster, partial, system, facts)
     if suffix in _TEXT_GRIDS and system:
         _write_sidecars(Path(path), system, facts)
+
+
+def check_suffix(path: str | Path) -> None:
+    if Path(path).suffix.lower() not in SUFFIXES:
+        raise DataError(
+            f"{path}: the extension names no grid format. Use one of {' '.join(SUFFIXES)}, or .png for a map"
+        )
 
 
 def _outdated_projection(path: Path, system: Any) -> list[Path]:

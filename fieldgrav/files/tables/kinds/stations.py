@@ -29,7 +29,7 @@ OF_GRAVITY = ("gravity", "gravity_sd")
 """What a survey does not take from a station table, since it measures them."""
 FIELDS = (
     "station", *places.FIELDS, "line", "geoid", *OF_GRAVITY, "gradient", "terrain", "kind", "depth", "inner_zones",
-    "free_air_anomaly", "anomaly", "density", *TORSION_TERRAIN,
+    "free_air_anomaly", "anomaly", "anomaly_sd", "density", *TORSION_TERRAIN,
 )  # fmt: skip
 KINDS = ("land", "water", "ice", "underground")
 STEEPEST_GRADIENT = limits.Between(-1, 1)
@@ -147,6 +147,11 @@ def read_sds(table: Table, field: str, of: str, allowed: limits.Between) -> Arra
     if np.isfinite(sds).any() and np.nanmedian(sds) >= _LARGEST_USUAL_SD:
         take_in(table, field, table.says(of) or "mGal", "µGal")
     return sds
+
+
+def read_anomaly_sds(table: Table) -> Array:
+    """In mGal. With no unit of their own they have the anomaly's."""
+    return numbers_of(table, "anomaly_sd", limits.GRAVITY_SD, table.says("anomaly"))
 
 
 def full_names(rows: ListedStations) -> list[str]:

@@ -76,6 +76,7 @@ FIELDS = {
     "eotvos": _CORRECTION,
     "tide": _CORRECTION,
     "anomaly": _ANOMALY,
+    "anomaly_sd": _ANOMALY._replace(joined=("anomaly", "sd")),
     "free_air_anomaly": _ANOMALY,
     "date": Field(groups=("date_order", "zone", "clock"), plain=("time",)),
     "time": Field(groups=("clock", "hours_of_day", "half_day", "zone", "date_order"), plain=("time",)),

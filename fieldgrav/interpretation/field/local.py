@@ -1,0 +1,89 @@
+"""The field near one place, from the stations of its neighbourhood.
+
+With C the stations' covariance, c that of a place with them, and y their values, the field there is cᵀC⁻¹y. Its
+variance falls by cᵀC⁻¹c.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldgrav.arrays import Array
+from fieldgrav.interpretation.field.algebra import root_of, whitened, whitening_of
+from fieldgrav.interpretation.field.covariance import Covariance
+from fieldgrav.interpretation.field.sites import Observed, Sites
+
+_JUDGED = 64
+"""The nearest stations, which say how rough the field is here."""
+_STEP, _MOST_STEPS = 3.0, 10
+"""The sheets' variances are tried at powers of the first."""
+_LEAPS = (3, 6)
+"""Steps. A lone anomaly in a quiet survey is not reached by single ones."""
+_COST_OF_A_STEP = 2.0
+"""In log likelihood, so that chance alone moves nothing. More steps cost as their root."""
+_TRUST = 20.0
+"""Where the size of the misfits is judged, the whole survey's covariance counts for this many stations."""
+_ODD_SDS, _MOST_NOISE = 3.0, 25.0
+"""A station that is farther than the first from what the others predict has up to the second times the noise."""
+
+
+class Local:
+    """Geology is uneven, so each neighbourhood has its own `roughness`, and its own `factor` on all the variances."""
+
+    def __init__(self, stations: Observed, covariance: Covariance) -> None:
+        """The nearest stations come first."""
+        self._stations, self._covariance = stations, covariance
+        sheets, rest = covariance.of_sheets(stations.sites, stations.sites), covariance.of_trend_and_noise(stations)
+        near = slice(_JUDGED)
+        _, self.roughness, self.factor = _likeliest(sheets[near, near], rest[near, near], stations.values[near])
+        matrix = self.roughness * sheets + rest
+        self._whitening = whitening_of(root_of(matrix))
+        more_noise = self._noise_of_the_odd()
+        if more_noise.any():
+            self._whitening = whitening_of(root_of(matrix + np.diag(more_noise)))
+        self._white = self._whitening @ stations.values
+        self._trend = covariance.trend(stations.sites)
+
+    def at(self, sites: Sites) -> tuple[Array, Array]:
+        """The field, and the variance of its error."""
+        covariance, trend = self._covariance, self._covariance.trend(sites)
+        shared = self.roughness * covariance.of_sheets(sites, self._stations.sites) + trend @ self._trend.T
+        white = shared @ self._whitening.T
+        before = self.roughness * covariance.of_sheets_at(sites) + (trend**2).sum(axis=1)
+        return white @ self._white, self.factor * np.maximum(before - np.einsum("ij,ij->i", white, white), 0)
+
+    def _noise_of_the_odd(self) -> Array:
+        """Real noise has long tails. The limit keeps a sharp anomaly in precise data from being cut off."""
+        information = np.einsum("ij,ij->j", self._whitening, self._whitening)
+        off = self._whitening.T @ (self._whitening @ self._stations.values) / information
+        excess = np.maximum(off**2 / (self.factor * _ODD_SDS**2) - 1 / information, 0)
+        return np.minimum(excess / 2, _MOST_NOISE * self._covariance.noise)
+
+
+class _Trial(NamedTuple):
+    cost: float
+    roughness: float
+    factor: float
+
+
+def _likeliest(sheets: Array, rest: Array, values: Array) -> _Trial:
+    """The best factor follows from each roughness, so only that is searched for."""
+    count = _TRUST + len(values) - 1  # The mean takes one.
+
+    @cache
+    def trial(steps: int) -> _Trial:
+        roughness = _STEP**steps
+        root = root_of(roughness * sheets + rest)
+        white = whitened(root, values)
+        factor = (_TRUST + white @ white) / count
+        misfit = np.log(root.diagonal()).sum() + count * np.log(factor) / 2
+        return _Trial(misfit + _COST_OF_A_STEP * np.sqrt(abs(steps)), roughness, factor)
+
+    steps = min((0, *_LEAPS), key=trial) if trial(0).factor > 1 else 0
+    while abs(steps) < _MOST_STEPS:
+        better = min((steps, steps - 1, steps + 1), key=trial)
+        if better == steps:
+            break
+        steps = better
+    return trial(steps)

@@ -1,0 +1,52 @@
+"""The stations that a covariance is fitted to: a few neighbourhoods, spread over the survey."""
+
+import numpy as np
+
+from fieldgrav.arrays import Array, thinned
+from fieldgrav.interpretation.field.algebra import misfit, root_of
+from fieldgrav.interpretation.field.covariance import Covariance
+from fieldgrav.interpretation.field.patches import Neighbourhoods
+from fieldgrav.interpretation.field.sites import Observed
+
+_MOST_GROUPS, _NEAREST, _AT_EACH_SCALE = 32, 50, 8
+_SMALL = 150
+"""So many stations are one group."""
+_MEASURED = 2000
+"""Stations that are enough to tell how close the closer ones stand."""
+_FINEST = 1e-5
+"""Of the survey's width. No finer detail is looked for."""
+_LEAST_VARIANCE = 1e-18
+"""For values that are all the same."""
+
+
+class Sample:
+    def __init__(self, observed: Observed, most_groups: int = _MOST_GROUPS) -> None:
+        xy, count = observed.sites.xy, len(observed)
+        self.is_small = count <= _SMALL
+        neighbourhoods = Neighbourhoods(xy, count if self.is_small else _NEAREST, _AT_EACH_SCALE)
+        groups = 1 if self.is_small else min(most_groups, count // _NEAREST + 2)
+        self.groups = [observed.take(rows) for rows in neighbourhoods.around(_spread_out(xy, groups))]
+        self.variance = max(float(observed.values.var()), _LEAST_VARIANCE)
+        self.stated_noise = observed.common
+        self.width = max(float(np.ptp(xy, axis=0).max()), 1.0)
+
+        to_nearest = neighbourhoods.tree.query(thinned(xy, _MEASURED), [2])[0]
+        apart = to_nearest[to_nearest > 0]
+        close = float(np.percentile(apart, 25)) if len(apart) else self.width / np.sqrt(count)
+        self.finest = max(2 * close, _FINEST * self.width)
+        """Metres. Finer detail cannot be told from noise."""
+
+    def misfit(self, covariance: Covariance) -> float:
+        """Minus the log likelihood."""
+        return sum(misfit(root_of(covariance.among(group)), group.values) for group in self.groups)
+
+
+def _spread_out(xy: Array, count: int) -> Array:
+    """The middle station of each of so many parts of the survey that have equal numbers of them."""
+    if count == 1:
+        return xy[[np.hypot(*(xy - np.median(xy, axis=0)).T).argmin()]]
+    longer_axis = np.ptp(xy, axis=0).argmax()
+    ordered = xy[np.argsort(xy[:, longer_axis], kind="stable")]
+    first = count // 2
+    cut = len(xy) * first // count
+    return np.vstack([_spread_out(ordered[:cut], first), _spread_out(ordered[cut:], count - first)])
