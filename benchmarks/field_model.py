@@ -83,7 +83,13 @@ def sds():
 
 
 def level():
-    for count, sources, draped in ((900, 1, False), (900, 60, False), (900, 60, True), (3000, 60, True), (20_000, 60, True)):
+    for count, sources, draped in (
+        (900, 1, False),
+        (900, 60, False),
+        (900, 60, True),
+        (3000, 60, True),
+        (20_000, 60, True),
+    ):
         random = np.random.default_rng(count)
         field, (east, north) = masses(random, sources, draped), random.uniform(0, 10_000, (2, count))
         height = rough_ground(east, north)

@@ -87,7 +87,7 @@ def _on_the_ground(layout: Layout, xy: Array, distances: Array, progress: Progre
     observed = _observed(layout)
     with one_thread():
         covariance = fitting.best(Sample(observed), progress)
-        factor = max(holding_out.variance_factor(observed, covariance, distances, progress), 1)
+        factor = holding_out.variance_factor(observed, covariance, distances, progress)
         found = estimate(observed, covariance, Sites.on_the_ground(xy), progress)
     return Estimate(found.values, factor * found.variances, factor * found.noise)
 

@@ -103,7 +103,7 @@ def station_anomalies(
     progress: Progress,
     needs: tuple[str, ...],
 ) -> Reduced:
-    """`needs` names the columns that a table must have; with none, it may be in plain metres, and loses flagged rows."""
+    """`needs` names the columns that a table must have; with none, it may be in metres, and loses flagged rows."""
     if not is_survey_source(source):
         table = source if isinstance(source, Table) else open_table(source, options)
         return _from_table(table, overrides, needs, progress)

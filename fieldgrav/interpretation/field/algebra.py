@@ -1,7 +1,7 @@
 """Cholesky's factor of a covariance matrix, and what follows from it."""
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from fieldgrav.arrays import Array
 
@@ -27,6 +27,11 @@ def whitening_of(root: Array) -> Array:
 
 def whitened(root: Array, values: Array) -> Array:
     return lapack.dtrtrs(root, values, lower=True)[0]
+
+
+def times_triangle(lower: Array, columns: Array) -> Array:
+    """Their product, in half the time that `@` takes."""
+    return blas.dtrmm(1.0, lower, columns, lower=True)
 
 
 def misfit(root: Array, values: Array) -> float:

@@ -4,18 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from fieldgrav.arrays import Array, Progress
+from fieldgrav.arrays import Progress
 from fieldgrav.interpretation.field.covariance import Covariance, Sheet, grain_of
 from fieldgrav.interpretation.field.sample import Sample
 from fieldgrav.interpretation.field.variances import likeliest
 
-_DEPTH_STEP, _FILTER_STEP = 2.0, 1.6
-"""From one sheet's D to the next. A Gaussian must have its width more nearly right."""
 _FREE = 100.0
 """The variance of the field's mean, over the values' own."""
-_CONVINCING = 20.0
-"""The gain in log likelihood that a grain or a filter must bring. Groups share stations, so less comes by chance."""
+_FOR_A_FILTER, _FOR_A_GRAIN = 12.0, 20.0
+"""The gain in log likelihood that each must bring. Groups share stations, so less comes by chance."""
+_FINE = 3.0
+"""A sheet is fine if its D is under this many times the finest detail."""
+_ABOVE_THE_NOISE = 10.0
+_FILTER_WIDTHS = np.geomspace(0.3, 2.4, 10)
+"""Values with no fine sheet that has so many times the noise may be filtered, at these shares of the first that has."""
 _STRIKES, _ELONGATIONS = np.arange(0, 180, 22.5), (1.4, 2.0, 2.8)
+_TOO_FEW = 30
+"""Stations."""
 _SEED_DEPTH, _SEED_SHARE = 8.0, 0.003
 """The sample can miss a lone anomaly. So a faint sheet, of so many times the finest detail and this share of the
 noise, is always there for a patch to enlarge."""
@@ -23,7 +28,7 @@ noise, is always there for a patch to enlarge."""
 
 def plain(sample: Sample, progress: Progress, by_height: float = 0.0) -> Covariance:
     """`by_height` is the largest SD of the values' rise with a metre of the ground's height."""
-    start = replace(_first_guess(sample, _sheets(sample, _DEPTH_STEP)), by_height=by_height**2)
+    start = replace(_first_guess(sample, _sheets(sample)), by_height=by_height**2)
     return _seeded(likeliest(start, sample, progress), sample)
 
 
@@ -31,25 +36,34 @@ def best(sample: Sample, progress: Progress) -> Covariance:
     """For a map of the field on the ground."""
     found = plain(sample, progress)
     if not sample.is_small:
-        found = _with_grain_and_filter(found, sample, progress)
-    # A field that is rough at the finest scales that the stations resolve goes on being so below them.
-    finest = sum(variance for sheet, variance in found.sheets.items() if sheet.depth < 3 * sample.finest)
-    return replace(found, unresolved=min(found.noise, finest))
+        found = _with_grain(_with_filter(found, sample, progress), sample, progress)
+    return replace(found, unresolved=_unresolved(found, sample))
 
 
-def _with_grain_and_filter(found: Covariance, sample: Sample, progress: Progress) -> Covariance:
-    grain = _grain(sample, found)
-    if grain is not None:
-        found = _seeded(likeliest(replace(found, grain=grain), sample, progress), sample)
-    sheets = _sheets(sample, _DEPTH_STEP) + _sheets(sample, _FILTER_STEP, is_filtered=True)
-    filtered = likeliest(replace(_first_guess(sample, sheets), grain=found.grain), sample, progress)
-    return filtered if sample.misfit(filtered) < sample.misfit(found) - _CONVINCING else found
+def _unresolved(covariance: Covariance, sample: Sample) -> float:
+    """A field that is rough at the finest scales that the stations resolve goes on being so below them.
+
+    A few stations cannot tell noise from geology at all, except by their stated SDs.
+    """
+    finest = sum(variance for sheet, variance in covariance.sheets.items() if sheet.depth < _FINE * sample.finest)
+    unexplained = max(covariance.noise - sample.stated_noise, 0)
+    return min(covariance.noise, finest + unexplained * min(_TOO_FEW / sample.count, 1) ** 2)
 
 
-def _sheets(sample: Sample, step: float, is_filtered: bool = False) -> list[Sheet]:
-    """From the finest detail to just beyond the survey's width."""
-    count = int(np.log(max(sample.width / sample.finest, 1)) / np.log(step)) + 2
-    return [Sheet(sample.finest * step**number, is_filtered) for number in range(count)]
+def _with_filter(found: Covariance, sample: Sample, progress: Progress) -> Covariance:
+    seen = [sheet.depth for sheet, variance in found.sheets.items() if variance > _ABOVE_THE_NOISE * found.noise]
+    if not seen or min(seen) < _FINE * sample.finest:
+        return found
+    filters = [Sheet(min(seen) * share, is_filtered=True) for share in _FILTER_WIDTHS]
+    start = _first_guess(sample, _sheets(sample) + filters)
+    filtered = _seeded(likeliest(start, sample, progress), sample)
+    return filtered if sample.misfit(filtered) < sample.misfit(found) - _FOR_A_FILTER else found
+
+
+def _sheets(sample: Sample) -> list[Sheet]:
+    """From the finest detail to just beyond the survey's width, each twice as deep as the last."""
+    count = int(np.log2(max(sample.width / sample.finest, 1))) + 2
+    return [Sheet(sample.finest * 2**number) for number in range(count)]
 
 
 def _first_guess(sample: Sample, sheets: list[Sheet]) -> Covariance:
@@ -64,10 +78,12 @@ def _seeded(covariance: Covariance, sample: Sample) -> Covariance:
     return replace(covariance, sheets=covariance.sheets | {seed: variance})
 
 
-def _grain(sample: Sample, covariance: Covariance) -> Array | None:
+def _with_grain(found: Covariance, sample: Sample, progress: Progress) -> Covariance:
     def misfit_with(strike: float, elongation: float) -> float:
-        return sample.misfit(replace(covariance, grain=grain_of(strike, elongation)))
+        return sample.misfit(replace(found, grain=grain_of(strike, elongation)))
 
     strike = min(_STRIKES, key=lambda strike: misfit_with(strike, _ELONGATIONS[0]))
     least, elongation = min((misfit_with(strike, elongation), elongation) for elongation in _ELONGATIONS)
-    return grain_of(strike, elongation) if least < sample.misfit(covariance) - _CONVINCING else None
+    if least > sample.misfit(found) - _FOR_A_GRAIN:
+        return found
+    return _seeded(likeliest(replace(found, grain=grain_of(strike, elongation)), sample, progress), sample)

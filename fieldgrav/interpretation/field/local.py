@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.field.algebra import root_of, whitened, whitening_of
+from fieldgrav.interpretation.field.algebra import root_of, times_triangle, whitened, whitening_of
 from fieldgrav.interpretation.field.covariance import Covariance
 from fieldgrav.interpretation.field.sites import Observed, Sites
 
@@ -35,8 +35,7 @@ class Local:
         """The nearest stations come first."""
         self._stations, self._covariance = stations, covariance
         sheets, rest = covariance.of_sheets(stations.sites, stations.sites), covariance.of_trend_and_noise(stations)
-        near = slice(_JUDGED)
-        _, self.roughness, self.factor = _likeliest(sheets[near, near], rest[near, near], stations.values[near])
+        self.roughness, self.factor = roughness_of(sheets, rest, stations.values, np.arange(len(stations)))
         matrix = self.roughness * sheets + rest
         self._whitening = whitening_of(root_of(matrix))
         more_noise = self._noise_of_the_odd()
@@ -49,9 +48,9 @@ class Local:
         """The field, and the variance of its error."""
         covariance, trend = self._covariance, self._covariance.trend(sites)
         shared = self.roughness * covariance.of_sheets(sites, self._stations.sites) + trend @ self._trend.T
-        white = shared @ self._whitening.T
+        white = times_triangle(self._whitening, shared.T)
         before = self.roughness * covariance.of_sheets_at(sites) + (trend**2).sum(axis=1)
-        return white @ self._white, self.factor * np.maximum(before - np.einsum("ij,ij->i", white, white), 0)
+        return self._white @ white, self.factor * np.maximum(before - np.einsum("ij,ij->j", white, white), 0)
 
     def _noise_of_the_odd(self) -> Array:
         """Real noise has long tails. The limit keeps a sharp anomaly in precise data from being cut off."""
@@ -67,8 +66,13 @@ class _Trial(NamedTuple):
     factor: float
 
 
-def _likeliest(sheets: Array, rest: Array, values: Array) -> _Trial:
-    """The best factor follows from each roughness, so only that is searched for."""
+def roughness_of(sheets: Array, rest: Array, values: Array, rows: Array) -> tuple[float, float]:
+    """The likeliest factors on the sheets' matrix, and then on its sum with the rest, by the first of these rows.
+
+    The second follows from the first, so only that is searched for.
+    """
+    near = rows[:_JUDGED]
+    sheets, rest, values = sheets[near][:, near], rest[near][:, near], values[near]
     count = _TRUST + len(values) - 1  # The mean takes one.
 
     @cache
@@ -86,4 +90,4 @@ def _likeliest(sheets: Array, rest: Array, values: Array) -> _Trial:
         if better == steps:
             break
         steps = better
-    return trial(steps)
+    return trial(steps).roughness, trial(steps).factor

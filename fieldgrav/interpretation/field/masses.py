@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from fieldgrav.arrays import Array, Progress, batches
-from fieldgrav.interpretation.field.algebra import root_of, whitening_of
+from fieldgrav.interpretation.field.algebra import root_of, times_triangle, whitening_of
 from fieldgrav.interpretation.field.patches import squares_of
 from fieldgrav.interpretation.field.sites import Observed
 
@@ -101,7 +101,7 @@ class Masses:
             scaled = effects * np.sqrt(prior)
             whitening = whitening_of(root_of(scaled @ scaled.T + np.diag(stated + noise * share)))
             white = whitening @ values
-            self._prior, self._white_effects = prior, whitening @ effects
+            self._prior, self._white_effects = prior, times_triangle(whitening, effects)
             self._sizes = prior * (white @ self._white_effects)
 
             determined = prior * (self._white_effects**2).sum(axis=0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, thinned
 
 _OVERLAP = 0.3
 """A patch's weight falls from 1 to 0 across this share of its half-width on either side of its edge."""
@@ -15,6 +15,8 @@ _MARGIN = 1.45
 """A patch must know every station within this many half-diagonals of its middle."""
 _SMALLEST = 1e-6
 """Of the survey's width. Stations on one spot cannot be parted by dividing further."""
+_MEASURED = 500
+"""Stations that are enough to tell how close the closest stand."""
 _THINNER = 0.6
 """A further scale is worth its time if it has less than this share of the stations."""
 
@@ -48,7 +50,7 @@ class Neighbourhoods:
     def __init__(self, xy: Array, nearest: int, at_each_scale: int) -> None:
         self._nearest, self._at_each_scale = min(nearest, len(xy)), at_each_scale
         self.tree = KDTree(xy)
-        self._scales = [(rows, KDTree(xy[rows])) for rows in _ever_thinner(xy, at_each_scale)]
+        self._scales = [(rows, KDTree(xy[rows])) for rows in _ever_thinner(self.tree, at_each_scale)]
 
     def around(self, places: Array) -> list[Array]:
         """For each place, the rows of its stations. The nearest come first, in order."""
@@ -85,9 +87,13 @@ def one_in_each_square(xy: Array, side: float) -> Array:
     return order[np.unique(squares_of(xy, side)[order], return_index=True)[1]]
 
 
-def _ever_thinner(xy: Array, fewest: int) -> Iterator[Array]:
+def _ever_thinner(tree: KDTree, fewest: int) -> Iterator[Array]:
     """The rows of ever fewer stations, ever farther apart. Each set is part of the one before."""
-    rows, side = np.arange(len(xy)), np.ptp(xy, axis=0).max() * _SMALLEST
+    xy, rows = tree.data, np.arange(tree.n)
+    if tree.n <= fewest:
+        return
+    closest = np.percentile(tree.query(thinned(xy, _MEASURED), [2])[0], 10)
+    side = max(closest, np.ptp(xy, axis=0).max() * _SMALLEST)
     while len(rows) > fewest and side > 0:
         kept = one_in_each_square(xy[rows], side)
         if len(kept) < _THINNER * len(rows):

@@ -1,5 +1,7 @@
 """The stations that a covariance is fitted to: a few neighbourhoods, spread over the survey."""
 
+from copy import copy
+
 import numpy as np
 
 from fieldgrav.arrays import Array, thinned
@@ -22,6 +24,7 @@ _LEAST_VARIANCE = 1e-18
 class Sample:
     def __init__(self, observed: Observed, most_groups: int = _MOST_GROUPS) -> None:
         xy, count = observed.sites.xy, len(observed)
+        self.count = count
         self.is_small = count <= _SMALL
         neighbourhoods = Neighbourhoods(xy, count if self.is_small else _NEAREST, _AT_EACH_SCALE)
         groups = 1 if self.is_small else min(most_groups, count // _NEAREST + 2)
@@ -35,6 +38,13 @@ class Sample:
         close = float(np.percentile(apart, 25)) if len(apart) else self.width / np.sqrt(count)
         self.finest = max(2 * close, _FINEST * self.width)
         """Metres. Finer detail cannot be told from noise."""
+
+    def without(self, unwanted: list[Array]) -> "Sample":
+        """Less the stations that are marked, group by group."""
+        rest = copy(self)
+        rest.groups = [group.take(~marks) for group, marks in zip(self.groups, unwanted, strict=True)]
+        rest.variance = max(float(np.concatenate([group.values for group in rest.groups]).var()), _LEAST_VARIANCE)
+        return rest
 
     def misfit(self, covariance: Covariance) -> float:
         """Minus the log likelihood."""
