@@ -41,8 +41,7 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
     grid
         A grid's file, or a DataArray, in mGal: the anomaly itself, or what a plane or a polynomial left of it.
     depth
-        The source's, in metres. It gives the part of the anomaly that falls outside the grid. By default it is that
-        of the sphere that fits best.
+        The source's, in metres. It gives the part of the anomaly that falls outside the grid. By default it is fitted.
     crs
         The coordinate system of a grid's file that names none.
 
@@ -104,10 +103,10 @@ def _warn_of(found: mass.Mass, raster: Raster, is_depth_given: bool) -> None:
         warn(f"the grid's outer half puts the zero level at {found.zero_level:.3g} mGal. The mass is counted from that")
     if not is_depth_given:
         warn(
-            f"the part of the anomaly outside the grid was made up for a depth of {found.depth:.0f} m, that of the "
-            "best sphere. A flat body is shallower and lighter. Give --depth if you know it"
+            f"the part of the anomaly outside the grid was made up for a depth of {found.depth:.0f} m, which "
+            "was fitted. Give --depth if you know it"
         )
     if found.share < _LEAST_SHARE:
         warn(f"the grid shows only {found.share:.0%} of the mass, so the rest is a guess. Give a wider grid")
     elif abs(found.total) < 2 * found.sd:
-        warn("the mass cannot be told from 0. Give a grid with one anomaly, and quiet ground around it")
+        warn("the mass cannot be told from 0. Give a grid with one anomaly and quiet ground around it, not filtered")

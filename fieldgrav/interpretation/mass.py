@@ -1,24 +1,36 @@
 """The mass under an anomaly by Gauss's theorem, M = ∬ g dA / 2πG, and the zero level that g is counted from.
 
 A small error of that level, summed over the grid, is a large mass. So the level is found with the mass: over the outer
-half of the grid, the field must be the level plus the tail of that same mass. From afar every body is a point mass.
+half of the grid, the field must be the level plus the tail of that same mass. The tail is a point mass's or, where one
+does not fit the anomaly, that of many point masses with one sign.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import nnls
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, thinned
 from fieldgrav.geodesy import SLAB
-from fieldgrav.interpretation import body_fit, polynomials
+from fieldgrav.interpretation import body_fit
+from fieldgrav.interpretation.blocks import Blocks
 from fieldgrav.interpretation.bodies import SPHERE
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.interpretation.scatter import Scatter
 
-_MOST_BLOCKS = 20_000
-"""A larger grid is averaged in blocks, which keeps its sum."""
-_NUDGE = 1e-4
-"""Of the depth: the step of the differences that give the slopes."""
+_MISSHAPEN = 1.3
+"""One point mass will not do if its misfit is so many times as great in the inner half as in the outer, and so many
+times that of many masses."""
+_FLANK = 0.15
+_MOST_PLACES = 200
+"""Those are tried at so many places, where the anomaly is at least that share of its peak."""
+_AROUND_GIVEN = (0.7, 1.0, 1.4)
+_ABOVE_FITTED = (0.4, 0.55, 0.75, 1.0)
+"""Their depths, as multiples of the given depth or of the best sphere's. That mimics a wide body by being deep."""
+_LAYER_ERROR = 0.08
+"""The SD of a true depth about the nearest of those, as a share. The tail is in proportion to the depth."""
+_MOST_EQUATIONS = 2500
+"""Blocks that are used to choose among those masses."""
 _RIM_DEPTH = 3.0
 """The false rim that a filter leaves is like the field of an opposite mass, so many times as deep."""
 
@@ -41,48 +53,106 @@ class Mass:
     """The opposite mass that a broad rim around the anomaly stands for, as a share of the peak's own mass."""
 
 
+@dataclass(frozen=True)
+class _Source:
+    """What is taken to cause the anomaly."""
+
+    field: Array
+    """Of 1 kg, in mGal."""
+    depth: float
+    design: Array
+    """A column for each unknown that was fitted."""
+    reshaping: Array
+    """The change of the field with the first of those, while the mass stays the same."""
+    tail_error: float = 0.0
+    """The share by which the part outside the grid may be wrong, even from exact data."""
+
+
 def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
     """For a source at a depth in metres, or None to fit it, and a zero level that is a polynomial of that degree."""
-    blocks = _Blocks(raster)
+    blocks = Blocks(raster)
     terms = blocks.polynomial(degree)
     east, north, fitted_depth, strength = body_fit.locate(SPHERE, *blocks.places.T, blocks.values, degree)
-    unit = blocks.point_mass(east, north, depth or fitted_depth)
-
-    # One equation is Gauss's sum. The others fit the level to the outer half.
     distance = np.hypot(*(blocks.places - [east, north]).T)
     is_outer = distance >= np.median(distance)
-    sums = np.column_stack([np.ones(len(unit)), terms * is_outer[:, None]]).T * blocks.nodes
-    peak = unit.max()
-    solver = np.linalg.pinv(sums @ np.column_stack([unit / peak, terms])) @ sums
-    influence = solver[0] / peak
-    total = float(influence @ blocks.values)
-    level = terms @ (solver[1:] @ blocks.values)
 
-    # The point mass's place comes from the same data, and so does its depth if none was given.
-    design = np.column_stack([blocks.slopes(east, north, fitted_depth), terms])
-    of_fit = _least_squares(design)
-    fitted = 2 if depth else 3
-    slopes = blocks.slopes(east, north, depth or fitted_depth)[:, :fitted]
-    influence = influence - total / (strength or 1.0) * (influence @ slopes) @ of_fit[:fitted]
-    misfit = blocks.values - design @ (of_fit @ blocks.values)
-    sd = Scatter.of(blocks.places, misfit, design).sd_of(blocks.places, influence[None])[0]
+    # Each source in the list refines the one before it.
+    slopes = blocks.slopes(east, north, fitted_depth)
+    sources = [_Source(slopes[:, -1], fitted_depth, slopes, slopes[:, :3])]
+    if depth:
+        at_depth = blocks.slopes(east, north, depth)
+        sources.append(_Source(at_depth[:, -1], depth, slopes, at_depth[:, :2]))
+    rim_field = -(strength or 1.0) * blocks.point_mass(east, north, _RIM_DEPTH * fitted_depth)
+    misfit = _misfit(blocks.values, np.column_stack([slopes, terms]))
+    if strength and not is_outer.all() and misfit[~is_outer].std() > _MISSHAPEN * misfit[is_outer].std():
+        depths = depth * np.array(_AROUND_GIVEN) if depth else fitted_depth * np.array(_ABOVE_FITTED)
+        many = _many_masses(blocks, terms, slopes[:, -1] + misfit / strength, strength, depths)
+        to_beat = min(misfit.std() / _MISSHAPEN, _misfit(misfit, np.column_stack([slopes, terms, rim_field])).std())
+        if many and _misfit(blocks.values, np.column_stack([many.field, terms])).std() < to_beat:
+            sources.append(many)
+    source = sources[-1]
+
+    influence, of_level = _gauss(blocks, source.field, terms, is_outer)
+    total = float(influence @ blocks.values)
+    # The source's shape comes from the same data, and its errors change the tail.
+    design = np.column_stack([source.design, terms])
+    of_shape = _least_squares(design)[: source.reshaping.shape[1]]
+    influence = influence - influence @ source.reshaping @ of_shape
+    scatter = Scatter.of(blocks.places, _misfit(blocks.values, design), design)
+    sd = scatter.sd_of(blocks.places, influence[None])[0]
+    if len(sources) > 1:  # Two SDs reach the mass that the simpler source gives.
+        simpler, _ = _gauss(blocks, sources[-2].field, terms, is_outer)
+        sd = np.hypot(sd, (simpler @ blocks.values - total) / 2)
 
     mass_per_mgal = raster.dx * raster.dy / SLAB  # At one node.
-    share = float(blocks.nodes @ unit * mass_per_mgal)
-    rim, rim_sd = _rim(blocks, design, -(strength or 1.0) * blocks.point_mass(east, north, _RIM_DEPTH * fitted_depth))
+    share = float(blocks.nodes @ source.field * mass_per_mgal)
+    rim, rim_sd = _rim(blocks, design, rim_field)
     return Mass(
         total=total,
-        sd=float(sd),
+        sd=float(np.hypot(sd, source.tail_error * (1 - share) * total)),
         in_grid=total * share,
         share=share,
-        zero_level=float(np.average(level, weights=blocks.nodes)),
-        depth=depth or fitted_depth,
+        zero_level=float(np.average(terms @ (of_level @ blocks.values), weights=blocks.nodes)),
+        depth=depth or source.depth,
         rim=rim,
         rim_sd=rim_sd,
     )
 
 
-def _rim(blocks: "_Blocks", design: Array, rim_field: Array) -> tuple[float, float]:
+def _gauss(blocks: Blocks, field: Array, terms: Array, is_outer: Array) -> tuple[Array, Array]:
+    """The weights that take the blocks' values to the mass, and to the multiple of each term of the level.
+
+    One equation is Gauss's sum over all the grid. The others fit the level to the outer half.
+    """
+    sums = np.column_stack([np.ones(len(terms)), terms * is_outer[:, None]]).T * blocks.nodes
+    solver = _least_squares(sums @ np.column_stack([field, terms])) @ sums
+    return solver[0], solver[1:]
+
+
+def _many_masses(blocks: Blocks, terms: Array, shape: Array, strength: float, depths: Array) -> _Source | None:
+    """Point masses with the sign of `strength`, under the high part of `shape`. None if none of them helps."""
+    shuffled = np.random.default_rng(0).permutation(len(shape))  # So that thinning makes no stripes.
+    under = thinned(shuffled[shape[shuffled] >= _FLANK * shape.max()], _MOST_PLACES)
+    if not len(under):
+        return None
+    trials = np.array([[*place, depth] for place in blocks.places[under] for depth in depths])
+    rows = np.union1d(under, thinned(shuffled, _MOST_EQUATIONS))
+    x, y = blocks.places[rows].T[:, :, None]
+    fields = _misfit(SPHERE.gravity(x - trials[:, 0], y - trials[:, 1], trials[:, 2], strength), terms[rows])
+    values = _misfit(blocks.values[rows], terms[rows])
+    size = np.linalg.norm(values) or 1.0
+    shares, _ = nnls(fields / size, values / size, maxiter=100 * len(trials))
+    if not shares.any():
+        return None
+
+    found = trials[shares > 0]
+    shares = shares[shares > 0] / shares.sum()
+    design = np.column_stack([blocks.point_mass(*place) for place in found])
+    field = design @ shares
+    return _Source(field, float(found[:, 2] @ shares), design, design - field[:, None], _LAYER_ERROR)
+
+
+def _rim(blocks: Blocks, design: Array, rim_field: Array) -> tuple[float, float]:
     """The multiple of that field which fits best beside the design's, and its SD."""
     design = np.column_stack([rim_field, design])
     solver = _least_squares(design)
@@ -91,47 +161,12 @@ def _rim(blocks: "_Blocks", design: Array, rim_field: Array) -> tuple[float, flo
     return float(multiples[0]), float(scatter.sd_of(blocks.places, solver[:1])[0])
 
 
+def _misfit(values: Array, design: Array) -> Array:
+    return values - design @ (_least_squares(design) @ values)
+
+
 def _least_squares(design: Array) -> Array:
     """The matrix that takes data to the multiples of the columns, whatever their units."""
-    size = np.maximum(np.linalg.norm(design, axis=0), np.finfo(float).tiny)
+    size = np.linalg.norm(design, axis=0)
+    size[size == 0] = 1
     return np.linalg.pinv(design / size) / size[:, None]
-
-
-class _Blocks:
-    """The means of the known nodes in square blocks. Places are true metres from the grid's middle."""
-
-    def __init__(self, raster: Raster) -> None:
-        self._is_known = np.isfinite(raster.values)
-        side = int(np.sqrt(self._is_known.sum() / _MOST_BLOCKS)) + 1
-        self._starts = [np.arange(0, length, side) for length in raster.values.shape]
-        self._x = raster.east - raster.east.mean()
-        self._y = (raster.north - raster.north.mean())[:, None] + raster.ground.skew * self._x
-        count = self._sums(np.ones(1))
-        self._is_used = count > 0
-        self.nodes = count[self._is_used]
-        self.values = self._means(raster.values)
-        self.places = np.column_stack([self._means(self._x), self._means(self._y)])
-
-    def polynomial(self, degree: int) -> Array:
-        """A column for each term."""
-        x, y = (self.places - self.places.mean(axis=0)).T / np.ptp(self.places, axis=0).max()
-        return polynomials.design(x, y, degree)
-
-    def point_mass(self, east: float, north: float, depth: float) -> Array:
-        """The field of 1 kg, in mGal."""
-        return self._means(SPHERE.gravity(self._x - east, self._y - north, depth, 1.0))
-
-    def slopes(self, east: float, north: float, depth: float) -> Array:
-        """Columns of its change with the mass's east, north and depth, and then of the field itself."""
-        source = np.array([east, north, depth])
-        field = self.point_mass(*source)
-        step = _NUDGE * depth
-        changes = [(self.point_mass(*(source + nudge)) - field) / step for nudge in step * np.eye(3)]
-        return np.column_stack([*changes, field])
-
-    def _means(self, values: Array) -> Array:
-        return self._sums(values)[self._is_used] / self.nodes
-
-    def _sums(self, values: Array) -> Array:
-        in_rows = np.add.reduceat(np.where(self._is_known, values, 0.0), self._starts[0], axis=0)
-        return np.add.reduceat(in_rows, self._starts[1], axis=1)

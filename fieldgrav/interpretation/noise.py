@@ -5,6 +5,8 @@ nodes is level to the end of the spectrum. Noise at stations is level up to abou
 makes it fall. A small shallow body has a level spectrum too, but it is in one place and noise is everywhere.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft
 
@@ -18,13 +20,16 @@ _BANDS_IN_OCTAVE = 2
 _LEAST_WAVES = 12
 """With fewer in a band, its power is too uncertain to be compared."""
 _LEVEL = 2.5
-"""Power that falls by less than this factor in an octave is level. That of rough geology falls by 8 or more."""
-_NEAR_THE_STATIONS = 0.35
-"""A level stretch is the stations' noise if it reaches this share of π / spacing."""
-_LEAST_DROP = 10.0
-"""Where the spacing is unknown, the anomalies must stand this many times above a level stretch."""
-_INTERPOLATED_TAIL = (20.0, 600.0)
-"""Beyond it, the steepest fall in an octave must be in this range. A spline's is 2⁸; that of geology grows on."""
+"""Powers within this factor are alike. That of rough geology falls by 8 or more in an octave."""
+_KNEE, _ORDER = 0.75, 4.5
+"""Interpolated noise has the power 1 / (1 + (k / knee)ⁿ). For cubic triangles the knee is this share of π / spacing."""
+_NEAR_KNEE = (0.3, 2.0)
+"""Between these multiples of the knee, all kinds of interpolation give about that."""
+_ORDERS = (4.5, 5.5, 6.5, 8.0)
+"""From triangles to a damped spline."""
+_WHOLE_CURVE = (0.5, 6.0)
+_LEAST_TAIL = 4.5
+"""With no spacing to go by, the curve must fit between these multiples of its knee, and be seen up to this one."""
 _MEDIAN_SQUARE = 0.455
 """The median of a normal variable's square, over its mean."""
 _EVERYWHERE = 0.3
@@ -48,24 +53,19 @@ class Noise:
         taper = np.outer(_taper(rows), _taper(columns))
         self._weight = taper * np.isfinite(values)
         self._waves = fft.fft2(filled(values) * taper)
-        power = np.abs(self._waves) ** 2 / (values.size * np.sum(self._weight**2))
+        self._power = np.abs(self._waves) ** 2 / (values.size * np.sum(self._weight**2))
 
         # Band 0 ends at the highest wavenumber that the grid holds in every direction. Each next one is lower.
         cell = max(raster.dx, raster.dy)
         octaves = np.log2(np.pi / cell / np.maximum(self.k, np.finfo(float).eps))
         self._band = np.floor(_BANDS_IN_OCTAVE * octaves).astype(int)
-        self._power = _band_means(self._band, power)
-        self._stations_band = None
-        if raster.station_spacing > cell:
-            self._stations_band = _BANDS_IN_OCTAVE * np.log2(raster.station_spacing / cell)
+        self._band_power = _band_means(self._band, self._power)
+        self._band_k = np.pi / cell * 2 ** -((np.arange(len(self._band_power)) + 0.5) / _BANDS_IN_OCTAVE)
 
-        self._variance = np.zeros(power.shape)
-        for band in range(len(self._power) - _BANDS_IN_OCTAVE):
-            if self._is_noise(band):
-                level = self._power[band : band + _BANDS_IN_OCTAVE + 1].min()
-                self._variance = np.where(self._band <= band, power, level)
-        if self._stations_band is not None:  # Stations cannot show waves shorter than two spacings.
-            self._variance = np.where(self.k > np.pi / raster.station_spacing, power, self._variance)
+        # Each sign of noise finds some of it, so the most that any finds is taken.
+        self._variance = np.zeros(values.shape)
+        for variance in (*self._at_nodes(), *self._at_stations(raster), *self._at_unknown_stations()):
+            self._variance = np.maximum(self._variance, variance)
 
     def share(self, gain: Array, result: Array) -> float:
         """The share of noise in the variance of `result`, which is the grid with its waves multiplied by `gain`."""
@@ -74,32 +74,62 @@ class Noise:
             return 0.0
         return min(float(np.sum(self._variance * gain**2) / shown.var()), 1.0)
 
-    def _is_noise(self, band: int) -> bool:
-        """Whether the octave that ends in this band is noise."""
-        octave = self._power[band : band + _BANDS_IN_OCTAVE + 1]
-        if not octave.max() < _LEVEL * octave.min():
-            return False
-        if self._stations_band is not None:
-            is_placed = band <= self._stations_band - _BANDS_IN_OCTAVE * np.log2(_NEAR_THE_STATIONS)
-        else:
-            is_placed = band == 0 or self._looks_interpolated(band)
-        return bool(is_placed) and self._is_everywhere(band)
+    def _at_nodes(self) -> Iterator[Array]:
+        """White noise, if the last octave is level."""
+        octave = self._band_power[: _BANDS_IN_OCTAVE + 1]
+        if len(octave) > 1 and octave.max() < _LEVEL * octave.min() and self._is_everywhere(self._band_k[1]):
+            yield np.full(self.k.shape, octave.min())
 
-    def _looks_interpolated(self, band: int) -> bool:
-        """Whether a level stretch has anomalies before it, and the tail of an interpolation after it."""
-        falls = self._power[_BANDS_IN_OCTAVE:] / np.maximum(self._power[:-_BANDS_IN_OCTAVE], np.finfo(float).tiny)
-        least, most = _INTERPOLATED_TAIL
-        has_tail = falls[0] > _LEVEL and least < falls[:band].max() < most
-        longer_waves = np.abs(self._waves[self._band > band + _BANDS_IN_OCTAVE]) ** 2
-        level = np.mean(np.abs(self._waves[self._band == band + _BANDS_IN_OCTAVE]) ** 2)
-        return bool(has_tail and longer_waves.size and longer_waves.mean() > _LEAST_DROP * level)
+    def _at_stations(self, raster: Raster) -> Iterator[Array]:
+        """The noise of stations whose spacing the grid states."""
+        spacing = float(raster.original.attrs.get("station_spacing_m", 0))
+        if spacing <= 0:
+            return
+        knee = _KNEE * np.pi / spacing
+        near = self._bands_between(_NEAR_KNEE, knee)
+        if spacing > max(raster.dx, raster.dy) and near.any() and self._is_everywhere(knee):
+            # The most that fits under the spectrum.
+            level = np.min(self._band_power[near] / _roll_off(self._band_k[near], knee, _ORDER))
+            yield level * _roll_off(self.k, knee, _ORDER)
+            # Stations cannot show waves shorter than two spacings.
+            if self._is_everywhere(min(2 * np.pi / spacing, self._band_k[0])):
+                yield np.where(self.k > np.pi / spacing, self._power, 0)
 
-    def _is_everywhere(self, band: int) -> bool:
-        in_octave = (self._band >= band) & (self._band < band + _BANDS_IN_OCTAVE)
+        # A damped spline smooths as Wiener's filter does: of the anomalies S and the noise N it leaves S² / (S + N).
+        error = float(raster.original.attrs.get("cross_validated_rms", 0))
+        noise = error**2 * spacing**2 / (raster.dx * raster.dy * self.k.size)
+        is_drowned = self._band_power < noise
+        if is_drowned.any() and self._is_everywhere(self._band_k[is_drowned].min()):
+            left = self._band_power[np.clip(self._band, 0, len(self._band_power) - 1)]
+            anomalies = (left + np.sqrt(left**2 + 4 * left * noise)) / 2
+            yield np.minimum(self._power * noise / (anomalies + noise), noise)
+
+    def _at_unknown_stations(self) -> Iterator[Array]:
+        """Interpolated noise, where the spectrum has its whole curve. That of geology falls ever more steeply."""
+        for knee in np.concatenate([self._band_k, self._band_k * 2 ** (0.5 / _BANDS_IN_OCTAVE)]):
+            is_seen = self._band_k[0] >= _LEAST_TAIL * knee and self._band_k[-1] <= _WHOLE_CURVE[0] * knee
+            if not is_seen:
+                continue
+            bands = self._bands_between(_WHOLE_CURVE, knee)
+            for order in _ORDERS:
+                levels = self._band_power[bands] / _roll_off(self._band_k[bands], knee, order)
+                if levels.max() < _LEVEL * levels.min() and self._is_everywhere(knee):
+                    yield np.median(levels) * _roll_off(self.k, knee, order)
+
+    def _bands_between(self, multiples: tuple[float, float], knee: float) -> Array:
+        return (self._band_k >= multiples[0] * knee) & (self._band_k <= multiples[1] * knee)
+
+    def _is_everywhere(self, k: float) -> bool:
+        """Whether the waves of the octave around this wavenumber are spread over the grid."""
+        in_octave = (self.k > k / np.sqrt(2)) & (self.k < k * np.sqrt(2))
         is_inside = self._weight > _INSIDE * self._weight.max()
         passed = fft.ifft2(self._waves * in_octave).real
         squares = (passed[is_inside] / self._weight[is_inside]) ** 2
         return bool(np.median(squares) > _EVERYWHERE * _MEDIAN_SQUARE * squares.mean())
+
+
+def _roll_off(k: Array, knee: float, order: float) -> Array:
+    return 1 / (1 + (k / knee) ** order)
 
 
 def _middle_part(is_known: Array) -> tuple[slice, slice]:

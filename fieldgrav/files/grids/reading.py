@@ -113,6 +113,7 @@ def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
         units=units,
         long_name=file.attributes.get("long_name"),
         station_spacing_m=_number(file, "station_spacing_m"),
+        cross_validated_rms=_number(file, "cross_validated_rms"),
         relief_m=_number(file, "relief_m"),
     )
     return grid.sortby(["northing", "easting"])
