@@ -7,9 +7,9 @@ import sys
 import time
 from functools import partial
 
-import common  # noqa: F401  It puts the tests' folders on the path.
 import numpy as np
 
+import common  # noqa: F401  It puts the tests' folders on the path.
 from fieldgrav import DataError, interpret
 from helpers import G, grid_of
 from trials import geology, hilly_survey, interpolated_noise, point_mass, table_of

@@ -21,9 +21,13 @@ _HIGHEST_DEGREE = 3
 """A higher polynomial cannot be told from the anomaly by the grid's outer half."""
 _NO_TREND = 1e-3
 """A polynomial was taken out already if the best one is less than this share of the grid's rms."""
+_ROUNDING = 1e-11
+"""Of the values."""
 _LEAST_RIM = 0.15
+"""A rim that stands for a smaller share of the mass does little harm."""
 _RIM_IN_SDS = 3.0
-"""A rim is a filter's if it stands for that share of the mass, and is so many SDs."""
+_LEAST_LEFT = 0.75
+"""A greater one is a filter's if it is so many SDs, or leaves less than this share of the mass."""
 _LEAST_SHARE = 0.4
 """A grid that shows less of the mass is hardly wider than the anomaly's peak."""
 _NOTABLE_LEVEL = 0.05
@@ -63,12 +67,15 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
     title = str(raster.original.attrs.get("long_name", ""))
     if _FILTERED.match(title):
         raise DataError(f"the grid is a filter's residual, {title!r}, and a filter removes the mass itself. {_REMEDY}")
+    if np.nanmax(np.abs(raster.values - raster.trend(1).values)) <= _ROUNDING * np.nanmax(np.abs(raster.values)):
+        raise DataError("the grid is a plane, with no anomaly to weigh. Give the anomaly itself, not its regional")
     degree = _degree_removed(raster, title)
     if degree > _HIGHEST_DEGREE:
         raise DataError(f"the grid has lost all its broad part, and the mass with it. {_REMEDY}")
 
     found = mass.excess_mass(raster, depth, degree)
-    if found.rim > max(_LEAST_RIM, _RIM_IN_SDS * found.rim_sd):
+    is_sure = found.rim > _RIM_IN_SDS * found.rim_sd
+    if found.rim > _LEAST_RIM and (is_sure or found.left < _LEAST_LEFT):
         raise DataError(
             "the anomaly has a rim of the opposite sign, which cancels its mass. A filter's residual has that, "
             f"and so has a curved regional. {_REMEDY}"

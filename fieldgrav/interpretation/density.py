@@ -29,6 +29,8 @@ _LEAST_HALF_WINDOW = 300.0
 """kg/m³. Rocks of one area differ by this much, however exact the data."""
 _SD_PER_DEVIATION = 1.4826
 """The SD of a normal distribution over its median absolute deviation."""
+_ENOUGH_PAIRED = 30
+"""With fewer stations in pairs, those in none help to show the scatter, though they may hide a blunder."""
 _LEAST_BIAS = 5.0
 """kg/m³. A window that moves the mean by less is not worth a remark."""
 
@@ -160,8 +162,11 @@ def _sd_of_pairs(points: Points, upper: Array, lower: Array, is_sound: Array, de
     influence = at_stations(weight, -weight)
 
     # A station with a blunder is in few of the pairs that count, and says nothing of the others' scatter.
-    is_blunder = at_stations(~is_sound, ~is_sound) > at_stations(is_sound, is_sound)
-    sound = points.take(np.flatnonzero(~is_blunder))
+    surplus = at_stations(is_sound, is_sound) - at_stations(~is_sound, ~is_sound)
+    is_trusted = surplus > 0
+    if is_trusted.sum() < _ENOUGH_PAIRED:
+        is_trusted = surplus >= 0
+    sound = points.take(np.flatnonzero(is_trusted))
     design = np.column_stack([np.ones(len(sound)), sound.load])
     if len(sound) <= design.shape[1]:
         return np.nan

@@ -51,6 +51,8 @@ class Mass:
     rim: float
     rim_sd: float
     """The opposite mass that a broad rim around the anomaly stands for, as a share of the peak's own mass."""
+    left: float
+    """The total as a share of the peak's own mass, which is that of the best sphere."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,9 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
     """For a source at a depth in metres, or None to fit it, and a zero level that is a polynomial of that degree."""
     blocks = Blocks(raster)
     terms = blocks.polynomial(degree)
-    east, north, fitted_depth, strength = body_fit.locate(SPHERE, *blocks.places.T, blocks.values, degree)
-    distance = np.hypot(*(blocks.places - [east, north]).T)
+    x, y = blocks.places.T
+    east, north, fitted_depth, strength = body_fit.locate(SPHERE, x, y, blocks.values, degree)
+    distance = np.hypot(x - east, y - north)
     is_outer = distance >= np.median(distance)
 
     # Each source in the list refines the one before it.
@@ -116,6 +119,7 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
         depth=depth or source.depth,
         rim=rim,
         rim_sd=rim_sd,
+        left=total / strength if strength else 1.0,
     )
 
 

@@ -75,10 +75,13 @@ class Scatter:
         freedom = max(len(misfit) - basis.shape[1], 1)
         plain = float(weighted @ weighted / freedom)
         lengths = _ladder(places)
-        if not plain or not len(lengths):
+        parts = []
+        if plain and len(lengths):
+            parts = patches(places, weighted * sd / np.sqrt(plain), basis * sd[:, None], sd**2, lengths)
+            parts = [part for part in parts if len(part.values)]
+        if not parts:
             return cls(np.zeros(0), np.array([plain]), np.zeros((1, 1)), 0.0, plain, freedom)
 
-        parts = patches(places, weighted * sd / np.sqrt(plain), basis * sd[:, None], sd**2, lengths)
         variances, information, gain = _most_likely(parts)
         is_used = variances > 0
         uncertainty = _inverse(information[np.ix_(is_used, is_used)]) * plain**2
@@ -98,8 +101,9 @@ class Scatter:
         shares = np.array([of_noise, *(_smoothed_square(places, influence, length) for length in self.lengths)])
         variance = self.variances @ shares
         doubt = np.sum(shares * (self.uncertainty @ shares), axis=0)
-        freedom = 2 * variance**2 / np.maximum(doubt, np.finfo(float).tiny)
-        correlated = variance * _widening(np.clip(freedom, min(_LEAST_FREEDOM, self.freedom), self.freedom)) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            freedom = np.fmin(np.maximum(2 * variance**2 / doubt, _LEAST_FREEDOM), self.freedom)
+        correlated = variance * _widening(freedom) ** 2
         return np.sqrt(self.belief * correlated + (1 - self.belief) * plain)
 
 
