@@ -21,6 +21,8 @@ from fieldgrav.interpretation.scatter import Scatter
 _MISSHAPEN = 1.3
 """One point mass will not do if its misfit is so many times as great in the inner half as in the outer, and so many
 times that of many masses."""
+_EXACT = 1e-3
+"""A misfit below this share of the peak needs no better source."""
 _FLANK = 0.15
 _MOST_PLACES = 200
 """Those are tried at so many places, where the anomaly is at least that share of its peak."""
@@ -87,7 +89,7 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
         sources.append(_Source(at_depth[:, -1], depth, slopes, at_depth[:, :2]))
     rim_field = -(strength or 1.0) * blocks.point_mass(east, north, _RIM_DEPTH * fitted_depth)
     misfit = _misfit(blocks.values, np.column_stack([slopes, terms]))
-    if strength and not is_outer.all() and misfit[~is_outer].std() > _MISSHAPEN * misfit[is_outer].std():
+    if _is_misshapen(misfit, is_outer, peak=abs(strength) * slopes[:, -1].max()):
         depths = depth * np.array(_AROUND_GIVEN) if depth else fitted_depth * np.array(_ABOVE_FITTED)
         many = _many_masses(blocks, terms, slopes[:, -1] + misfit / strength, strength, depths)
         to_beat = min(misfit.std() / _MISSHAPEN, _misfit(misfit, np.column_stack([slopes, terms, rim_field])).std())
@@ -121,6 +123,13 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
         rim_sd=rim_sd,
         left=total / strength if strength else 1.0,
     )
+
+
+def _is_misshapen(misfit: Array, is_outer: Array, peak: float) -> bool:
+    """Whether the best sphere's misfit is due to the body's shape."""
+    if not peak or is_outer.all() or np.abs(misfit).max() < _EXACT * peak:
+        return False
+    return bool(misfit[~is_outer].std() > _MISSHAPEN * misfit[is_outer].std())
 
 
 def _gauss(blocks: Blocks, field: Array, terms: Array, is_outer: Array) -> tuple[Array, Array]:

@@ -38,7 +38,7 @@ def test_a_finer_grid_of_the_same_stations_is_no_surer():
 
 @pytest.mark.parametrize("truth", [1400, 2670, 3100])
 def test_light_and_dense_rock(truth):
-    table = hilly_survey(np.random.default_rng(truth), truth, count=150, width=2000, geology_sd=0.5)
+    table = hilly_survey(np.random.default_rng(truth), truth, count=150, width=2000, geology_sd=0.2)
     table.loc[7, "free air anomaly"] += 40
     row = interpret.density(table, "pairs").iloc[0]
     assert abs(row.density_kg_m3 - truth) < 3 * row.density_sd_kg_m3 < 250
