@@ -29,8 +29,8 @@ _STEP = 0.8
 """Of the way to the next estimate. It keeps the noise from falling to 0 at once."""
 _CHANCE_GAIN = 2.0
 """Smooth fields raise the log likelihood of pure noise by about 1. At this gain they are as likely as not."""
-_LEAST_FREEDOM = 2.0
-"""Degrees of freedom. It limits the widening to a factor of 2.3."""
+_LEAST_FREEDOM = 4.0
+"""Degrees of freedom. It limits the widening to a factor of 1.43."""
 _RIDGE = 1e-9
 """Keeps lengths that the data cannot tell apart from making the equations singular."""
 _REACH = np.arange(-3, 5)
