@@ -128,7 +128,7 @@ def _csv(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
         file.writelines(csv_text(frame, "," if path.suffix.lower() == ".csv" else "\t", guard=True))
 
 
-def _records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def records(frame: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """The rows, with numbers rounded as they are in a CSV file."""
     text = as_text(frame)
     readers: dict[str, Callable[[str], Any]] = {"f": float, "i": int, "u": int, "b": lambda cell: cell == "True"}
@@ -160,7 +160,7 @@ def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
         content = _TIME_WIDTH if name == "time" else _NUMBER_WIDTH
         table.column_dimensions[get_column_letter(number)].width = max(len(name) + 2, content)
     table.append(list(frame))
-    for record in _records(frame):
+    for record in records(frame):
         table.append([cell(table, value) for value in record.values()])
     for key, value in facts.items():
         about.append([cell(about, key), cell(about, str(value))])
@@ -168,12 +168,12 @@ def _xlsx(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
 
 
 def _json(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
-    path.write_text(json.dumps(list(_records(frame)), ensure_ascii=False), "utf-8")
+    path.write_text(json.dumps(list(records(frame)), ensure_ascii=False), "utf-8")
 
 
 def _geojson(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
     features = []
-    for record in _records(frame):
+    for record in records(frame):
         point = {"type": "Point", "coordinates": [record["longitude"], record["latitude"]]}
         features.append(
             {"type": "Feature", "geometry": None if record["latitude"] is None else point, "properties": record}
@@ -182,25 +182,27 @@ def _geojson(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
     path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
 
 
+def kml_child(parent: ElementTree.Element, tag: str, text: str = "", **attributes: str) -> ElementTree.Element:
+    child = ElementTree.SubElement(parent, tag, attributes)
+    child.text = _NOT_XML.sub("\ufffd", text)
+    return child
+
+
+def kml_data(parent: ElementTree.Element, values: Facts) -> None:
+    data = kml_child(parent, "ExtendedData")
+    for key, value in values.items():
+        kml_child(kml_child(data, "Data", name=key), "value", str(value))
+
+
 def _kml(frame: pd.DataFrame, path: Path, facts: Facts) -> None:
-    def add(parent: ElementTree.Element, tag: str, text: str = "", **attributes: str) -> ElementTree.Element:
-        child = ElementTree.SubElement(parent, tag, attributes)
-        child.text = _NOT_XML.sub("\ufffd", text)
-        return child
-
-    def describe(parent: ElementTree.Element, values: Facts) -> None:
-        data = add(parent, "ExtendedData")
-        for key, value in values.items():
-            add(add(data, "Data", name=key), "value", str(value))
-
     root = ElementTree.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = add(root, "Document")
-    describe(document, facts)
+    document = kml_child(root, "Document")
+    kml_data(document, facts)
     for record in as_text(frame).to_dict("records"):
-        mark = add(document, "Placemark")
-        add(mark, "name", record.get("station", ""))
-        describe(mark, {key: value for key, value in record.items() if value})
-        add(add(mark, "Point"), "coordinates", f"{record['longitude']},{record['latitude']}")
+        mark = kml_child(document, "Placemark")
+        kml_child(mark, "name", record.get("station", ""))
+        kml_data(mark, {key: value for key, value in record.items() if value})
+        kml_child(kml_child(mark, "Point"), "coordinates", f"{record['longitude']},{record['latitude']}")
     ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)
 
 
