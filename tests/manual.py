@@ -9,7 +9,7 @@ import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.api.tides import TideRows
-from fieldgrav.interpretation.faults.refitting import Picks
+from fieldgrav.interpretation.faults.results import Picks
 from fieldgrav.reduction.output import layouts, network, stations
 from fieldgrav.reduction.output.compare import ChangeRows
 from fieldgrav.reduction.output.findings import FindingRows

@@ -3,9 +3,13 @@
 import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked, progress
-from fieldgrav.errors import no_effect
+from fieldgrav.errors import counted, no_effect, warn
+from fieldgrav.files.exports.lines import require_line_format, write_lines
+from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
 from fieldgrav.interpret._figures import NO_FIGURE, points_of
 from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
+from fieldgrav.interpretation.faults.picking import Boundary
+from fieldgrav.interpretation.faults.results import USUAL_MAX_CHANCE, Picks, stated_chance, tabulated
 from fieldgrav.interpretation.faults.search import find_faults
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.output.frames import frame
@@ -13,6 +17,8 @@ from fieldgrav.reduction.source import Source
 
 _SHALLOWEST = 0.01
 """Metres."""
+_OF_LINES = [Picks.line.heading, Picks.chance.heading, Picks.remark.heading]
+"""These columns come last, after any latitude and longitude."""
 
 
 def faults(
@@ -24,17 +30,20 @@ def faults(
     figure: PathLike | None = None,
     stations: Source | None = None,
     crs: str | None = None,
+    max_chance: float = USUAL_MAX_CHANCE,
+    lines: PathLike | None = None,
 ) -> pd.DataFrame:
     """Points on vertical density boundaries, by Šefara's template analysis.
 
-    The template is a thin half-plane at the depth h: g = E (1/2 + arctan(x/h)/π).
+    The template is a thin half-plane at the depth h: g = E (1/2 + arctan(x/h)/π). It is fitted along each
+    line together with the lines near it, and with a second-degree regional.
 
     Parameters
     ----------
     grid
         A grid's file, or a DataArray.
     min_depth, max_depth
-        The depths that are tried, in metres. By default from about a cell to an eighth of the grid.
+        The depths that are kept, in metres. By default from about a cell to an eighth of the grid.
     min_coincidence
         From 0 to 1. A match must have 1 − Σ|misfit| / Σ|g − mean| of at least this.
     figure
@@ -43,11 +52,15 @@ def faults(
         A survey or table whose stations are marked on the figure.
     crs
         The coordinate system of a grid's file that names none.
+    max_chance
+        From 0 to 1. A line is held back if noise has a greater chance of giving one so clear. 1 shows all.
+    lines
+        A .geojson or .kml file to write the lines to, each with its depth, amplitude and chance.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each point, the best determined first.
+        A row for each point, the best determined first. `line` says which points belong together.
 
     Examples
     --------
@@ -61,12 +74,38 @@ def faults(
     raster = Raster.of(own)
     shallowest = None if min_depth is None else checked("a depth", min_depth, _SHALLOWEST)
     deepest = None if max_depth is None else checked("a depth", max_depth, _SHALLOWEST)
-    found = find_faults(raster, shallowest, deepest, checked("the coincidence", min_coincidence, 0, 1), progress())
-    table = with_degrees(frame(found).round({"coincidence": 4}), own.attrs.get("crs"))
-    if figure:
-        from fieldgrav.report.maps import fault_map
+    least_coincidence = checked("the coincidence", min_coincidence, 0, 1)
+    max_chance = checked("the chance", max_chance, 0, 1)
+    system = own.attrs.get("crs")
+    if lines:
+        require_line_format(lines, system)
+        inputs = [source for source in (grid, stations) if isinstance(source, PathLike)]
+        require_distinct([lines, figure] if figure else [lines], inputs)
+        require_replaceable(lines)
 
-        fault_map(own, table, figure, points_of(stations, own))
+    boundaries = find_faults(raster, shallowest, deepest, least_coincidence, progress())
+    passed = [boundary for boundary in boundaries if stated_chance(boundary) <= max_chance]
+    if not passed:
+        _note_none(boundaries)
+    found = tabulated(raster, passed)
+    if lines:
+        write_lines(found.vertices, frame(found.lines), lines, system)
+    if figure:
+        from fieldgrav.report.fault_map import fault_map
+
+        fault_map(own, found, figure, points_of(stations, own))
     else:
         no_effect(NO_FIGURE, stations=stations)
-    return table
+    table = frame(found.picks)
+    return with_degrees(table.drop(columns=_OF_LINES), system).join(table[_OF_LINES])
+
+
+def _note_none(held_back: list[Boundary]) -> None:
+    if not held_back:
+        warn("no boundary was found: no line on the map matches the template, so none was held back")
+        return
+    least = min(map(stated_chance, held_back))
+    warn(
+        f"no boundary stands out from the noise. {counted(len(held_back), 'line', 'are')} held back, "
+        f"with a chance of {least:g} or more. To see all, give --max-chance 1"
+    )

@@ -1,4 +1,4 @@
-"""Maps: grids, faults, stations, and the torsion balance's arrows and bars. Each `path` is as `figure` takes it."""
+"""Maps: grids, stations, and the torsion balance's arrows and bars. Each `path` is as `figure` takes it."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from fieldgrav.arrays import Array
@@ -31,7 +30,6 @@ _LEAST_CONTOURED, _MOST_CONTOURED = 6, 20_000
 """Stations."""
 _LEAST_WIDTH = 0.1
 """Stations that span less than this share of their length are a line."""
-_TICKS_ACROSS_MAP = 70
 _LONGEST_ARROW = 0.9
 """In station spacings."""
 _LONE_SPACING = 100.0
@@ -98,29 +96,6 @@ def grid_maps(grids: Sequence[Any], path: Any, stations: Points = None, same_sca
                 made.colorbar(image, ax=axes, label=grid.attrs.get("units", "mGal"))
         if same_scale:
             made.colorbar(image, ax=list(panels), label=grids[0].attrs["units"], shrink=0.6)
-
-
-def fault_map(grid: Any, faults: pd.DataFrame, path: Any, stations: Points = None) -> None:
-    with figure(path) as made:
-        axes = made.subplots()
-        draw_grid(axes, grid, stations, grey=True)
-        if len(faults):
-            ticks = _fault_ticks(faults, np.ptp(axes.get_xlim()) / _TICKS_ACROSS_MAP)
-            drawn = LineCollection(list(ticks), array=faults.depth_m, cmap="plasma", linewidths=1.4)
-            made.colorbar(axes.add_collection(drawn, autolim=False), label="Depth (m)")
-        axes.set_title("Vertical density boundaries\nTicks: strike and amplitude. Spur: dense side")
-        as_map(axes, system_name(grid.attrs.get("crs")))
-
-
-def _fault_ticks(faults: pd.DataFrame, usual_size: float) -> Array:
-    """For each pick, four corners as x and y: along the strike, back to the middle, and out to the dense side."""
-    place = faults.easting + 1j * faults.northing
-    to_dense_side = 1j * np.exp(-1j * np.radians(faults.dense_side_deg))
-    size = usual_size * (0.6 + 0.8 * np.sqrt(faults.amplitude_mgal / faults.amplitude_mgal.max()))
-    half_tick = 1j * to_dense_side * size
-    spur = to_dense_side * size / 2.5
-    corners = np.array([place - half_tick, place + half_tick, place, place + spur]).T
-    return np.stack([corners.real, corners.imag], axis=-1)
 
 
 def station_map(table: pd.DataFrame, column: str, title: str, path: Any, units: str = "mGal") -> None:

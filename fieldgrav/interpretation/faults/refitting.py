@@ -1,115 +1,140 @@
-"""Settling a match's position, strike and depth, on neighbouring profiles that each have a regional of their own.
+"""Settling each ridge's position, strike, depth and amplitude, together with the boundaries near it."""
 
-The profiles are laid out in the template's own frame, in units of its depth. The derivatives are then the same for
-every match, and one matrix does each step of Gauss and Newton's method for all of them.
-"""
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from fieldgrav.arrays import Array
-from fieldgrav.interpretation.faults.sliding import TINY
-from fieldgrav.interpretation.raster import Raster
-from fieldgrav.typed_table import RATIO, Column, TypedTable, column
+from fieldgrav.arrays import Array, Progress
+from fieldgrav.interpretation.faults import paths
+from fieldgrav.interpretation.faults.choosing import CREDIBLE
+from fieldgrav.interpretation.faults.patches import Patches, Surface
+from fieldgrav.interpretation.faults.ridges import Ridge
+from fieldgrav.interpretation.faults.template import AMPLITUDE, LOG_DEPTH, OFFSET, TURN, Fit, fitted
 
-_ACROSS = np.linspace(-3.9, 3.9, 21)
-"""The points of a profile, in depths from the boundary. They span the paper's template."""
-_ALONG = np.linspace(-1.5, 1.5, 7)[:, None]
-"""The profiles, in depths along the boundary."""
-_STRAIGHT_LINES = np.linalg.qr(np.vander(_ACROSS, 2)).Q
-"""An orthonormal basis for a profile's regional."""
-_DEPTH = 3
-"""The unknowns are the amplitude, a shift across the strike, a turn, and this one: the logarithm of the depth."""
-
-_ROUNDS = 8
-_LONGEST_MOVE = 0.4
-"""In one round: in depths, in radians, and as a logarithm. The linear model holds about so far."""
-_SETTLED_MOVE = 0.03
-_GREATEST_DEPTH_SD = 0.2
-"""As a share of the depth."""
-_LEAST_SHARE_KNOWN = 0.95
-"""Of the profiles' points. The others lie on blanks or outside the grid."""
-
-
-class Picks(TypedTable):
-    """A row for each point on a boundary."""
-
-    easting: Column = column("m", "In the grid's coordinate system.")
-    northing: Column = column("m", "Likewise.")
-    strike_deg: Column = column("°", "The boundary's direction, clockwise from north, from 0 to 180.")
-    depth_m: Column = column("m", "The depth of the step's middle.")
-    amplitude_mgal: Column = column("mGal", "The whole change of gravity across it.")
-    coincidence: Column = column(RATIO, "How well the template fits; 1 is perfect.")
-    depth_sd_m: Column = column("m", "SD of the depth.")
-    dense_side_deg: Column = column("°", "The direction in which the denser side lies.")
-    rms_mgal: Column = column("mGal", "The misfit.")
+_PASSES = 3
+"""Each lays the patches out by the last one's depths, and knows the neighbours better."""
+_STEP = 0.75
+"""Between a line's points, in the patch's unit."""
+_MOST_NEIGHBOURS = 4
+_NEIGHBOURS_REACH = 12
+"""In the patch's unit. The regional takes up a boundary that is farther off."""
+_NEIGHBOURS_RUN_ON = 6
+"""Likewise. A neighbour is taken to go on so far past its end, since a ridge is lost near a rim or a crossing."""
+_SMOOTHED_POINTS = 9
+_LEAST_POINTS = 3
+_LEAST_AMPLITUDE = 3
+"""In its SDs. A ridge that is only the flank of its neighbours has less."""
+_SAME_PLACE = 0.4
+"""In depths. Two lines that settle this near each other are one."""
 
 
-class Surface:
-    """A grid's values between its nodes, by cubic splines."""
+@dataclass(frozen=True)
+class Line:
+    """A boundary as far as it is known."""
 
-    def __init__(self, raster: Raster, values: Array) -> None:
-        self._raster = raster
-        self._spline = ndimage.spline_filter(values, mode="nearest")
-        self._known = np.isfinite(raster.values).astype(np.int8)
-
-    def at(self, places: Array) -> tuple[Array, Array]:
-        """The values at places given as east + i north, and whether there are data at each."""
-        index = self._raster.index_of(places.real, places.imag)
-        values = ndimage.map_coordinates(self._spline, index, prefilter=False, mode="nearest")
-        is_known = ndimage.map_coordinates(self._known, index, order=0) > 0
-        return values, is_known
+    path: Array
+    depth: float
+    amplitude: float
+    ridge: Ridge
 
 
-def refitted(surface: Surface, place: Array, uphill: Array, start_depth: float) -> Picks:
-    """Those of the matches that settle. `place` and `uphill` are as `sliding.matches` gives them."""
-    template, design = _template_and_design()
-    inverse = np.linalg.pinv(design)
-    depth = np.full(len(place), start_depth)
-    for _ in range(_ROUNDS):
-        depth_uphill = depth * np.exp(1j * uphill)
-        values, is_known = surface.at(place[:, None, None] + depth_uphill[:, None, None] * (_ACROSS + 1j * _ALONG))
-        observed = _without_regional(values).reshape(len(place), len(design))
-        solution = inverse @ observed.T
-        amplitude = solution[0]
-        # The template's derivatives are for an amplitude of 1.
-        moves = np.clip(solution[1:] / np.where(amplitude, amplitude, np.inf), -_LONGEST_MOVE, _LONGEST_MOVE)
-        shift, turn, growth = moves
-        place = place + shift * depth_uphill
-        uphill = uphill + turn
-        depth = depth * np.exp(growth)
+@dataclass(frozen=True)
+class Settled:
+    """A line with its last fit, which has a row for each point of the path."""
 
-    misfit = observed - amplitude[:, None] * design[:, 0]
-    rms = misfit.std(axis=1)
-    step_as_observed = misfit + amplitude[:, None] * template.ravel()
-    coincidence = 1 - np.abs(misfit).sum(axis=1) / np.maximum(np.abs(step_as_observed).sum(axis=1), TINY)
-    relative_depth_sd = np.linalg.norm(inverse[_DEPTH]) * rms / np.where(amplitude, np.abs(amplitude), np.nan)
-    dense_side = (90 - np.degrees(uphill) + np.where(amplitude < 0, 180, 0)) % 360
-    found = Picks(
-        easting=place.real,
-        northing=place.imag,
-        strike_deg=(dense_side + 90) % 180,
-        depth_m=depth,
-        amplitude_mgal=np.abs(amplitude),
-        coincidence=coincidence,
-        depth_sd_m=depth * relative_depth_sd,
-        dense_side_deg=dense_side,
-        rms_mgal=rms,
-    )
-    has_settled = np.abs(moves).max(axis=0) < _SETTLED_MOVE
-    has_data = is_known.mean(axis=(1, 2)) > _LEAST_SHARE_KNOWN
-    return found.take(has_settled & has_data & (relative_depth_sd < _GREATEST_DEPTH_SD))
+    line: Line
+    patches: Patches
+    fit: Fit
+
+    @property
+    def places(self) -> Array:
+        return _edge_places(self.patches, self.fit)
+
+    @property
+    def normals(self) -> Array:
+        return self.patches.normal * np.exp(1j * self.fit.edge[:, TURN])
+
+    @property
+    def depths(self) -> Array:
+        return self.patches.unit * np.exp(self.fit.edge[:, LOG_DEPTH])
 
 
-def _template_and_design() -> tuple[Array, Array]:
-    """The template on the profiles; and a column for each unknown, with what it changes there."""
-    shape = len(_ALONG), len(_ACROSS)
-    template = np.broadcast_to(np.arctan(_ACROSS) / np.pi, shape)
-    slope = np.broadcast_to(1 / (np.pi * (1 + _ACROSS**2)), shape)
-    by_shift, by_turn, by_growth = -slope, slope * _ALONG, -slope * _ACROSS
-    columns = [_without_regional(term).ravel() for term in (template, by_shift, by_turn, by_growth)]
-    return template, np.array(columns).T
+def settled(surface: Surface, ridges: list[Ridge], progress: Progress) -> list[Settled]:
+    """Those ridges that a half-plane explains. The clearest must come first."""
+    lines = {number: Line(ridge.path, ridge.depth, ridge.amplitude, ridge) for number, ridge in enumerate(ridges)}
+    results = {}
+    for done in range(_PASSES):
+        for number in list(lines):
+            others = {n: line for n, line in lines.items() if n != number and line.ridge.chance <= CREDIBLE}
+            result = _refitted(surface, lines[number], list(others.values()))
+            if result is None or any(_repeats(result.line, lines[n]) for n in lines if n < number):
+                del lines[number]
+            else:
+                lines[number], results[number] = result.line, result
+            progress("Fitting boundaries", done * len(ridges) + number + 1, _PASSES * len(ridges))
+    return [results[number] for number in lines]
 
 
-def _without_regional(profiles: Array) -> Array:
-    return profiles - profiles @ _STRAIGHT_LINES @ _STRAIGHT_LINES.T
+def _refitted(surface: Surface, line: Line, others: list[Line]) -> Settled | None:
+    unit = max(line.depth, line.ridge.view.width)
+    path = paths.evenly_spaced(line.path, _STEP * unit)
+    patches = surface.patches(path, paths.normals(path), unit)
+    has_data = patches.has_data
+    if has_data.sum() < _LEAST_POINTS:
+        return None
+    fit = fitted(patches, *_starts(patches, line, others))
+
+    amplitude = np.median(fit.edge[has_data, AMPLITUDE])
+    if amplitude < _LEAST_AMPLITUDE * np.median(fit.sd[has_data, AMPLITUDE]):
+        return None
+    depth = unit * np.exp(np.median(fit.edge[has_data, LOG_DEPTH]))
+    offset = np.interp(np.arange(len(path)), np.flatnonzero(has_data), fit.edge[has_data, OFFSET])
+    moved = path + unit * patches.normal * np.clip(offset, -1, 1)
+    return Settled(Line(paths.smoothed(moved, _SMOOTHED_POINTS), depth, amplitude, line.ridge), patches, fit)
+
+
+def _starts(patches: Patches, line: Line, others: list[Line]) -> tuple[Array, Array]:
+    """For each patch the half-planes to start from, its own and then the nearest; and which of those it has."""
+    count, unit = len(patches.centre), patches.unit
+    starts = [np.tile([0, 0, np.log(line.depth / unit), line.amplitude], (count, 1))]
+    distances = [np.full(count, -1.0)]
+    for other in others:
+        if np.abs(other.path - patches.centre[0]).min() > (count + _NEIGHBOURS_REACH) * unit:
+            continue
+        nearest, offset, _ = paths.seen_from(patches.centre, other.path)
+        turn = np.angle(paths.normals(other.path)[nearest] / patches.normal)
+        start = np.tile([0, 0, np.log(other.depth / unit), other.amplitude], (count, 1))
+        start[:, OFFSET], start[:, TURN] = -offset.real / unit, turn
+        is_near = (np.abs(offset) < _NEIGHBOURS_REACH * unit) & (np.abs(offset.imag) < _NEIGHBOURS_RUN_ON * unit)
+        is_near &= ~_is_any_of(start, starts, distances)
+        if is_near.any():
+            starts.append(start)
+            distances.append(np.where(is_near, np.abs(offset), np.inf))
+
+    by_patch = np.stack(distances, axis=1)
+    most = min(np.isfinite(by_patch).sum(axis=1).max(), _MOST_NEIGHBOURS + 1)
+    order = np.argsort(by_patch, axis=1, kind="stable")[:, :most]
+    rows = np.arange(count)[:, None]
+    return np.stack(starts, axis=1)[rows, order], np.isfinite(by_patch[rows, order])
+
+
+def _is_any_of(start: Array, starts: list[Array], distances: list[Array]) -> Array:
+    """Marks the patches that have this half-plane already, as they do where one line carries on from another."""
+    known = np.array(starts)
+    is_near = np.abs(known[..., OFFSET] - start[:, OFFSET]) < 2 * _SAME_PLACE * np.exp(start[:, LOG_DEPTH])
+    is_parallel = np.cos(known[..., TURN] - start[:, TURN]) > 0.95
+    return np.any(is_near & is_parallel & np.isfinite(distances), axis=0)
+
+
+def _repeats(line: Line, other: Line) -> bool:
+    if np.abs(other.path - line.path[0]).min() > paths.length(line.path):
+        return False
+    _, offset, cosine = paths.seen_from(line.path, other.path)
+    depth = max(line.depth, other.depth)
+    is_same = (np.abs(offset.real) < _SAME_PLACE * depth) & (np.abs(offset.imag) < depth) & (cosine > 0)
+    return bool(is_same.mean() > 1 / 2)
+
+
+def _edge_places(patches: Patches, fit: Fit) -> Array:
+    normal = patches.normal * np.exp(1j * fit.edge[:, TURN])
+    return patches.centre + patches.unit * fit.edge[:, OFFSET] * normal

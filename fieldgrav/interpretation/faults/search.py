@@ -1,117 +1,91 @@
-"""Trying a series of depths, and choosing among the picks that they give."""
-
-import math
+"""The whole search: ridges at a series of widths, one for each boundary, and the template fitted along each."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array, Progress
+from fieldgrav.arrays import Array, Progress, thinned
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.blanks import filled
-from fieldgrav.interpretation.faults.refitting import Picks, Surface, refitted
-from fieldgrav.interpretation.faults.sliding import STEP_PER_DEPTH, matches
+from fieldgrav.interpretation.faults.choosing import chosen
+from fieldgrav.interpretation.faults.patches import Surface
+from fieldgrav.interpretation.faults.picking import Boundary, Limits, boundary_of
+from fieldgrav.interpretation.faults.refitting import settled
+from fieldgrav.interpretation.faults.ridges import Ridge, ridges_of
+from fieldgrav.interpretation.faults.sharpening import sharpened
 from fieldgrav.interpretation.raster import Raster
-from fieldgrav.units import MAD_TO_SD, ROUNDING
 
+_CELL_PER_DEPTH = 1.3
+"""The points of Šefara's template are so many depths apart, and cannot be closer than the nodes."""
 _TEMPLATE_LENGTH = 8
-"""In depths, about. A longer template than the grid cannot be fitted."""
-_DEPTH_RATIO = 1.5
-"""The most between one trial depth and the next, which the refit bridges easily."""
+"""In depths."""
 _DEPTH_MARGIN = 0.1
-"""A pick may settle this share outside the range of depths."""
-_LEAST_AMPLITUDE = 5
-"""In SDs of the noise."""
+"""A point may settle this share outside the range of depths."""
+_WIDTH_RATIO = 1.4
+"""From one width to the next. A ridge changes little in that step."""
+_WIDTHS_ACROSS = 12
+"""A map that is fewer widths across has no room for a ridge and the noise beside it."""
+_WIDTH_PER_SPACING = 0.6
+"""What is narrower than this share of the stations' spacing was made by the gridding."""
 _LEAST_NOISE = 1e-4
-"""As a share of the grid's range. A computed grid has no noise, but its interpolation errs by about this."""
-
-# Picks lie on one boundary if they are this near, in depths, and their dense sides within 32° of each other.
-_LINE_HALF_WIDTH = 1
-_LINE_HALF_LENGTH = 15
-_LEAST_COSINE = 0.85
-# They agree if they also lie this near across it, and their depths and misfits differ by no more than these shares.
-_AGREEING_OFFSET = 0.25
-_AGREEING_DEPTH = 0.15
-_AGREEING_MISFIT = 0.3
-_LEAST_AGREEING = 4
-# Any pick on that boundary may have so many times their misfit, and this share of their amplitude besides.
-_ALLOWED_MISFIT = 1.25
-_ALLOWED_SHARE = 5e-4
+"""As a share of the grid's range. A computed grid has no noise to judge by, and is given this much."""
+_LEAST_AMPLITUDE = 0.002
+"""mGal. No survey resolves less."""
+_LEAST_LAST_DIGITS = 3
+"""Rounding cuts a slope into terraces, so a step must be so many times the least difference between values."""
+_VALUES_COMPARED = 100_000
 
 
 def find_faults(
     raster: Raster, shallowest: float | None, deepest: float | None, least_coincidence: float, progress: Progress
-) -> Picks:
-    """Points on boundaries between two depths in metres, by default all that the grid can show. The best come first."""
+) -> list[Boundary]:
+    """Boundaries between two depths in metres, by default all that the grid can show. The least chance comes first."""
     cell = max(raster.dx, raster.dy)
     extent = min(np.ptp(raster.east), np.ptp(raster.north))
-    shallowest = shallowest or cell / STEP_PER_DEPTH
+    shallowest = shallowest or cell / _CELL_PER_DEPTH
     if shallowest > extent:
         raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
-    deepest = min(deepest or extent / _TEMPLATE_LENGTH, extent)
+    deepest = max(deepest or extent / _TEMPLATE_LENGTH, shallowest)
+    limits = Limits(
+        shallowest=(1 - _DEPTH_MARGIN) * shallowest,
+        deepest=(1 + _DEPTH_MARGIN) * deepest,
+        least_coincidence=least_coincidence,
+        least_amplitude=_least_amplitude(raster),
+    )
+    values = filled(raster.values - raster.trend(2).values)
+    if np.ptp(values) < _LEAST_AMPLITUDE:
+        return []
+    values = values + np.random.default_rng(0).normal(0, _LEAST_NOISE * np.ptp(values), values.shape)
 
-    values = filled(raster.values - raster.trend(1).values)
-    noise = _noise(values, raster)
+    spacing = _stated(raster, "station_spacing_m")
+    widths = _widths(max(cell, _WIDTH_PER_SPACING * spacing), extent / _WIDTHS_ACROSS)
+    ridges: list[Ridge] = []
+    for done, width in enumerate(widths, 1):
+        view = sharpened(raster, values, width)
+        if view.is_usable.any():
+            ridges += ridges_of(view)
+        progress("Following ridges", done, len(widths))
+
     surface = Surface(raster, values)
-    depths = _trial_depths(shallowest, max(deepest, shallowest))
-    parts = []
-    for done, depth in enumerate(depths, 1):
-        places, uphill = matches(raster, values, depth, noise)
-        parts.append(refitted(surface, places, uphill, depth))
-        progress("Matching templates", done, len(depths))
-
-    found = Picks.joined(*parts)
-    is_clear = (found.coincidence >= least_coincidence) & (found.amplitude_mgal > _LEAST_AMPLITUDE * noise)
-    in_range = (found.depth_m >= (1 - _DEPTH_MARGIN) * shallowest) & (found.depth_m <= (1 + _DEPTH_MARGIN) * deepest)
-    return _undisturbed(_one_at_each_place(found.take(is_clear & in_range), cell))
+    lines = settled(surface, chosen(ridges), progress)
+    boundaries = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
+    return sorted((found for found in boundaries if found), key=lambda found: found.chance)
 
 
-def _noise(values: Array, raster: Raster) -> float:
-    """The SD of a node, from third differences along the rows. Those hold little of a smooth field."""
-    order = 3
-    is_measured = np.isfinite(np.diff(raster.values, order))
-    differences = np.diff(values, order)[is_measured]
-    gain = math.hypot(1, 3, 3, 1)  # The weights of a third difference.
-    noise = MAD_TO_SD * np.median(np.abs(differences)) / gain
-    return max(np.nan_to_num(noise), _LEAST_NOISE * np.ptp(values), ROUNDING)
+def _widths(narrowest: float, widest: float) -> Array:
+    steps = max(int(np.log(widest / narrowest) / np.log(_WIDTH_RATIO)), 0)
+    return narrowest * _WIDTH_RATIO ** np.arange(steps + 1)
 
 
-def _trial_depths(shallowest: float, deepest: float) -> Array:
-    steps = int(np.log(deepest / shallowest) / np.log(_DEPTH_RATIO)) + 1
-    return np.geomspace(shallowest, deepest, steps + 1)
+def _least_amplitude(raster: Raster) -> float:
+    """In mGal. A step must also be more than the error with which the stations predict each other."""
+    steps = np.diff(np.unique(thinned(raster.values[np.isfinite(raster.values)], _VALUES_COMPARED)))
+    last_digit = steps.min() if len(steps) else 0.0
+    return max(_LEAST_AMPLITUDE, _LEAST_LAST_DIGITS * last_digit, _stated(raster, "cross_validated_rms"))
 
 
-def _one_at_each_place(found: Picks, cell: float) -> Picks:
-    """Matches from several trial depths meet at one place. Within half a depth, the best of them stays."""
-    if not len(found):
-        return found
-    found = found.take(np.argsort(found.depth_sd_m / found.depth_m))
-    places = np.column_stack([found.easting, found.northing])
-    neighbours = KDTree(places).query_ball_point(places, np.maximum(found.depth_m / 2, cell))
-    is_kept = np.ones(len(found), bool)
-    for row, others in enumerate(neighbours):
-        if is_kept[row]:
-            worse = [other for other in others if other > row]
-            is_kept[worse] = False
-    return found.take(is_kept)
-
-
-def _undisturbed(found: Picks) -> Picks:
-    """Where another boundary crosses, the fit is bent and far worse than elsewhere on its own line: leave it out."""
-    place = found.easting + 1j * found.northing
-    uphill = 1j * np.exp(-1j * np.radians(found.dense_side_deg))
-    depth, rms = found.depth_m, found.rms_mgal
-    is_kept = np.ones(len(found), bool)
-    for row in range(len(found)):
-        offset = (place - place[row]) / uphill[row] / depth[row]
-        across, along = np.abs(offset.real), np.abs(offset.imag)
-        cosine = (uphill / uphill[row]).real
-        on_line = (across < _LINE_HALF_WIDTH) & (along < _LINE_HALF_LENGTH) & (cosine > _LEAST_COSINE)
-
-        # Only a line of picks that agree with each other speaks for its boundary.
-        agrees = on_line & (across < _AGREEING_OFFSET)
-        agrees &= np.abs(depth / depth[row] - 1) < _AGREEING_DEPTH
-        agrees &= rms < (1 + _AGREEING_MISFIT) * rms[row]
-        if agrees.sum() >= _LEAST_AGREEING:
-            allowed = np.hypot(_ALLOWED_MISFIT * np.median(rms[agrees]), _ALLOWED_SHARE * found.amplitude_mgal[row])
-            is_kept &= ~on_line | (rms < allowed)
-    return found.take(is_kept)
+def _stated(raster: Raster, attribute: str) -> float:
+    """0 if the grid does not state it."""
+    try:
+        value = float(raster.original.attrs.get(attribute, 0))
+    except (TypeError, ValueError):
+        return 0.0
+    return value if 0 < value < np.inf else 0.0

@@ -1,0 +1,69 @@
+"""Maps with known boundaries, and maps with none."""
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from fieldgrav import interpret
+from helpers import grid_of
+
+SIDE = 20_000.0
+"""Metres."""
+
+
+def across(east, north, strike=0.0, offset=0.0):
+    """The distance from a straight line, positive to the right of its strike."""
+    return east * np.cos(np.radians(strike)) - north * np.sin(np.radians(strike)) - offset
+
+
+def half_plane(distance, depth, amplitude):
+    return amplitude * (0.5 + np.arctan(distance / depth) / np.pi)
+
+
+def half_planes(*planes):
+    """The field of several, each given by strike, offset, depth and amplitude."""
+    return lambda x, y: sum(half_plane(across(x, y, s, o), depth, e) for s, o, depth, e in planes)
+
+
+def nothing(x, y):
+    return 0.0 * x
+
+
+def noisy(field, noise=0.02, seed=0, count=101):
+    grid = grid_of(field, count, SIDE / (count - 1))
+    return grid + np.random.default_rng(seed).normal(0, noise, grid.shape)
+
+
+def surveyed(field, method, noise=0.1, seed=0, stations=400):
+    """Gridded from scattered stations."""
+    random = np.random.default_rng(seed)
+    east, north = random.uniform(-SIDE / 2, SIDE / 2, (2, stations))
+    anomaly = field(east, north) + random.normal(0, noise, stations)
+    return interpret.grid(pd.DataFrame({"easting": east, "northing": north, "anomaly": anomaly}), 200, method=method)
+
+
+def random_field(amplitude_at, seed=0, count=101):
+    """A Gaussian field with an SD of 1, and this amplitude at each wavenumber in radians a cell."""
+    size = 3 * count  # A piece of a larger field does not wrap round.
+    k = 2 * np.pi * np.hypot(fft.fftfreq(size)[:, None], fft.rfftfreq(size))
+    k[0, 0] = k[0, 1]
+    white = np.random.default_rng(seed).normal(size=(size, size))
+    values = fft.irfft2(fft.rfft2(white) * amplitude_at(k), white.shape)[:count, :count]
+    return grid_of(nothing, count, SIDE / (count - 1)) + values / values.std()
+
+
+NOISE = {
+    "white": lambda seed: noisy(nothing, 0.1, seed),
+    "white, 40 × 40": lambda seed: noisy(nothing, 0.1, seed, 40),
+    "red, power k⁻³": lambda seed: random_field(lambda k: k**-1.5, seed),
+    "red, power k⁻⁵": lambda seed: random_field(lambda k: k**-2.5, seed),
+    "sources 5 cells deep": lambda seed: random_field(lambda k: np.exp(-5 * k), seed),
+    "smooth over 8 cells": lambda seed: random_field(lambda k: np.exp(-((8 * k) ** 2) / 2), seed),
+    "spline": lambda seed: surveyed(nothing, "spline", seed=seed),
+    "cubic": lambda seed: surveyed(nothing, "cubic", seed=seed),
+    "linear": lambda seed: surveyed(nothing, "linear", seed=seed),
+    "cubic, no attributes": lambda seed: surveyed(nothing, "cubic", seed=seed).drop_attrs(),
+    "linear, no attributes": lambda seed: surveyed(nothing, "linear", seed=seed).drop_attrs(),
+    "linear, 100 stations, no attributes": lambda seed: surveyed(nothing, "linear", 0.1, seed, 100).drop_attrs(),
+}
+"""Makers of maps that hold no boundary, each from a seed."""
