@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
@@ -32,7 +31,7 @@ def fault_map(grid: Any, faults: Faults, path: Any, stations: Points = None) -> 
         draw_grid(axes, grid, stations, grey=True)
         axes.set_autoscale_on(False)
         if len(faults.lines):
-            depths = faults.picks.depth_m
+            depths = faults.lines.depth_m
             colours = ScalarMappable(Normalize(depths.min() / _DEPTH_MARGIN, depths.max() * _DEPTH_MARGIN), "plasma")
             for row in range(len(faults.lines)):
                 _draw_line(axes, faults, row, colours)
@@ -58,11 +57,10 @@ def _draw_line(axes: Any, faults: Faults, row: int, colours: ScalarMappable) -> 
     axes.add_collection(PolyCollection(teeth, facecolors=[fill], edgecolors=[colour], linewidths=0.7, zorder=2.5))
 
     # A third of the way along, since lines often cross at their middles.
-    at = len(path) // 3
-    place = path[at] - paths.normals(path)[at] * apart / 2
+    x, y = vertices[len(vertices) // 3]
     label = f"{lines.line[row]}c" if COMPACT in lines.remark[row] else str(lines.line[row])
-    halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    axes.text(place.real, place.imag, label, ha="center", va="center", weight="bold", path_effects=halo, zorder=4)
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour, "linewidth": 0.8}
+    axes.text(x, y, label, ha="center", va="center", fontsize=7.5, weight="bold", bbox=box, zorder=4)
 
 
 def _teeth(path: Array, apart: float) -> Array:

@@ -15,6 +15,8 @@ _UNEXPLAINED = 0.2
 _MOST_PATCHES = 12
 _STARTS = np.array([[-1.0, 0, 2], [1, 0, 2], [-2, 0, 3], [2, 0, 3]])
 """Across, along and down, in the line's depths. A sphere's flank mimics a half-plane of about half its depth."""
+_BOUNDS = [-4, -np.inf, 0], [4, np.inf, 4]
+"""Likewise. A sphere that is farther off is only more regional."""
 _SETTLED = 1e-3
 """A share of the sum of squares."""
 _MOST_TRIALS = 15
@@ -49,5 +51,5 @@ def _left_by_sphere(patches: Patches, observed: Array, line_depth: float) -> flo
         return wanted - mass * field
 
     start = min(_STARTS, key=lambda sphere: np.sum(misfit(sphere) ** 2))
-    best = optimize.least_squares(misfit, start, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
+    best = optimize.least_squares(misfit, start, bounds=_BOUNDS, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
     return float(np.sum((best.fun * size) ** 2))

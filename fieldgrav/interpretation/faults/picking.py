@@ -18,6 +18,8 @@ _LEAST_SHARE = 1 / 3
 _GREATEST_OFFSET = 1.0
 _GREATEST_TURN = np.radians(25)
 """From the line, in the patch's unit and in radians. A fit that went farther has found something else."""
+_LEAST_DEPTH = 0.25
+"""In the patch's unit. A shallower step falls between the points of a profile."""
 _LEAST_OF_AMPLITUDE = 0.3
 """A boundary has ended where it has less than this share of its usual amplitude."""
 _ALLOWED_MISFIT = 2.5
@@ -25,7 +27,7 @@ _ALLOWED_SHARE = 0.005
 """A point may have so many times the line's usual misfit, and this share of its amplitude besides."""
 _LEAST_DEPTH_SD = 0.005
 """As a share of the depth. Interpolation and distant neighbours leave about this."""
-_GRIDDING_BLUR = 0.8
+_GRIDDING_BLUR = 1.7
 """In station spacings. Gridding rounds a step off by about so much, and it then seems deeper."""
 
 
@@ -63,6 +65,7 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
     is_sound = has_data & (fit.rms < allowed)
     is_sound &= (np.abs(fit.edge[:, OFFSET]) < _GREATEST_OFFSET) & (np.abs(fit.edge[:, TURN]) < _GREATEST_TURN)
     is_sound &= amplitude > max(_LEAST_OF_AMPLITUDE * found.line.amplitude, limits.least_amplitude)
+    is_sound &= found.depths > _LEAST_DEPTH * found.patches.unit
     is_shown = is_sound & (fit.coincidence >= limits.least_coincidence)
     is_shown &= (found.depths >= limits.shallowest) & (found.depths <= limits.deepest)
     rows = np.flatnonzero(is_shown)

@@ -11,7 +11,7 @@ from fieldgrav.interpretation.faults.patches import Patches, Surface
 from fieldgrav.interpretation.faults.ridges import Ridge
 from fieldgrav.interpretation.faults.template import AMPLITUDE, LOG_DEPTH, OFFSET, TURN, Fit, fitted
 
-_PASSES = 3
+_PASSES, _PASSES_IF_DOUBTFUL = 4, 2
 """Each lays the patches out by the last one's depths, and knows the neighbours better."""
 _STEP = 0.75
 """Between a line's points, in the patch's unit."""
@@ -63,16 +63,30 @@ def settled(surface: Surface, ridges: list[Ridge], progress: Progress) -> list[S
     """Those ridges that a half-plane explains. The clearest must come first."""
     lines = {number: Line(ridge.path, ridge.depth, ridge.amplitude, ridge) for number, ridge in enumerate(ridges)}
     results = {}
+    sharpest_first = sorted(lines, key=lambda n: (ridges[n].chance > CREDIBLE, ridges[n].view.width))
     for done in range(_PASSES):
-        for number in list(lines):
-            others = {n: line for n, line in lines.items() if n != number and line.ridge.chance <= CREDIBLE}
-            result = _refitted(surface, lines[number], list(others.values()))
-            if result is None or any(_repeats(result.line, lines[n]) for n in lines if n < number):
-                del lines[number]
-            else:
-                lines[number], results[number] = result.line, result
-            progress("Fitting boundaries", done * len(ridges) + number + 1, _PASSES * len(ridges))
+        for turn, number in enumerate(sharpest_first, 1):
+            is_skipped = ridges[number].chance > CREDIBLE and done < _PASSES - _PASSES_IF_DOUBTFUL
+            if number in lines and not is_skipped:
+                result = _refitted(surface, lines[number], _neighbours(lines, number, is_first_pass=done == 0))
+                if result is None or any(_repeats(result.line, lines[n]) for n in lines if n < number):
+                    del lines[number]
+                else:
+                    lines[number], results[number] = result.line, result
+            progress("Fitting boundaries", done * len(ridges) + turn, _PASSES * len(ridges))
     return [results[number] for number in lines]
+
+
+def _neighbours(lines: dict[int, Line], number: int, is_first_pass: bool) -> list[Line]:
+    """The lines that have a say in this one's fit.
+
+    A ridge that is wider or much shorter may be only a side lobe, so it must first survive a fit of its own.
+    """
+    others = [line for n, line in lines.items() if n != number and line.ridge.chance <= CREDIBLE]
+    if not is_first_pass:
+        return others
+    width, length = lines[number].ridge.view.width, paths.length(lines[number].path)
+    return [line for line in others if line.ridge.view.width <= width and paths.length(line.path) > length / 2]
 
 
 def _refitted(surface: Surface, line: Line, others: list[Line]) -> Settled | None:

@@ -66,7 +66,8 @@ def tabulated(raster: Raster, boundaries: list[Boundary]) -> Faults:
     """The lines are numbered in the order given."""
     picks, lines, vertices = [], [], []
     for number, boundary in enumerate(boundaries, 1):
-        path = paths.smoothed(boundary.place, _SMOOTHED_POINTS)
+        step = float(np.median(np.diff(paths.distances(boundary.place))))
+        path = paths.smoothed(paths.evenly_spaced(boundary.place, step), _SMOOTHED_POINTS)
         picks.append(_picks(raster, boundary, number))
         lines.append(_line(picks[-1], paths.length(path), boundary.normal.mean(keepdims=True)))
         vertices.append(np.column_stack(_on_map(raster, path)))

@@ -111,7 +111,7 @@ def _ridge(path: Array, view: Sharpened, rest: Sharpened) -> Ridge:
     Unsmoothed, its foot lies at h/√3. At the width w its height is E/π ∫ k² exp(−kh − k²w²/2) dk.
     """
     section = _section(path, view)
-    foot = (_SECTION[_CREST + _foot(section[_CREST:])] - _SECTION[_CREST - _foot(section[_CREST::-1])]) / 2
+    foot = _SECTION[_CREST + min(_foot(section[_CREST:]), _foot(section[_CREST::-1]))]
     depth = np.sqrt(3) * max(foot - _FOOT_OF_SMOOTHING, _LEAST_FOOT)
     k = _WAVENUMBERS
     height_per_mgal = np.sum(k**2 * np.exp(-k * depth - k**2 / 2)) * k[1] / np.pi / view.width**3

@@ -32,6 +32,8 @@ _LEAST_AMPLITUDE = 0.002
 _LEAST_LAST_DIGITS = 3
 """Rounding cuts a slope into terraces, so a step must be so many times the least difference between values."""
 _VALUES_COMPARED = 100_000
+_GUESS_ERROR = 2
+"""A ridge's first guess at the amplitude is good to about this factor."""
 
 
 def find_faults(
@@ -61,7 +63,7 @@ def find_faults(
     for done, width in enumerate(widths, 1):
         view = sharpened(raster, values, width)
         if view.is_usable.any():
-            ridges += ridges_of(view)
+            ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > limits.least_amplitude / _GUESS_ERROR]
         progress("Following ridges", done, len(widths))
 
     surface = Surface(raster, values)
