@@ -16,6 +16,8 @@ _SECTION = np.linspace(-12, 12, 97)
 _CREST = len(_SECTION) // 2
 _LEAST_PROMINENCE = 0.5
 """A ridge's height over the sum of the troughs beside it. A boundary has 0.6 to 2, and its side lobes 0.25 to 0.45."""
+_LEAST_IF_RISING = 0.15
+"""One step of a close flight has less. But gravity rises across it, and across a side lobe it falls."""
 
 _PLAIN_HEIGHT = 4
 """In SDs of the noise near it."""
@@ -69,7 +71,10 @@ def _prominent(view: Sharpened) -> list[Array]:
     found = []
     for path in traced(view):
         section = _section(path, view)
-        if section[_CREST] > _LEAST_PROMINENCE * (_trough(section[_CREST:]) + _trough(section[_CREST::-1])):
+        troughs = _trough(section[_CREST:]) + _trough(section[_CREST::-1])
+        aside = view.width * paths.normals(path)
+        rises = np.median(view.rise(path - aside, path + aside)) > 0
+        if section[_CREST] > troughs * (_LEAST_IF_RISING if rises else _LEAST_PROMINENCE):
             found.append(path)
     return found
 

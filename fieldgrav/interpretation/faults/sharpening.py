@@ -29,6 +29,8 @@ class Sharpened:
     """The Gaussian's SD, in metres."""
     slope: Array
     """V at each node, in mGal/m³."""
+    smooth: Array
+    """The smoothed grid itself, in mGal."""
     is_usable: Array
     """Marks the nodes that are clear of the rim and of blanks."""
     origin: complex
@@ -63,6 +65,11 @@ class Sharpened:
     def at(self, places: Array) -> Array:
         """V between the nodes."""
         return ndimage.map_coordinates(self.slope, self.index_of(places), order=1, mode="nearest")
+
+    def rise(self, start: Array, end: Array) -> Array:
+        """How much the smoothed grid gains from some places to others, in mGal."""
+        low, high = ndimage.map_coordinates(self.smooth, self.index_of(np.array([start, end])), order=1, mode="nearest")
+        return high - low
 
     def at_one(self, place: complex) -> complex:
         """The same for one place, several times quicker. It is 0 outside the map."""
@@ -107,6 +114,7 @@ def sharpened(raster: Raster, values: Array, width: float) -> Sharpened:
     return Sharpened(
         width=float(width),
         slope=slope,
+        smooth=smooth[inside],
         is_usable=is_usable,
         origin=complex(raster.east[0], raster.north[0]),
         dx=float(dx),
