@@ -5,7 +5,6 @@ Give the names of some parts to run only those. Clear Lake needs FIELDGRAV_TEST_
 
 import os
 import sys
-import warnings
 from pathlib import Path
 
 import harmonica
@@ -13,11 +12,10 @@ import numpy as np
 import pandas as pd
 import verde
 
+import fieldgrav
 from common import peak_gb, timed
 from fieldgrav import interpret
 from fields import at, lines, masses, rough_ground, table, waves
-
-warnings.simplefilter("ignore")
 
 
 def rms(errors):
@@ -59,6 +57,33 @@ def clear_lake():
             f"Clear Lake, every fifth from row {first + 1}: {rms(errors):.3f} mGal, {share:.1%} within two SDs, "
             f"{np.isnan(errors).sum()} blank; Verde {of_verde:.3f}, Harmonica {of_harmonica:.3f}"
         )
+
+
+def neighbours():
+    stations = pd.read_csv(Path(os.environ["FIELDGRAV_TEST_DATA"]) / "clear-lake/principal-facts.csv")
+    stations = stations[["latWGS84", "lonWGS84", "zWGS84", "OG", "TTC"]]
+    stations.columns = ["latitude", "longitude", "height", "gravity", "terrain"]
+    for metres, columns in ((30, stations), (10, stations), (30, stations.drop(columns="terrain"))):
+        named, wrong = [], []
+        for seed in range(10):
+            random = np.random.default_rng(seed)
+            wrong.append(random.permutation(len(stations)) < 40)
+            spoilt = columns.assign(
+                height=stations.height + wrong[-1] * random.choice([-metres, metres], len(stations))
+            )
+            seconds, found = timed(lambda spoilt=spoilt: fieldgrav.check(spoilt))
+            named.append(np.isin(np.arange(len(stations)) + 1, found.station[found.kind == "neighbours"].astype(int)))
+        named, wrong = np.concatenate(named), np.concatenate(wrong)
+        print(
+            f"Clear Lake, 40 heights wrong by {metres} m, {'with' if 'terrain' in columns else 'without'} terrain: "
+            f"{named[wrong].mean():.1%} found, {named[~wrong].mean():.2%} of the others named, in {seconds:.1f} s"
+        )
+    for count in (30, 100, 300, 20_000):
+        random = np.random.default_rng(0)
+        east, north = random.uniform(0, 10_000, (2, count))
+        clean = table(east, north, masses(random)(east, north) + random.normal(0, 0.02, count))
+        seconds, found = timed(lambda clean=clean: fieldgrav.check(clean), 3)
+        print(f"{count:,} sound stations: {np.sum(found.kind == 'neighbours')} named, in {seconds:.2f} s")
 
 
 def sds():
@@ -115,6 +140,6 @@ def level():
         print()
 
 
-for part in (size, clear_lake, sds, level):
+for part in (size, clear_lake, neighbours, sds, level):
     if part.__name__ in sys.argv or len(sys.argv) == 1:
         part()

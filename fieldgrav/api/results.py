@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from fieldgrav.acquisition import fixing
@@ -11,6 +12,7 @@ from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, limits_at_work, note_idle, one_of, progress, reduced, tell
 from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
+from fieldgrav.diagnosis import neighbours
 from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.diagnosis.confirming import confirmed
 from fieldgrav.diagnosis.model import Judged
@@ -115,7 +117,8 @@ def check(survey: Source, *, fix: bool = False, **settings: Unpack[SourceKeyword
     Parameters
     ----------
     survey
-        The survey's file. A file or DataFrame of stations is checked for values that cannot be.
+        The survey's file. A file or DataFrame of stations is checked for values that cannot be, and for
+        stations that their neighbours contradict.
     fix
         Carry out those commands, each as an edit that can be undone, and give the findings that are left.
     **settings
@@ -160,9 +163,12 @@ def _is_a_table(path: Path) -> bool:
 
 
 def _check_table(source: Source, reading: ReadOptions, overrides: dict[str, Any]) -> pd.DataFrame:
-    asked = request(source, reading, overrides, ("latitude", "longitude"))
+    asked = request(source, reading, overrides, ())
+    if asked.found.given.easting is None and np.isnan(asked.found.stations.latitude).all():
+        raise DataError("the table has no positions. Say which columns hold them, as in --column latitude=HEADING")
     asked.note_idle(relevance.FINDINGS - relevance.LIMITS - {"loop_hours"}, "no finding depends on that")
-    findings = sorted(asked.found.notes, key=lambda finding: SEVERITIES.index(finding.severity))
+    found = asked.found.notes + neighbours.in_a_table(asked.found, progress())
+    findings = sorted(found, key=lambda finding: SEVERITIES.index(finding.severity))
     table = finding_table(findings, "")
     table.attrs["fixed"] = []
     return table

@@ -5,10 +5,13 @@ Each step sees a copy on which the steps before it have mended what they found. 
 up the set-ups themselves, so those come first. The causes are in `causes/`.
 """
 
+from dataclasses import replace
+
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.diagnosis import in_setups, in_time_and_identity
+from fieldgrav.diagnosis import in_setups, in_time_and_identity, neighbours
 from fieldgrav.diagnosis.behaviour import behaviour_of
 from fieldgrav.diagnosis.causes import tare
+from fieldgrav.diagnosis.in_neighbours import of_the_neighbours
 from fieldgrav.diagnosis.in_network import of_the_network
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.model import Fault, Judged
@@ -37,7 +40,9 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
     if current.network and not is_muddled:
         mender = Mender(current, is_copy=current is not result)
         sifted = sift(current, behaviour if current is result else behaviour_of(current), mender, progress)
-        in_network = list(of_the_network(sifted.sheet, progress)) if sifted.sheet else []
+        compared = neighbours.in_a_survey(current.stations, progress)
+        sheet = sifted.sheet and replace(sifted.sheet, neighbours=compared)
+        in_network = list(of_the_network(sheet, progress)) if sheet else []
         if any(fault.is_felt and not fault.mend for fault in faults):
             in_network = [without_mend(fault, _SETTLE_FIRST) for fault in in_network]
         explained = {number for fault in in_network for number in fault.blamed.tolist()}
@@ -47,4 +52,5 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
             *tare.left_open(current),
             *in_setups.of_poor_setups(current, sifted, explained),
         ]
+        faults += of_the_neighbours(current, compared, list(faults), progress)
     return judged(result, faults, behaviour, mended=current)

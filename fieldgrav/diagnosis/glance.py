@@ -36,10 +36,11 @@ def glance(result: Reduction, newest: int, was_troubled: bool) -> Judged:
 
 
 def is_troubled(result: Judged) -> bool:
-    """Whether an error stands that a glance would miss."""
-    return any(
-        fault.is_felt and fault.finding.severity == "error" for fault in result.faults if fault.scope != "set-up"
-    )
+    """Whether a fault stands that a glance would miss: an error, or the neighbours' doubt of the newest station."""
+    newest = result.readings.id.max(initial=0)
+    outer = [fault for fault in result.faults if fault.is_felt and fault.scope != "set-up"]
+    is_contradicted = any(fault.scope == "neighbours" and newest in fault.blamed for fault in outer)
+    return is_contradicted or any(fault.finding.severity == "error" for fault in outer)
 
 
 def _sign(sheet: Sheet | None, newest: int) -> str:

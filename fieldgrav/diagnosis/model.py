@@ -45,7 +45,7 @@ class Fault:
     """The ids of the readings in which it shows."""
     at_stake: dict[str, float] = field(default_factory=dict)
     """By how many mGal each station could be wrong. Those that would hardly move are left out."""
-    scope: Literal["set-up", "time and identity", "network"] = "set-up"
+    scope: Literal["set-up", "time and identity", "network", "neighbours"] = "set-up"
     """Which step of the diagnosis found it."""
 
     @property

@@ -161,10 +161,24 @@ class Scene:
         has_heights = np.isfinite(pieces.anomaly).all()
         basis = (pieces.anomaly, pieces.anomaly_step) if has_heights else (pieces.value, pieces.usual_step)
         of_one, of_other = self._among_neighbours(*basis, one), self._among_neighbours(*basis, other)
+        by_one, by_other = self._on_the_map(one), self._on_the_map(other)
+        is_mapped = np.isfinite(by_one + by_other)
+        of_one, of_other = np.where(is_mapped, by_one, of_one), np.where(is_mapped, by_other, of_other)
         of_either = np.logaddexp(of_one, of_other) - np.log(2)
         evidence = np.zeros(len(self))
         evidence[one], evidence[other] = of_other - of_either, of_one - of_either
         return evidence
+
+    def _on_the_map(self, places: Array) -> Array:
+        """Log density of each piece's station among all those around it, if this visit alone were believed."""
+        sheet, pieces, result = self.sheet, self.pieces, self.sheet.result
+        assert result.network
+        if not sheet.neighbours:
+            return np.full(len(places), np.nan)
+        station = pieces.station[places]
+        density = sheet.neighbours.plausibility(station, result.network.visits.residual[pieces.visit[places]])
+        is_as_adjusted = (pieces.share[places] == 1) & (pieces.name[places] == result.stations.station[station])
+        return np.where(is_as_adjusted, density, np.nan)
 
     def _level_lasts_overnight(self) -> Array:
         """Where one run ends at the station at which the next begins, the meter usually reads much the same."""

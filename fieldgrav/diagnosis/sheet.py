@@ -10,6 +10,7 @@ from fieldgrav.adjustment.network.occupations import occupy
 from fieldgrav.arrays import Array, changes, first_known, group_median, no_text, previous
 from fieldgrav.diagnosis.behaviour import Behaviour
 from fieldgrav.diagnosis.mends import Mender
+from fieldgrav.diagnosis.neighbours import Comparison
 from fieldgrav.diagnosis.plan import Plan
 from fieldgrav.diagnosis.setup import Flaw
 from fieldgrav.diagnosis.wording import label
@@ -67,6 +68,8 @@ class Sheet:
     """What a healthy meter's changes of rate are multiplied by."""
     retimed: frozenset[tuple[str, int]] = frozenset()
     """Each meter and source whose zone has been mended."""
+    neighbours: Comparison | None = None
+    """What the other stations' anomalies say of each of the `result`'s."""
 
     def rows(self, numbers: Array | list[int]) -> Array:
         """The readings of these pieces."""

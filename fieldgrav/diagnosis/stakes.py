@@ -46,11 +46,11 @@ def at_stake(result: Reduction, doubt: Array, sd: float) -> dict[str, float]:
 def judged(
     result: Reduction, faults: list[Fault], behaviour: Behaviour, mended: Reduction, is_glance: bool = False
 ) -> Judged:
-    own = vars(replace(result, stations=_flagged(result.stations, faults)))
+    own = vars(replace(result, stations=flagged(result.stations, faults)))
     return Judged(**own, faults=faults, behaviour=behaviour, plain=result, mended=mended, is_glance=is_glance)
 
 
-def _flagged(stations: Stations, faults: list[Fault]) -> Stations:
+def flagged(stations: Stations, faults: list[Fault]) -> Stations:
     """With each fault's doubt added to the SDs in quadrature, and its kind in the remark."""
     faults = [fault for fault in faults if fault.at_stake]
     if not faults:

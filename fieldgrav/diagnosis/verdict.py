@@ -68,6 +68,8 @@ def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) 
     own, here, station = result.readings.id[row], result.readings.id[setup], result.readings.station[row]
     for fault in faults:
         kind = fault.finding.kind
+        if fault.scope == "neighbours" and len(setup) >= _MANY_READINGS:
+            continue  # More readings cannot help.
         if np.isin(here, fault.blamed).any() or np.isin(here, fault.witnesses).any():
             is_to_go = fault.mend is not None and fault.mend.kind == "reject" and own in fault.blamed
             needs_a_look = fault.mend is None and kind not in _MORE_READINGS_HELP
@@ -96,6 +98,9 @@ def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) 
         return Verdict("wait", f"reading {len(sound) + 1} of {settings.min_readings} at this station", _READ_AGAIN)
 
     cause = f"steady: {steps[-1]:+z.3f} mGal since the last reading" if len(sound) else "within all limits"
+    for fault in result.faults:
+        if fault.scope == "neighbours" and fault.finding.station == readings.station[row]:
+            return Verdict("accept", f"the reading is good, but {fault.brief}", "Check its height.", fault)
     for fault in reversed(faults):
         if fault.mend or fault.finding.severity == "error":
             return Verdict("accept", f"this one is good. Elsewhere: {fault.brief}", "", fault)

@@ -82,8 +82,8 @@ class Nodes:
     def grid(self, values: Array, **attributes: object) -> xr.DataArray:
         layout, whole = self.layout, np.full(len(self.is_near), np.nan)
         whole[self.is_near] = values
-        whole = whole.reshape(len(layout.north), len(layout.east))
-        return make_grid(whole, layout.east, layout.north, station_spacing_m=layout.station_spacing, **attributes)
+        rows = whole.reshape(len(layout.north), len(layout.east))
+        return make_grid(rows, layout.east, layout.north, station_spacing_m=layout.station_spacing, **attributes)
 
 
 def _round_spacing(east: Array, north: Array, station_spacing: float) -> float:

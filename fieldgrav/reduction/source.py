@@ -184,9 +184,9 @@ def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ..
 
 def _given(table: Table, planar: bool) -> Given:
     east, north = plane.plane_coordinates(table) if planar else (None, None)
-    anomalies = (
+    anomaly, free_air = (
         station_files.in_gravity_units(table, name) if name in table else None
         for name in ("anomaly", "free_air_anomaly")
     )
     sd = station_files.read_anomaly_sds(table) if "anomaly_sd" in table else None
-    return Given(east, north, *anomalies, given_anomaly_sd=sd)
+    return Given(east, north, anomaly, free_air, sd)

@@ -36,9 +36,15 @@ class _Slip(NamedTuple):
 
 def explanation(readings: Readings, row: int, sound: int, tolerance: float) -> str:
     """Which slip would make a reading agree with a sound one, within this many mGal. Empty if none would."""
-    within = tolerance / _mgal_per_unit(readings, row)
-    fitting = [slip for slip in _slips(readings.value[row]) if abs(slip.meant - readings.value[sound]) < within]
-    return _claim(readings.value[row], fitting[0]) if fitting else ""
+    mgal = (readings.value[row] - readings.value[sound]) * _mgal_per_unit(readings, row)
+    return of_this_size(readings, row, mgal, tolerance)
+
+
+def of_this_size(readings: Readings, row: int, mgal: float, tolerance: float) -> str:
+    """Which slip would make a reading so many mGal too great, within the tolerance. Empty if none would."""
+    value, per_unit = readings.value[row], _mgal_per_unit(readings, row)
+    fitting = [slip for slip in _slips(value) if abs((value - slip.meant) * per_unit - mgal) < tolerance]
+    return _claim(value, fitting[0]) if fitting else ""
 
 
 def candidates(scene: Scene) -> Iterator[Candidate]:

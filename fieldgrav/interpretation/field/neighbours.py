@@ -18,9 +18,9 @@ from fieldgrav.threads import one_thread
 
 FEWEST = 8
 """Fewer stations cannot check each other."""
-_BY_HEIGHT = 0.02
-"""mGal/m. That is left in a Bouguer anomaly whose density is wrong by 500 kg/m³."""
-_STATIONS_A_GROUP, _GROUPS = 100, (4, 16)
+_BY_HEIGHT = 0.012
+"""mGal/m. That is left in a Bouguer anomaly whose density is wrong by 300 kg/m³."""
+_STATIONS_A_GROUP, _GROUPS = 100, (4, 32)
 """The covariance is fitted to a group for every so many stations, within this range. The screen waits for it."""
 _MOST_FITS = 4
 _NEAREST, _AT_EACH_SCALE = 96, 5
@@ -30,12 +30,8 @@ _BLUNDER = 5.0
 """SDs. A station that is this far off does not teach the model what is usual."""
 _LEAST_SD = 0.005
 """mGal. No anomaly is better."""
-_OF_THE_USUAL = 0.3
-"""This share of the survey's median variance is added to each, so that close stations are not held to a trifle."""
-_SURE, _LIKELY = 4.0, 2.7
-"""SDs. Beyond the first a station is contradicted, and beyond the second if that is too common here to be chance."""
-_CHANCE_BETWEEN, _TIMES_CHANCE, _FEW = 0.002, 2.0, 5
-"""The share that normal errors put between the two. Too common is so many times that, and a few more."""
+_NINE_IN_TEN = 2.706
+"""The 90th percentile of a normal error's square."""
 _FITTED = 4
 """The degrees of freedom that the covariance takes from a small survey."""
 
@@ -45,13 +41,11 @@ class Misses:
     off: Array
     """Each station's anomaly, less what the others predict, in mGal. NaN if it could not be checked."""
     sd: Array
-    """Of that, by how well the stations around it are predicted."""
-    limit: float
-    """So many SDs are more than chance gives."""
+    """Of that, by how well the stations around it, and those of the whole survey, are predicted."""
 
-    @property
-    def is_contradicted(self) -> Array:
-        return np.abs(self.off) > self.limit * self.sd
+    def allowed(self, sds: float) -> Array:
+        """So many SDs; and more by Student's t where the stations are few, and tell their SD poorly."""
+        return self.sd * special.stdtrit(len(self.sd) - _FITTED, special.ndtr(sds))
 
 
 def misses(observed: Observed, progress: Progress) -> Misses:
@@ -60,16 +54,9 @@ def misses(observed: Observed, progress: Progress) -> Misses:
         covariance = _fitted_to_the_sound(observed, progress)
         found = _each_from_the_rest(observed, covariance, progress)
     variance = found.variance * _local_factor(observed.sites.xy, found)
-    variance += _OF_THE_USUAL * np.median(variance)
-    sd = np.sqrt(np.maximum(variance, observed.variances + observed.common) + _LEAST_SD**2)
-    return Misses(found.off, sd, _limit(np.abs(found.off) / sd))
-
-
-def _limit(sds_off: Array) -> float:
-    """A few stations tell their SD poorly, so by Student's t they need more."""
-    between = np.count_nonzero((sds_off > _LIKELY) & (sds_off <= _SURE))
-    is_common = between > _TIMES_CHANCE * _CHANCE_BETWEEN * len(sds_off) + _FEW
-    return float(special.stdtrit(len(sds_off) - _FITTED, special.ndtr(_LIKELY if is_common else _SURE)))
+    # Real geology has long tails, so stations that stand close are not held to a trifle.
+    variance += np.median(variance)
+    return Misses(found.off, np.sqrt(np.maximum(variance, observed.variances + observed.common) + _LEAST_SD**2))
 
 
 def _fitted_to_the_sound(observed: Observed, progress: Progress) -> Covariance:
@@ -118,8 +105,10 @@ def _sifted(stations: Observed, covariance: Covariance) -> Sifted:
 
 def _local_factor(xy: Array, found: Sifted) -> Array:
     """By which each variance must be multiplied, to suit the misses of the other stations nearby."""
-    squares = np.minimum(np.nan_to_num(found.off**2 / found.variance, nan=1), ODD**2)
-    usual = (squares.sum() - squares) / (len(squares) - 1)
+    squares = found.off**2 / found.variance
+    is_sound = np.isfinite(squares) & ~_blunders(found)
+    usual = np.percentile(squares[is_sound], 90) / _NINE_IN_TEN
+    squares = np.minimum(squares, ODD**2 * usual)
     nearest = KDTree(xy).query(xy, min(_WITNESSES + 1, len(xy)))[1]
-    is_other = nearest != np.arange(len(xy))[:, None]
-    return (_TRUST * usual + (squares[nearest] * is_other).sum(axis=1)) / (_TRUST + is_other.sum(axis=1))
+    is_other = (nearest != np.arange(len(xy))[:, None]) & is_sound[nearest]
+    return (_TRUST * usual + np.where(is_other, squares[nearest], 0).sum(axis=1)) / (_TRUST + is_other.sum(axis=1))

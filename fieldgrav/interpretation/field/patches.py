@@ -63,7 +63,8 @@ class Neighbourhoods:
         """Those that cover these places, each with the rows of its stations. They are small where those are dense."""
         low, high = np.minimum(places.mins, self.tree.mins), np.maximum(places.maxes, self.tree.maxes)
         smallest = _SMALLEST * max((high - low).max(), 1)
-        waiting, done = [Patch((low + high) / 2, (high - low) / 2 + smallest)], []
+        waiting = [Patch((low + high) / 2, (high - low) / 2 + smallest)]
+        done: list[Patch] = []
         while waiting:
             middles, halves = np.array(waiting).transpose(1, 0, 2)
             is_wanted = places.query(middles, p=np.inf)[0] < (1 + _OVERLAP) * halves.max(axis=1)

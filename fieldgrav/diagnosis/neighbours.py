@@ -1,0 +1,146 @@
+"""Stations whose anomaly the others contradict. Of a station that was read once, nothing else can tell."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldgrav.arrays import Array, Progress, codes, first_known
+from fieldgrav.corrections.bouguer import bouguer_gradient
+from fieldgrav.diagnosis.odds import gravity_density
+from fieldgrav.errors import warn
+from fieldgrav.geodesy import SLAB, centre, east_north
+from fieldgrav.interpretation.field.neighbours import FEWEST, misses
+from fieldgrav.interpretation.field.sites import Observed, Sites
+from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.model import Anomalies, Stations
+from fieldgrav.reduction.source import Reduced
+
+KIND = "neighbours"
+_IN_A_TABLE, _IN_A_SURVEY = 2.9, 4.0
+"""The SDs that a station may be off. A crew is asked at every station, each on the edge of what is known so far."""
+_MOST_PAIRED = 8
+"""Among more contradicted stations than this, some pair would look exchanged by chance."""
+_EXCHANGE_SDS = 2.0
+_REMEDY = "Check its height, gravity and position. If all are right, the anomaly is real, and needs more stations"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Of each station with the rest."""
+
+    stations: Anomalies
+    off: Array
+    """Its anomaly less what they predict, in mGal; NaN if they cannot."""
+    sd: Array
+    allowed: Array
+    """The most that it may be off."""
+
+    @property
+    def contradicted(self) -> list[int]:
+        """The rows of those that are off by more, the worst first."""
+        rows = np.flatnonzero(np.abs(self.off) > self.allowed)
+        return rows[np.argsort(-np.abs(self.off[rows]), kind="stable")].tolist()
+
+    def plausibility(self, rows: Array, change: Array) -> Array:
+        """The log density of these stations' anomalies, if they were greater by so many mGal."""
+        return gravity_density(self.off[rows] + change, self.sd[rows])
+
+    def claim(self, row: int) -> str:
+        off = self.off[row]
+        metres = off / bouguer_gradient(self.stations.density_kg_m3[row])
+        anomaly, height = ("above", "high") if off > 0 else ("below", "low")
+        return (
+            f"{self.stations.station[row]} is {_size(off)} mGal {anomaly} what its neighbours predict, as if its "
+            f"gravity were that much or its height {_size(metres)} m too {height}"
+        )
+
+    def findings(self) -> Iterator[tuple[int, Finding]]:
+        names, rows = self.stations.station, self.contradicted
+        for row in rows:
+            words = f"{self.claim(row)} (up to {_size(self.allowed[row])} mGal is usual there)"
+            if (other := self._exchanged_with(row, rows)) is not None:
+                words += f". It and {names[other]} would both fit if they were exchanged"
+            yield row, Finding("warning", KIND, words, _REMEDY, names[row])
+
+    def _exchanged_with(self, row: int, suspects: list[int]) -> int | None:
+        if len(suspects) > _MOST_PAIRED:
+            return None
+        others = np.array([other for other in suspects if other != row], int)
+        step = self.stations.gravity_mgal[row] - self.stations.gravity_mgal[others]
+        this_fits = np.abs(self.off[row] - step) < _EXCHANGE_SDS * self.sd[row]
+        that_fits = np.abs(self.off[others] + step) < _EXCHANGE_SDS * self.sd[others]
+        fitting = others[this_fits & that_fits]
+        return int(fitting[0]) if len(fitting) == 1 else None
+
+
+def _size(value: float) -> str:
+    """To three figures or so, and no finer than a microgal."""
+    decimals = int(np.clip(2 - np.floor(np.log10(abs(value))), 0, 3))
+    return f"{abs(value):.{decimals}f}"
+
+
+class _Values(NamedTuple):
+    anomaly: Array
+    sd: Array
+    group: Array
+    """Only stations with the same number share a zero."""
+
+
+def in_a_survey(stations: Stations, progress: Progress) -> Comparison:
+    values = _Values(_bouguer(stations), stations.bouguer_anomaly_sd_mgal, codes(stations.gravity_datum)[0])
+    return _compared(stations, _places(stations), values, _IN_A_SURVEY, progress)
+
+
+def in_a_table(table: Reduced, progress: Progress) -> list[Finding]:
+    stations, given = table.stations, table.given
+    xy = _places(stations)
+    if given.easting is not None and given.northing is not None:
+        xy = np.column_stack([given.easting, given.northing])
+    sd = first_known(stations.bouguer_anomaly_sd_mgal, stations.gravity_sd_mgal)
+    if given.given_anomaly_sd is not None:
+        sd = first_known(given.given_anomaly_sd, sd)
+    values = _Values(_anomaly_of(table), sd, np.zeros(len(stations), int))
+    comparison = _compared(stations, xy, values, _IN_A_TABLE, progress)
+    if np.isnan(comparison.off).all() and np.isfinite(first_known(values.anomaly, stations.gravity_mgal)).any():
+        warn(f"the stations were not compared with each other. That needs {FEWEST} with a position and an anomaly")
+    return [finding for _, finding in comparison.findings()]
+
+
+def _anomaly_of(table: Reduced) -> Array:
+    """Computed if it can be, since a wrong height shows only then. A plane will take up the latitude."""
+    stations, given = table.stations, table.given
+    choices = [_bouguer(stations)]
+    if given.given_anomaly is not None:
+        choices.append(given.given_anomaly)
+    if given.given_free_air_anomaly is not None:
+        choices.append(given.given_free_air_anomaly - SLAB * stations.density_kg_m3 * stations.height_m)
+    choices.append(stations.gravity_mgal + bouguer_gradient(stations.density_kg_m3) * stations.height_m)
+    return next((own for own in choices if np.isfinite(own).any()), choices[0])
+
+
+def _bouguer(stations: Anomalies) -> Array:
+    """The complete anomaly if most stations have it."""
+    complete, simple = stations.complete_bouguer_anomaly_mgal, stations.bouguer_anomaly_mgal
+    return complete if np.isfinite(complete).sum() > np.isfinite(simple).sum() / 2 else simple
+
+
+def _places(stations: Anomalies) -> Array:
+    if np.isnan(stations.latitude).all():
+        return np.full((len(stations), 2), np.nan)
+    middle = centre(stations.latitude, stations.longitude)
+    return np.column_stack(east_north(stations.latitude, stations.longitude, *middle))
+
+
+def _compared(stations: Anomalies, xy: Array, values: _Values, sds_allowed: float, progress: Progress) -> Comparison:
+    off, sd, allowed = np.full((3, len(stations)), np.nan)
+    is_usable = np.isfinite(values.anomaly + xy.sum(axis=1))
+    for group in np.flatnonzero(np.bincount(values.group[is_usable]) >= FEWEST):
+        rows = np.flatnonzero(is_usable & (values.group == group))
+        heights = stations.height_m[rows]
+        ground = np.nan_to_num(heights - np.nanmedian(heights)) if np.isfinite(heights).any() else None
+        sites = Sites.on_the_ground(xy[rows] - np.median(xy[rows], axis=0), ground)
+        found = misses(Observed.of(sites, values.anomaly[rows], values.sd[rows]), progress)
+        off[rows], sd[rows], allowed[rows] = found.off, found.sd, found.allowed(sds_allowed)
+    return Comparison(stations, off, sd, allowed)
