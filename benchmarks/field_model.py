@@ -126,8 +126,8 @@ def level():
         truth = field(*nodes)
         errors = grids["value"].to_numpy() - truth
         print(
-            f"{count:,} stations over {sources} masses{' in the hills' * draped}: {rms(errors):.4f} mGal in {ours:.1f} s, "
-            f"{within_two(errors, grids['sd'].to_numpy()):.0%} within two SDs",
+            f"{count:,} stations over {sources} masses{' in the hills' * draped}: "
+            f"{rms(errors):.4f} mGal in {ours:.1f} s, {within_two(errors, grids['sd'].to_numpy()):.0%} within two SDs",
             end="",
         )
         peers = {"Harmonica": harmonica.EquivalentSources(damping=1)}

@@ -8,7 +8,6 @@ import numpy as np
 
 from fieldgrav.arrays import Array, Progress, codes, first_known
 from fieldgrav.corrections.bouguer import bouguer_gradient
-from fieldgrav.diagnosis.odds import gravity_density
 from fieldgrav.errors import warn
 from fieldgrav.geodesy import SLAB, centre, east_north
 from fieldgrav.interpretation.field.neighbours import FEWEST, misses
@@ -18,10 +17,12 @@ from fieldgrav.reduction.model import Anomalies, Stations
 from fieldgrav.reduction.source import Reduced
 
 KIND = "neighbours"
-_IN_A_TABLE, _IN_A_SURVEY = 2.9, 4.0
+_IN_A_TABLE, _IN_A_SURVEY = 2.7, 4.0
 """The SDs that a station may be off. A crew is asked at every station, each on the edge of what is known so far."""
 _MOST_PAIRED = 8
 """Among more contradicted stations than this, some pair would look exchanged by chance."""
+_FREEDOM, _ANYWHERE = 4, 1e-3
+"""A sound station's miss follows Student's t. The second is the density of one whose height is wrong, over its peak."""
 _EXCHANGE_SDS = 2.0
 _REMEDY = "Check its height, gravity and position. If all are right, the anomaly is real, and needs more stations"
 
@@ -44,8 +45,9 @@ class Comparison:
         return rows[np.argsort(-np.abs(self.off[rows]), kind="stable")].tolist()
 
     def plausibility(self, rows: Array, change: Array) -> Array:
-        """The log density of these stations' anomalies, if they were greater by so many mGal."""
-        return gravity_density(self.off[rows] + change, self.sd[rows])
+        """The log density of these stations' anomalies, if they were greater by so many mGal; but for a constant."""
+        sds_off = (self.off[rows] + change) / self.sd[rows]
+        return np.log((1 + sds_off**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2) + _ANYWHERE)
 
     def claim(self, row: int) -> str:
         off = self.off[row]

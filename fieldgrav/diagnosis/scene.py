@@ -169,6 +169,15 @@ class Scene:
         evidence[one], evidence[other] = of_other - of_either, of_one - of_either
         return evidence
 
+    def by_neighbours(self, error: Array) -> float:
+        """The evidence of the other stations' anomalies that pieces, each a station's only one, have these errors."""
+        neighbours, station = self.sheet.neighbours, self.pieces.station
+        places = np.flatnonzero((error != 0) & (self.sheet.result.stations.visits[station] == 1))
+        if not neighbours:
+            return 0.0
+        mended, as_it_is = (neighbours.plausibility(station[places], -share * error[places]) for share in (1, 0))
+        return float(np.nansum(mended - as_it_is))
+
     def _on_the_map(self, places: Array) -> Array:
         """Log density of each piece's station among all those around it, if this visit alone were believed."""
         sheet, pieces, result = self.sheet, self.pieces, self.sheet.result

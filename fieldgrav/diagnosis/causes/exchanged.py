@@ -75,7 +75,7 @@ def _exchange(scene: Scene, first: Array, second: Array, chance: float) -> Candi
     which = f"{one} and {other} at every visit" if len(both) > 2 else " and ".join(map(scene.sheet.label, both))
     return Candidate(
         kind="misnamed",
-        score=np.log(chance) + scene.gain(apply(scene.sheet)) + by_position,
+        score=np.log(chance) + scene.gain(apply(scene.sheet)) + by_position + scene.by_neighbours(error),
         claim=f"exchanged names: {which}, as their {'positions show' if by_position > 0 else 'gravity shows'}",
         error=error,
         apply=apply,

@@ -19,7 +19,7 @@ _MOST_CLEARED = 0.25
 """The share of the stations that one round may leave out."""
 _FITTED = 10
 """The covariance has about so many unknowns. It was fitted to the tested stations too, so they flatter it."""
-_ACROSS_FILTERED_LINES = 1.3
+_ACROSS_FILTERED_LINES = 1.2
 """Smooth lines tell less of what lies between them than a filter's covariance claims, and no hole in a line shows it.
 This brings the share within two SDs to 95 % in `benchmarks/field_model.py`."""
 _BLUNDER = 4.0

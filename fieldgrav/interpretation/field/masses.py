@@ -20,7 +20,7 @@ from fieldgrav.interpretation.field.sites import Observed
 _MOST_IN_A_LAYER = 1300
 _MOST_STATIONS = 1500
 """More are fitted as their means, in squares as wide as the top layer's masses are apart."""
-_CLOSEST = 0.8
+_CLOSEST = 0.5
 """Station spacings between the top layer's masses, if there is room for so many."""
 _DEPTH = 1.7
 """Of a layer, in distances between its masses. Its field is then smooth."""

@@ -14,6 +14,7 @@ from fieldgrav.interpretation.field.patches import Neighbourhoods
 from fieldgrav.interpretation.field.sample import Sample
 from fieldgrav.interpretation.field.sifting import ODD, Sifted, sift
 from fieldgrav.interpretation.field.sites import Observed
+from fieldgrav.interpretation.field.small_bodies import allowing_for_bodies
 from fieldgrav.threads import one_thread
 
 FEWEST = 8
@@ -26,8 +27,6 @@ _MOST_FITS = 4
 _NEAREST, _AT_EACH_SCALE = 96, 5
 _WITNESSES, _TRUST = 12, 6.0
 """A miss is held against those of the nearest so many stations. The whole survey counts as the second many more."""
-_BLUNDER = 5.0
-"""SDs. A station that is this far off does not teach the model what is usual."""
 _LEAST_SD = 0.005
 """mGal. No anomaly is better."""
 _NINE_IN_TEN = 2.706
@@ -62,20 +61,20 @@ def misses(observed: Observed, progress: Progress) -> Misses:
 def _fitted_to_the_sound(observed: Observed, progress: Progress) -> Covariance:
     """A blunder would pass for noise, and hide the smaller ones."""
     whole = Sample(observed, int(np.clip(len(observed) // _STATIONS_A_GROUP, *_GROUPS)))
+    with_all = covariance = fitting.plain(whole, progress, _BY_HEIGHT)
     aside = [np.zeros(len(group), bool) for group in whole.groups]
-    covariance = fitting.plain(whole, progress, _BY_HEIGHT)
-    for _ in range(_MOST_FITS - 1):
-        now = [_blunders(sift(covariance.among(group), group.values)) for group in whole.groups]
+    for fits in range(1, _MOST_FITS):
+        sifted = [sift(covariance.among(group), group.values) for group in whole.groups]
+        now = [own.is_blunder for own in sifted]
+        if whole.is_small and fits == 1:  # Among few stations, a blunder shows only once the fit is rid of it.
+            now = [own.is_aside | (own.squares == own.squares.max()) for own in sifted]
+        if not any(own.any() for own in now):
+            return with_all
         if all(map(np.array_equal, now, aside)):
             break
         aside = now
         covariance = fitting.plain(whole.without(aside), progress, _BY_HEIGHT)
     return covariance
-
-
-def _blunders(found: Sifted) -> Array:
-    squares = found.off**2 / found.variance
-    return found.is_aside & (squares > _BLUNDER**2 * squares[~found.is_aside].mean())
 
 
 def _each_from_the_rest(observed: Observed, covariance: Covariance, progress: Progress) -> Sifted:
@@ -98,15 +97,18 @@ def _sifted(stations: Observed, covariance: Covariance) -> Sifted:
     """Where the sound stations show the field to be rougher than elsewhere, all are judged again by that."""
     sheets, rest = covariance.of_sheets(stations.sites, stations.sites), covariance.of_trend_and_noise(stations)
     found = sift(sheets + rest, stations.values)
-    sound = np.flatnonzero(~_blunders(found))
+    sound = np.flatnonzero(~found.is_blunder)
     roughness, factor = roughness_of(sheets, rest, stations.values, sound)
-    return found if roughness == 1 else sift(factor * (roughness * sheets + rest), stations.values)
+    matrix = factor * (roughness * sheets + rest)
+    if roughness == 1:
+        return allowing_for_bodies(sheets + rest, stations, found)
+    return allowing_for_bodies(matrix, stations, sift(matrix, stations.values))
 
 
 def _local_factor(xy: Array, found: Sifted) -> Array:
     """By which each variance must be multiplied, to suit the misses of the other stations nearby."""
-    squares = found.off**2 / found.variance
-    is_sound = np.isfinite(squares) & ~_blunders(found)
+    squares = found.squares
+    is_sound = np.isfinite(squares) & ~found.is_blunder
     usual = np.percentile(squares[is_sound], 90) / _NINE_IN_TEN
     squares = np.minimum(squares, ODD**2 * usual)
     nearest = KDTree(xy).query(xy, min(_WITNESSES + 1, len(xy)))[1]

@@ -13,6 +13,8 @@ from fieldgrav.interpretation.field.algebra import root_of, whitening_of
 
 ODD = 3.5
 """A station is set aside if it is so many SDs off, by the median of all."""
+_BLUNDER = 5.0
+"""SDs, by the rms of the rest."""
 _MEDIAN_SDS = 0.6745
 """Of a normal error."""
 _MOST_ASIDE = 0.25
@@ -26,6 +28,16 @@ class Sifted(NamedTuple):
     variance: Array
     is_aside: Array
 
+    @property
+    def squares(self) -> Array:
+        """Of how many SDs each is off."""
+        return self.off**2 / self.variance
+
+    @property
+    def is_blunder(self) -> Array:
+        """Such a station must not teach the model what is usual."""
+        return self.is_aside & (self.squares > _BLUNDER**2 * self.squares[~self.is_aside].mean())
+
 
 def sift(matrix: Array, values: Array) -> Sifted:
     """The worst goes first. Those that it made look bad then recover."""
@@ -34,7 +46,7 @@ def sift(matrix: Array, values: Array) -> Sifted:
     aside: list[int] = []
     while True:
         found = _without(aside, precision, weights)
-        sds_off = np.where(found.is_aside, 0, np.abs(found.off) / np.sqrt(found.variance))
+        sds_off = np.where(found.is_aside, 0, np.sqrt(found.squares))
         usual = max(np.median(sds_off[~found.is_aside]) / _MEDIAN_SDS, _EXACT)
         if sds_off.max() <= ODD * usual or len(aside) + 1 > _MOST_ASIDE * len(values):
             return found
