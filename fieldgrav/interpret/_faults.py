@@ -9,7 +9,7 @@ from fieldgrav.files.exports.replacing import require_distinct, require_replacea
 from fieldgrav.interpret._figures import NO_FIGURE, points_of
 from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
 from fieldgrav.interpretation.faults.picking import Boundary
-from fieldgrav.interpretation.faults.results import USUAL_MAX_CHANCE, Picks, stated_chance, tabulated
+from fieldgrav.interpretation.faults.results import USUAL_MAX_CHANCE, Picks, tabulated
 from fieldgrav.interpretation.faults.search import find_faults
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.output.frames import frame
@@ -83,8 +83,8 @@ def faults(
         require_distinct([lines, figure] if figure else [lines], inputs)
         require_replaceable(lines)
 
-    boundaries = find_faults(raster, shallowest, deepest, least_coincidence, progress())
-    passed = [boundary for boundary in boundaries if stated_chance(boundary) <= max_chance]
+    boundaries = find_faults(raster, shallowest, deepest, least_coincidence, max_chance, progress())
+    passed = [boundary for boundary in boundaries if boundary.chance <= max_chance]
     if not passed:
         _note_none(boundaries)
     found = tabulated(raster, passed)
@@ -104,7 +104,7 @@ def _note_none(held_back: list[Boundary]) -> None:
     if not held_back:
         warn("no boundary was found: no line on the map matches the template, so none was held back")
         return
-    least = min(map(stated_chance, held_back))
+    least = min(boundary.chance for boundary in held_back)
     warn(
         f"no boundary stands out from the noise. {counted(len(held_back), 'line', 'are')} held back, "
         f"with a chance of {least:g} or more. To see all, give --max-chance 1"

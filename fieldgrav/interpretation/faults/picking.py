@@ -1,5 +1,6 @@
 """Which of a settled line's points are shown, and how well each knows its depth."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,8 @@ _LEAST_DEPTH_SD = 0.005
 """As a share of the depth. Interpolation and distant neighbours leave about this."""
 _GRIDDING_BLUR = 1.7
 """In station spacings. Gridding rounds a step off by about so much, and it then seems deeper."""
+_CHANCE_PARTS = 1000
+"""A chance is rounded up to one in so many. No trial vouches for less."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
         amplitude=amplitude[rows],
         coincidence=fit.coincidence[rows],
         rms=fit.rms[rows],
-        chance=found.line.ridge.chance,
+        chance=max(math.ceil(found.line.ridge.chance * _CHANCE_PARTS), 1) / _CHANCE_PARTS,
         may_be_compact=compact_body_fits(found, np.flatnonzero(is_sound)),
     )
 

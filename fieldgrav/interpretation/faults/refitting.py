@@ -24,8 +24,14 @@ _SMOOTHED_POINTS = 9
 _LEAST_POINTS = 3
 _LEAST_AMPLITUDE = 3
 """In its SDs. A ridge that is only the flank of its neighbours has less."""
+_MOSTLY = 0.75
+"""A share of a line's points. One that crosses another has fewer near it."""
+_PARALLEL = 0.95
+"""A cosine."""
 _SAME_PLACE = 0.4
 """In depths. Two lines that settle this near each other are one."""
+_RIPPLE_SHARE, _RIPPLE_REACH = 0.15, 4
+"""Gridding, and a step that is thick or dips, leave ripples of up to this share of it, within so many of its depths."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Line:
     depth: float
     amplitude: float
     ridge: Ridge
+    is_fitted: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Settled:
 
     @property
     def places(self) -> Array:
-        return _edge_places(self.patches, self.fit)
+        return self.patches.centre + self.patches.unit * self.fit.edge[:, OFFSET] * self.normals
 
     @property
     def normals(self) -> Array:
@@ -69,7 +76,7 @@ def settled(surface: Surface, ridges: list[Ridge], progress: Progress) -> list[S
             is_skipped = ridges[number].chance > CREDIBLE and done < _PASSES - _PASSES_IF_DOUBTFUL
             if number in lines and not is_skipped:
                 result = _refitted(surface, lines[number], _neighbours(lines, number, is_first_pass=done == 0))
-                if result is None or any(_repeats(result.line, lines[n]) for n in lines if n < number):
+                if result is None or _is_anothers(result.line, number, lines):
                     del lines[number]
                 else:
                     lines[number], results[number] = result.line, result
@@ -104,7 +111,8 @@ def _refitted(surface: Surface, line: Line, others: list[Line]) -> Settled | Non
     depth = unit * np.exp(np.median(fit.edge[has_data, LOG_DEPTH]))
     offset = np.interp(np.arange(len(path)), np.flatnonzero(has_data), fit.edge[has_data, OFFSET])
     moved = path + unit * patches.normal * np.clip(offset, -1, 1)
-    return Settled(Line(paths.smoothed(moved, _SMOOTHED_POINTS), depth, amplitude, line.ridge), patches, fit)
+    better = Line(paths.smoothed(moved, _SMOOTHED_POINTS), depth, amplitude, line.ridge, is_fitted=True)
+    return Settled(better, patches, fit)
 
 
 def _starts(patches: Patches, line: Line, others: list[Line]) -> tuple[Array, Array]:
@@ -136,8 +144,19 @@ def _is_any_of(start: Array, starts: list[Array], distances: list[Array]) -> Arr
     """Marks the patches that have this half-plane already, as they do where one line carries on from another."""
     known = np.array(starts)
     is_near = np.abs(known[..., OFFSET] - start[:, OFFSET]) < 2 * _SAME_PLACE * np.exp(start[:, LOG_DEPTH])
-    is_parallel = np.cos(known[..., TURN] - start[:, TURN]) > 0.95
+    is_parallel = np.cos(known[..., TURN] - start[:, TURN]) > _PARALLEL
     return np.any(is_near & is_parallel & np.isfinite(distances), axis=0)
+
+
+def _is_anothers(line: Line, number: int, lines: dict[int, Line]) -> bool:
+    """Whether it has settled on a clearer line, or is only a ripple beside a much larger one."""
+    if any(_repeats(line, other) for n, other in lines.items() if n < number):
+        return True
+    is_rippled = np.zeros(len(line.path), bool)
+    for other in _neighbours(lines, number, is_first_pass=False):
+        if other.is_fitted and line.amplitude < _RIPPLE_SHARE * other.amplitude:
+            is_rippled |= np.abs(line.path[:, None] - other.path).min(axis=1) < _RIPPLE_REACH * other.depth
+    return bool(is_rippled.mean() > _MOSTLY)
 
 
 def _repeats(line: Line, other: Line) -> bool:
@@ -147,8 +166,3 @@ def _repeats(line: Line, other: Line) -> bool:
     depth = max(line.depth, other.depth)
     is_same = (np.abs(offset.real) < _SAME_PLACE * depth) & (np.abs(offset.imag) < depth) & (cosine > 0)
     return bool(is_same.mean() > 1 / 2)
-
-
-def _edge_places(patches: Patches, fit: Fit) -> Array:
-    normal = patches.normal * np.exp(1j * fit.edge[:, TURN])
-    return patches.centre + patches.unit * fit.edge[:, OFFSET] * normal

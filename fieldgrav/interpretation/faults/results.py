@@ -14,8 +14,6 @@ USUAL_MAX_CHANCE = 0.05
 """A line with more is doubtful."""
 COMPACT = "a compact body fits as well"
 DOUBTFUL = "may be noise"
-_LEAST_CHANCE = 0.001
-"""No trial vouches for less, so no less is stated."""
 _SMOOTHED_POINTS = 7
 """Of a line that is drawn. So many neighbours share their data."""
 
@@ -103,14 +101,9 @@ def _picks(raster: Raster, boundary: Boundary, number: int) -> Picks:
         dense_side_deg=dense_side,
         rms_mgal=boundary.rms,
         line=np.full(count, number),
-        chance=np.full(count, stated_chance(boundary)),
+        chance=np.full(count, boundary.chance),
         remark=np.full(count, "; ".join(text for text, applies in remarks.items() if applies), object),
     )
-
-
-def stated_chance(boundary: Boundary) -> float:
-    """Rounded up to a thousandth."""
-    return round(max(np.ceil(boundary.chance / _LEAST_CHANCE), 1) * _LEAST_CHANCE, 3)
 
 
 def _line(picks: Picks, length: float, mean_normal: Array) -> Lines:

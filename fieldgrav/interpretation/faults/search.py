@@ -5,7 +5,7 @@ import numpy as np
 from fieldgrav.arrays import Array, Progress, thinned
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.blanks import filled
-from fieldgrav.interpretation.faults.choosing import chosen
+from fieldgrav.interpretation.faults.choosing import CREDIBLE, chosen
 from fieldgrav.interpretation.faults.patches import Surface
 from fieldgrav.interpretation.faults.picking import Boundary, Limits, boundary_of
 from fieldgrav.interpretation.faults.refitting import settled
@@ -33,13 +33,21 @@ _LEAST_LAST_DIGITS = 3
 """Rounding cuts a slope into terraces, so a step must be so many times the least difference between values."""
 _VALUES_COMPARED = 100_000
 _GUESS_ERROR = 2
-"""A ridge's first guess at the amplitude is good to about this factor."""
+"""A ridge's height, or the grid's range, tells the amplitude to about this factor."""
 
 
 def find_faults(
-    raster: Raster, shallowest: float | None, deepest: float | None, least_coincidence: float, progress: Progress
+    raster: Raster,
+    shallowest: float | None,
+    deepest: float | None,
+    least_coincidence: float,
+    max_chance: float,
+    progress: Progress,
 ) -> list[Boundary]:
-    """Boundaries between two depths in metres, by default all that the grid can show. The least chance comes first."""
+    """Boundaries between two depths in metres, by default all that the grid can show. The least chance comes first.
+
+    Those with more than `max_chance` are among them too, but all of them only if no other was found.
+    """
     cell = max(raster.dx, raster.dy)
     extent = min(np.ptp(raster.east), np.ptp(raster.north))
     shallowest = shallowest or cell / _CELL_PER_DEPTH
@@ -53,23 +61,37 @@ def find_faults(
         least_amplitude=_least_amplitude(raster),
     )
     values = filled(raster.values - raster.trend(2).values)
-    if np.ptp(values) < _LEAST_AMPLITUDE:
+    if np.ptp(values) < limits.least_amplitude / _GUESS_ERROR:
         return []
     values = values + np.random.default_rng(0).normal(0, _LEAST_NOISE * np.ptp(values), values.shape)
 
     spacing = _stated(raster, "station_spacing_m")
     widths = _widths(max(cell, _WIDTH_PER_SPACING * spacing), extent / _WIDTHS_ACROSS)
-    ridges: list[Ridge] = []
+    ridges = chosen(_all_ridges(raster, values, widths, limits.least_amplitude, progress))
+    surface = Surface(raster, values)
+
+    def boundaries_of(some: list[Ridge]) -> list[Boundary]:
+        fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in settled(surface, some, progress)]
+        return sorted((found for found in fitted if found), key=lambda found: found.chance)
+
+    # The doubtful ridges take most of the time, and change nothing for the others.
+    if max_chance <= CREDIBLE:
+        credible = boundaries_of([ridge for ridge in ridges if ridge.chance <= CREDIBLE])
+        if any(found.chance <= max_chance for found in credible):
+            return credible
+    return boundaries_of(ridges)
+
+
+def _all_ridges(
+    raster: Raster, values: Array, widths: Array, least_amplitude: float, progress: Progress
+) -> list[Ridge]:
+    ridges = []
     for done, width in enumerate(widths, 1):
         view = sharpened(raster, values, width)
         if view.is_usable.any():
-            ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > limits.least_amplitude / _GUESS_ERROR]
+            ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > least_amplitude / _GUESS_ERROR]
         progress("Following ridges", done, len(widths))
-
-    surface = Surface(raster, values)
-    lines = settled(surface, chosen(ridges), progress)
-    boundaries = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
-    return sorted((found for found in boundaries if found), key=lambda found: found.chance)
+    return ridges
 
 
 def _widths(narrowest: float, widest: float) -> Array:
