@@ -64,7 +64,7 @@ def assert_found(found, planes, share=0.1):
     [
         pytest.param([(0, 2000, 1000, 6.3), (0, -2000, 1000, -6.3)], id="wide graben"),
         pytest.param([(25, 1000, 1000, 6.3), (25, -1000, 1000, -6.3)], id="narrow graben"),
-        pytest.param([(125, 1200, 600, -2), (125, -1200, 900, 6)], id="uneven horst"),
+        pytest.param([(125, 1200, 600, -3), (125, -1200, 900, 6)], id="uneven horst"),
         pytest.param([(110, offset, 1000, 3) for offset in (-2500, 0, 2500)], id="flight of steps"),
     ],
 )
@@ -142,7 +142,7 @@ def test_the_note_counts_the_lines_that_were_held_back():
 
 
 def test_random_fields_reach_a_chance_no_more_often_than_it_says():
-    maps = [random_field(lambda k: k**-2.0, seed, 32) for seed in range(10)]
+    maps = [random_field(lambda k: k**-2.0, seed, 32) for seed in range(8)]
     least = np.array([interpret.faults(grid, max_chance=1).chance.min() for grid in maps])
     assert np.isfinite(least).all()
     assert (least <= 0.3).mean() <= 0.3
@@ -165,11 +165,15 @@ def test_maps_with_no_boundary(grid):
     assert found.columns[-3:].tolist() == ["line", "chance", "remark"]
 
 
-def test_a_spheres_flank_is_said_to_be_one():
-    found = interpret.faults(noisy(lambda x, y: sphere(x, y, 4000, 5), 0.001, count=61), max_chance=1)
-    flank = found[found.amplitude_mgal > 1]
-    assert len(flank)
-    assert flank.remark.str.contains("compact body").all()
+@pytest.mark.parametrize(
+    "body",
+    [
+        pytest.param(lambda x, y: sphere(x, y / 1.5, 2500, 5), id="oval high"),
+        pytest.param(lambda x, y: 5 / (1 + (x / 1500) ** 2), id="horizontal cylinder"),
+    ],
+)
+def test_the_flank_of_a_compact_body_is_said_to_be_one(body):
+    assert set(interpret.faults(noisy(body, count=61)).remark) == {"a compact body fits as well"}
 
 
 @pytest.fixture

@@ -53,7 +53,7 @@ def chance_of(path: Array, view: Sharpened, rest: Sharpened) -> float:
     freedom = _TAIL_EXCESS / max(tail / core - 1, _TAIL_EXCESS / _MOST_FREEDOM)
     as_gaussian = -special.ndtri(special.stdtr(max(freedom, _LEAST_FREEDOM), -in_sds))
 
-    correlation = _correlation_length(rest)
+    correlation = correlation_length(rest)
     score = (as_gaussian - _FREE_HEIGHT) * np.sqrt(paths.length(path) / correlation)
     possible_paths = _PATHS_PER_PATCH * max(view.area / correlation**2, 1)
     expected = possible_paths * special.ndtr(-score)
@@ -73,7 +73,7 @@ def noise_near(path: Array, view: Sharpened) -> float:
     return float(MAD_TO_SD * np.median(np.abs(along)))
 
 
-def _correlation_length(view: Sharpened) -> float:
+def correlation_length(view: Sharpened) -> float:
     """In metres. The slope's divergence is its size times its wavenumber."""
     change = MAD_TO_SD * np.median(np.abs(view.sample_divergence))
     size = _MEDIAN_TO_RMS * np.median(np.abs(view.sample))

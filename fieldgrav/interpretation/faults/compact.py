@@ -1,10 +1,13 @@
-"""Whether a buried sphere explains a line's patches as well as the half-planes do. Its flank looks much like one."""
+"""Whether a compact body explains a line's patches as well as the half-planes do.
+
+A sphere's flank looks much like one half-plane, and a horizontal cylinder like two that lie close together.
+"""
 
 import numpy as np
 from scipy import optimize
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.faults.patches import Patches
+from fieldgrav.interpretation.faults.patches import ACROSS, Patches
 from fieldgrav.interpretation.faults.refitting import Settled
 from fieldgrav.interpretation.faults.template import TINY
 
@@ -20,6 +23,8 @@ _BOUNDS = [-4, -np.inf, 0], [4, np.inf, 4]
 _SETTLED = 1e-3
 """A share of the sum of squares."""
 _MOST_TRIALS = 15
+_CYLINDER_START, _CYLINDER_BOUNDS = (0.0, 1.0, 1.2), ([-1, 0.5, 1], [1, 2, 1.5])
+"""Across and down, in the line's depths, and the power. The axis lies between edges too close to be told apart."""
 
 
 def compact_body_fits(found: Settled, rows: Array) -> bool:
@@ -33,7 +38,9 @@ def compact_body_fits(found: Settled, rows: Array) -> bool:
     theirs = np.sum(left_by_half_planes**2)
     allowed = min(_AS_WELL**2 * theirs, theirs + _UNEXPLAINED * (np.sum(own**2) - theirs))
     fields = [own] if np.allclose(own, everything) else [own, everything]
-    return any(_left_by_sphere(patches, field, found.line.depth) < allowed for field in fields)
+    if any(_left_by_sphere(patches, field, found.line.depth) < allowed for field in fields):
+        return True
+    return bool(_left_by_cylinder(patches, everything, found.line.depth) < allowed)
 
 
 def _left_by_sphere(patches: Patches, observed: Array, line_depth: float) -> float:
@@ -52,4 +59,22 @@ def _left_by_sphere(patches: Patches, observed: Array, line_depth: float) -> flo
 
     start = min(_STARTS, key=lambda sphere: np.sum(misfit(sphere) ** 2))
     best = optimize.least_squares(misfit, start, bounds=_BOUNDS, ftol=_SETTLED, max_nfev=_MOST_TRIALS)
+    return float(np.sum((best.fun * size) ** 2))
+
+
+def _left_by_cylinder(patches: Patches, observed: Array, line_depth: float) -> float:
+    """The same for a line of mass beside the path. Each profile has its own mass.
+
+    The field goes as (x² + z²) to the −1 if the line is endless, and to the −3/2 if it is short.
+    """
+    x = np.broadcast_to(ACROSS * patches.unit / line_depth, observed.shape)
+    size = np.linalg.norm(observed) + TINY
+
+    def misfit(axis: Array) -> Array:
+        across, depth, power = axis
+        field = patches.residual(((x - across) ** 2 + depth**2) ** -power)
+        mass = (field * observed).sum(axis=2) / ((field**2).sum(axis=2) + TINY)
+        return (observed - mass[..., None] * field).ravel() / size
+
+    best = optimize.least_squares(misfit, _CYLINDER_START, bounds=_CYLINDER_BOUNDS, ftol=_SETTLED)
     return float(np.sum((best.fun * size) ** 2))

@@ -31,7 +31,9 @@ _PARALLEL = 0.95
 _SAME_PLACE = 0.4
 """In depths. Two lines that settle this near each other are one."""
 _RIPPLE_SHARE, _RIPPLE_REACH = 0.15, 4
-"""Gridding, and a step that is thick or dips, leave ripples of up to this share of it, within so many of its depths."""
+"""A step that is thick or dips leaves ripples of up to this share of it, within so many of its depths."""
+_OVERSHOOT_SHARE, _OVERSHOOT_REACH = 0.4, 1.75
+"""A smoothing spline overshoots a step, and falls back by up to this share of it, within so many grains."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,11 @@ class Settled:
         return self.patches.unit * np.exp(self.fit.edge[:, LOG_DEPTH])
 
 
-def settled(surface: Surface, ridges: list[Ridge], progress: Progress) -> list[Settled]:
-    """Those ridges that a half-plane explains. The clearest must come first."""
+def settled(surface: Surface, ridges: list[Ridge], grain: float, progress: Progress) -> list[Settled]:
+    """Those ridges that a half-plane explains. The clearest must come first.
+
+    `grain` is the length in metres of the shortest wiggles that the grid holds.
+    """
     lines = {number: Line(ridge.path, ridge.depth, ridge.amplitude, ridge) for number, ridge in enumerate(ridges)}
     results = {}
     sharpest_first = sorted(lines, key=lambda n: (ridges[n].chance > CREDIBLE, ridges[n].view.width))
@@ -76,7 +81,7 @@ def settled(surface: Surface, ridges: list[Ridge], progress: Progress) -> list[S
             is_skipped = ridges[number].chance > CREDIBLE and done < _PASSES - _PASSES_IF_DOUBTFUL
             if number in lines and not is_skipped:
                 result = _refitted(surface, lines[number], _neighbours(lines, number, is_first_pass=done == 0))
-                if result is None or _is_anothers(result.line, number, lines):
+                if result is None or _is_anothers(result.line, number, lines, grain):
                     del lines[number]
                 else:
                     lines[number], results[number] = result.line, result
@@ -148,14 +153,18 @@ def _is_any_of(start: Array, starts: list[Array], distances: list[Array]) -> Arr
     return np.any(is_near & is_parallel & np.isfinite(distances), axis=0)
 
 
-def _is_anothers(line: Line, number: int, lines: dict[int, Line]) -> bool:
+def _is_anothers(line: Line, number: int, lines: dict[int, Line], grain: float) -> bool:
     """Whether it has settled on a clearer line, or is only a ripple beside a much larger one."""
     if any(_repeats(line, other) for n, other in lines.items() if n < number):
         return True
     is_rippled = np.zeros(len(line.path), bool)
     for other in _neighbours(lines, number, is_first_pass=False):
-        if other.is_fitted and line.amplitude < _RIPPLE_SHARE * other.amplitude:
-            is_rippled |= np.abs(line.path[:, None] - other.path).min(axis=1) < _RIPPLE_REACH * other.depth
+        if not other.is_fitted or line.amplitude > _OVERSHOOT_SHARE * other.amplitude:
+            continue
+        _, offset, cosine = paths.seen_from(line.path, other.path)
+        is_rippled |= (np.abs(offset) < _OVERSHOOT_REACH * grain) & (cosine < 0)
+        if line.amplitude < _RIPPLE_SHARE * other.amplitude:
+            is_rippled |= np.abs(offset) < _RIPPLE_REACH * other.depth
     return bool(is_rippled.mean() > _MOSTLY)
 
 

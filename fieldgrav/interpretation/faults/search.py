@@ -5,12 +5,13 @@ import numpy as np
 from fieldgrav.arrays import Array, Progress, thinned
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.blanks import filled
+from fieldgrav.interpretation.faults.chance import correlation_length
 from fieldgrav.interpretation.faults.choosing import CREDIBLE, chosen
 from fieldgrav.interpretation.faults.patches import Surface
 from fieldgrav.interpretation.faults.picking import Boundary, Limits, boundary_of
 from fieldgrav.interpretation.faults.refitting import settled
 from fieldgrav.interpretation.faults.ridges import Ridge, ridges_of
-from fieldgrav.interpretation.faults.sharpening import sharpened
+from fieldgrav.interpretation.faults.sharpening import Sharpened, sharpened
 from fieldgrav.interpretation.raster import Raster
 
 _CELL_PER_DEPTH = 1.3
@@ -67,11 +68,17 @@ def find_faults(
 
     spacing = _stated(raster, "station_spacing_m")
     widths = _widths(max(cell, _WIDTH_PER_SPACING * spacing), extent / _WIDTHS_ACROSS)
-    ridges = chosen(_all_ridges(raster, values, widths, limits.least_amplitude, progress))
+    views = [sharpened(raster, values, width) for width in widths]
+    views = [view for view in views if view.is_usable.any()]
+    if not views:
+        return []
+    ridges = chosen(_all_ridges(views, limits.least_amplitude, progress))
+    grain = correlation_length(views[0])
     surface = Surface(raster, values)
 
     def boundaries_of(some: list[Ridge]) -> list[Boundary]:
-        fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in settled(surface, some, progress)]
+        lines = settled(surface, some, grain, progress)
+        fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
         return sorted((found for found in fitted if found), key=lambda found: found.chance)
 
     # The doubtful ridges take most of the time, and change nothing for the others.
@@ -82,15 +89,11 @@ def find_faults(
     return boundaries_of(ridges)
 
 
-def _all_ridges(
-    raster: Raster, values: Array, widths: Array, least_amplitude: float, progress: Progress
-) -> list[Ridge]:
+def _all_ridges(views: list[Sharpened], least_amplitude: float, progress: Progress) -> list[Ridge]:
     ridges = []
-    for done, width in enumerate(widths, 1):
-        view = sharpened(raster, values, width)
-        if view.is_usable.any():
-            ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > least_amplitude / _GUESS_ERROR]
-        progress("Following ridges", done, len(widths))
+    for done, view in enumerate(views, 1):
+        ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > least_amplitude / _GUESS_ERROR]
+        progress("Following ridges", done, len(views))
     return ridges
 
 
