@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.faults.patches import ACROSS, Patches
+from fieldgrav.interpretation.faults.patches import Patches
 from fieldgrav.interpretation.faults.refitting import Settled
 from fieldgrav.interpretation.faults.template import TINY
 
@@ -23,8 +23,8 @@ _BOUNDS = [-4, -np.inf, 0], [4, np.inf, 4]
 _SETTLED = 1e-3
 """A share of the sum of squares."""
 _MOST_TRIALS = 15
-_CYLINDER_START, _CYLINDER_BOUNDS = (0.0, 1.0, 1.2), ([-1, 0.5, 1], [1, 2, 1.5])
-"""Across and down, in the line's depths, and the power. The axis lies between edges too close to be told apart."""
+_CYLINDER_START, _CYLINDER_BOUNDS = (0, 0, 1, 1.2), ([-1, -0.3, 0.5, 1], [1, 0.3, 2, 1.5])
+"""Across, the turn, down, and the power. The axis lies between edges that are too close to be told apart."""
 
 
 def compact_body_fits(found: Settled, rows: Array) -> bool:
@@ -63,16 +63,18 @@ def _left_by_sphere(patches: Patches, observed: Array, line_depth: float) -> flo
 
 
 def _left_by_cylinder(patches: Patches, observed: Array, line_depth: float) -> float:
-    """The same for a line of mass beside the path. Each profile has its own mass.
+    """The same for a straight line of mass beside the path. Each profile has its own mass.
 
     The field goes as (x² + z²) to the −1 if the line is endless, and to the −3/2 if it is short.
     """
-    x = np.broadcast_to(ACROSS * patches.unit / line_depth, observed.shape)
+    mean_normal = np.exp(1j * np.angle(patches.normal.mean()))
+    places = (patches.places - patches.centre.mean()) / mean_normal / line_depth
     size = np.linalg.norm(observed) + TINY
 
     def misfit(axis: Array) -> Array:
-        across, depth, power = axis
-        field = patches.residual(((x - across) ** 2 + depth**2) ** -power)
+        across, turn, depth, power = axis
+        x = places.real + turn * places.imag - across
+        field = patches.residual((x**2 + depth**2) ** -power)
         mass = (field * observed).sum(axis=2) / ((field**2).sum(axis=2) + TINY)
         return (observed - mass[..., None] * field).ravel() / size
 

@@ -68,8 +68,8 @@ class Sharpened:
 
     def rise(self, start: Array, end: Array) -> Array:
         """How much the smoothed grid gains from some places to others, in mGal."""
-        low, high = ndimage.map_coordinates(self.smooth, self.index_of(np.array([start, end])), order=1, mode="nearest")
-        return high - low
+        values = ndimage.map_coordinates(self.smooth, self.index_of(np.array([start, end])), order=1, mode="nearest")
+        return np.diff(values, axis=0)[0]
 
     def at_one(self, place: complex) -> complex:
         """The same for one place, several times quicker. It is 0 outside the map."""
