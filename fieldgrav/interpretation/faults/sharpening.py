@@ -54,8 +54,8 @@ class Sharpened:
         return float(self.is_usable.sum() * self.dx * self.dy)
 
     def places(self) -> Array:
-        rows, columns = np.indices(self.slope.shape)
-        return self.origin + columns * self.dx + 1j * rows * self.dy
+        rows, columns = self.slope.shape
+        return self.origin + np.arange(columns) * self.dx + 1j * np.arange(rows)[:, None] * self.dy
 
     def index_of(self, places: Array) -> Array:
         """The row and the column of each place, with their fractions."""
