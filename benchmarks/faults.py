@@ -26,6 +26,8 @@ KNOWN = {
         LONE,
         lambda field, seed: noisy(field, 0, seed) + 0.3 * random_field(lambda k: k**-1.5, seed),
     ),
+    "3 mGal, 400 stations, collocation": (LONE, lambda field, seed: surveyed(field, "auto", 0.1, seed)),
+    "graben 4 km wide, 400 stations, collocation": (GRABEN, lambda field, seed: surveyed(field, "auto", 0.1, seed)),
     "3 mGal, 400 stations, spline": (LONE, lambda field, seed: surveyed(field, "spline", 0.1, seed)),
     "3 mGal, 400 stations, cubic": (LONE, lambda field, seed: surveyed(field, "cubic", 0.1, seed)),
     "3 mGal, 400 stations, linear": (LONE, lambda field, seed: surveyed(field, "linear", 0.1, seed)),

@@ -11,7 +11,7 @@ from click.core import ParameterSource
 from fieldgrav.errors import no_effect
 
 _GRID_ENDINGS = (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
-_OUTPUTS = ("output", "figure", "regional_output", "sd_output")
+_OUTPUTS = ("output", "figure", "regional_output", "sd_output", "lines")
 _INPUTS = (
     "survey", "source", "grid", "before", "after", "file", "nav", "stations", "tie", "dem", "geoid", "blq",
     "ephemeris",

@@ -250,6 +250,13 @@ def rocks(output: str | None) -> None:
 @click.option("--min-depth", type=_LENGTH, metavar="M")
 @click.option("--max-depth", type=_LENGTH, metavar="M")
 @click.option("--min-coincidence", type=click.FloatRange(0, 1), metavar="X", help="By default 0.8.")
+@click.option(
+    "--max-chance",
+    type=click.FloatRange(0, 1),
+    metavar="P",
+    help="Hold back lines that noise gives more often. By default 0.05; 1 shows all.",
+)
+@click.option("--lines", metavar="FILE", help="Also write the lines for a GIS: .geojson or .kml.")
 @options.output
 @options.figure
 @_marks

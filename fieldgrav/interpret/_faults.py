@@ -6,12 +6,13 @@ from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.errors import counted, no_effect, warn
 from fieldgrav.files.exports.lines import require_line_format, write_lines
 from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
+from fieldgrav.ground import NOTICEABLE
 from fieldgrav.interpret._figures import NO_FIGURE, points_of
+from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
 from fieldgrav.interpretation.faults.picking import Boundary
 from fieldgrav.interpretation.faults.results import USUAL_MAX_CHANCE, Picks, tabulated
 from fieldgrav.interpretation.faults.search import find_faults
-from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.output.frames import frame
 from fieldgrav.reduction.source import Source
 
@@ -71,7 +72,12 @@ def faults(
     300.0
     """
     own = in_mgal(as_grid(grid, crs), grid, "the search for faults")
-    raster = Raster.of(own)
+    raster = raster_of(own)
+    if abs(raster.ground.skew) > NOTICEABLE:
+        warn(
+            f"the axes of {raster.ground.name} are not square on the ground here, so strikes and depths are off. "
+            "Grid the data in their UTM zone"
+        )
     shallowest = None if min_depth is None else checked("a depth", min_depth, _SHALLOWEST)
     deepest = None if max_depth is None else checked("a depth", max_depth, _SHALLOWEST)
     least_coincidence = checked("the coincidence", min_coincidence, 0, 1)

@@ -217,7 +217,8 @@ COMMANDS = {
     ),
     "interpret faults": (
         ["interpret faults plain.tif --crs EPSG:32634"],
-        {"--crs": "EPSG:32633", "--min-depth": "300", "--max-depth": "170", "--min-coincidence": "0.999"},
+        {"--crs": "EPSG:32633", "--min-depth": "300", "--max-depth": "170", "--min-coincidence": "0.999"}
+        | {"--max-chance": "0", "--lines": "lines.geojson"},
     ),
     "interpret forward": (
         ["interpret forward --depth 100 --size 50 --contrast 300"],

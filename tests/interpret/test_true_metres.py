@@ -116,3 +116,11 @@ def test_rings_at_stations_have_the_mean_spacing():
     table = table_of(east, north, point_mass(east, north))
     expected = interpret.residual(table, radius=100).residual_mgal[len(table) // 2]
     assert interpret.residual(table).residual_mgal[len(table) // 2] == pytest.approx(expected)
+
+
+def test_a_faults_depth_and_place_in_web_mercator():
+    grid, middle = mapped("EPSG:3857", 10, 60, cell=400.0)
+    step = np.arctan((grid.easting - middle[0]) * np.cos(np.radians(60)) / DEPTH)
+    found = interpret.faults(grid.copy(data=step.broadcast_like(grid).transpose(*grid.dims)))
+    assert found.depth_m.median() == pytest.approx(DEPTH, rel=0.02)
+    assert found.easting.median() == pytest.approx(middle[0], abs=50)

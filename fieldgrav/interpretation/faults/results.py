@@ -76,7 +76,7 @@ def tabulated(raster: Raster, boundaries: list[Boundary]) -> Faults:
 
 def _on_map(raster: Raster, places: Array) -> tuple[Array, Array]:
     """Easting and northing."""
-    return places.real, places.imag
+    return raster.to_map(places.real, places.imag)
 
 
 def _strike_and_dense_side(normal: Array) -> tuple[Array, Array]:
