@@ -108,7 +108,7 @@ def torsion(
     table = frame(with_field, layouts.TORSION)
     if figure:
         from fieldgrav.projection import with_metres
-        from fieldgrav.report.maps import torsion_map
+        from fieldgrav.report.station_maps import torsion_map
 
         torsion_map(with_metres(table).dropna(subset="easting"), figure)
     if show == "stations":

@@ -12,13 +12,21 @@ from fieldgrav.cli.output import progress_bar, say
 from fieldgrav.errors import no_effect
 
 _PICTURES = (".png", ".pdf", ".svg", ".jpg")
+_SECOND_OUTPUTS = ("sd_output", "regional_output")
+
+
+def is_picture(path: str | None) -> bool:
+    return Path(path or "").suffix.lower() in _PICTURES
 
 
 def call(name: str, *arguments: Any, output: str | None = None, **values: Any) -> tuple[Any, str | None]:
     """The result, and the file that it should still be written to. An output that is a picture is the figure."""
-    if output and Path(output).suffix.lower() in _PICTURES:
+    if is_picture(output):
         no_effect("-o names the figure already", figure=values.get("figure"))
         output, values["figure"] = None, output
+    flags = click.get_current_context().params
+    if not values.get("figure") and any(is_picture(flags.get(flag)) for flag in _SECOND_OUTPUTS):
+        values["shade"] = None  # `write_grid` draws that map, and shades it.
     with progress_bar():
         result = getattr(fieldgrav.interpret, name)(*arguments, **given(values))
     if values.get("figure"):
@@ -31,7 +39,7 @@ def check_grid_names(*paths: str | None) -> None:
     from fieldgrav.files.exports.grids import check_suffix
 
     for path in filter(None, paths):
-        if Path(path).suffix.lower() not in _PICTURES:
+        if not is_picture(path):
             check_suffix(path)
 
 
@@ -52,10 +60,10 @@ def summary_of(grid: Any) -> str:
 
 
 def write_grid(grid: Any, path: str | None) -> None:
-    if path and Path(path).suffix.lower() in _PICTURES:
+    if is_picture(path):
         from fieldgrav.report.maps import grid_maps
 
-        grid_maps([grid], path)
+        grid_maps([grid], path, shade=bool(click.get_current_context().params.get("shade")))
     elif path:
         fieldgrav.interpret.write_grid(grid, path)
     if path:

@@ -1,7 +1,10 @@
 """Maps of results, with stations marked on them."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, progress
@@ -9,20 +12,63 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import no_effect
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.interpret._inputs import in_metres
+from fieldgrav.interpretation.contouring import as_swinging
+from fieldgrav.interpretation.raster import make_grid
 from fieldgrav.reduction.source import Source, station_anomalies
 
 NO_FIGURE = "they are marked on a figure. Give --figure too"
 
 
 def draw_grids(
-    grids: Sequence[xr.DataArray], figure: PathLike | None, stations: Source | None, same_scale: bool = False
+    grids: Sequence[xr.DataArray],
+    figure: PathLike | None,
+    stations: Source | None,
+    shade: bool,
+    same_scale: bool = False,
+    interval: float | None = None,
+    heading: str = "",
 ) -> None:
     if figure:
         from fieldgrav.report.maps import grid_maps
 
-        grid_maps(grids, figure, points_of(stations, grids[0]), same_scale)
+        grid_maps(grids, figure, points_of(stations, grids[0]), same_scale, shade, interval, heading)
     else:
         no_effect(NO_FIGURE, stations=stations)
+        note_unshaded(shade)
+
+
+def draw_fit(body: pd.Series, nodes: pd.DataFrame, crs: Any, figure: PathLike | None, shade: bool) -> None:
+    """Three maps on one scale. `nodes` has the `value` and the `model`, less the regional, where a grid is known."""
+    if not figure:
+        note_unshaded(shade)
+        return
+    east, column = _axis_through(nodes.easting.to_numpy())
+    north, row = _axis_through(nodes.northing.to_numpy())
+    fields = {
+        "Observed less regional": nodes.value,
+        f"Fitted {body.body}": nodes.model,
+        "Misfit": nodes.value - nodes.model,
+    }
+    grids = []
+    for title, known in fields.items():
+        values = np.full((len(north), len(east)), np.nan)
+        values[row, column] = known
+        grids.append(as_swinging(make_grid(values, east, north, long_name=title, crs=crs)))
+    heading = f"Depth {body.depth_m:.4g} ± {body.depth_sd_m:.2g} m, misfit {body.rms_mgal:.2g} mGal rms"
+    draw_grids(grids, figure, None, shade, same_scale=True, heading=heading)
+
+
+def _axis_through(places: Array) -> tuple[Array, Array]:
+    """The even axis that these coordinates of nodes lie on, and the index of each."""
+    known = np.unique(places)
+    steps = np.round(np.diff(known) / np.diff(known).min(initial=np.inf)).astype(int)
+    index = np.append(0, steps.cumsum())
+    return np.linspace(known[0], known[-1], index[-1] + 1), index[np.searchsorted(known, places)]
+
+
+def note_unshaded(shade: bool, why: str = "it shades a figure. Give --figure too") -> None:
+    if shade:
+        no_effect(why, shade=True)
 
 
 def points_of(stations: Source | None, grid: xr.DataArray) -> tuple[Array, Array] | None:

@@ -12,6 +12,7 @@ from fieldgrav.interpret._figures import draw_grids
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, as_grid, length_or_none
 from fieldgrav.interpretation import rings, spectral
+from fieldgrav.interpretation.contouring import SWINGS, as_swinging
 from fieldgrav.interpretation.noise import Noise
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.reduction.source import Source
@@ -29,6 +30,7 @@ def derivative(
     radius: float | None = None,
     figure: PathLike | None = None,
     stations: Source | None = None,
+    shade: bool = False,
     crs: str | None = None,
 ) -> Any:
     """A derivative of the field. z is down, so that the vertical ones are positive over excess mass.
@@ -48,6 +50,8 @@ def derivative(
         A .png, .pdf or .svg file to draw the result in.
     stations
         A survey or table whose stations are marked on the figure.
+    shade
+        Shade the figure as a relief.
     crs
         The coordinate system of a grid's file that names none.
 
@@ -82,8 +86,14 @@ def derivative(
         remedy += ", or give a ring method a larger --radius"
     warn_of_noise("the derivative", shares, remedy)
 
-    draw_grids(list(results.values()), figure, stations, same_scale=method == "all")
-    return xr.Dataset(results) if method == "all" else results[method]
+    if method != "horizontal":  # That is a magnitude.
+        results = {name: as_swinging(result) for name, result in results.items()}
+    if method != "all":
+        draw_grids([results[method]], figure, stations, shade)
+        return results[method]
+    panels = [result.assign_attrs(long_name=_how(name, radius)) for name, result in results.items()]
+    draw_grids(panels, figure, stations, shade, same_scale=True, heading="Second vertical derivative")
+    return xr.Dataset(results)
 
 
 def _first_derivative(raster: Raster, direction: str, noise: Noise) -> tuple[xr.DataArray, float]:
@@ -106,14 +116,18 @@ def _first_derivative(raster: Raster, direction: str, noise: Noise) -> tuple[xr.
 def _second_derivative(raster: Raster, method: str, radius: float, noise: Noise) -> tuple[xr.DataArray, float]:
     """The grid, and the share of noise in it."""
     if method == "fft":
-        per_square_metre, how = spectral.vertical_derivative(raster, 2), "FFT"
+        per_square_metre = spectral.vertical_derivative(raster, 2)
         gain = noise.k**2
     else:
         per_square_metre = rings.second_derivative(raster, method, radius)
-        how = f"{method.capitalize()}, {radius:g} m"
         gain = rings.second_derivative_gain(raster, method, radius, noise.kx, noise.ky)
-    result = raster.like(per_square_metre * KILOMETRE**2, f"Second vertical derivative ({how})", f"{raster.units}/km2")
+    title = f"Second vertical derivative ({_how(method, radius)})"
+    result = raster.like(per_square_metre * KILOMETRE**2, title, f"{raster.units}/km2")
     return result, noise.share(gain, per_square_metre)
+
+
+def _how(method: str, radius: float) -> str:
+    return "FFT" if method == "fft" else f"{method.capitalize()}, {radius:g} m"
 
 
 def filter(
@@ -126,6 +140,7 @@ def filter(
     cutoff: float | None = None,
     figure: PathLike | None = None,
     stations: Source | None = None,
+    shade: bool = False,
     crs: str | None = None,
 ) -> xr.DataArray:
     """Continue a field up or down, or pass its long or short wavelengths. Give exactly one of the four.
@@ -146,6 +161,8 @@ def filter(
         A .png, .pdf or .svg file to draw the result in.
     stations
         A survey or table whose stations are marked on the figure.
+    shade
+        Shade the figure as a relief.
     crs
         The coordinate system of a grid's file that names none.
 
@@ -178,7 +195,9 @@ def filter(
         result = raster.like(spectral.lowpass(raster, length), f"Low pass at {length:g} m")
     else:
         result = raster.like(raster.values - spectral.lowpass(raster, length), f"High pass at {length:g} m")
-    draw_grids([result], figure, stations)
+    if kind == "highpass" or raster.original.attrs.get(SWINGS):
+        result = as_swinging(result)
+    draw_grids([result], figure, stations, shade)
     return result
 
 

@@ -11,6 +11,7 @@ from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.arrays import Array
 from fieldgrav.errors import warn
 from fieldgrav.interpret._bodies import contrast_in_kg_m3
+from fieldgrav.interpret._figures import draw_fit, note_unshaded
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import (
     Grid,
@@ -41,6 +42,7 @@ def fit(
     regional: str = "plane",
     value: str | None = None,
     figure: PathLike | None = None,
+    shade: bool = False,
     **options: Unpack[SourceKeywords],
 ) -> pd.DataFrame:
     """Fit a simple body and a regional together, by least squares.
@@ -60,7 +62,9 @@ def fit(
     value
         The column to use. By default the most complete anomaly that most stations have.
     figure
-        A .png, .pdf or .svg file to draw the result in.
+        A .png, .pdf or .svg file to draw the result in: for a grid, maps of the field, the body's and the misfit.
+    shade
+        Shade those maps as a relief.
     **options
         Settings, and options for reading a table.
 
@@ -100,6 +104,11 @@ def fit(
             f"the data do not pin down a buried {body}: its depth is uncertain, beyond the "
             "survey's reach, or less than its size"
         )
+    if gives_grid(source):
+        nodes = table.assign(value=observed - found.regional, model=found.model - found.regional)
+        draw_fit(result.iloc[0], nodes, crs, figure, shade)
+        return result
+    note_unshaded(shade, "only the map of a grid is shaded")
     if figure:
         from fieldgrav.report.charts import fit_chart
 

@@ -10,6 +10,7 @@ from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike, checked, one_of, progress
 from fieldgrav.api.keywords import SourceKeywords
 from fieldgrav.errors import DataError, counted, some, warn
+from fieldgrav.interpret._figures import note_unshaded
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import as_stations, length_or_none
 from fieldgrav.interpretation import gridding
@@ -34,6 +35,7 @@ def grid(
     max_distance: float | None = None,
     max_sd: float | None = None,
     figure: PathLike | None = None,
+    shade: bool = False,
     **options: Unpack[SourceKeywords],
 ) -> Any:
     """Grid an anomaly in a metric projection: the stations' UTM zone, unless `crs` gives another.
@@ -62,6 +64,8 @@ def grid(
         Nodes with a larger SD are blank. By default that is twice the worst among the stations.
     figure
         A .png, .pdf or .svg file to draw the result in.
+    shade
+        Shade the figure as a relief.
     **options
         Settings, and options for reading a table.
 
@@ -107,7 +111,9 @@ def grid(
     if figure:
         from fieldgrav.report.maps import grid_maps
 
-        grid_maps(list(grids.values()), figure, (stations.east, stations.north))
+        grid_maps(list(grids.values()), figure, (stations.east, stations.north), shade=shade)
+    else:
+        note_unshaded(shade)
     return xr.Dataset(grids) if sd else grids["value"]
 
 

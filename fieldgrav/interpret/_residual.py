@@ -10,10 +10,11 @@ from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import ResidualKeywords
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._cautions import warn_of_relief
-from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.interpret._figures import draw_grids, note_unshaded
 from fieldgrav.interpret._ground import ground_of, raster_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
 from fieldgrav.interpretation import separation
+from fieldgrav.interpretation.contouring import as_swinging
 from fieldgrav.interpretation.spacing import mean_spacing
 from fieldgrav.reduction.source import Source
 
@@ -30,6 +31,7 @@ def residual(
     value: str | None = None,
     figure: PathLike | None = None,
     stations: Source | None = None,
+    shade: bool = False,
     **options: Unpack[ResidualKeywords],
 ) -> Any:
     """Split a field into regional and residual, which add up to it.
@@ -51,6 +53,8 @@ def residual(
         A .png, .pdf or .svg file to draw the result in.
     stations
         A survey or table whose stations are marked on the figure.
+    shade
+        Shade the figure as a relief.
     **options
         Settings, and options for reading a table.
 
@@ -74,6 +78,7 @@ def residual(
         no_effect("it goes with --method polynomial", degree=degree)
     if not gives_grid(source):
         no_effect("the source's own stations are drawn", stations=stations)
+        note_unshaded(shade, "only the map of a grid is shaded")
         return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
 
     raster = raster_of(grid_source(source, value, options))
@@ -86,9 +91,9 @@ def residual(
     regional = separation.regional_grid(raster, method, radius or 0.0, degree)
     parts = {
         "regional": raster.like(regional, f"Regional ({how})"),
-        "residual": raster.like(raster.values - regional, f"Residual ({how})"),
+        "residual": as_swinging(raster.like(raster.values - regional, f"Residual ({how})")),
     }
-    draw_grids(list(parts.values()), figure, stations)
+    draw_grids(list(parts.values()), figure, stations, shade)
     return xr.Dataset(parts)
 
 
@@ -115,7 +120,8 @@ def _residual_at_stations(
     result[f"regional_{unit}"] = regional
     result[heading] = values - regional
     if figure and np.isfinite(regional).any():
-        from fieldgrav.report.maps import station_map
+        from fieldgrav.report.station_maps import station_map
 
-        station_map(result.dropna(subset=heading), heading, f"Residual ({method})", figure, table.attrs["units"])
+        known = result.dropna(subset=heading)
+        station_map(known, heading, f"Residual ({method})", figure, table.attrs["units"], is_residual=True)
     return result

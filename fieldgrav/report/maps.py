@@ -1,145 +1,183 @@
-"""Maps: grids, stations, and the torsion balance's arrows and bars. Each `path` is as `figure` takes it."""
+"""Maps of grids, alone or side by side. Each `path` is as `figure` takes it."""
 
 import math
+import string
+import textwrap
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from matplotlib.ticker import MaxNLocator
+from matplotlib.patches import Rectangle
+from scipy import ndimage
 
 from fieldgrav.arrays import Array
+from fieldgrav.interpretation.contouring import Levels, swings_about_zero
 from fieldgrav.interpretation.raster import Raster
-from fieldgrav.report.drawing import ACCENT, ALARM, INK, as_map, figure, label_stations, round_number
-from fieldgrav.units import ROUNDING
+from fieldgrav.report.contour_style import QUIET, Style
+from fieldgrav.report.drawing import (
+    GREY,
+    MOST_OBLONG,
+    add_caption,
+    as_map,
+    coordinates_note,
+    figure,
+    fit_frame,
+    printable,
+    system_name,
+)
+from fieldgrav.report.labels import label_contours
+
+__all__ = ["Points", "draw_grid", "grid_maps", "system_name"]
 
 Points = tuple[Array, Array] | None
 """Eastings and northings of stations to mark."""
 
 _MOST_NODES = 700
-"""Along a side. A figure has no pixels for more."""
-_COLOUR_PERCENTILES = (0.2, 99.8)
-_SHARED_PERCENTILE = 99.7
-"""Of one map's colours, and of the size that several share. A few wild nodes must not take the whole scale."""
-_SWINGS_ABOUT_ZERO = ("residual", "derivative", "high")
-"""Words in a grid's title."""
+"""Along a side. A figure has no room for more."""
+_PAGE_WIDTH, _TALLEST_MAPS = 7.5, 5.6
+"""Inches: two columns of a journal, and all the rows of maps together."""
+_AROUND_WIDTH, _AROUND_HEIGHT, _CAPTION_HEIGHT = 1.3, 1.1, 0.6
+"""Inches: beside a map for its axis and colour bar, over and under it, and under that."""
+_NARROWEST_TEXT = 2.9
+"""Inches, for the title and caption of a map that has its own."""
+_TITLE_LETTERS_PER_INCH = 13
 _PANELS_ACROSS = 3
-_MANY_DOTS, _MANY_DISCS = 500, 300
-"""From so many stations on, their marks are small: on a grid, and where they carry the colour."""
-_LEAST_CONTOURED, _MOST_CONTOURED = 6, 20_000
-"""Stations."""
-_LEAST_WIDTH = 0.1
-"""Stations that span less than this share of their length are a line."""
-_LONGEST_ARROW = 0.9
-"""In station spacings."""
-_LONE_SPACING = 100.0
-"""Metres, for the map of a single station."""
-_BAR_STYLE = {"pivot": "middle", "headwidth": 1, "headlength": 0, "headaxislength": 0, "color": ACCENT}
-_ARROW_STYLE = {"color": ALARM}
+_WIDE = 0.6
+"""Maps whose height is less than this share of their width go under each other."""
+_MANY_DOTS = 500
+"""From so many stations on, their marks are small."""
+_QUIET_REACH = 0.02
+"""A node is quiet if the field is so within this share of the map's side."""
+_STEEP_PERCENTILE = 90
+"""Shading takes the slope at this percentile as 45°, whatever the unit."""
+_DEEPEST_SHADOW, _BRIGHTEST_LIGHT = 0.45, 0.3
+"""Opacities, which leave the colours readable."""
 
 
-def system_name(crs: Any) -> str:
-    from fieldgrav.projection import coordinate_system
-
-    return coordinate_system(crs).name.replace("unknown", "local projection") if crs else ""
-
-
-def spans_an_area(east: Array, north: Array) -> bool:
-    if len(east) < 3:
-        return False
-    length, width = np.linalg.svd(np.column_stack([east - east.mean(), north - north.mean()]), compute_uv=False)
-    return bool(width > _LEAST_WIDTH * length)
-
-
-def draw_grid(axes: Any, grid: Any, stations: Points = None, limit: float | None = None, grey: bool = False) -> Any:
-    """Colours and contours. A field that swings about 0 gets a diverging scale, which ends at `limit` if given."""
-    raster = Raster.of(grid)
-    title = grid.attrs.get("long_name", "")
-    every = max(raster.values.shape) // _MOST_NODES + 1
-    nodes = raster.east[::every], raster.north[::every], raster.values[::every, ::every]
-
-    low, high = np.nanpercentile(raster.values, _COLOUR_PERCENTILES)
-    is_signed = limit is not None or any(word in title.lower() for word in _SWINGS_ABOUT_ZERO)
-    if is_signed:
-        high = limit or max(-low, high)
-        low = -high
-    levels = np.array(MaxNLocator(16, symmetric=is_signed).tick_values(low - ROUNDING, high + ROUNDING))
-    if grey:
-        colours, alpha = "Greys_r", 0.35
-    else:
-        colours, alpha = "RdBu_r" if is_signed else "viridis", 1
-    image = axes.contourf(*nodes, levels, cmap=colours, extend="both", alpha=alpha)
-
-    # The contour of 0 would trace the noise wherever a residual is flat.
-    line_levels = [level for level in levels[::2] if abs(level) > 1e-12]
-    lines = axes.contour(*nodes, line_levels, colors=INK, linewidths=0.35, negative_linestyles="solid")
-    if not is_signed:
-        axes.clabel(lines, fontsize=6, fmt="%g")
-    if stations:
-        size = 3 if len(stations[0]) < _MANY_DOTS else 0.7
-        axes.plot(*stations, ".", color="black", markersize=size, scalex=False, scaley=False)
-    axes.set_title(title.replace(" (", "\n("))
-    return image
-
-
-def grid_maps(grids: Sequence[Any], path: Any, stations: Points = None, same_scale: bool = False) -> None:
-    columns = min(len(grids), _PANELS_ACROSS)
-    rows = math.ceil(len(grids) / columns)
-    width, height = (7.5, 6.2) if columns == 1 else (4.8 * columns, 4.4 * rows)
-    limit = max(np.nanpercentile(np.abs(grid), _SHARED_PERCENTILE) for grid in grids) if same_scale else None
-    with figure(path, width, height) as made:
+def grid_maps(
+    grids: Sequence[Any],
+    path: Any,
+    stations: Points = None,
+    same_scale: bool = False,
+    shade: bool = False,
+    interval: float | None = None,
+    heading: str = "",
+) -> None:
+    """A panel for each grid. With `same_scale` they share their colours, contours and caption."""
+    rasters = [Raster.of(grid) for grid in grids]
+    crs = grids[0].attrs.get("crs")
+    rows, columns, panel_width, size = _layout(rasters, same_scale)
+    groups = [range(len(grids))] if same_scale else [range(place, place + 1) for place in range(len(grids))]
+    with figure(path, *size) as made:
         panels = made.subplots(rows, columns, squeeze=False).ravel()
-        for axes, grid in zip(panels, grids, strict=False):
-            image = draw_grid(axes, grid, stations, limit)
-            as_map(axes, system_name(grid.attrs.get("crs")))
-            if not same_scale:
-                made.colorbar(image, ax=axes, label=grid.attrs.get("units", "mGal"))
-        if same_scale:
-            made.colorbar(image, ax=list(panels), label=grids[0].attrs["units"], shrink=0.6)
+        for group in groups:
+            style = _style_of([rasters[place] for place in group], interval)
+            is_zero_cut = False
+            text_width = panel_width if same_scale else max(panel_width, _NARROWEST_TEXT)
+            for place in group:
+                axes = panels[place]
+                is_zero_cut |= _draw(axes, rasters[place], style, stations, shade)
+                letter = f"({string.ascii_lowercase[place]}) " if len(grids) > 1 else ""
+                _set_title(axes, letter + printable(grids[place].attrs.get("long_name", "")), text_width)
+                as_map(axes, crs=crs)
+                if same_scale:
+                    axes.label_outer()
+            style.add_colour_bar(made, [panels[place] for place in group])
+
+            notes = style.describe(is_zero_cut) + _notes([rasters[place] for place in group], stations, shade)
+            notes.append(coordinates_note(crs))
+            if same_scale:
+                under_the_middle = panels[len(grids) - 1 - columns // 2]
+                add_caption(under_the_middle, notes, columns * panel_width)
+            else:
+                add_caption(panels[group[0]], notes, text_width)
+        if heading:
+            made.suptitle(heading, fontsize=10)
 
 
-def station_map(table: pd.DataFrame, column: str, title: str, path: Any, units: str = "mGal") -> None:
-    """Values at stations, with contours where the stations span an area."""
-    east, north, values = (table[name].to_numpy() for name in ("easting", "northing", column))
-    size, outline = (40, 0.4) if len(east) < _MANY_DISCS else (6, 0.0)
-    with figure(path) as made:
-        axes = made.subplots()
-        discs = axes.scatter(east, north, size, values, edgecolors=INK, linewidths=outline, zorder=3)
-        if _LEAST_CONTOURED <= len(east) <= _MOST_CONTOURED and spans_an_area(east, north) and np.ptp(values) > 0:
-            axes.tricontourf(east, north, values, levels=14, alpha=0.45, norm=discs.norm)
-            lines = axes.tricontour(east, north, values, 7, colors=INK, linewidths=0.4, negative_linestyles="solid")
-            axes.clabel(lines, fontsize=6, fmt="%g")
-        label_stations(axes, east, north, table.get("station", [""] * len(east)))
-        axes.use_sticky_edges = False
-        axes.margins(0.08)
-        made.colorbar(discs, label=units)
-        axes.set_title(title)
-        as_map(axes, system_name(table.attrs.get("crs")))
+def draw_grid(axes: Any, grid: Any, stations: Points = None, grey: bool = False, shade: bool = False) -> None:
+    """Colours, contours and their caption, on axes that will show more."""
+    raster = Raster.of(grid)
+    style = _style_of([raster], grey=grey)
+    is_zero_cut = _draw(axes, raster, style, stations, shade)
+    width = max(axes.bbox.width / axes.figure.dpi, _NARROWEST_TEXT)
+    add_caption(axes, style.describe(is_zero_cut) + _notes([raster], stations, shade), width)
 
 
-def torsion_map(table: pd.DataFrame, path: Any) -> None:
-    """The classic map: an arrow for the gradient, pointing to greater gravity, and a bar for the curvature."""
-    from fieldgrav.interpretation.spacing import nearest_spacing
+def _style_of(rasters: list[Raster], interval: float | None = None, grey: bool = False) -> Style:
+    is_centred = any(swings_about_zero(raster.original) for raster in rasters)
+    return Style(Levels.of([raster.values for raster in rasters], is_centred, interval), rasters[0].units, grey)
 
-    east, north = table.easting.to_numpy(), table.northing.to_numpy()
-    spacing = nearest_spacing(east, north) if np.ptp(east) + np.ptp(north) else _LONE_SPACING
-    largest = np.nanmax(table[["gradient_anomaly_e", "curvature_anomaly_e"]].to_numpy()) or 1.0
-    key = round_number(largest)
-    scale: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": largest / spacing / _LONGEST_ARROW}
-    with figure(path, width=7.5, height=6.8) as made:
-        axes = made.subplots()
-        if table.delta_g_mgal.notna().all() and len(east) >= _LEAST_CONTOURED and spans_an_area(east, north):
-            colours = axes.tricontourf(east, north, table.delta_g_mgal, levels=14, cmap="YlOrBr", alpha=0.5)
-            made.colorbar(colours, label="Δg (mGal)")
-        for name, style, key_place in (("curvature", _BAR_STYLE, 0.6), ("gradient", _ARROW_STYLE, 0.2)):
-            size = table[f"{name}_anomaly_e"]
-            azimuth = np.radians(table[f"{name}_anomaly_azimuth_deg"])
-            drawn = axes.quiver(
-                east, north, size * np.sin(azimuth), size * np.cos(azimuth), width=0.0035, **scale | style
-            )
-            axes.quiverkey(drawn, key_place, 1.02, key, f"{name}, {key:g} E", labelpos="E")
-        axes.plot(east, north, ".", color=INK, markersize=4)
-        label_stations(axes, east, north, table.station)
-        axes.set(xlim=(east.min() - spacing, east.max() + spacing), ylim=(north.min() - spacing, north.max() + spacing))
-        axes.set_title("Torsion balance anomalies", pad=22)
-        as_map(axes, system_name(table.attrs.get("crs")))
+
+def _layout(rasters: list[Raster], same_scale: bool) -> tuple[int, int, float, tuple[float, float]]:
+    """Rows, columns, a map's width, and the figure's size, in inches."""
+    shape = float(np.clip(np.ptp(rasters[0].north) / np.ptp(rasters[0].east), 1 / MOST_OBLONG, MOST_OBLONG))
+    is_stacked = shape < _WIDE and len(rasters) <= _PANELS_ACROSS
+    columns = 1 if is_stacked else min(len(rasters), _PANELS_ACROSS)
+    rows = math.ceil(len(rasters) / columns)
+    scales_across, captions_down = (1, 1) if same_scale else (columns, rows)
+    width = min((_PAGE_WIDTH - scales_across * _AROUND_WIDTH) / columns, _TALLEST_MAPS / rows / shape)
+    height = rows * (width * shape + _AROUND_HEIGHT) + captions_down * _CAPTION_HEIGHT
+    return rows, columns, width, (_PAGE_WIDTH, height)
+
+
+def _draw(axes: Any, raster: Raster, style: Style, stations: Points, shade: bool) -> bool:
+    """Returns whether some of the zero contour was left out."""
+    every = [math.ceil(count / _MOST_NODES) for count in raster.values.shape]
+    north, east = raster.north[:: every[0]], raster.east[:: every[1]]
+    values = raster.values[:: every[0], :: every[1]]
+    if np.isnan(values).any():
+        corner, sides = (east[0], north[0]), (np.ptp(east), np.ptp(north))
+        axes.add_patch(Rectangle(corner, *sides, fill=False, hatch="/////", color=GREY, linewidth=0, zorder=0))
+    style.fill(partial(axes.contourf, east, north, values))
+    if shade and not style.levels.is_constant:
+        _shade(axes, east, north, values)
+    axes.set(xlim=east[[0, -1]], ylim=north[[0, -1]])
+    fit_frame(axes)
+
+    reach = _QUIET_REACH * max(np.ptp(east), np.ptp(north))
+    window = [2 * math.ceil(reach / (axis[1] - axis[0])) + 1 for axis in (north, east)]
+    is_quiet = ndimage.maximum_filter(np.abs(np.nan_to_num(values)), window) < QUIET * style.levels.interval
+    contours, is_zero_cut = style.lines(
+        partial(axes.contour, east, north, values),
+        partial(axes.contour, east, north, np.ma.masked_where(is_quiet, values)),
+    )
+    if stations:
+        size, rim = (2.4, 0.3) if len(stations[0]) < _MANY_DOTS else (0.8, 0)
+        axes.plot(*stations, "o", color="black", markersize=size, markeredgecolor="white", markeredgewidth=rim)
+    label_contours(axes, contours, np.column_stack(stations) if stations else np.empty((0, 2)))
+    return is_zero_cut
+
+
+def _shade(axes: Any, east: Array, north: Array, values: Array) -> None:
+    """Light and shadow over the colours, as if the field were hills under a sun in the north-west."""
+    slope_north, slope_east = np.gradient(values, north, east)
+    slope = np.hypot(slope_east, slope_north)
+    if not (slope > 0).any():
+        return
+    steep = np.percentile(slope[slope > 0], _STEEP_PERCENTILE)
+    # The sine of the surface's tilt towards the sun. Level ground keeps its colour.
+    light = np.nan_to_num((slope_east - slope_north) / math.sqrt(2) / np.hypot(steep, slope))
+    veil = np.zeros((*values.shape, 4))
+    veil[light > 0, :3] = 1
+    veil[..., 3] = np.where(light > 0, _BRIGHTEST_LIGHT, _DEEPEST_SHADOW) * np.abs(light)
+    half_east, half_north = (east[1] - east[0]) / 2, (north[1] - north[0]) / 2
+    extent = (east[0] - half_east, east[-1] + half_east, north[0] - half_north, north[-1] + half_north)
+    axes.imshow(veil, origin="lower", extent=extent, interpolation="bilinear", zorder=1.5)
+
+
+def _notes(rasters: list[Raster], stations: Points, shade: bool) -> list[str]:
+    notes = []
+    if stations:
+        notes.append("Dots: stations.")
+    if any(np.isnan(raster.values).any() for raster in rasters):
+        notes.append("Hatched: no data.")
+    if shade:
+        notes.append("Lit from the upper left.")
+    return notes
+
+
+def _set_title(axes: Any, title: str, inches: float) -> None:
+    lines = textwrap.wrap(title, int(inches * _TITLE_LETTERS_PER_INCH), max_lines=4, placeholder="…")
+    axes.set_title("\n".join(lines), fontsize=9)

@@ -17,8 +17,9 @@ from fieldgrav.reduction.land.closure import drift_curve
 from fieldgrav.reduction.output.stations import best_anomaly
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.report.charts import profile_chart
-from fieldgrav.report.drawing import ACCENT, ALARM, GREY, INK, as_map, figure, label_stations
-from fieldgrav.report.maps import spans_an_area, station_map, system_name
+from fieldgrav.report.drawing import ACCENT, ALARM, GREY, INK, as_map, figure, system_name
+from fieldgrav.report.labels import label_stations
+from fieldgrav.report.station_maps import spans_an_area, station_map
 from fieldgrav.units import MICROGAL
 
 MOST_LOOPS = 24
@@ -58,14 +59,15 @@ def ties(result: Reduction, stations: pd.DataFrame, path: Any) -> None:
         ):
             if rows.any():
                 axes.plot(*points[rows].T, marker, color=colour, markersize=9 if marker == "^" else size, label=label)
-        label_stations(axes, points[:, 0], points[:, 1], stations.station)
         axes.margins(0.1)
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
         if placed:
-            as_map(axes, system_name(stations.attrs["crs"]))
+            as_map(axes, system_name(stations.attrs["crs"]), stations.attrs["crs"])
         else:
             axes.set(aspect="equal", title="The stations have no positions, and are drawn in the order of reading")
             axes.axis("off")
+            axes.autoscale_view()
+        label_stations(axes, points[:, 0], points[:, 1], stations.station)
 
 
 def drift(result: Reduction, path: Any) -> None:

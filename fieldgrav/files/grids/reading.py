@@ -115,6 +115,7 @@ def in_metres(file: GridFile, values: Array, units: str | None) -> xr.DataArray:
         station_spacing_m=_number(file, "station_spacing_m"),
         cross_validated_rms=_number(file, "cross_validated_rms"),
         relief_m=_number(file, "relief_m"),
+        swings_about_zero=_number(file, "swings_about_zero"),
     )
     return grid.sortby(["northing", "easting"])
 
