@@ -17,8 +17,8 @@ SWINGS = "swings_about_zero"
 """A grid's attribute. It is 1 if the field's sign has a meaning, as a residual's has, and 0 if not."""
 MOST_LEVELS = 1000
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
-_MOST_BANDS = 18
-"""Across the colours. With round steps, that leaves nine or more."""
+_MOST_BANDS, _MOST_CENTRED_BANDS = 18, 24
+"""Across the colours. A centred scale has more, since a field may use only one side of it."""
 _BULK = (0.2, 99.8)
 _PAST_THE_BULK = 0.25
 """The colours reach this share of the range between those percentiles past them. Wild nodes get no more."""
@@ -50,13 +50,16 @@ class Levels:
             edges = np.array([least - 1, least + 1])
             return cls(interval or math.nan, np.array([]), edges, least, greatest, is_centred=False)
 
-        ranges = [_coloured_range(values) for values in fields]
-        low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+        # The median, so that one noisy field does not take the colours from the others.
+        low, high = np.median([_coloured_range(values) for values in fields], axis=0)
+        if _is_constant(low, high):
+            low, high = least, greatest
         if is_centred:
             high = max(-low, high)
             low = -high
         finest = (greatest - least) / MOST_LEVELS
-        usual = round_interval(max((high - low) / _MOST_BANDS, finest))
+        most_bands = _MOST_CENTRED_BANDS if is_centred else _MOST_BANDS
+        usual = round_interval(max((high - low) / most_bands, finest))
         interval = interval or usual
         if interval < finest:
             raise DataError(

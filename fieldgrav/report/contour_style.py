@@ -12,18 +12,22 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import FuncFormatter
 
 from fieldgrav.interpretation.contouring import Levels, round_interval
-from fieldgrav.report.drawing import INK, number_text, unit_text
+from fieldgrav.report.compass import POINTS_PER_INCH
+from fieldgrav.report.drawing import number_text, unit_text
 
-QUIET = 0.5
-"""Intervals. Where a field stays so near to zero, its zero contour may only trace noise."""
-_THIN, _HEAVY, _LESS_HEAVY = 0.35, 1.1, 0.6
-"""Points: a contour, the zero contour, and one that winds so much that it would blacken the map."""
-_WINDING, _TANGLED = 6, 25
-"""A zero contour's length in sides of the map: from which its quiet parts are left out, and it is less heavy."""
+_THINNEST, _THIN, _HEAVY = 0.12, 0.35, 1.1
+"""Points: the least and the usual for a contour, and the usual for the zero contour."""
+_HEAVIER = 1.7
+"""The zero contour is at least this many times as wide as the others."""
+_MOST_INK = 0.035
+"""The share of a map that lines of the usual width may cover."""
+_WINDING = 10
+"""A zero contour's length in sides of the map, from which its quiet parts are left out."""
+_DECIMALS = 6
 _LUMA = (0.299, 0.587, 0.114)
-_DARK = 0.38
+_DARK = 0.43
 """On colours of less luma (ITU-R BT.601), lines and labels are white."""
-_PALE_GREYS = (0.62, 0.97)
+_PALE_GREYS = (0.7, 0.98)
 _MOST_TICKS = 10
 
 
@@ -57,37 +61,37 @@ class Style:
         """The sets of contours, and whether some of the zero contour was left out.
 
         Both arguments are matplotlib's `contour`: with the field given, and with it blank where it is quiet.
+        That is where it stays within an interval of zero, so that the zero contour may only trace noise.
         """
         drawn = []
+        width = _THIN
         ordinary = self.levels.lines[self.levels.lines != 0]
         if len(ordinary):
-            inks = [self._ink(level) for level in ordinary]
-            drawn.append(contour(levels=ordinary, colors=inks, linewidths=_THIN, linestyles="solid"))
+            lines = contour(levels=ordinary, colors=[self._ink(level) for level in ordinary], linestyles="solid")
+            width = _width_for(lines, _THINNEST, _THIN)
+            lines.set_linewidth(width)
+            drawn.append(lines)
         if 0 not in self.levels.lines:
             return drawn, False
 
-        as_zero = {"levels": [0], "colors": [self._ink(0)], "linewidths": _HEAVY}
-        zero = contour(**as_zero)
-        whole_length = _length_in_sides(zero)
-        if whole_length > _WINDING:
+        zero = contour(levels=[0], colors=[self._ink(0)])
+        whole_length = _length(zero)
+        if whole_length > _WINDING * max(zero.axes.dataLim.size):
             zero.remove()
-            zero = outside_quiet(**as_zero)
-        length = _length_in_sides(zero)
-        if length > _TANGLED:
-            zero.set_linewidth(_LESS_HEAVY)
-        zero.set_gid("zero-contour")
-        return [*drawn, zero], length < whole_length
+            zero = outside_quiet(levels=[0], colors=[self._ink(0)])
+        zero.set(linewidth=_width_for(zero, _HEAVIER * width, _HEAVY), gid="zero-contour")
+        return [*drawn, zero], _length(zero) < whole_length
 
     def describe(self, is_zero_cut: bool) -> list[str]:
         """Sentences for a caption."""
         if self.levels.is_constant:
-            return [f"The value is {self._amount(round(self.levels.least, 6))} everywhere."]
+            return [f"The value is {self._amount(round(self.levels.least, _DECIMALS))} everywhere."]
         sentences = [f"Contour interval {self._amount(self.levels.interval)}."]
         if is_zero_cut:
-            quiet = self._amount(QUIET * self.levels.interval)
-            sentences.append(f"Heavy line: zero, left out where the field stays within ±{quiet}.")
+            quiet = self._amount(self.levels.interval)
+            sentences.append(f"Zero is a heavy line, left out where the field stays within ±{quiet}.")
         elif 0 in self.levels.lines:
-            sentences.append("Heavy line: zero.")
+            sentences.append("Zero is a heavy line.")
         return sentences
 
     def add_colour_bar(self, made: Any, panels: list[Any], quantity: str = "") -> None:
@@ -113,12 +117,23 @@ class Style:
 
     def _ink(self, level: float) -> str:
         colour = self.colours.to_rgba(np.array([level]))[0]
-        return "white" if np.dot(colour[:3], _LUMA) < _DARK else INK
+        return "white" if np.dot(colour[:3], _LUMA) < _DARK else "black"
 
     def _amount(self, value: float) -> str:
         return f"{number_text(value)} {unit_text(self.unit)}"
 
 
-def _length_in_sides(contours: Any) -> float:
-    length = sum(np.linalg.norm(np.diff(line, axis=0), axis=1).sum() for line in contours.allsegs[0])
-    return float(length / max(contours.axes.dataLim.size))
+def _length(contours: Any) -> float:
+    """In the map's metres."""
+    pieces = [piece for level in contours.allsegs for piece in level]
+    return float(sum(np.linalg.norm(np.diff(piece, axis=0), axis=1).sum() for piece in pieces))
+
+
+def _width_for(contours: Any, least: float, usual: float) -> float:
+    """In points. Lines that are so many that they would blacken the map get less than the usual."""
+    axes = contours.axes
+    points_per_metre = axes.bbox.width / axes.figure.dpi * POINTS_PER_INCH / np.ptp(axes.get_xlim())
+    area, length = axes.dataLim.size.prod(), _length(contours)
+    if not length:
+        return usual
+    return float(np.clip(_MOST_INK * area / length * points_per_metre, least, usual))

@@ -27,7 +27,8 @@ MOST_OBLONG = 2.5
 """The greatest ratio of a map's sides."""
 _PRINT_DPI, _SCREEN_DPI = 300, 150
 _WIDEST_IN_METRES = 1500
-_INCHES_PER_TICK = 0.9
+_TICK_STEPS = (1, 2, 2.5, 5, 10)
+_INCHES_PER_TICK = 0.55
 """Room for a coordinate of seven digits, and a space."""
 _LETTERS_PER_INCH = 15
 """Of a caption."""
@@ -94,7 +95,7 @@ def as_map(axes: Any, system: str = "", crs: Any = None) -> None:
     longest = max(np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim()))
     unit, name = (KILOMETRE, "km") if longest > _WIDEST_IN_METRES else (1, "m")
     for axis, inches in zip((axes.xaxis, axes.yaxis), axes.bbox.size / axes.figure.dpi, strict=True):
-        axis.set_major_locator(MaxNLocator(max(int(inches / _INCHES_PER_TICK), 2) + 1, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(max(int(inches / _INCHES_PER_TICK), 1), steps=_TICK_STEPS))
         axis.set_major_formatter(FuncFormatter(lambda value, _: number_text(value / unit)))
     axes.tick_params(labelsize=7.5)
     axes.tick_params(axis="y", labelrotation=90)
@@ -125,8 +126,11 @@ def coordinates_note(crs: Any) -> str:
     return f"Coordinates: {system_name(crs)}." if crs else "Coordinates: no known system."
 
 
-def add_caption(axes: Any, sentences: Sequence[str], inches: float) -> None:
-    """Small text of this width under a map. A sentence is broken only if it is longer than a line."""
+def add_caption(axes: Any, sentences: Sequence[str], inches: float, is_shared: bool = False) -> None:
+    """Small text of this width under a map. A sentence is broken only if it is longer than a line.
+
+    A caption that several panels share belongs to the figure, so that it does not push them apart.
+    """
     letters = int(inches * _LETTERS_PER_INCH)
     lines: list[str] = []
     for sentence in sentences:
@@ -136,6 +140,7 @@ def add_caption(axes: Any, sentences: Sequence[str], inches: float) -> None:
             lines += textwrap.wrap(sentence, letters)
     place: dict[str, Any] = {"xycoords": (axes.transAxes, axes.xaxis.label), "textcoords": "offset points"}
     caption = Annotation("\n".join(lines), (0.5, 0), (0, -5), ha="center", va="top", fontsize=7.5, **place)
-    # It belongs to the figure, so that a wide one does not push the panels apart.
     caption.set_annotation_clip(False)
-    axes.figure.add_artist(caption)
+    caption.set_clip_on(False)
+    owner = axes.figure if is_shared else axes
+    owner.add_artist(caption)

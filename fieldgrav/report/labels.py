@@ -26,38 +26,46 @@ _STRAIGHT = 0.95
 """Under a label, a line's chord is at least this share of its length."""
 _SHORTEST_LINE = 4
 """In widths of its label."""
+_BACKING = {"boxstyle": "square,pad=0.08", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
 _PROBES = 7
 """Places along a label at which its clearance is measured."""
 
 
-def label_stations(axes: Any, east: Array, north: Array, names: Any) -> Array:
+def label_stations(axes: Any, east: Array, north: Array, names: Any, marks: Any = ()) -> Array:
     """Each name at the first corner of its station that is free, unless there are too many to read.
 
-    Returns rows of easting and northing that the names cover.
+    A corner with none of the `marks` comes first. Those are rows of easting and northing, as is what is returned:
+    the places that the names cover.
     """
     covered = [np.empty((0, 2))]
     if len(east) > _MOST_NAMES:
         return covered[0]
     to_points = _to_points(axes)
     places = to_points.transform(np.column_stack([east, north]))
+    avoided = to_points.transform(np.reshape(marks, (-1, 2)))
     taken = [Bbox([place, place]).padded(_BESIDE / 2) for place in places if np.isfinite(place).all()]
     for x, y, place, name in zip(east, north, places, names, strict=True):
         text = printable(name)[:_LONGEST_NAME]
         if not text or not np.isfinite(place).all():
             continue
-        for corner in np.array(_CORNERS):
-            near = place + _BESIDE * corner
-            far = near + corner * (_LETTER * len(text), _SIZE)
-            box = Bbox(np.sort([near, far], axis=0))
-            if box.count_overlaps(taken):
-                continue
-            sides = {"ha": "left" if corner[0] > 0 else "right", "va": "bottom" if corner[1] > 0 else "top"}
-            axes.annotate(text, (x, y), _BESIDE * corner, textcoords="offset points", fontsize=_SIZE, **sides)
-            taken.append(box)
-            outline = Path(box.corners()).interpolated(_PROBES).vertices
-            covered.append(to_points.inverted().transform(outline))
-            break
+        boxes = {corner: _box_beside(place, corner, len(text)) for corner in _CORNERS}
+        free = [corner for corner, box in boxes.items() if not box.count_overlaps(taken)]
+        if not free:
+            continue
+        right, up = free[np.argmin([boxes[corner].count_contains(avoided) for corner in free])]
+        sides = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+        offset = (_BESIDE * right, _BESIDE * up)
+        axes.annotate(text, (x, y), offset, textcoords="offset points", fontsize=_SIZE, bbox=_BACKING, **sides)
+        taken.append(boxes[right, up])
+        outline = Path(boxes[right, up].corners()).interpolated(_PROBES).vertices
+        covered.append(to_points.inverted().transform(outline))
     return np.vstack(covered)
+
+
+def _box_beside(place: Array, corner: tuple[int, int], letters: int) -> Bbox:
+    near = place + _BESIDE * np.array(corner)
+    far = near + np.multiply(corner, (_LETTER * letters, _SIZE))
+    return Bbox(np.sort([near, far], axis=0))
 
 
 def label_contours(axes: Any, contours: list[Any], marks: Array) -> None:

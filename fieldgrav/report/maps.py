@@ -14,7 +14,7 @@ from scipy import ndimage
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.contouring import Levels, swings_about_zero
 from fieldgrav.interpretation.raster import Raster
-from fieldgrav.report.contour_style import QUIET, Style
+from fieldgrav.report.contour_style import Style
 from fieldgrav.report.drawing import (
     GREY,
     MOST_OBLONG,
@@ -39,11 +39,13 @@ _PAGE_WIDTH, _TALLEST_MAPS = 7.5, 5.6
 """Inches: two columns of a journal, and all the rows of maps together."""
 _AROUND_WIDTH, _AROUND_HEIGHT, _CAPTION_HEIGHT = 1.3, 1.1, 0.6
 """Inches: beside a map for its axis and colour bar, over and under it, and under that."""
+_BETWEEN_SCALES = 0.06
+"""A share of the width, which parts a colour bar from the next map's axis."""
 _NARROWEST_TEXT = 2.9
 """Inches, for the title and caption of a map that has its own."""
 _TITLE_LETTERS_PER_INCH = 13
 _PANELS_ACROSS = 3
-_WIDE = 0.6
+_WIDE = 0.75
 """Maps whose height is less than this share of their width go under each other."""
 _MANY_DOTS = 500
 """From so many stations on, their marks are small."""
@@ -70,14 +72,16 @@ def grid_maps(
     rows, columns, panel_width, size = _layout(rasters, same_scale)
     groups = [range(len(grids))] if same_scale else [range(place, place + 1) for place in range(len(grids))]
     with figure(path, *size) as made:
-        panels = made.subplots(rows, columns, squeeze=False).ravel()
+        gaps = {} if same_scale else {"wspace": _BETWEEN_SCALES}
+        panels = made.subplots(rows, columns, squeeze=False, gridspec_kw=gaps).ravel()
         for group in groups:
             style = _style_of([rasters[place] for place in group], interval)
+            is_shaded = shade and not style.levels.is_constant
             is_zero_cut = False
             text_width = panel_width if same_scale else max(panel_width, _NARROWEST_TEXT)
             for place in group:
                 axes = panels[place]
-                is_zero_cut |= _draw(axes, rasters[place], style, stations, shade)
+                is_zero_cut |= _draw(axes, rasters[place], style, stations, is_shaded)
                 letter = f"({string.ascii_lowercase[place]}) " if len(grids) > 1 else ""
                 _set_title(axes, letter + printable(grids[place].attrs.get("long_name", "")), text_width)
                 as_map(axes, crs=crs)
@@ -85,11 +89,11 @@ def grid_maps(
                     axes.label_outer()
             style.add_colour_bar(made, [panels[place] for place in group])
 
-            notes = style.describe(is_zero_cut) + _notes([rasters[place] for place in group], stations, shade)
+            notes = style.describe(is_zero_cut) + _notes([rasters[place] for place in group], stations, is_shaded)
             notes.append(coordinates_note(crs))
             if same_scale:
                 under_the_middle = panels[len(grids) - 1 - columns // 2]
-                add_caption(under_the_middle, notes, columns * panel_width)
+                add_caption(under_the_middle, notes, columns * panel_width, is_shared=True)
             else:
                 add_caption(panels[group[0]], notes, text_width)
         if heading:
@@ -131,14 +135,14 @@ def _draw(axes: Any, raster: Raster, style: Style, stations: Points, shade: bool
         corner, sides = (east[0], north[0]), (np.ptp(east), np.ptp(north))
         axes.add_patch(Rectangle(corner, *sides, fill=False, hatch="/////", color=GREY, linewidth=0, zorder=0))
     style.fill(partial(axes.contourf, east, north, values))
-    if shade and not style.levels.is_constant:
+    if shade:
         _shade(axes, east, north, values)
     axes.set(xlim=east[[0, -1]], ylim=north[[0, -1]])
     fit_frame(axes)
 
     reach = _QUIET_REACH * max(np.ptp(east), np.ptp(north))
     window = [2 * math.ceil(reach / (axis[1] - axis[0])) + 1 for axis in (north, east)]
-    is_quiet = ndimage.maximum_filter(np.abs(np.nan_to_num(values)), window) < QUIET * style.levels.interval
+    is_quiet = ndimage.maximum_filter(np.abs(np.nan_to_num(values)), window) < style.levels.interval
     contours, is_zero_cut = style.lines(
         partial(axes.contour, east, north, values),
         partial(axes.contour, east, north, np.ma.masked_where(is_quiet, values)),

@@ -11,7 +11,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.interpretation.contouring import Levels, straddles_zero
 from fieldgrav.interpretation.spacing import nearest_spacing
 from fieldgrav.report.compass import round_number
-from fieldgrav.report.contour_style import QUIET, Style
+from fieldgrav.report.contour_style import Style
 from fieldgrav.report.drawing import ACCENT, ALARM, INK, add_caption, as_map, coordinates_note, figure, printable
 from fieldgrav.report.labels import label_contours, label_stations
 
@@ -76,7 +76,7 @@ def torsion_map(table: pd.DataFrame, path: Any) -> None:
         axes.set_title("Torsion balance anomalies")
         # The margin below is wider, and holds the keys.
         _frame(axes, east, np.append(north, north.min() - spacing), spacing, crs)
-        covered = [label_stations(axes, east, north, table.station)]
+        covered = []
         for name, look, key_place in (("curvature", _BAR_STYLE, 0.7), ("gradient", _ARROW_STYLE, 0.25)):
             azimuth = np.radians(table[f"{name}_anomaly_azimuth_deg"].to_numpy())
             vectors = table[[f"{name}_anomaly_e"]].to_numpy() * np.column_stack([np.sin(azimuth), np.cos(azimuth)])
@@ -84,6 +84,7 @@ def torsion_map(table: pd.DataFrame, path: Any) -> None:
             axes.quiverkey(drawn, key_place, 0.04, key, f"{name}, {key:g} E", labelpos="E")
             covered.append(_along(east, north, vectors / scale["scale"], is_centred="pivot" in look))
         axes.plot(east, north, ".", color=INK, markersize=4, zorder=4)
+        covered.append(label_stations(axes, east, north, table.station, np.vstack(covered)))
         notes = []
         if np.isfinite(gravity).all() and _can_be_contoured(east, north):
             style = Style(Levels.of([gravity], is_centred=False), "mGal", grey=True)
@@ -116,7 +117,7 @@ def _contour(axes: Any, east: Array, north: Array, values: Array, style: Style, 
     places = (east + 1j * north)[corners]
     longest_side = np.abs(places - np.roll(places, 1, axis=1)).max(axis=1)
     is_gap = longest_side > _WIDEST_GAP * np.median(longest_side)
-    is_quiet = np.abs(values[corners]).max(axis=1) < QUIET * style.levels.interval
+    is_quiet = np.abs(values[corners]).max(axis=1) < style.levels.interval
     surveyed = Triangulation(east, north, corners, is_gap)
     outside_quiet = Triangulation(east, north, corners, is_gap | is_quiet)
 

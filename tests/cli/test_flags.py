@@ -24,6 +24,7 @@ from fieldgrav.report import page
 
 AT = "2025-05-13T06:45"
 LINE = "--point 47.195,19.395 --point 47.205,19.405"
+MODEL_GRID = "interpret grid table.csv --spacing 100 -o new.tif"
 CONSTANTS = "--curvature-constant 0.08 --gradient-constant 0.24"
 
 
@@ -69,7 +70,7 @@ def interpreting(name, rest="", **own):
 
 
 SIMULATING = {"--seed": "1", "--speed": "7", "--tare": "0.5", "--garble": "0.1"}
-ON_GRIDS = {"--crs": "EPSG:32633", "--output": "other.tif"}
+ON_GRIDS = {"--crs": "EPSG:32633", "--output": "other.tif", "--shade": "--figure figure.png |"}
 COMMANDS = {
     # For each: its forms, and the values that are its own. One that starts with ! brings its own form.
     "demo": (["demo d"], SIMULATING | {"--driver": "lcr"}),
@@ -175,6 +176,10 @@ COMMANDS = {
         spacing="70",
         method="cubic",
         max_distance="60",
+        sd=f"!{MODEL_GRID} | sd.tif",
+        level=f"!{MODEL_GRID} | 400",
+        max_sd=f"!{MODEL_GRID} | 0.03",
+        shade="--figure figure.png |",
         output="other.tif",
     ),
     "interpret profile": interpreting("profile", point=LINE[8:], width="100"),
@@ -186,6 +191,7 @@ COMMANDS = {
         degree="2",
         regional="!interpret residual g.tif -o new.tif | other.tif",
         stations="!interpret residual g.tif --figure figure.png | table.csv",
+        shade="!interpret residual g.tif --figure figure.png |",
     ),
     "interpret density": interpreting(
         "density",
@@ -201,7 +207,9 @@ COMMANDS = {
         rise="3",
         keep="0,3000",
     ),
-    "interpret fit": interpreting("fit", body="cylinder", contrast="700", regional="none"),
+    "interpret fit": interpreting(
+        "fit", body="cylinder", contrast="700", regional="none", shade="!interpret fit g.tif --figure figure.png |"
+    ),
     "interpret derivative": (
         ["interpret derivative plain.tif -o new.tif --method elkins --crs EPSG:32634"],
         ON_GRIDS | {"--method": "east", "--radius": "200"},
@@ -214,6 +222,10 @@ COMMANDS = {
             for flag in ("--up", "--lowpass", "--highpass")
         }
         | {"--down": "80", "--cutoff": "900"},
+    ),
+    "interpret contours": (
+        ["interpret contours plain.tif -o new.geojson --crs EPSG:32634"],
+        ON_GRIDS | {"--output": "other.kml", "--interval": "0.07"},
     ),
     "interpret faults": (
         ["interpret faults plain.tif --crs EPSG:32634"],
