@@ -50,6 +50,11 @@ class Style:
         palette = ListedColormap(table[1:-1]).with_extremes(under=table[0], over=table[-1])
         return ScalarMappable(BoundaryNorm(edges, palette.N), palette)
 
+    def inks(self, values: Any) -> list[str]:
+        """Black or white, whichever shows on each value's colour."""
+        luma = self.colours.to_rgba(np.asarray(values, float))[:, :3] @ _LUMA
+        return np.where(luma < _DARK, "white", "black").tolist()
+
     def fill(self, contourf: Callable[..., Any]) -> Any:
         """`contourf` is matplotlib's, with the field already given."""
         colours = self.colours
@@ -67,18 +72,18 @@ class Style:
         width = _THIN
         ordinary = self.levels.lines[self.levels.lines != 0]
         if len(ordinary):
-            lines = contour(levels=ordinary, colors=[self._ink(level) for level in ordinary], linestyles="solid")
+            lines = contour(levels=ordinary, colors=self.inks(ordinary), linestyles="solid")
             width = _width_for(lines, _THINNEST, _THIN)
             lines.set_linewidth(width)
             drawn.append(lines)
         if 0 not in self.levels.lines:
             return drawn, False
 
-        zero = contour(levels=[0], colors=[self._ink(0)])
+        zero = contour(levels=[0], colors=self.inks([0]))
         whole_length = _length(zero)
         if whole_length > _WINDING * max(zero.axes.dataLim.size):
             zero.remove()
-            zero = outside_quiet(levels=[0], colors=[self._ink(0)])
+            zero = outside_quiet(levels=[0], colors=self.inks([0]))
         zero.set(linewidth=_width_for(zero, _HEAVIER * width, _HEAVY), gid="zero-contour")
         return [*drawn, zero], _length(zero) < whole_length
 
@@ -114,10 +119,6 @@ class Style:
         edges = self.levels.bands
         every = math.ceil(round_interval(max((len(edges) - 1) / _MOST_TICKS, 1)))
         return edges[np.round(edges / (edges[1] - edges[0])) % every == 0]
-
-    def _ink(self, level: float) -> str:
-        colour = self.colours.to_rgba(np.array([level]))[0]
-        return "white" if np.dot(colour[:3], _LUMA) < _DARK else "black"
 
     def _amount(self, value: float) -> str:
         return f"{number_text(value)} {unit_text(self.unit)}"

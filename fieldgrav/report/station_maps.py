@@ -52,7 +52,8 @@ def station_map(
     size, outline = (22, 0.5) if len(east) < _MANY_DISCS else (3, 0.15)
     with figure(path, height=6.8) as made:
         axes = made.subplots()
-        axes.scatter(east, north, size, style.colours.to_rgba(values), edgecolors=INK, linewidths=outline, zorder=3)
+        fills, rims = style.colours.to_rgba(values), style.inks(values)
+        axes.scatter(east, north, size, fills, edgecolors=rims, linewidths=outline, zorder=3)
         axes.set_title(printable(title))
         _frame(axes, east, north, _MARGIN * max(np.ptp(east), np.ptp(north)) or _LONE_SPACING, crs)
         names = label_stations(axes, east, north, table.get("station", [""] * len(east)))

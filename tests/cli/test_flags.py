@@ -178,7 +178,7 @@ COMMANDS = {
         max_distance="60",
         sd=f"!{MODEL_GRID} | sd.tif",
         level=f"!{MODEL_GRID} | 400",
-        max_sd=f"!{MODEL_GRID} | 0.03",
+        max_sd=f"!{MODEL_GRID} | 0.04",
         shade="--figure figure.png |",
         output="other.tif",
     ),
