@@ -27,6 +27,8 @@ _STRAIGHT = 0.95
 _SHORTEST_LINE = 4
 """In widths of its label."""
 _BACKING = {"boxstyle": "square,pad=0.08", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
+_LINE_GAP = 7
+"""Pixels between a label and its line, so that a minus sign is not taken for a part of the line."""
 _PROBES = 7
 """Places along a label at which its clearance is measured."""
 
@@ -102,7 +104,7 @@ def label_contours(axes: Any, contours: list[Any], marks: Array) -> None:
     for owner in contours:
         places = [to_points.inverted().transform(place) for own, place in placed if own is owner]
         if places:
-            owner.clabel(manual=places, fmt=number_text, fontsize=_SIZE, inline_spacing=3)
+            owner.clabel(manual=places, fmt=number_text, fontsize=_SIZE, inline_spacing=_LINE_GAP)
 
 
 def _best_place(line: Array, width: int, obstacles: KDTree, labels: list[Array]) -> Array | None:
