@@ -217,6 +217,7 @@ def contours(grid: str, output: str, **values: Any) -> None:
 @click.option("--lines", metavar="FILE", help="Also write the lines for a GIS: .geojson or .kml.")
 @options.output
 @options.figure
+@shade_option
 @_marks
 @crs_option
 def faults(grid: str, **values: Any) -> None:

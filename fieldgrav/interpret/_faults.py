@@ -7,7 +7,7 @@ from fieldgrav.errors import counted, no_effect, warn
 from fieldgrav.files.exports.lines import require_line_format, write_lines
 from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
 from fieldgrav.ground import NOTICEABLE
-from fieldgrav.interpret._figures import NO_FIGURE, points_of
+from fieldgrav.interpret._figures import NO_FIGURE, note_unshaded, points_of
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
 from fieldgrav.interpretation.faults.picking import Boundary
@@ -33,6 +33,7 @@ def faults(
     crs: str | None = None,
     max_chance: float = USUAL_MAX_CHANCE,
     lines: PathLike | None = None,
+    shade: bool = False,
 ) -> pd.DataFrame:
     """Points on vertical density boundaries, by Šefara's template analysis.
 
@@ -57,6 +58,8 @@ def faults(
         From 0 to 1. A line is held back if noise has a greater chance of giving one so clear. 1 shows all.
     lines
         A .geojson or .kml file to write the lines to, each with its depth, amplitude and chance.
+    shade
+        Shade the figure as a relief.
 
     Returns
     -------
@@ -99,9 +102,10 @@ def faults(
     if figure:
         from fieldgrav.report.fault_map import fault_map
 
-        fault_map(own, found, figure, points_of(stations, own))
+        fault_map(own, found, figure, points_of(stations, own), shade)
     else:
         no_effect(NO_FIGURE, stations=stations)
+        note_unshaded(shade)
     table = frame(found.picks)
     return with_degrees(table.drop(columns=_OF_LINES), system).join(table[_OF_LINES])
 

@@ -91,8 +91,7 @@ def grid(
     max_sd = None if max_sd is None else checked("the largest SD", max_sd, _LEAST_SD)
     level = None if level is None else checked("the level", level)
 
-    uses = relevance.PLACES | {"height_sd"} if is_model else frozenset()
-    table = as_stations(source, value, options, uses, with_sd=is_model)
+    table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
     if level is not None:
         table = _with_heights(table)
     stations = Stations(*table[["easting", "northing", "height_m", "value", "sd"]].to_numpy(float).T)

@@ -11,6 +11,7 @@ from fieldgrav.interpretation.field import fitting, holding_out
 from fieldgrav.interpretation.field.level import on_a_level
 from fieldgrav.interpretation.field.model import Estimate, estimate
 from fieldgrav.interpretation.field.patches import squares_of
+from fieldgrav.interpretation.field.regional import Regional
 from fieldgrav.interpretation.field.sample import Sample
 from fieldgrav.interpretation.field.sites import Observed, Sites
 from fieldgrav.interpretation.interpolation import Interpolation
@@ -87,9 +88,11 @@ def _on_the_ground(layout: Layout, xy: Array, distances: Array, progress: Progre
     observed = _observed(layout)
     with one_thread():
         covariance = fitting.best(Sample(observed), progress)
-        factor = holding_out.variance_factor(observed, covariance, distances, progress)
-        found = estimate(observed, covariance, Sites.on_the_ground(xy), progress)
-    return Estimate(found.values, factor * found.variances, factor * found.noise)
+        regional = Regional(observed, covariance, xy, layout.station_spacing)
+        factor = holding_out.variance_factor(regional.left, regional.of_what_is_left, distances, progress)
+        local = estimate(regional.left, regional.of_what_is_left, Sites.on_the_ground(xy), progress)
+    values, variances = regional.at(xy)
+    return Estimate(values + local.values, factor * (variances + local.variances), factor * local.noise)
 
 
 def _kept(near: Nodes, sds: Array, max_sd: float | None) -> tuple[Array, float]:

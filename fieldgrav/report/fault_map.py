@@ -24,11 +24,11 @@ _THINNEST, _THICKEST = 1.2, 3.2
 _DASHES = (0, (2.5, 1.5))
 
 
-def fault_map(grid: Any, faults: Faults, path: Any, stations: Points = None) -> None:
+def fault_map(grid: Any, faults: Faults, path: Any, stations: Points = None, shade: bool = False) -> None:
     """Numbered lines over the grid: depth by colour, amplitude by width, and teeth on the dense side."""
     with figure(path) as made:
         axes = made.subplots()
-        draw_grid(axes, grid, stations, grey=True)
+        draw_grid(axes, grid, stations, grey=True, shade=shade)
         axes.set_autoscale_on(False)
         if len(faults.lines):
             depths = faults.lines.depth_m
@@ -40,7 +40,8 @@ def fault_map(grid: Any, faults: Faults, path: Any, stations: Points = None) -> 
             axes.set_title("Vertical density boundaries")
         else:
             axes.set_title("Vertical density boundaries: none")
-        as_map(axes, system_name(grid.attrs.get("crs")))
+        crs = grid.attrs.get("crs")
+        as_map(axes, system_name(crs), crs)
 
 
 def _draw_line(axes: Any, faults: Faults, row: int, colours: ScalarMappable) -> None:

@@ -59,6 +59,8 @@ NOISE = {
     "red, power k⁻⁵": lambda seed: random_field(lambda k: k**-2.5, seed),
     "sources 5 cells deep": lambda seed: random_field(lambda k: np.exp(-5 * k), seed),
     "smooth over 8 cells": lambda seed: random_field(lambda k: np.exp(-((8 * k) ** 2) / 2), seed),
+    "collocation": lambda seed: surveyed(nothing, "auto", seed=seed),
+    "collocation, no attributes": lambda seed: surveyed(nothing, "auto", seed=seed).drop_attrs(),
     "spline": lambda seed: surveyed(nothing, "spline", seed=seed),
     "cubic": lambda seed: surveyed(nothing, "cubic", seed=seed),
     "linear": lambda seed: surveyed(nothing, "linear", seed=seed),

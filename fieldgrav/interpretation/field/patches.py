@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array, thinned
 
-_OVERLAP = 0.3
-"""A patch's weight falls from 1 to 0 across this share of its half-width on either side of its edge."""
+_OVERLAP, _OVERLAP_OF_MANY, _MANY = 1.0, 0.4, 30_000
+"""A patch's weight falls from 1 to 0 across this share of its half-width on either side of its edge. The wider, the
+smoother and the slower, so with many stations it is less."""
 _MARGIN = 1.45
 """A patch must know every station within this many half-diagonals of its middle."""
 _SMALLEST = 1e-6
@@ -25,20 +26,22 @@ class Patch(NamedTuple):
     middle: Array
     half: Array
     """Half its width and half its height, in metres."""
+    overlap: float
 
     @property
     def reach(self) -> Array:
         """From its middle to where it has no more weight."""
-        return self.half * (1 + _OVERLAP)
+        return self.half * (1 + self.overlap)
 
     def weight(self, xy: Array) -> Array:
-        """Smooth, so that a grid has no seams for a derivative to find."""
-        inward = np.clip((self.reach - np.abs(xy - self.middle)) / (2 * _OVERLAP * self.half), 0, 1)
-        return (np.sin(inward * np.pi / 2) ** 2).prod(axis=1)
+        """Smooth to its second derivative, so that a grid has no seams for a filter to find."""
+        inward = np.clip((self.reach - np.abs(xy - self.middle)) / (2 * self.overlap * self.half), 0, 1)
+        along, across = (inward * inward * inward * (10 + inward * (6 * inward - 15))).T
+        return along * across
 
     def halves(self) -> Iterator["Patch"]:
         step = np.where(np.arange(2) == self.half.argmax(), self.half / 2, 0)
-        return (Patch(self.middle + side * step, self.half - step) for side in (-1, 1))
+        return (self._replace(middle=self.middle + side * step, half=self.half - step) for side in (-1, 1))
 
 
 class Neighbourhoods:
@@ -63,11 +66,12 @@ class Neighbourhoods:
         """Those that cover these places, each with the rows of its stations. They are small where those are dense."""
         low, high = np.minimum(places.mins, self.tree.mins), np.maximum(places.maxes, self.tree.maxes)
         smallest = _SMALLEST * max((high - low).max(), 1)
-        waiting = [Patch((low + high) / 2, (high - low) / 2 + smallest)]
+        overlap = _OVERLAP if self.tree.n < _MANY else _OVERLAP_OF_MANY
+        waiting = [Patch((low + high) / 2, (high - low) / 2 + smallest, overlap)]
         done: list[Patch] = []
         while waiting:
-            middles, halves = np.array(waiting).transpose(1, 0, 2)
-            is_wanted = places.query(middles, p=np.inf)[0] < (1 + _OVERLAP) * halves.max(axis=1)
+            middles, halves = np.array([(patch.middle, patch.half) for patch in waiting]).transpose(1, 0, 2)
+            is_wanted = places.query(middles, p=np.inf)[0] < (1 + overlap) * halves.max(axis=1)
             first_unknown = self.tree.query(middles, [self._nearest + 1])[0][:, 0]
             is_small = (_MARGIN * np.hypot(*halves.T) < first_unknown) | (halves.max(axis=1) < smallest)
             done += compress(waiting, is_wanted & is_small)
