@@ -33,6 +33,9 @@ _LEAST_AMPLITUDE = 0.002
 _LEAST_LAST_DIGITS = 3
 """Rounding cuts a slope into terraces, so a step must be so many times the least difference between values."""
 _VALUES_COMPARED = 100_000
+_ECHO_SHARE, _ECHO_ERRORS = 0.2, 6
+"""A large step gives a grid its grain, which draws the noise out into stripes beside it. They reach that share of the
+step, and so many times the grid's error."""
 _GUESS_ERROR = 2
 """A ridge's height, or the grid's range, tells the amplitude to about this factor."""
 
@@ -79,7 +82,8 @@ def find_faults(
     def boundaries_of(some: list[Ridge]) -> list[Boundary]:
         lines = settled(surface, some, grain, progress)
         fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
-        return sorted((found for found in fitted if found), key=lambda found: found.chance)
+        found = _without_echoes([boundary for boundary in fitted if boundary], _stated(raster, "cross_validated_rms"))
+        return sorted(found, key=lambda boundary: boundary.chance)
 
     # The doubtful ridges take most of the time, and change nothing for the others.
     if max_chance <= CREDIBLE:
@@ -87,6 +91,12 @@ def find_faults(
         if any(found.chance <= max_chance for found in credible):
             return credible
     return boundaries_of(ridges)
+
+
+def _without_echoes(boundaries: list[Boundary], grid_error: float) -> list[Boundary]:
+    amplitudes = [np.median(boundary.amplitude) for boundary in boundaries]
+    least = min(_ECHO_SHARE * max(amplitudes, default=0.0), _ECHO_ERRORS * grid_error)
+    return [boundary for boundary, amplitude in zip(boundaries, amplitudes, strict=True) if amplitude >= least]
 
 
 def _all_ridges(views: list[Sharpened], least_amplitude: float, progress: Progress) -> list[Ridge]:
