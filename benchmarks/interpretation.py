@@ -3,23 +3,16 @@
 import harmonica
 import numpy as np
 
-from common import peak_gb, timed
+from common import timed
 from fieldgrav import interpret
 from helpers import grid_of, sphere
 from test_interpretation import hills
 
 table = hills(0.02, 100_000)
-seconds, _ = timed(lambda: interpret.grid(table, 10))
-print(f"gridding 100,000 stations: {seconds:.1f} s, {peak_gb():.2f} GB")
 seconds, found = timed(lambda: interpret.density(table, "pairs"))
 print(f"pairs of 100,000 stations: {seconds:.1f} s for {found['count'][0]:,} pairs")
 
 random = np.random.default_rng(0)
-small = grid_of(lambda x, y: np.arctan((x + y / 3) / 400) + 2 * np.arctan((y - x / 4) / 1500), 500) + random.normal(
-    0, 0.02, (500, 500)
-)
-print(f"faults on 500 × 500: {timed(lambda: interpret.faults(small))[0]:.1f} s")
-
 whole = grid_of(lambda x, y: sphere(x, y, 8000), 2000) + random.normal(0, 0.001, (2000, 2000))
 print(
     "Harmonica's upward continuation of 2000 × 2000: "

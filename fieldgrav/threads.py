@@ -1,14 +1,17 @@
 """Keeping the linear algebra to one thread."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
 
-def one_thread() -> AbstractContextManager[object]:
-    """With small matrices, NumPy's and SciPy's threads only get in each other's way."""
-    return _libraries().limit(limits=1, user_api="blas")
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a block or a function. With small matrices, threads only wait for each other."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
 
 
 @cache

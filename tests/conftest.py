@@ -11,12 +11,20 @@ from hypothesis import HealthCheck, settings
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import fieldgrav
 from fieldgrav.survey.store import Survey
+from fieldgrav.threads import one_thread
 from fieldgrav_drivers.transport import PortSettings
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def on_one_core():
+    """The tests run side by side, and the linear algebra's threads would fight over the cores."""
+    with one_thread():
+        yield
 
 
 @pytest.fixture

@@ -24,6 +24,7 @@ _OFFSET, _ANGLE = _X, _Y
 """What the first two mean for a step: its distance from the middle, and the direction across it in radians."""
 _LOWEST, _HIGHEST = np.array([-3, -9, -9]), np.array([3, 9, 2])
 """Far beyond what a survey can show. They only keep the search from running away."""
+from fieldgrav.threads import one_thread
 
 _START_DEPTHS = (0.02, 0.08, 0.3)
 _START_OFFSETS = np.linspace(-0.4, 0.4, 9)
@@ -119,6 +120,7 @@ def fit(body: Body, east: Array, north: Array, above: Array, observed: Array, sd
     )
 
 
+@one_thread()
 def locate(body: Body, east: Array, north: Array, observed: Array, degree: int) -> tuple[float, float, float, float]:
     """The east, north, depth and strength of a round body under level data of equal weight, without the errors."""
     frame = _Frame(east, north)

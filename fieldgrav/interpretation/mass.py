@@ -17,6 +17,7 @@ from fieldgrav.interpretation.blocks import Blocks
 from fieldgrav.interpretation.bodies import SPHERE
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.interpretation.scatter import Scatter
+from fieldgrav.threads import one_thread
 
 _MISSHAPEN = 1.3
 """One point mass will not do if its misfit is so many times as great in the inner half as in the outer, and so many
@@ -72,6 +73,7 @@ class _Source:
     """The share by which the part outside the grid may be wrong, even from exact data."""
 
 
+@one_thread()
 def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
     """For a source at a depth in metres, or None to fit it, and a zero level that is a polynomial of that degree."""
     blocks = Blocks(raster)

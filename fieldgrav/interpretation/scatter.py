@@ -16,7 +16,8 @@ from scipy.spatial import KDTree
 from scipy.special import expit, ndtr, stdtrit
 
 from fieldgrav.arrays import Array, thinned
-from fieldgrav.interpretation.patches import Patch, patches
+from fieldgrav.interpretation.scatter_patches import Patch, patches
+from fieldgrav.threads import one_thread
 
 _LENGTH_RATIO = 1.7
 _MOST_LENGTHS = 16
@@ -54,6 +55,7 @@ class Scatter:
     """The variance and its degrees of freedom, if there is only noise."""
 
     @classmethod
+    @one_thread()
     def of(cls, places: Array, misfit: Array, design: Array, sd: Array | None = None) -> "Scatter":
         """Estimate it.
 

@@ -13,6 +13,7 @@ from fieldgrav.interpretation.faults.refitting import settled
 from fieldgrav.interpretation.faults.ridges import Ridge, ridges_of
 from fieldgrav.interpretation.faults.sharpening import Sharpened, sharpened
 from fieldgrav.interpretation.raster import Raster
+from fieldgrav.threads import one_thread
 
 _CELL_PER_DEPTH = 1.3
 """The points of Šefara's template are so many depths apart, and cannot be closer than the nodes."""
@@ -40,6 +41,7 @@ _GUESS_ERROR = 2
 """A ridge's height, or the grid's range, tells the amplitude to about this factor."""
 
 
+@one_thread()
 def find_faults(
     raster: Raster,
     shallowest: float | None,
