@@ -14,7 +14,8 @@ STORED = Path(__file__).parent / "surveys" / "format-1.sqlite"
 def test_released_functions_commands_and_settings_remain():
     now = interface.current()
     for title, words in interface.released().items():
-        assert set(words) <= set(now[title]), title
+        # An argument that was required may have been given a default.
+        assert set(words) <= {*now[title], *(word.partition("=")[0] for word in now[title])}, title
 
 
 def test_whatever_is_public_was_added_to_the_list_on_purpose():

@@ -15,7 +15,6 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.records import TYPED_KINDS
 
-_SLIP_SDS = 2.5
 _ADVICE = "Check the station's name, its height and the meter, and read again"
 _READ_ONCE = (
     "Check its name and height, and its reading in the field book. If all are right, visit it again: the anomaly may "
@@ -46,7 +45,7 @@ def _fault(result: Reduction, comparison: Comparison, station: int, rows: Array,
         return Fault(replace(finding, remedy=_READ_AGAIN), claim, scope="neighbours")
     words = finding.finding
     if readings.kind[rows[0]] in TYPED_KINDS:
-        slipped = slip.of_this_size(readings, rows[0], off, _SLIP_SDS * comparison.sd[station])
+        slipped = slip.of_this_size(readings, rows[0], off, float(comparison.tolerance(station)))
         words += f". Perhaps {slipped}" if slipped else ""
     finding = replace(finding, finding=words, remedy=_READ_ONCE)
     stake = {finding.station: abs(float(off))}

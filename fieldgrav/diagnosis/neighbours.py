@@ -23,7 +23,10 @@ _MOST_PAIRED = 8
 """Among more contradicted stations than this, some pair would look exchanged by chance."""
 _FREEDOM, _ANYWHERE = 4, 1e-3
 """A sound station's miss follows Student's t. The second is the density of one whose height is wrong, over its peak."""
-_EXCHANGE_SDS = 2.0
+_REPEATABLE = 0.2
+"""mGal, between two readings of one station."""
+_FITTING_SDS, _FITTING_SHARE = 2.5, 0.12
+"""A mistake is suggested only if it has the size of the miss to within both of these."""
 _REMEDY = "Check its height, gravity and position. If all are right, the anomaly is real, and needs more stations"
 
 
@@ -49,6 +52,10 @@ class Comparison:
         sds_off = (self.off[rows] + change) / self.sd[rows]
         return np.log((1 + sds_off**2 / _FREEDOM) ** (-(_FREEDOM + 1) / 2) + _ANYWHERE)
 
+    def tolerance(self, rows: Array | int) -> Array:
+        """How nearly a mistake must match each miss, in mGal."""
+        return np.minimum(_FITTING_SDS * self.sd[rows], _FITTING_SHARE * np.abs(self.off[rows]))
+
     def claim(self, row: int) -> str:
         off = self.off[row]
         metres = off / bouguer_gradient(self.stations.density_kg_m3[row])
@@ -71,8 +78,8 @@ class Comparison:
             return None
         others = np.array([other for other in suspects if other != row], int)
         step = self.stations.gravity_mgal[row] - self.stations.gravity_mgal[others]
-        this_fits = np.abs(self.off[row] - step) < _EXCHANGE_SDS * self.sd[row]
-        that_fits = np.abs(self.off[others] + step) < _EXCHANGE_SDS * self.sd[others]
+        this_fits = np.abs(self.off[row] - step) < self.tolerance(row)
+        that_fits = np.abs(self.off[others] + step) < self.tolerance(others)
         fitting = others[this_fits & that_fits]
         return int(fitting[0]) if len(fitting) == 1 else None
 
@@ -135,9 +142,18 @@ def _places(stations: Anomalies) -> Array:
     return np.column_stack(east_north(stations.latitude, stations.longitude, *middle))
 
 
+def _is_repeat(xy: Array, height: Array, anomaly: Array) -> Array:
+    """Rows with an earlier one's place and height, and about its anomaly. They must not vouch for that height."""
+    places = np.column_stack([xy, np.nan_to_num(height)]).round(1)
+    _, first, place = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    first = first[place.ravel()]
+    return (first != np.arange(len(xy))) & (np.abs(anomaly - anomaly[first]) < _REPEATABLE)
+
+
 def _compared(stations: Anomalies, xy: Array, values: _Values, sds_allowed: float, progress: Progress) -> Comparison:
     off, sd, allowed = np.full((3, len(stations)), np.nan)
     is_usable = np.isfinite(values.anomaly + xy.sum(axis=1))
+    is_usable[is_usable] = ~_is_repeat(xy[is_usable], stations.height_m[is_usable], values.anomaly[is_usable])
     for group in np.flatnonzero(np.bincount(values.group[is_usable]) >= FEWEST):
         rows = np.flatnonzero(is_usable & (values.group == group))
         heights = stations.height_m[rows]

@@ -117,5 +117,5 @@ def _note_none(held_back: list[Boundary]) -> None:
     least = min(boundary.chance for boundary in held_back)
     warn(
         f"no boundary stands out from the noise. {counted(len(held_back), 'line', 'are')} held back, "
-        f"with a chance of {least:g} or more. To see all, give --max-chance 1"
+        f"the clearest with a chance of {least:g}. To see all, give --max-chance 1"
     )

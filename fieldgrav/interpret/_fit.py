@@ -1,5 +1,6 @@
 """A simple body, fitted to stations or to a grid."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -32,6 +33,8 @@ _MOST_NODES = 40_000
 _GREATEST_DEPTH_SD = 0.5
 _GREATEST_DEPTH = 2
 """A fit is doubted beyond these: as a share of its depth, and in widths of the survey."""
+_ROUNDING_OFF, _NOTABLE_ROUNDING = 0.3, 0.05
+"""A depth from a grid is too great by about the first times (station spacing / depth)². The second draws a note."""
 
 
 def fit(
@@ -90,6 +93,8 @@ def fit(
     above = (table.height_m - level).fillna(0).to_numpy()
     found = body_fit.fit(shape, east, north, above, observed, _weighting_sd(table.sd), degree)
 
+    found = _allowing_for_gridding(found, table.attrs.get("station_spacing_m", 0))
+
     size = np.nan if contrast is None else shape.size_of(found.strength, contrast_in_kg_m3(contrast))
     row = _row(shape, found, size) | {"reference_height_m": level, "rms_mgal": found.rms, "count": len(table)}
     row["easting"], row["northing"] = map(float, ground.to_map(found.east, found.north))
@@ -127,7 +132,24 @@ def _points(source: Source | Grid, value: str | None, options: SourceKeywords) -
     east, north = np.meshgrid(raster.east[::every], raster.north[::every])
     values = raster.values[::every, ::every]
     table = pd.DataFrame({"easting": east.ravel(), "northing": north.ravel(), "value": values.ravel()})
-    return table.dropna().assign(height_m=np.nan, sd=np.nan), grid.attrs.get("crs")
+    table = table.dropna().assign(height_m=np.nan, sd=np.nan)
+    table.attrs["station_spacing_m"] = float(grid.attrs.get("station_spacing_m", 0))
+    return table, grid.attrs.get("crs")
+
+
+def _allowing_for_gridding(found: body_fit.Fitted, station_spacing: float) -> body_fit.Fitted:
+    """Gridding rounds a peak off between the stations, so that the body comes out too deep and too large."""
+    share = min(_ROUNDING_OFF * (station_spacing / found.depth) ** 2, 1)
+    if share > _NOTABLE_ROUNDING:
+        warn(
+            f"the grid's stations are {station_spacing:.0f} m apart, so the body may come out {share:.0%} too deep. "
+            "The SDs allow for that. Fit the stations themselves for a better result"
+        )
+    return replace(
+        found,
+        depth_sd=float(np.hypot(found.depth_sd, share * found.depth)),
+        strength_sd=float(np.hypot(found.strength_sd, 2 * share * found.strength)),
+    )
 
 
 def _weighting_sd(stated: pd.Series) -> Array:

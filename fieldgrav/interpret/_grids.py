@@ -15,12 +15,16 @@ from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import as_stations, length_or_none
 from fieldgrav.interpretation import gridding
 from fieldgrav.interpretation.nodes import Layout, Stations
+from fieldgrav.interpretation.spikes import spikes
 from fieldgrav.reduction.source import Source
 
 _FARTHEST_DOWN, _FARTHEST_UP = 0.1, 1.0
 """In widths of the survey, from its lowest and its highest station. Beyond that it tells nothing of the field."""
 _WELL_BELOW = 0.5
 """Station spacings under the ground, from where a level draws a warning."""
+_MOSTLY_BLANK = 0.9
+_UNRESOLVED = 0.7
+"""Nodes whose SD is this share of the anomaly's own leave half of its variance unknown."""
 _LEAST_SD = 1e-9
 
 
@@ -94,6 +98,7 @@ def grid(
     table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
     if level is not None:
         table = _with_heights(table)
+    table = _judged_for_spikes(table, leave_out=is_model)
     stations = Stations(*table[["easting", "northing", "height_m", "value", "sd"]].to_numpy(float).T)
     layout = Layout(stations, ground_of(stations.east, stations.north, table.attrs["crs"]), spacing)
     if level is not None:
@@ -102,6 +107,8 @@ def grid(
         values, sds = gridding.by_the_model(layout, level, max_distance, max_sd, progress())
     else:
         values, sds = gridding.by_interpolation(layout, method, max_distance, progress())
+
+    _warn_of_a_poor_grid(values, stations)
 
     title = table.attrs["title"] + ("" if level is None else f", on the level of {level:g} m")
     grids = {"value": _labelled(values, title, table)}
@@ -119,6 +126,27 @@ def grid(
 def _labelled(values: xr.DataArray, title: str, table: pd.DataFrame) -> xr.DataArray:
     system = {"crs": table.attrs["crs"]} if table.attrs["crs"] else {}
     return values.assign_attrs(long_name=title, units=table.attrs["units"], **system)
+
+
+def _judged_for_spikes(table: pd.DataFrame, leave_out: bool) -> pd.DataFrame:
+    is_spike = spikes(table[["easting", "northing"]].to_numpy(), table.value.to_numpy())
+    if is_spike.any():
+        remedy = (
+            "This grid leaves such values out; --method spline keeps them"
+            if leave_out
+            else "Such values distort this grid"
+        )
+        count, names = counted(is_spike.sum(), "station", "lie"), some(table.station[is_spike])
+        warn(f"{count} far from all the values around: {names}. {remedy}. See `fieldgrav check`")
+    return table[~is_spike] if leave_out else table
+
+
+def _warn_of_a_poor_grid(values: xr.DataArray, stations: Stations) -> None:
+    blank = float(values.isnull().mean())
+    if blank > _MOSTLY_BLANK:
+        warn(f"{blank:.0%} of the grid is blank. If a far station such as a base stretches it, leave that row out")
+    if values.attrs.get("rms_sd", 0) > _UNRESOLVED * max(float(values.std()), stations.values.std()) > 0:
+        warn("the stations are too few or too far apart for this field, and much of the map is a guess. See --sd")
 
 
 def _with_heights(table: pd.DataFrame) -> pd.DataFrame:

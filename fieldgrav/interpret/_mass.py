@@ -1,6 +1,7 @@
 """The excess mass under a grid."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -74,12 +75,7 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
         raise DataError(f"the grid has lost all its broad part, and the mass with it. {_REMEDY}")
 
     found = mass.excess_mass(raster, depth, degree)
-    is_sure = found.rim > _RIM_IN_SDS * found.rim_sd
-    if found.rim > _LEAST_RIM and (is_sure or found.left < _LEAST_LEFT):
-        raise DataError(
-            "the anomaly has a rim of the opposite sign, which cancels its mass. A filter's residual has that, "
-            f"and so has a curved regional. {_REMEDY}"
-        )
+    found = _judged_by_its_rim(found, is_unfiltered="cross_validated_rms" in raster.original.attrs)
     _warn_of(found, raster, is_depth_given=depth is not None)
     row = {
         "mass_kg": found.total,
@@ -90,6 +86,19 @@ def excess_mass(grid: Grid, *, depth: float | None = None, crs: str | None = Non
         "depth_m": found.depth,
     }
     return pd.DataFrame([row])
+
+
+def _judged_by_its_rim(found: mass.Mass, is_unfiltered: bool) -> mass.Mass:
+    """Only a grid that comes straight from its stations states their error, and so is known to be unfiltered."""
+    is_sure = found.rim > _RIM_IN_SDS * found.rim_sd
+    if found.rim <= _LEAST_RIM or not (is_sure or found.left < _LEAST_LEFT):
+        return found
+    cause = "the anomaly has a rim of the opposite sign, which cancels its mass"
+    if not is_unfiltered:
+        raise DataError(f"{cause}. A filter's residual has that, and so has a curved regional. {_REMEDY}")
+    warn(f"{cause}. The regional may be curved, or the stations too few. The SD allows for that; --depth may help")
+    # Two SDs reach the mass of the peak alone.
+    return replace(found, sd=float(np.hypot(found.sd, (found.of_peak - found.total) / 2)))
 
 
 def _degree_removed(raster: Raster, title: str) -> int:

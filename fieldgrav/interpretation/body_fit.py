@@ -14,6 +14,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.interpretation.bodies import Body
 from fieldgrav.interpretation.polynomials import powers
 from fieldgrav.interpretation.scatter import Scatter
+from fieldgrav.threads import one_thread
 
 NO_REGIONAL = -1
 """As a degree."""
@@ -24,7 +25,6 @@ _OFFSET, _ANGLE = _X, _Y
 """What the first two mean for a step: its distance from the middle, and the direction across it in radians."""
 _LOWEST, _HIGHEST = np.array([-3, -9, -9]), np.array([3, 9, 2])
 """Far beyond what a survey can show. They only keep the search from running away."""
-from fieldgrav.threads import one_thread
 
 _START_DEPTHS = (0.02, 0.08, 0.3)
 _START_OFFSETS = np.linspace(-0.4, 0.4, 9)

@@ -40,14 +40,15 @@ def by_the_model(
     layout: Layout, level: float | None, max_distance: float | None, max_sd: float | None, progress: Progress
 ) -> Gridded:
     """On the ground, or on the `level` at that height. Nodes are blanked by their SDs, unless a distance is given."""
-    reach = max_distance or _FARTHEST * layout.gap
+    gap = layout.regional_gap()
+    reach = max_distance or _FARTHEST * gap
     near = layout.nodes_within(reach)
     if level is None:
         found = _on_the_ground(layout, near.xy, near.distance, progress)
     else:
         found = on_a_level(_observed(layout, layout.stations.height - level), near.xy, layout.station_spacing, progress)
     sds = np.sqrt(found.variances)
-    is_kept, max_sd = _kept(near, sds, max_sd) if max_sd or not max_distance else (np.ones(len(sds), bool), None)
+    is_kept, max_sd = _kept(near, gap, sds, max_sd) if max_sd or not max_distance else (np.ones(len(sds), bool), None)
 
     variance = found.variances[is_kept].mean()
     facts: dict[str, Any] = {"method": COLLOCATION, "max_distance_m": reach, "max_sd": max_sd, "level_m": level}
@@ -95,13 +96,13 @@ def _on_the_ground(layout: Layout, xy: Array, distances: Array, progress: Progre
     return Estimate(values + local.values, factor * (variances + local.variances), factor * local.noise)
 
 
-def _kept(near: Nodes, sds: Array, max_sd: float | None) -> tuple[Array, float]:
+def _kept(near: Nodes, gap: float, sds: Array, max_sd: float | None) -> tuple[Array, float]:
     """The nodes that are good enough to have a value, and the SD that decided it."""
     if max_sd:
         if sds.min() > max_sd:
             raise DataError(f"no node has an SD under {max_sd:g}; the least is {sds.min():.2g}. Give a larger --max-sd")
         return sds <= max_sd, max_sd
-    is_among_stations = near.distance <= max(_AMONG_STATIONS * near.layout.gap, near.distance.min())
+    is_among_stations = near.distance <= max(_AMONG_STATIONS * gap, near.distance.min())
     usual = np.percentile(sds[is_among_stations], _WORST_USUAL)
     max_sd = float(max(_TIMES_THE_USUAL * usual, _OF_THE_ANOMALY * near.layout.stations.values.std()))
     return is_among_stations | (sds <= max_sd), max_sd

@@ -54,8 +54,13 @@ class Mass:
     rim: float
     rim_sd: float
     """The opposite mass that a broad rim around the anomaly stands for, as a share of the peak's own mass."""
-    left: float
-    """The total as a share of the peak's own mass, which is that of the best sphere."""
+    of_peak: float
+    """The peak's own mass, which is that of the best sphere."""
+
+    @property
+    def left(self) -> float:
+        """The total as a share of that."""
+        return self.total / self.of_peak if self.of_peak else 1.0
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,7 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
         depth=depth or source.depth,
         rim=rim,
         rim_sd=rim_sd,
-        left=total / strength if strength else 1.0,
+        of_peak=strength,
     )
 
 

@@ -10,6 +10,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from fieldgrav.arrays import Array, batches
 from fieldgrav.errors import DataError
 from fieldgrav.ground import Ground
+from fieldgrav.interpretation.field.patches import one_in_each_square
 from fieldgrav.interpretation.raster import LEAST_NODES, MAX_NODES, make_grid
 from fieldgrav.interpretation.spacing import mean_spacing
 
@@ -22,6 +23,8 @@ _ROWS_AT_A_TIME = 100
 
 _LINE_WIDTH = 0.005
 """Stations that span less than this share of their length have no area to grid."""
+_SQUARES_ACROSS, _FEWEST_SPARSE, _REAL_GAP = 40, 10, 3.0
+"""One station is kept in each square of that part of the width. Thinning alone makes no gap of so many squares."""
 _GAP_PERCENTILE = 85
 _GAP_RANGE = (1.25, 3)
 """The usual gap is that percentile of the triangles' longest sides, held to this range of their median."""
@@ -52,6 +55,15 @@ class Layout:
         self.east, self.north = _axes(stations.east, stations.north, spacing)
         self.cell = float(spacing * scale)
         self.gap = max(gap, self.cell)
+
+    def regional_gap(self) -> float:
+        """The usual gap, or that of the sparse stations if a detailed patch among them has most of the triangles."""
+        side = np.ptp(self.points, axis=0).max() / _SQUARES_ACROSS
+        sparse = self.points[one_in_each_square(self.points, side)]
+        if _triangles(sparse - sparse.mean(axis=0)) is None or len(sparse) < _FEWEST_SPARSE:
+            return self.gap
+        gap = _usual_gap(sparse)
+        return max(gap, self.gap) if gap > _REAL_GAP * side else self.gap
 
     def _true(self, east: Array, north: Array) -> Array:
         return np.column_stack(self._ground.to_ground(east.ravel(), north.ravel())) - self._middle

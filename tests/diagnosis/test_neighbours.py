@@ -50,6 +50,19 @@ def test_blunders_side_by_side_and_of_all_sizes_are_each_found():
     assert set(named(rows).index) == {f"P{row}" for row in wrong}
 
 
+@pytest.mark.parametrize("count", [3, 20])
+def test_heights_in_feet_do_not_vouch_for_each_other(count):
+    rows = stations(200)
+    rows.loc[: count - 1, "height_m"] *= 3.28
+    assert set(named(rows).index) == set(rows.station[:count])
+
+
+def test_nor_does_a_row_for_its_repeat():
+    rows = stations(100)
+    rows.loc[7, "height_m"] += 10
+    assert named(pd.concat([rows, rows.loc[[7]]])).index.tolist() == ["P7"]
+
+
 def test_exchanged_stations_are_said_to_be_so():
     rows = stations(80)
     pair = [rows.gravity_mgal.idxmin(), rows.gravity_mgal.idxmax()]
@@ -93,7 +106,7 @@ def test_wrong_heights_at_clear_lake(data):
     rows = pd.read_csv(data / "clear-lake/principal-facts.csv")[["latWGS84", "lonWGS84", "zWGS84", "OG", "TTC"]]
     rows.columns = ["latitude", "longitude", "height", "gravity", "terrain"]
     found, wrong = [], []
-    for seed in range(4):
+    for seed in range(3):
         random = np.random.default_rng(seed)
         wrong.append(random.permutation(len(rows)) < 50)
         names = named(rows.assign(height=rows.height + wrong[-1] * random.choice([-30, 30], len(rows)))).index

@@ -213,3 +213,49 @@ def test_every_fifth_station_at_clear_lake(data):
     errors = at(grids["value"], east[out], north[out]) - value[out]
     assert rms(errors) <= 1.05
     assert 0.92 <= np.mean(np.abs(errors) < 2 * at(grids["sd"], east[out], north[out])) <= 0.97
+
+
+def test_blunders_are_named_and_left_out_but_a_far_base_is_not():
+    field, stations = scattered(300)
+    stations.loc[::15, "anomaly"] += 90
+    with pytest.warns(fieldgrav.DataWarning, match="20 stations lie far from all the values around: 1, 16,"):
+        assert rms(errors_of(interpret.grid(stations, 250), field)) < 0.3
+    with_base = pd.concat([scattered(100)[1], table([90_000], [60_000], [25.0])])
+    with pytest.warns(fieldgrav.DataWarning, match="of the grid is blank"):
+        assert float(interpret.grid(with_base, 1000).max()) > 20
+
+
+def test_a_detailed_patch_does_not_blank_the_regional_survey():
+    field, regional = scattered(60)
+    east, north = np.random.default_rng(1).uniform(5000, 5200, (2, 400))
+    grid = interpret.grid(pd.concat([regional, table(east, north, field(east, north))]), 250)
+    assert grid.notnull().mean() > 0.95
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cavity_under_a_few_stations_of_a_quiet_mesh(seed):
+    east, north = (axis.ravel() for axis in np.meshgrid(np.arange(0, 40, 2.0), np.arange(0, 30, 2.0)))
+    values = sphere(east - 20, north - 14, 4, -0.04) + np.random.default_rng(seed).normal(0, 0.004, len(east))
+    grids = interpret.grid(table(east, north, values + east / 2000), 1, sd=True)
+    assert float(grids["value"].sel(easting=20, northing=14)) - 0.01 == pytest.approx(-0.04, abs=0.013)
+    assert grids["sd"].median() < 0.004
+
+
+def test_a_smooth_field_in_noise_has_a_smooth_curvature():
+    def field(east, north):
+        return np.sin(east / 3000) * np.cos(north / 2500)
+
+    _, stations = scattered(1500, noise=0.1, kind=lambda _: field)
+    grid = interpret.grid(stations, 100)
+    true = np.diff(field(*np.meshgrid(grid.easting, grid.northing)), 2, axis=0)
+    assert rms(np.diff(errors_of(grid, field), 2, axis=0)) < 0.5 * rms(true)
+
+
+def test_a_fit_to_a_grid_allows_for_the_rounded_peak():
+    random, within = np.random.default_rng(0), []
+    for _ in range(10):
+        east, north = random.uniform(-1000, 1000, (2, 80))
+        grid = interpret.grid(table(east, north, sphere(east, north, 250) + random.normal(0, 0.05, 80)), 100)
+        row = interpret.fit(grid).iloc[0]
+        within.append(abs(row.depth_m - 250) < 2 * row.depth_sd_m)
+    assert sum(within) >= 8

@@ -53,7 +53,7 @@ class Covariance:
     """The variance of the field's mean."""
     slope: float
     """Of a regional plane's rise in a metre."""
-    by_height: float
+    by_height: float = 0.0
     """Of the rise with a metre of the ground's height, which a wrong density leaves in a Bouguer anomaly."""
     unresolved: float = 0.0
     """The part of the noise that is geology, too fine for the stations. It is an error of the map, too."""

@@ -19,6 +19,8 @@ _ABOVE_THE_NOISE = 10.0
 _FILTER_WIDTHS = np.geomspace(0.3, 2.4, 10)
 """Values with no fine sheet that has so many times the noise may be filtered, at these shares of the first that has."""
 _STRIKES, _ELONGATIONS = np.arange(0, 180, 22.5), (1.4, 2.0, 2.8)
+_FALL = 3
+"""Rough geology's variance falls as about this power of the scale."""
 _TOO_FEW = 30
 """Stations."""
 _SEED_DEPTH, _SEED_SHARE = 8.0, 0.003
@@ -26,9 +28,8 @@ _SEED_DEPTH, _SEED_SHARE = 8.0, 0.003
 noise, is always there for a patch to enlarge."""
 
 
-def plain(sample: Sample, progress: Progress, by_height: float = 0.0) -> Covariance:
-    """`by_height` is the largest SD of the values' rise with a metre of the ground's height."""
-    start = replace(_first_guess(sample, _sheets(sample)), by_height=by_height**2)
+def plain(sample: Sample, progress: Progress) -> Covariance:
+    start = _first_guess(sample, _sheets(sample))
     return _seeded(likeliest(start, sample, progress), sample)
 
 
@@ -45,7 +46,10 @@ def _unresolved(covariance: Covariance, sample: Sample) -> float:
 
     A few stations cannot tell noise from geology at all, except by their stated SDs.
     """
-    finest = sum(variance for sheet, variance in covariance.sheets.items() if sheet.depth < _FINE * sample.finest)
+    sheets = covariance.sheets.items()
+    finest = sum(
+        variance * (sample.finest / sheet.depth) ** _FALL for sheet, variance in sheets if not sheet.is_filtered
+    )
     unexplained = max(covariance.noise - sample.stated_noise, 0)
     return min(covariance.noise, finest + unexplained * min(_TOO_FEW / sample.count, 1) ** 2)
 
@@ -69,7 +73,7 @@ def _sheets(sample: Sample) -> list[Sheet]:
 def _first_guess(sample: Sample, sheets: list[Sheet]) -> Covariance:
     whole = sample.variance
     variances = {sheet: whole * (sheet.depth / sample.width) ** 1.5 for sheet in sheets}
-    return Covariance(variances, noise=whole / 100, constant=whole * _FREE, slope=whole / sample.width**2, by_height=0)
+    return Covariance(variances, noise=whole / 100, constant=whole * _FREE, slope=whole / sample.width**2)
 
 
 def _seeded(covariance: Covariance, sample: Sample) -> Covariance:

@@ -20,7 +20,7 @@ from fieldgrav.interpretation.field.sites import Observed
 _MOST_IN_A_LAYER = 1300
 _MOST_STATIONS = 1500
 """More are fitted as their means, in squares as wide as the top layer's masses are apart."""
-_CLOSEST = 0.5
+_CLOSEST = 0.6
 """Station spacings between the top layer's masses, if there is room for so many."""
 _DEPTH = 1.7
 """Of a layer, in distances between its masses. Its field is then smooth."""
@@ -29,6 +29,8 @@ _MOST_ABOVE = 200
 _ROUNDS = 8
 _SHARED = 0.6
 """Where the size of a mass is judged, the whole layer counts for as much as this many of its neighbours."""
+_FLATTERED = 1.4
+"""The masses' sizes are learnt from the same stations, which makes the variances about so many times too small."""
 _UNRELATED = 10.0
 """Depths apart."""
 _LEAST_NOISE = 1e-9
@@ -73,7 +75,7 @@ class Masses:
         """Of the field's error."""
         effects = self._effects(xy, height)
         known = effects * self._prior @ self._white_effects.T
-        return np.maximum(effects**2 @ self._prior - (known**2).sum(axis=1), 0)
+        return _FLATTERED * np.maximum(effects**2 @ self._prior - (known**2).sum(axis=1), 0)
 
     def _effects(self, xy: Array, height: Array) -> Array:
         """A row for each place. A column for each mass, of about 1 above it, and for a constant and a plane."""

@@ -28,7 +28,7 @@ def estimate(observed: Observed, covariance: Covariance, sites: Sites, progress:
     neighbourhoods = Neighbourhoods(observed.sites.xy, _NEAREST, _AT_EACH_SCALE)
     tree = KDTree(sites.xy, balanced_tree=False)
     patches = neighbourhoods.patches(tree)
-    weights, values, variances, factors = np.zeros((4, len(sites)))
+    weights, values, variances, factors, unresolved = np.zeros((5, len(sites)))
     for done, (patch, stations) in enumerate(patches):
         progress("Gridding", done, len(patches))
         local = Local(observed.take(stations), covariance)
@@ -37,12 +37,11 @@ def estimate(observed: Observed, covariance: Covariance, sites: Sites, progress:
         near, weight = near[weight > 0], weight[weight > 0]
         weights[near] += weight
         factors[near] += weight * local.factor
+        unresolved[near] += weight * local.factor * min(local.roughness, 1) * covariance.unresolved
         for part in batches(len(near), _SITES_AT_A_TIME):
             rows = near[part]
             value, variance = local.at(sites.take(rows))
             values[rows] += weight[part] * value
             variances[rows] += weight[part] * variance
-    factors /= weights
-    unresolved = factors * covariance.unresolved
     noise = factors * covariance.noise - unresolved
-    return Estimate(observed.offset + values / weights, variances / weights + unresolved, noise)
+    return Estimate(observed.offset + values / weights, (variances + unresolved) / weights, noise / weights)

@@ -52,8 +52,11 @@ class Regional:
 
         carriers, _ = _lattice(low, high, np.ceil((high - low) / apart).astype(int) + 1)
         table, axes = _lattice(low, high, [_TABULATED] * 2)
-        of_deep = replace(covariance, sheets=deep, noise=covariance.noise + power)
-        for own in _solved(observed, of_deep, carriers, table, apart):
+        of_deep = replace(covariance, sheets=deep)
+        values, _ = _solved(observed, replace(of_deep, noise=covariance.noise + power), carriers, table, apart)
+        # What the other sheets make it miss, the patches put back. So only the noise counts for its error.
+        _, variances = _solved(observed, of_deep, carriers, table, apart)
+        for own in (values, variances):
             self._splines.append(RectBivariateSpline(*axes, own.reshape(_TABULATED, _TABULATED), kx=5, ky=5))
         self.left = replace(observed, values=observed.values - self.at(observed.sites.xy)[0])
         self.of_what_is_left = replace(covariance, sheets=shallow, constant=0.0, slope=0.0)

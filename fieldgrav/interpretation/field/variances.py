@@ -21,19 +21,18 @@ _LEAST, _MOST = 1e-11, 1e3
 _MOST_STEPS, _GOOD_ENOUGH = 80, 1e-5
 _USUAL_RISE, _RISE_SD = 1.5, 2.0
 """A small survey needs a prior. It is on the log of each sheet's variance over that of the one above."""
-_NOISE, _NOISE_SD = -3, 1.5
+_NOISE, _NOISE_SD = -2, 1.5
 """The noise's place among the variances, and a small survey's prior for its log about that of the stated one."""
 _WORTH_KEEPING = 0.5
 """A large survey is spared the sheets without which the log likelihood falls by less."""
 
 
 def likeliest(start: Covariance, sample: Sample, progress: Progress) -> Covariance:
-    """The variance by height does not rise above that of `start`, or it would explain away a wrong height."""
     groups = [_Group(start, stations) for stations in sample.groups]
     sheets = slice(len(start.sheets))
-    given = np.array([*start.sheets.values(), start.noise, start.slope, start.by_height])
+    given = np.array([*start.sheets.values(), start.noise, start.slope])
     most = np.full(len(given), _MOST * sample.variance)
-    most[-2:] = _MOST * sample.variance / sample.width**2, start.by_height
+    most[-1] /= sample.width**2
     steps = count()
 
     def cost(logs: Array) -> tuple[float, Array]:
@@ -53,10 +52,9 @@ def likeliest(start: Covariance, sample: Sample, progress: Progress) -> Covarian
         return total, gradient
 
     limits = (np.log(_LEAST / _MOST), 0.0)
-    shares = np.divide(given, most, out=np.ones(len(most)), where=most > 0)
     found = optimize.minimize(
         cost,
-        np.clip(np.log(shares), *limits),
+        np.clip(np.log(given / most), *limits),
         jac=True,
         method="L-BFGS-B",
         bounds=[limits] * len(most),
@@ -65,9 +63,9 @@ def likeliest(start: Covariance, sample: Sample, progress: Progress) -> Covarian
     variances = most * np.exp(found.x)
     if not sample.is_small:
         variances = _without_idle(variances, sheets, groups)
-    *of_sheets, noise, slope, by_height = variances.tolist()
+    *of_sheets, noise, slope = variances.tolist()
     kept = {sheet: variance for sheet, variance in zip(start.sheets, of_sheets, strict=True) if variance}
-    return replace(start, sheets=kept, noise=noise, slope=slope, by_height=by_height)
+    return replace(start, sheets=kept, noise=noise, slope=slope)
 
 
 def _without_idle(variances: Array, sheets: slice, groups: list["_Group"]) -> Array:
@@ -86,7 +84,7 @@ class _Group:
         sites = stations.sites
         squared_distance = covariance.squared_distance(sites, sites)
         parts = [sheet.between(sites, squared_distance) for sheet in covariance.sheets]
-        parts += [np.eye(len(sites)), sites.xy @ sites.xy.T, np.outer(sites.ground, sites.ground)]
+        parts += [np.eye(len(sites)), sites.xy @ sites.xy.T]
         self._parts = np.reshape(parts, (len(parts), -1))
         self._fixed = np.diag(stations.variances) + covariance.constant
         self._values = stations.values
