@@ -30,8 +30,10 @@ def size():
     random = np.random.default_rng(0)
     field, (east, north) = masses(random, 300), random.uniform(0, 10_000, (2, 100_000))
     values = field(east, north) + random.normal(0, 0.02, len(east))
-    seconds, grid = timed(lambda: interpret.grid(table(east, north, values)))
-    print(f"100,000 stations to {grid.size:,} nodes: {seconds:.1f} s, {peak_gb():.2f} GB")
+    for spacing in (None, 10):
+        seconds, grid = timed(lambda spacing=spacing: interpret.grid(table(east, north, values), spacing))
+        error = rms(grid[::10, ::10] - field(*np.meshgrid(grid.easting[::10], grid.northing[::10])))
+        print(f"100,000 stations to {grid.size:,} nodes: {seconds:.1f} s, {peak_gb():.2f} GB, {error:.4f} mGal rms")
 
 
 def clear_lake():

@@ -16,9 +16,9 @@ from fieldgrav.interpretation.spacing import mean_spacing
 
 _NODES_A_SPACING = 3
 """Along a side. The grid then holds all that the stations resolve."""
-_USUAL_NODES = (20, 1_000_000)
+_USUAL_NODES = (20, 500_000)
 """A spacing that is not given makes at least the first along each side, and at most the second in all."""
-_ROUND = (1, 2, 2.5, 5, 10)
+_ROUND = (1, 1.5, 2, 2.5, 5, 10)
 _ROWS_AT_A_TIME = 100
 
 _LINE_WIDTH = 0.005

@@ -46,10 +46,8 @@ def _unresolved(covariance: Covariance, sample: Sample) -> float:
 
     A few stations cannot tell noise from geology at all, except by their stated SDs.
     """
-    sheets = covariance.sheets.items()
-    finest = sum(
-        variance * (sample.finest / sheet.depth) ** _FALL for sheet, variance in sheets if not sheet.is_filtered
-    )
+    physical = [sheet for sheet in covariance.sheets if not sheet.is_filtered]
+    finest = sum(covariance.sheets[sheet] * (sample.finest / sheet.depth) ** _FALL for sheet in physical)
     unexplained = max(covariance.noise - sample.stated_noise, 0)
     return min(covariance.noise, finest + unexplained * min(_TOO_FEW / sample.count, 1) ** 2)
 

@@ -13,7 +13,7 @@ from fieldgrav.interpretation.field.covariance import Covariance
 from fieldgrav.interpretation.field.model import estimate
 from fieldgrav.interpretation.field.sites import Observed
 
-_ENOUGH, _MOST_ROUNDS = 500, 15
+_ENOUGH, _MOST_ROUNDS = 400, 15
 """Stations are tested in rounds, until there are so many of either."""
 _MOST_CLEARED = 0.25
 """The share of the stations that one round may leave out."""

@@ -18,6 +18,8 @@ from fieldgrav.interpretation.field.small_bodies import Body, explained
 
 _JUDGED = 64
 """The nearest stations, which say how rough the field is here."""
+NEAREST = 112
+"""A neighbourhood has all of these. The rest are thinned, and show no small body."""
 _STEP, _MOST_STEPS = 3.0, 10
 """The sheets' variances are tried at powers of the first."""
 _LEAPS = (3, 6)
@@ -44,6 +46,7 @@ class Local:
         matrix, misses = self._solve(sheets, rest)
 
         is_suspect = misses.squares > _SUSPECT_SDS**2 * self.factor
+        is_suspect[NEAREST:] = False
         if is_suspect.any():
             found = sift(matrix, stations.values)
             self._bodies = explained(matrix, stations, found, is_suspect, _COST_OF_A_BODY).bodies

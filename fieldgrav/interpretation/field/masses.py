@@ -17,7 +17,8 @@ from fieldgrav.interpretation.field.algebra import root_of, times_triangle, whit
 from fieldgrav.interpretation.field.patches import squares_of
 from fieldgrav.interpretation.field.sites import Observed
 
-_MOST_IN_A_LAYER = 1300
+_IN_THE_TOP_LAYER, _STATIONS_A_MASS = (1300, 2200), 4
+"""The most masses: one for so many stations, within that range. The time grows as their cube."""
 _MOST_STATIONS = 1500
 """More are fitted as their means, in squares as wide as the top layer's masses are apart."""
 _CLOSEST = 0.6
@@ -55,7 +56,8 @@ class Masses:
         self.apart = _CLOSEST * spacing
         """Metres, in the top layer."""
         tree = KDTree(sites.xy)
-        while len(_lattice(tree, self.apart, spacing)) > _MOST_IN_A_LAYER:
+        most = np.clip(len(observed) / _STATIONS_A_MASS, *_IN_THE_TOP_LAYER)
+        while len(_lattice(tree, self.apart, spacing)) > most:
             self.apart *= 1.05
         count = max(int(np.log2(self._width / (_DEPTH * self.apart))), 0) + 1
         layers = [_layer(tree, sites.ground, self.apart * 2**number, spacing) for number in range(count)]

@@ -7,11 +7,11 @@ from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array, Progress, batches
 from fieldgrav.interpretation.field.covariance import Covariance
-from fieldgrav.interpretation.field.local import Local
-from fieldgrav.interpretation.field.patches import Neighbourhoods
+from fieldgrav.interpretation.field.local import NEAREST, Local
+from fieldgrav.interpretation.field.patches import MANY, Neighbourhoods
 from fieldgrav.interpretation.field.sites import Observed, Sites
 
-_NEAREST, _AT_EACH_SCALE = 112, 10
+_AT_EACH_SCALE, _AT_EACH_OF_MANY_SCALES = 10, 6
 _SITES_AT_A_TIME = 256
 """Their covariances then stay in the processor's cache."""
 
@@ -25,23 +25,27 @@ class Estimate(NamedTuple):
 
 
 def estimate(observed: Observed, covariance: Covariance, sites: Sites, progress: Progress) -> Estimate:
-    neighbourhoods = Neighbourhoods(observed.sites.xy, _NEAREST, _AT_EACH_SCALE)
     tree = KDTree(sites.xy, balanced_tree=False)
-    patches = neighbourhoods.patches(tree)
-    weights, values, variances, factors, unresolved = np.zeros((5, len(sites)))
+    at_each_scale = _AT_EACH_SCALE if len(observed) < MANY else _AT_EACH_OF_MANY_SCALES
+    patches = Neighbourhoods(observed.sites.xy, NEAREST, at_each_scale).patches(tree)
+    weights, sums = np.zeros(len(sites)), np.zeros((len(Estimate._fields), len(sites)))
     for done, (patch, stations) in enumerate(patches):
         progress("Gridding", done, len(patches))
+        rows = np.array(tree.query_ball_point(patch.middle, patch.reach.max(), p=np.inf), int)
+        weight = patch.weight(sites.xy[rows])
+        rows, weight = rows[weight > 0], weight[weight > 0]
+        weights[rows] += weight
         local = Local(observed.take(stations), covariance)
-        near = np.array(tree.query_ball_point(patch.middle, patch.reach.max(), p=np.inf), int)
-        weight = patch.weight(sites.xy[near])
-        near, weight = near[weight > 0], weight[weight > 0]
-        weights[near] += weight
-        factors[near] += weight * local.factor
-        unresolved[near] += weight * local.factor * min(local.roughness, 1) * covariance.unresolved
-        for part in batches(len(near), _SITES_AT_A_TIME):
-            rows = near[part]
-            value, variance = local.at(sites.take(rows))
-            values[rows] += weight[part] * value
-            variances[rows] += weight[part] * variance
-    noise = factors * covariance.noise - unresolved
-    return Estimate(observed.offset + values / weights, (variances + unresolved) / weights, noise / weights)
+        sums[:, rows] += weight * _from_one_patch(local, covariance, sites.take(rows))
+    values, variances, noise = sums / weights
+    return Estimate(observed.offset + values, variances, noise)
+
+
+def _from_one_patch(local: Local, covariance: Covariance, sites: Sites) -> Array:
+    """A row for each part of an `Estimate`."""
+    values, variances = np.empty((2, len(sites)))
+    for part in batches(len(sites), _SITES_AT_A_TIME):
+        values[part], variances[part] = local.at(sites.take(part))
+    unresolved = local.factor * min(local.roughness, 1) * covariance.unresolved
+    noise = np.full(len(sites), local.factor * covariance.noise - unresolved)
+    return np.array([values, variances + unresolved, noise])

@@ -9,9 +9,11 @@ from scipy.spatial import KDTree
 
 from fieldgrav.arrays import Array, thinned
 
-_OVERLAP, _OVERLAP_OF_MANY, _MANY = 1.0, 0.4, 30_000
+MANY = 30_000
+"""Stations, from which on time counts for more than the last refinement."""
+_OVERLAP, _OVERLAP_OF_MANY = 1.0, 0.4
 """A patch's weight falls from 1 to 0 across this share of its half-width on either side of its edge. The wider, the
-smoother and the slower, so with many stations it is less."""
+smoother and the slower."""
 _MARGIN = 1.45
 """A patch must know every station within this many half-diagonals of its middle."""
 _SMALLEST = 1e-6
@@ -66,7 +68,7 @@ class Neighbourhoods:
         """Those that cover these places, each with the rows of its stations. They are small where those are dense."""
         low, high = np.minimum(places.mins, self.tree.mins), np.maximum(places.maxes, self.tree.maxes)
         smallest = _SMALLEST * max((high - low).max(), 1)
-        overlap = _OVERLAP if self.tree.n < _MANY else _OVERLAP_OF_MANY
+        overlap = _OVERLAP if self.tree.n < MANY else _OVERLAP_OF_MANY
         waiting = [Patch((low + high) / 2, (high - low) / 2 + smallest, overlap)]
         done: list[Patch] = []
         while waiting:
