@@ -29,7 +29,7 @@ _WIDTH_PER_SPACING = 0.6
 """What is narrower than this share of the stations' spacing was made by the gridding."""
 _LEAST_NOISE = 1e-4
 """As a share of the grid's range. A computed grid has no noise to judge by, and is given this much."""
-_LEAST_AMPLITUDE = 0.002
+_LEAST_AMPLITUDE = 0.005
 """mGal. No survey resolves less."""
 _LEAST_LAST_DIGITS = 3
 """Rounding cuts a slope into terraces, so a step must be so many times the least difference between values."""
