@@ -15,7 +15,7 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.records import TYPED_KINDS
 
-_ADVICE = "Check the station's name, its height and the meter, and read again"
+_ADVICE = "Check name, height and meter, and read again"
 _READ_ONCE = (
     "Check its name and height, and its reading in the field book. If all are right, visit it again: the anomaly may "
     "be real"
@@ -39,14 +39,14 @@ def of_the_neighbours(result: Reduction, first: Comparison, inner: list[Fault], 
 
 def _fault(result: Reduction, comparison: Comparison, station: int, rows: Array, finding: Finding) -> Fault:
     """Only a station that was visited once has its gravity put in doubt."""
-    readings, off, claim = result.readings, comparison.off[station], comparison.claim(station)
+    readings, off, brief = result.readings, comparison.off[station], comparison.brief(station)
     finding = replace(finding, **whereabouts(readings, rows[0])._asdict())
     if result.stations.visits[station] > 1 or result.stations.base[station]:
-        return Fault(replace(finding, remedy=_READ_AGAIN), claim, scope="neighbours")
+        return Fault(replace(finding, remedy=_READ_AGAIN), brief, scope="neighbours")
     words = finding.finding
     if readings.kind[rows[0]] in TYPED_KINDS:
         slipped = slip.of_this_size(readings, rows[0], off, float(comparison.tolerance(station)))
         words += f". Perhaps {slipped}" if slipped else ""
     finding = replace(finding, finding=words, remedy=_READ_ONCE)
     stake = {finding.station: abs(float(off))}
-    return Fault(finding, claim, _ADVICE, blamed=readings.id[rows], at_stake=stake, scope="neighbours")
+    return Fault(finding, brief, _ADVICE, blamed=readings.id[rows], at_stake=stake, scope="neighbours")

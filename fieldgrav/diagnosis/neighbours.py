@@ -56,14 +56,23 @@ class Comparison:
         """How nearly a mistake must match each miss, in mGal."""
         return np.minimum(_FITTING_SDS * self.sd[rows], _FITTING_SHARE * np.abs(self.off[rows]))
 
+    def brief(self, row: int) -> str:
+        """For the screen."""
+        mgal, metres, side, _ = self._in_words(row)
+        return f"{self.stations.station[row]} is {mgal} mGal {side} what its neighbours predict ({metres} m of height)"
+
     def claim(self, row: int) -> str:
+        mgal, metres, side, height = self._in_words(row)
+        return (
+            f"{self.stations.station[row]} is {mgal} mGal {side} what its neighbours predict, as if its "
+            f"gravity were that much or its height {metres} m too {height}"
+        )
+
+    def _in_words(self, row: int) -> tuple[str, str, str, str]:
         off = self.off[row]
         metres = off / bouguer_gradient(self.stations.density_kg_m3[row])
-        anomaly, height = ("above", "high") if off > 0 else ("below", "low")
-        return (
-            f"{self.stations.station[row]} is {_size(off)} mGal {anomaly} what its neighbours predict, as if its "
-            f"gravity were that much or its height {_size(metres)} m too {height}"
-        )
+        side, height = ("above", "high") if off > 0 else ("below", "low")
+        return _size(off), _size(metres), side, height
 
     def findings(self) -> Iterator[tuple[int, Finding]]:
         names, rows = self.stations.station, self.contradicted

@@ -97,6 +97,13 @@ def test_a_profile_in_plain_metres_and_a_stated_sd():
     assert named(rows.assign(sd=np.where(east == 1000, 0.5, 0.01))).empty
 
 
+@pytest.mark.parametrize("count", [9, 200])
+def test_values_that_are_all_alike_and_stations_on_one_spot(count):
+    east, north = np.random.default_rng(0).uniform(0, 1000, (2, count))
+    assert named(table(east, north, np.zeros(count))).empty
+    assert named(table(0 * east, 0 * north, east / 100)).empty
+
+
 def test_too_few_stations_are_said_to_be_unchecked():
     with pytest.warns(fieldgrav.DataWarning, match="not compared with each other"):
         assert named(stations(6)).empty

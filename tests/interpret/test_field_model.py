@@ -32,7 +32,7 @@ def scattered(count, seed=0, noise=0.02, kind=masses):
 
 
 def test_a_sheets_covariance_obeys_laplaces_equation():
-    covariance, station = Covariance({Sheet(300): 2.0}, 0, 0, 0, 0), Sites.on_the_ground(np.zeros((1, 2)))
+    covariance, station = Covariance({Sheet(300): 2.0}, 0, 0, 0), Sites.on_the_ground(np.zeros((1, 2)))
     steps = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]) + np.array([120, -80, 50])
     values = covariance.of_sheets(Sites(steps[:, :2], np.zeros(7), steps[:, 2]), station)[:, 0]
     curvatures = values[1:4] + values[4:] - 2 * values[0]

@@ -53,8 +53,6 @@ class Covariance:
     """The variance of the field's mean."""
     slope: float
     """Of a regional plane's rise in a metre."""
-    by_height: float = 0.0
-    """Of the rise with a metre of the ground's height, which a wrong density leaves in a Bouguer anomaly."""
     unresolved: float = 0.0
     """The part of the noise that is geology, too fine for the stations. It is an error of the map, too."""
     grain: Array = field(default_factory=lambda: np.eye(2))
@@ -77,9 +75,9 @@ class Covariance:
         return sum((variance * sheet.at(sites) for sheet, variance in self.sheets.items()), np.zeros(len(sites)))
 
     def trend(self, sites: Sites) -> Array:
-        """A row for each site. The product of two rows is their covariance by the constant, plane and height."""
-        terms = np.column_stack([np.ones(len(sites)), sites.xy, sites.ground])
-        return terms * np.sqrt([self.constant, self.slope, self.slope, self.by_height])
+        """A row for each site. The product of two rows is their covariance by the constant and the plane."""
+        terms = np.column_stack([np.ones(len(sites)), sites.xy])
+        return terms * np.sqrt([self.constant, self.slope, self.slope])
 
     def of_trend_and_noise(self, stations: Observed) -> Array:
         trend = self.trend(stations.sites)

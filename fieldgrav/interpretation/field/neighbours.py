@@ -71,7 +71,7 @@ def _fitted_to_the_sound(observed: Observed, progress: Progress) -> Covariance:
         sifted = [sift(covariance.among(group), group.values) for group in whole.groups]
         now = [own.is_blunder for own in sifted]
         if whole.is_small and fits == 1:  # Among few stations, a blunder shows only once the fit is rid of it.
-            now = [own.is_aside | (own.squares == own.squares.max()) for own in sifted]
+            now = [own.is_aside | (np.arange(len(own.off)) == own.squares.argmax()) for own in sifted]
         if not any(own.any() for own in now):
             return with_all
         if all(map(np.array_equal, now, aside)):
