@@ -12,6 +12,7 @@ from fieldgrav.errors import warn
 from fieldgrav.geodesy import SLAB, centre, east_north
 from fieldgrav.interpretation.field.neighbours import FEWEST, misses
 from fieldgrav.interpretation.field.sites import Observed, Sites
+from fieldgrav.reduction.anomalies import is_mostly_complete
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Anomalies, Stations
 from fieldgrav.reduction.source import Reduced
@@ -139,9 +140,8 @@ def _anomaly_of(table: Reduced) -> Array:
 
 
 def _bouguer(stations: Anomalies) -> Array:
-    """The complete anomaly if most stations have it."""
     complete, simple = stations.complete_bouguer_anomaly_mgal, stations.bouguer_anomaly_mgal
-    return complete if np.isfinite(complete).sum() > np.isfinite(simple).sum() / 2 else simple
+    return complete if is_mostly_complete(complete, simple) else simple
 
 
 def _places(stations: Anomalies) -> Array:

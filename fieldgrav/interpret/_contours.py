@@ -5,9 +5,8 @@ import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked
 from fieldgrav.errors import warn
-from fieldgrav.files.exports.lines import require_line_format, write_lines
-from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
-from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.files.exports.lines import write_lines
+from fieldgrav.interpret._figures import draw_grids, require_writable_lines
 from fieldgrav.interpret._inputs import Grid, as_grid, with_degrees
 from fieldgrav.interpretation.contouring import Levels, swings_about_zero, trace
 from fieldgrav.interpretation.raster import Raster
@@ -59,10 +58,7 @@ def contours(
     own = as_grid(grid, crs)
     raster, system = Raster.of(own), own.attrs.get("crs")
     if lines:
-        require_line_format(lines, system)
-        inputs = [source for source in (grid, stations) if isinstance(source, PathLike)]
-        require_distinct([lines, figure] if figure else [lines], inputs)
-        require_replaceable(lines)
+        require_writable_lines(lines, system, figure, grid, stations)
 
     levels = Levels.of([raster.values], swings_about_zero(own), interval)
     traced = trace(raster, levels.lines)

@@ -4,10 +4,9 @@ import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.errors import counted, no_effect, warn
-from fieldgrav.files.exports.lines import require_line_format, write_lines
-from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
+from fieldgrav.files.exports.lines import write_lines
 from fieldgrav.ground import NOTICEABLE
-from fieldgrav.interpret._figures import NO_FIGURE, note_unshaded, points_of
+from fieldgrav.interpret._figures import NO_FIGURE, note_unshaded, points_of, require_writable_lines
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import Grid, as_grid, in_mgal, with_degrees
 from fieldgrav.interpretation.faults.picking import Boundary
@@ -87,10 +86,7 @@ def faults(
     max_chance = checked("the chance", max_chance, 0, 1)
     system = own.attrs.get("crs")
     if lines:
-        require_line_format(lines, system)
-        inputs = [source for source in (grid, stations) if isinstance(source, PathLike)]
-        require_distinct([lines, figure] if figure else [lines], inputs)
-        require_replaceable(lines)
+        require_writable_lines(lines, system, figure, grid, stations)
 
     boundaries = find_faults(raster, shallowest, deepest, least_coincidence, max_chance, progress())
     passed = [boundary for boundary in boundaries if boundary.chance <= max_chance]

@@ -1,4 +1,4 @@
-"""Maps of results, with stations marked on them."""
+"""Maps of results, with stations marked on them, and the check of a file for their lines."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +10,8 @@ import xarray as xr
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.arrays import Array
 from fieldgrav.errors import no_effect
+from fieldgrav.files.exports.lines import require_line_format
+from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.interpret._inputs import in_metres
 from fieldgrav.interpretation.contouring import as_swinging
@@ -64,6 +66,14 @@ def _axis_through(places: Array) -> tuple[Array, Array]:
     steps = np.round(np.diff(known) / np.diff(known).min(initial=np.inf)).astype(int)
     index = np.append(0, steps.cumsum())
     return np.linspace(known[0], known[-1], index[-1] + 1), index[np.searchsorted(known, places)]
+
+
+def require_writable_lines(lines: PathLike, crs: Any, figure: PathLike | None, *sources: object) -> None:
+    """Before the work: that the format suits, and that the file is neither an input nor the figure."""
+    require_line_format(lines, crs)
+    inputs = [source for source in sources if isinstance(source, PathLike)]
+    require_distinct([lines, figure] if figure else [lines], inputs)
+    require_replaceable(lines)
 
 
 def note_unshaded(shade: bool, why: str = "it shades a figure. Give --figure too") -> None:

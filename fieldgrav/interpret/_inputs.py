@@ -29,7 +29,6 @@ Grid = PathLike | xr.DataArray
 SHORTEST = 0.001
 """Metres: the least that is taken for a length which must not be 0."""
 _BOUGUER_ANOMALIES = [heading for heading in TITLES if heading != Anomalies.free_air_anomaly_mgal.heading]
-_SD_OF = {"free_air_anomaly_mgal": "free_air_anomaly_sd_mgal"}
 _LARGEST_ANOMALY = 1000.0
 """mGal. A table's gravity that is smaller than this is taken for an anomaly."""
 
@@ -117,7 +116,11 @@ def _sds_of(table: pd.DataFrame, column: str, unit: str) -> Array:
     """NaN where none is stated."""
     if unit != MGAL:
         return np.full(len(table), np.nan)
-    own = table.bouguer_anomaly_sd_mgal if column in _BOUGUER_ANOMALIES else table.get(_SD_OF.get(column), np.nan)
+    own = np.nan
+    if column in _BOUGUER_ANOMALIES:
+        own = table.bouguer_anomaly_sd_mgal
+    elif column == Anomalies.free_air_anomaly_mgal.heading:
+        own = table.free_air_anomaly_sd_mgal
     return first_known(own, table.get("given_anomaly_sd", np.nan), table.gravity_sd_mgal)
 
 

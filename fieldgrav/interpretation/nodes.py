@@ -49,6 +49,10 @@ class Layout:
         self._middle = np.mean(ground.to_ground(stations.east, stations.north), axis=1)
         self.points = self._true(stations.east, stations.north)
         gap = _usual_gap(self.points)
+        if gap is None:
+            raise DataError(
+                "a grid needs four or more stations spread over an area. For a line use `interpret profile`"
+            )
         self.station_spacing = mean_spacing(*self.points.T)
         scale = np.sqrt(ground.scale_east * ground.scale_north)
         spacing = spacing or _round_spacing(stations.east, stations.north, self.station_spacing / scale)
@@ -60,10 +64,8 @@ class Layout:
         """The usual gap, or that of the sparse stations if a detailed patch among them has most of the triangles."""
         side = np.ptp(self.points, axis=0).max() / _SQUARES_ACROSS
         sparse = self.points[one_in_each_square(self.points, side)]
-        if _triangles(sparse - sparse.mean(axis=0)) is None or len(sparse) < _FEWEST_SPARSE:
-            return self.gap
-        gap = _usual_gap(sparse)
-        return max(gap, self.gap) if gap > _REAL_GAP * side else self.gap
+        gap = _usual_gap(sparse) if len(sparse) >= _FEWEST_SPARSE else None
+        return max(gap, self.gap) if gap and gap > _REAL_GAP * side else self.gap
 
     def _true(self, east: Array, north: Array) -> Array:
         return np.column_stack(self._ground.to_ground(east.ravel(), north.ravel())) - self._middle
@@ -127,11 +129,11 @@ def _axes(east: Array, north: Array, spacing: float) -> tuple[Array, Array]:
     return np.arange(first[0], last[0] + 1) * spacing, np.arange(first[1], last[1] + 1) * spacing
 
 
-def _usual_gap(points: Array) -> float:
+def _usual_gap(points: Array) -> float | None:
     """Wide enough to bridge the triangles between stations, even in the sparser parts, but not the holes."""
     corners = _triangles(points - points.mean(axis=0))
     if corners is None:
-        raise DataError("a grid needs four or more stations spread over an area. For a line use `interpret profile`")
+        return None
     longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
     least, most = np.median(longest) * np.array(_GAP_RANGE)
     return float(np.clip(np.percentile(longest, _GAP_PERCENTILE), least, most))

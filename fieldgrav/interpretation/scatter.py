@@ -15,8 +15,9 @@ from scipy.optimize import nnls
 from scipy.spatial import KDTree
 from scipy.special import expit, ndtr, stdtrit
 
-from fieldgrav.arrays import Array, thinned
+from fieldgrav.arrays import Array
 from fieldgrav.interpretation.scatter_patches import Patch, patches
+from fieldgrav.interpretation.spacing import to_nearest
 from fieldgrav.threads import one_thread
 
 _LENGTH_RATIO = 1.7
@@ -125,8 +126,7 @@ def _ladder(places: Array) -> Array:
     distinct = np.unique(places, axis=0)
     if len(distinct) < 2:
         return np.zeros(0)
-    distances, _ = KDTree(distinct).query(thinned(distinct, _NEIGHBOUR_SAMPLE), [2])
-    shortest = float(np.median(distances))
+    shortest = float(np.median(to_nearest(KDTree(distinct), _NEIGHBOUR_SAMPLE)))
     longest = float(np.linalg.norm(np.ptp(places, axis=0)))
     count = int(np.log(longest / shortest) / np.log(_LENGTH_RATIO)) + 2
     return np.geomspace(shortest, longest, min(count, _MOST_LENGTHS))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, thinned
 
 _ROUGH_PERCENTILE = 90
 """Of the triangles or gaps. Repeats make small ones and holes make a few large ones; this is between them."""
@@ -17,11 +17,16 @@ _MOST_WINDING = 2.0
 """Stations are on a line if the walk from one end through all of them is within so many times its length."""
 
 
+def to_nearest(stations: KDTree, most: int) -> Array:
+    """The distance to the nearest other station, for no more than so many of them."""
+    distances, _ = stations.query(thinned(stations.data, most), [2])  # The first is the station itself.
+    return distances
+
+
 def nearest_spacing(east: Array, north: Array) -> float:
     """The median distance to the nearest other station, in metres."""
     points = np.unique(np.column_stack([east, north]), axis=0)
-    distances, _ = KDTree(points).query(points, [2])  # The first is the station itself.
-    return float(np.median(distances))
+    return float(np.median(to_nearest(KDTree(points), len(points) + 1)))
 
 
 def mean_spacing(east: Array, north: Array) -> float:

@@ -116,6 +116,11 @@ def make_relative(stations: Anomalies, earlier: dict[Column, float]) -> tuple[An
     return replace(stations, **relative), origins
 
 
+def is_mostly_complete(complete: Array, simple: Array) -> bool:
+    """Whether most stations that have a simple Bouguer anomaly have the complete one, which is then the one to use."""
+    return bool(np.isfinite(complete).sum() > np.isfinite(simple).sum() / 2)
+
+
 def with_remark(remarks: Array, rows: Array, reason: str | Array) -> Array:
     """The remarks with a reason added to those that the mask `rows` chooses."""
     if not rows.any():

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.faults import paths
 from fieldgrav.interpretation.faults.results import COMPACT, DOUBTFUL, Faults
-from fieldgrav.report.drawing import INK, as_map, figure
-from fieldgrav.report.maps import Points, draw_grid, system_name
+from fieldgrav.report.drawing import INK, as_map, figure, system_name
+from fieldgrav.report.maps import Points, draw_grid
 
 _TEETH_ACROSS_MAP = 25
 _TOOTH = 0.3

@@ -24,11 +24,8 @@ from fieldgrav.report.drawing import (
     figure,
     fit_frame,
     printable,
-    system_name,
 )
 from fieldgrav.report.labels import label_contours
-
-__all__ = ["Points", "draw_grid", "grid_maps", "system_name"]
 
 Points = tuple[Array, Array] | None
 """Eastings and northings of stations to mark."""

@@ -8,10 +8,11 @@ others 2022).
 import numpy as np
 from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array, Progress, no_progress, thinned
+from fieldgrav.arrays import Array, Progress, no_progress
 from fieldgrav.interpretation.field.covariance import Covariance
 from fieldgrav.interpretation.field.model import estimate
 from fieldgrav.interpretation.field.sites import Observed
+from fieldgrav.interpretation.spacing import to_nearest
 
 _ENOUGH, _MOST_ROUNDS = 400, 15
 """Stations are tested in rounds, until there are so many of either."""
@@ -30,7 +31,7 @@ def variance_factor(observed: Observed, covariance: Covariance, node_distances: 
     """By which the model's variances must be multiplied; at least 1."""
     by_misses = max(_mean_square_miss(observed, covariance, node_distances, progress), 1)
     factor = by_misses * (1 + _FITTED / len(observed))
-    along = KDTree(observed.sites.xy).query(thinned(observed.sites.xy, _ENOUGH), [2])[0]
+    along = to_nearest(KDTree(observed.sites.xy), _ENOUGH)
     is_on_lines = np.median(node_distances) > np.median(along)
     if is_on_lines and any(sheet.is_filtered for sheet in covariance.sheets):
         factor *= _ACROSS_FILTERED_LINES

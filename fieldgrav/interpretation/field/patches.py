@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from fieldgrav.arrays import Array, thinned
+from fieldgrav.arrays import Array
+from fieldgrav.interpretation.spacing import to_nearest
 
 MANY = 30_000
 """Stations, from which on time counts for more than the last refinement."""
@@ -99,7 +100,7 @@ def _ever_thinner(tree: KDTree, fewest: int) -> Iterator[Array]:
     xy, rows = tree.data, np.arange(tree.n)
     if tree.n <= fewest:
         return
-    closest = np.percentile(tree.query(thinned(xy, _MEASURED), [2])[0], 10)
+    closest = np.percentile(to_nearest(tree, _MEASURED), 10)
     side = max(closest, np.ptp(xy, axis=0).max() * _SMALLEST)
     while len(rows) > fewest and side > 0:
         kept = one_in_each_square(xy[rows], side)

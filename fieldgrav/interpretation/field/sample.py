@@ -4,11 +4,12 @@ from copy import copy
 
 import numpy as np
 
-from fieldgrav.arrays import Array, thinned
+from fieldgrav.arrays import Array
 from fieldgrav.interpretation.field.algebra import misfit, root_of
 from fieldgrav.interpretation.field.covariance import Covariance
 from fieldgrav.interpretation.field.patches import Neighbourhoods
 from fieldgrav.interpretation.field.sites import Observed
+from fieldgrav.interpretation.spacing import to_nearest
 
 _MOST_GROUPS, _NEAREST, _AT_EACH_SCALE = 32, 50, 8
 _SMALL = 150
@@ -33,8 +34,8 @@ class Sample:
         self.stated_noise = observed.common
         self.width = max(float(np.ptp(xy, axis=0).max()), 1.0)
 
-        to_nearest = neighbourhoods.tree.query(thinned(xy, _MEASURED), [2])[0]
-        apart = to_nearest[to_nearest > 0]
+        distances = to_nearest(neighbourhoods.tree, _MEASURED)
+        apart = distances[distances > 0]
         close = float(np.percentile(apart, 25)) if len(apart) else self.width / np.sqrt(count)
         self.finest = max(2 * close, _FINEST * self.width)
         """Metres. Finer detail cannot be told from noise."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fieldgrav.reduction.anomalies import is_mostly_complete
 from fieldgrav.reduction.model import Anomalies, Stations
 from fieldgrav.reduction.output.frames import frame
 from fieldgrav.reduction.result import ABSOLUTE, Reduction
@@ -90,7 +91,7 @@ def terrain_table(stations: Anomalies, isostasy: bool) -> pd.DataFrame:
 
 def best_anomaly(stations: pd.DataFrame) -> tuple[str, str]:
     """The heading and the title of the complete Bouguer anomaly if most stations have it, else of the simple one."""
-    mostly_complete = stations.complete_bouguer_anomaly_mgal.count() > stations.bouguer_anomaly_mgal.count() / 2
+    mostly_complete = is_mostly_complete(stations.complete_bouguer_anomaly_mgal, stations.bouguer_anomaly_mgal)
     best = Stations.complete_bouguer_anomaly_mgal if mostly_complete else Stations.bouguer_anomaly_mgal
     return best.heading, TITLES[best.heading]
 
