@@ -2,17 +2,18 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
 
-from fieldgrav.errors import DataError, plain
+from fieldgrav.errors import DataError
+from fieldgrav.tui import footer
 from fieldgrav.tui.entries import POSITION, position_entry
-from fieldgrav.tui.session import Session
+from fieldgrav.tui.footer import Key, Prompt
+from fieldgrav.tui.session import Action, Session
 from fieldgrav.tui.status import status_line
 from fieldgrav.tui.widgets import Label, Lines
 
@@ -26,15 +27,6 @@ _PANEL_FRAME = 4
 _LONGEST_ANSWER = 500
 _LEAST_SHOWN, _READ_PER_SECOND = 3, 20
 """A message stays that many seconds, and as long again as its characters take to read."""
-_HINT = "  (Enter saves, Esc cancels)"
-
-
-class Key(NamedTuple):
-    key: str
-    label: str
-    action: str
-    meaning: str
-
 
 UNDO = Key("u", "undo", "undo", "Take back the last action")
 COMMON = (
@@ -42,13 +34,6 @@ COMMON = (
     Key("?", "help", "help", "This list"),
     Key("q", "quit", "quit", "Leave; everything shown is already saved"),
 )
-
-
-@dataclass
-class _Prompt:
-    question: str
-    text: str
-    answer: Callable[[str], None]
 
 
 class BaseScreen(Screen[None]):
@@ -59,7 +44,9 @@ class BaseScreen(Screen[None]):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self._prompt: _Prompt | None = None
+        self._prompt: Prompt | None = None
+        self._to_confirm: Action | None = None
+        """An earlier entry that the last key offered to undo."""
         self._message, self._message_until = "", 0.0
 
     def body(self) -> ComposeResult:
@@ -109,8 +96,9 @@ class BaseScreen(Screen[None]):
         self.label("alarm").set_class(bool(alarm), "on").show(alarm, layout=True)
         self._show_footer()
 
-    def ask(self, question: str, answer: Callable[[str], None], text: str = "") -> None:
-        self._prompt, self._message = _Prompt(question, text, answer), ""
+    def ask(self, question: str, answer: Callable[[str], None], text: str = "", proposal: str = "") -> None:
+        """`text` is there to be edited. A `proposal` is the answer if nothing is typed."""
+        self._prompt, self._message = Prompt(question, text, answer, proposal), ""
 
     def ask_position(self, station: str) -> None:
         self.ask(f"{station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
@@ -128,6 +116,8 @@ class BaseScreen(Screen[None]):
     def press(self, event: events.Key) -> None:
         character = event.character if event.is_printable else None
         self._message = ""
+        if (character or "").lower() != UNDO.key:
+            self._to_confirm = None
         self.session.scheduler.claim_the_way()
         try:
             if self._prompt:
@@ -150,11 +140,11 @@ class BaseScreen(Screen[None]):
             if key.key == pressed:
                 return getattr(self, f"do_{key.action}")()
 
-    def _edit(self, prompt: _Prompt, key: str, character: str | None) -> None:
-        if key == "enter" and prompt.text.strip():
+    def _edit(self, prompt: Prompt, key: str, character: str | None) -> None:
+        if key == "enter" and (text := prompt.text.strip() or prompt.proposal):
             self._prompt = None
             try:
-                prompt.answer(prompt.text.strip())
+                prompt.answer(text)
             except DataError:
                 self._prompt = prompt
                 raise
@@ -167,24 +157,33 @@ class BaseScreen(Screen[None]):
 
     def _show_footer(self) -> None:
         width = self.app.size.width
-        message = plain(self._message) if time.monotonic() < self._message_until else ""
+        message = self._message if time.monotonic() < self._message_until else ""
         if self._prompt:
-            text = _prompt_lines(self._prompt, message, width)
+            text = footer.prompt_lines(self._prompt, message, width)
         elif message:
-            text = Text(f" {message[: width - 1]}\n {message[width - 1 :]}", "bold")
+            text = footer.message_lines(message, width)
         else:
-            text = _key_lines(self.keys(), width)
-        self.label("keys").show(text)
+            text = footer.key_lines(self.keys(), width)
+        self.label("keys").show_whole(text, least=footer.LINES)
 
     def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
         self.session.record(kind, entry, reason)
+        self.done(entry["what"])
+
+    def done(self, what: str) -> None:
         self.redraw()
-        self.tell(f"Done: {entry['what']}. u undoes it")
+        self.tell(f"Done: {what}. u undoes it")
 
     def do_undo(self) -> None:
-        undone = self.session.undo()
+        """What was done elsewhere or on another day takes a second press, once it has been named."""
+        action, is_own = self.session.next_undo()
+        if not is_own and action != self._to_confirm:
+            self._to_confirm = action
+            return self.tell(f"Nothing done on this screen is left. Press u again to undo the earlier: {action.what}")
+        self._to_confirm = None
+        self.session.undo(action)
         self.redraw()
-        self.tell(f"Undone: {undone}")
+        self.tell(f"Undone: {action.what}")
 
     def do_back(self) -> None:
         if len(self.app.screen_stack) > 2:
@@ -206,31 +205,6 @@ class BaseScreen(Screen[None]):
             )
         else:
             self.app.exit()
-
-
-def _prompt_lines(prompt: _Prompt, message: str, width: int) -> Text:
-    """The question, or a message about the answer, and below it as much of the answer's end as fits."""
-    question = plain(prompt.question)
-    if len(question + _HINT) + 2 < width:
-        question += _HINT
-    room = width - len(" > _")
-    answer = f" > {plain(prompt.text)[-room:]}_"
-    return Text.assemble((f" {message or question}"[:width], "bold"), "\n", (answer.ljust(width), "reverse"))
-
-
-def _key_lines(keys: tuple[Key, ...], width: int) -> Text:
-    """Textual's footer has one line, and would hide half the keys at 80 columns."""
-    text, used = Text(), 0
-    for key in keys:
-        size = len(f" {key.key} {key.label}")
-        if used + size > width:
-            text.append("\n")
-            used = 0
-        text.append(" ").append(key.key, "bold reverse").append(f" {key.label}")
-        used += size + 1
-        if used < width:
-            text.append(" ")
-    return text
 
 
 class HelpScreen(BaseScreen):

@@ -248,7 +248,7 @@ class FieldScreen(BaseScreen):
 
             def save(name: str) -> None:
                 line = compose("DIAL" if is_dial else "MGAL", name, moment, value, *rest)
-                self.session.type_lines(b"RESET\n" + line if self._reset else line, meter)
+                self.session.type_lines(b"RESET\n" + line if self._reset else line, f"{value:.10g} at {name}", meter)
                 self._reset = False
                 self.redraw()
 

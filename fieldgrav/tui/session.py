@@ -1,7 +1,9 @@
 """What the screens share: the survey, its scheduler, and what was done here, for undo."""
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,18 @@ _DAMAGE_SHOWN = 6.0
 """Seconds."""
 
 
+@dataclass
+class Action:
+    """All that one key did, which one undo takes back."""
+
+    what: str
+    edits: list[str] = field(default_factory=list)
+    """The uids of its entries in the journal."""
+    typed: list[Record] = field(default_factory=list)
+    on_undo: Callable[[], None] | None = None
+    """Puts back what it changed on the screen alone."""
+
+
 class Session:
     def __init__(self, survey: Survey, logger: Logger | None, on_news: Callable[[], None], caption: str = "") -> None:
         """Any thread may call `on_news`, to have the screen drawn again."""
@@ -30,8 +44,7 @@ class Session:
         self.caption = caption or survey.path.name
         self.scheduler = Scheduler(survey, logger, on_news, self._note_damage)
         self._damage, self._damage_until = "", 0.0
-        self._actions: list[str | list[Record]] = []
-        """What was done here: the uid of an edit, or the records that were typed."""
+        self._actions: list[Action] = []
 
     @property
     def snapshot(self) -> Snapshot:
@@ -48,42 +61,68 @@ class Session:
         damage = [self._damage] if time.monotonic() < self._damage_until else []
         return self.scheduler.troubles() + damage
 
-    def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
+    @contextlib.contextmanager
+    def action(self, what: str, on_undo: Callable[[], None] | None = None) -> Iterator[None]:
+        """What is added to the journal within the block is one action, also if it is added through the API."""
         self._require_in_place()
-        self._actions.append(journal.append(self.survey, kind, entry, reason))
-        self.scheduler.refresh()
+        ((last,),) = self.survey.rows("SELECT coalesce(max(id), 0) FROM edits")
+        try:
+            yield
+        finally:
+            added = [edit.uid for edit in journal.read(self.survey, last) if edit.kind not in ("alert", "finish")]
+            if added or on_undo:
+                self._actions.append(Action(what, added, on_undo=on_undo))
+            self.scheduler.refresh()
 
-    def type_lines(self, lines: bytes, meter: str | None = None) -> None:
+    def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
+        with self.action(entry["what"]):
+            journal.append(self.survey, kind, entry, reason)
+
+    def type_lines(
+        self, lines: bytes, what: str, meter: str | None = None, on_undo: Callable[[], None] | None = None
+    ) -> None:
         if not self.logger:
-            raise DataError("this is review only. To enter readings, start `log` with --driver")
+            raise DataError("this is review only. To enter readings, press o and choose an instrument")
         found = self.logger.type_line(lines, meter)
         for record in found:
             if isinstance(record, Damaged):
                 raise DataError(record.cause)
-        self._actions.append(found)
+        self._actions.append(Action(f"{what}, which stays in the file as rejected", typed=found, on_undo=on_undo))
         self.scheduler.refresh()
 
-    def undo(self) -> str:
-        """What was done on this screen comes first, whatever another logger did since; then earlier edits."""
+    def next_undo(self) -> tuple[Action, bool]:
+        """What an undo would take back, and whether it was done on this screen. That comes first."""
         self._require_in_place()
         self.scheduler.refresh()
-        standing = {
-            edit.uid: edit
-            for edit in journal.in_force(self.snapshot.edits)
-            if edit.kind not in journal.AUTOMATIC and edit.reason != _TAKEN_BACK
-        }
-        self._actions = [action for action in self._actions if isinstance(action, list) or action in standing]
-        if not self._actions and not standing:
-            raise DataError("there is nothing to undo")
-        last = self._actions[-1] if self._actions else list(standing)[-1]
-        if isinstance(last, list):
-            self._take_back(last)
-            undone = "the reading just typed, which stays in the file as rejected"
-        else:
-            undone = journal.describe(journal.undo(self.survey, standing[last].id))
-        del self._actions[-1:]
+        undone = {edit.value["uid"] for edit in self._undos_in_force()}
+        self._actions = [own for own in self._actions if not own.edits or not undone.issuperset(own.edits)]
+        if self._actions:
+            return self._actions[-1], True
+        for edit in reversed(journal.in_force(self.snapshot.edits)):
+            if edit.kind not in journal.AUTOMATIC and edit.reason != _TAKEN_BACK:
+                return Action(journal.describe(edit), [edit.uid]), False
+        raise DataError("There is nothing to undo")
+
+    def undo(self, action: Action) -> None:
+        undone = {edit.value["uid"] for edit in self._undos_in_force()}
+        with self.survey.transaction():
+            if action.typed:
+                self._take_back(action.typed)
+            for edit in reversed(self.snapshot.edits):
+                if edit.uid in action.edits and edit.uid not in undone:
+                    journal.undo(self.survey, edit.id)
+        self._actions = [own for own in self._actions if own is not action]
         self.scheduler.refresh()
-        return undone
+        if action.on_undo:
+            action.on_undo()
+
+    def _undos_in_force(self) -> list[journal.Edit]:
+        undos, undone = [], set()
+        for edit in reversed(self.snapshot.edits):
+            if edit.kind == "undo" and edit.uid not in undone:
+                undos.append(edit)
+                undone.add(edit.value["uid"])
+        return undos
 
     def _require_in_place(self) -> None:
         """An edit to a file that is gone would be lost with it."""

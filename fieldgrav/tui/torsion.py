@@ -158,7 +158,8 @@ class TorsionScreen(BaseScreen):
                 entries.numbers(text.split()[-1], 1, 1, limit=LARGEST_TEMPERATURE)[0] if len(values) > count else None
             )
             session.type_lines(
-                b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count))
+                b"".join(compose("TB", station, beam + 1, azimuth, values[beam], warmth, now) for beam in range(count)),
+                f"{text} at {station}, {azimuth:g}°",
             )
             self._back = 0
             self.redraw()

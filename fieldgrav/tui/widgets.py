@@ -46,12 +46,19 @@ class Label(Static):
 
     def __init__(self, id: str) -> None:
         super().__init__(id=id, markup=False)
-        self.shown = ""
+        self.shown, self._height = "", 0
 
     def show(self, text: str | Text, layout: bool = False) -> None:
         if str(text) != self.shown:
             self.shown = str(text)
             self.update(plain(text) if isinstance(text, str) else text, layout=layout)
+
+    def show_whole(self, text: Text, least: int) -> None:
+        """As tall as its lines. The screen is laid out again only if that changes."""
+        height = max(str(text).count("\n") + 1, least)
+        if height != self._height:
+            self._height = self.styles.height = height
+        self.show(text)
 
 
 class Lines(Widget):
