@@ -12,7 +12,7 @@ import pytest
 import fieldgrav
 from fieldgrav import cli, interpret
 from fieldgrav.survey.settings import FIELDS, Settings
-from fieldgrav.tui.field_keys import field_keys
+from fieldgrav.tui.field.keys import KEYS
 from fieldgrav_drivers.registry import DRIVERS
 from helpers import book, dem, places
 
@@ -71,7 +71,7 @@ def test_each_command_has_an_example_and_is_in_the_manual():
 def test_the_lists_are_complete():
     for key, item in FIELDS.items():
         assert f"| `{key}` | {Settings().text(key)} | {item.metadata['meaning']}" in PAGES["settings.md"]
-    assert set(re.findall(r"(?m)^\| `(.)` ", PAGES["key-card.md"])) == {key.key for key in field_keys(by_hand=False)}
+    assert set(re.findall(r"(?m)^\| `(.)` ", PAGES["key-card.md"])) == {key.key for key in KEYS}
     assert [name for name in DRIVERS if f"`{name}`" not in PAGES["instruments.md"]] == []
     assert [name for name in (*fieldgrav.__all__, *interpret.__all__) if f"`{name}`" not in PAGES["python.md"]] == []
     for name, text in PAGES.items():

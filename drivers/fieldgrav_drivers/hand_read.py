@@ -6,8 +6,10 @@ which a simulator or a keypad can also send through a port:
     DIAL,station,time,reading[,temperature °C[,feedback]][*hh]
     MGAL,station,time,reading,tide included (0 or 1)[*hh]
     RESET
+    LATE
 
-The time is ISO 8601 with a zone, or empty for the moment of arrival.
+The time is ISO 8601 with a zone, or empty for the moment of arrival. RESET says that the dial was reset before the next
+reading, and LATE that the next was written on paper and is entered out of its order.
 """
 
 import csv
@@ -19,6 +21,8 @@ from fieldgrav_drivers.lines import BadLine, LineParser, ends_in_checksum, numbe
 from fieldgrav_drivers.quantities import FIRST_YEAR, LARGEST_NUMBER, LARGEST_TEMPERATURE, LAST_YEAR
 from fieldgrav_drivers.records import Reading, Record
 
+ENTERED_LATER = "entered later"
+"""The note of a reading that follows LATE."""
 _MOST_FIELDS = 6
 _LARGEST_FEEDBACK = 1e4
 
@@ -61,7 +65,7 @@ class HandParser(LineParser):
     def __init__(self, context: Context, kind: str) -> None:
         super().__init__(context)
         self._kind = kind
-        self._reset = False
+        self._reset = self._late = False
 
     def is_whole(self, line: str) -> bool:
         return ends_in_checksum(line)
@@ -70,6 +74,9 @@ class HandParser(LineParser):
         tag, station, time, value, extra, feedback = split(line, _MOST_FIELDS)
         if tag == "RESET":
             self._reset = True
+            return []
+        if tag == "LATE":
+            self._late = True
             return []
         if tag not in ("DIAL", "MGAL") or not station:
             raise BadLine("the line does not start with DIAL or MGAL and a station")
@@ -83,7 +90,9 @@ class HandParser(LineParser):
             reading.feedback = optional(feedback, "the feedback", -_LARGEST_FEEDBACK, _LARGEST_FEEDBACK)
         else:
             reading.tide_applied = bool(number(extra, "the tide switch", 0, 1))
-        reading.reset, self._reset = self._reset, False
+        if self._late:
+            reading.note = ENTERED_LATER
+        reading.reset, self._reset, self._late = self._reset, False, False
         return [reading]
 
 

@@ -16,6 +16,7 @@ from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.result import Earlier, Reduction
 from fieldgrav.reduction.rollover import on_their_dates
 from fieldgrav.reduction.terrain.hurry import Hurry, NotReady
+from fieldgrav.survey.settings import TerrainSettings
 from fieldgrav.survey.snapshot import RECORDS, Snapshot
 from fieldgrav.survey.store import Survey
 from fieldgrav.units import DAY, HOUR, MINUTE
@@ -43,7 +44,7 @@ class LiveReduction:
         self.newest = 0
         """The id of the reading that is followed, or 0."""
         self.whole: Judged | None = None
-        self.terrain_trouble = ""
+        self._terrain_trouble: tuple[str, TerrainSettings | None] = ("", None)
         self._survey = survey
         self._earlier_readings = earlier_readings
         self._earlier = Earlier.of(None)
@@ -55,6 +56,12 @@ class LiveReduction:
     def current_whole(self) -> Judged | None:
         """The reduction of the whole survey, unless something has come since."""
         return self.whole if self._whole_version == self._version else None
+
+    @property
+    def terrain_trouble(self) -> str:
+        """Why the DEM cannot be used, until its settings are changed."""
+        trouble, settings = self._terrain_trouble
+        return trouble if settings == self.snapshot.settings.terrain else ""
 
     def load(self, sources: Collection[str] | None = None, meter: str | None = None) -> set[str]:
         """Read what is new in the survey, and name the tables that it was in.
@@ -116,10 +123,10 @@ class LiveReduction:
         version, snapshot = self._version, self.snapshot
         try:
             whole = reduce_snapshot(snapshot, progress)
-            self.terrain_trouble = ""
+            self._terrain_trouble = ("", None)
         except DataError as error:
             whole = reduce_snapshot(_without_dem(snapshot), progress)
-            self.terrain_trouble = str(error)
+            self._terrain_trouble = (str(error), snapshot.settings.terrain)
 
         def unless_stale(task: str, done: int, total: int) -> None:
             progress(task, done, total)

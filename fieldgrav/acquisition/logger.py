@@ -20,7 +20,7 @@ from fieldgrav_drivers.transport import PortSettings
 
 _NOTICE = 60.0
 """Seconds for which something that has happened is shown."""
-_FEEDBACK_FRESH = 5.0
+_FEEDBACK_FRESH, _FIX_FRESH = 5.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,11 @@ class Logger:
         """A feedback unit's value, while it keeps coming."""
         value, until = self._feedback
         return value if time.monotonic() < until else None
+
+    @property
+    def fix(self) -> Fix | None:
+        """Where the receiver is, while it keeps saying so."""
+        return self.last_fix if time.monotonic() - self.fix_heard < _FIX_FRESH else None
 
     def troubles(self) -> list[str]:
         """What the operator must know now, the worst first."""

@@ -2,6 +2,7 @@
 
 A *quick* thread looks after the survey's file, and reduces the latest readings as soon as one is saved.
 A *judging* thread then replaces that first glance by the whole diagnosis, which takes longer if something is wrong.
+It also brings the plan up to date.
 A *slow* thread reduces the whole survey, prepares DEMs and makes backups, once the readings have paused.
 No failure in any stops the logging.
 """
@@ -14,6 +15,7 @@ from importlib import import_module
 
 import numpy as np
 
+from fieldgrav.acquisition.guide import Guide
 from fieldgrav.acquisition.live import GRAVIMETRY, LiveReduction, StaleError
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.arrays import Progress, no_progress
@@ -55,6 +57,7 @@ class Scheduler:
         """
         self.live = LiveReduction(survey, logger.earlier_readings if logger else 0)
         self.reduction: Judged | None = None
+        self.guide = Guide(self.live)
         self.newest = 0
         """The id of this logger's latest reading in `reduction`, or 0."""
         self.reduce_otherwise: Callable[[Snapshot], None] | None = None
@@ -181,7 +184,10 @@ class Scheduler:
             quick = self.reduction
             try:
                 result = self.diagnosed(self._give_up_if_stale)
-                if result and quick and result is not quick and (quick.faults or result.faults):
+                if result and quick and (quick.faults or result.faults):
+                    self._on_news()
+                if result:
+                    self.guide.update(result, self.newest, self._give_up_if_stale)
                     self._on_news()
             except StaleError:
                 pass

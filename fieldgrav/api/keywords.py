@@ -20,6 +20,7 @@ class _AllButRadius(TypedDict, total=False):
     longitude: _Number
     instrument_height: _Number
     antenna_height: _Number
+    positions: str | None
     blq: _File
     pressure: _Switch
     pole_tide: _Switch

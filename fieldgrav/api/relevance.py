@@ -18,7 +18,7 @@ def _group(name: str) -> frozenset[str]:
 
 
 HEIGHTS = frozenset({"height_datum", "geoid"})
-PLACES = HEIGHTS | {"antenna_height", "station_id", "occupation_gap"}
+PLACES = HEIGHTS | {"antenna_height", "positions", "station_id", "occupation_gap"}
 READINGS = _group("reading") | PLACES
 GRAVITY = READINGS | _group("network")
 OF_SURVEYS = GRAVITY - HEIGHTS
@@ -92,7 +92,9 @@ def lacking_in_survey(snapshot: Snapshot) -> dict[str, str]:
     if np.isnan(readings.pressure).all():
         found["pressure"] = "no reading has an air pressure"
     if not len(snapshot.fixes):
-        found["antenna_height"] = "the survey has no GNSS fixes"
+        found["antenna_height"] = found["positions"] = "the survey has no GNSS fixes"
+    elif not snapshot.state.stations:
+        found["positions"] = "no station is loaded"
     if (settings.latitude is None) != (settings.longitude is None):
         found["latitude"] = found["longitude"] = "give both --latitude and --longitude"
     return found

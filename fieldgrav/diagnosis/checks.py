@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fieldgrav.diagnosis import objections
 from fieldgrav.diagnosis.model import Judged
 from fieldgrav.diagnosis.notes import meters, network, readings, receivers, records, stations, witnesses
 from fieldgrav.errors import some
@@ -23,7 +24,8 @@ def all_findings(result: Judged) -> list[Finding]:
         *network.check(result),
         *receivers.check(result),
         *stations.check(result),
-        *witnesses.check(mended),
+        # One misreading of a whole table says more than the receiver's objections to its stations.
+        *(list(witnesses.check(mended)) or objections.findings(result.objections)),
     ]
     return _like_notes_joined(sorted(found, key=lambda finding: SEVERITIES.index(finding.severity)))
 

@@ -15,6 +15,7 @@ from fieldgrav.diagnosis.in_neighbours import of_the_neighbours
 from fieldgrav.diagnosis.in_network import of_the_network
 from fieldgrav.diagnosis.mends import Mender
 from fieldgrav.diagnosis.model import Fault, Judged
+from fieldgrav.diagnosis.objections import objections
 from fieldgrav.diagnosis.sifting import sift
 from fieldgrav.diagnosis.stakes import judged
 from fieldgrav.diagnosis.wording import without_mend
@@ -30,6 +31,7 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
     and ends the search.
     """
     faults: list[Fault] = []
+    compared, objected = None, {}
     current, behaviour = result, behaviour_of(result, progress)
     if result.network and not result.whole:
         faults = in_time_and_identity.untried(result)
@@ -53,4 +55,5 @@ def judge(result: Reduction, progress: Progress = no_progress) -> Judged:
             *in_setups.of_poor_setups(current, sifted, explained),
         ]
         faults += of_the_neighbours(current, compared, list(faults), progress)
-    return judged(result, faults, behaviour, mended=current)
+        objected = objections(current, faults)
+    return replace(judged(result, faults, behaviour, mended=current), neighbours=compared, objections=objected)

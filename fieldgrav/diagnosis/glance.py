@@ -15,6 +15,7 @@ from fieldgrav.diagnosis.sheet import Sheet
 from fieldgrav.diagnosis.sifting import sift
 from fieldgrav.diagnosis.stakes import judged
 from fieldgrav.reduction.findings import Finding
+from fieldgrav.reduction.land.edited import entered_later
 from fieldgrav.reduction.result import Reduction
 
 
@@ -49,7 +50,8 @@ def _sign(sheet: Sheet | None, newest: int) -> str:
     readings, pieces = sheet.result.readings, sheet.pieces
     row = int(np.argmax(readings.id == newest))
     later = slice(row + 1, row + 2)
-    if (readings.meter[later] == readings.meter[row]).any() and readings.id[later][0] < readings.id[row]:
+    is_before = (readings.meter[later] == readings.meter[row]) & (readings.id[later] < readings.id[row])
+    if is_before.any() and not entered_later(readings, slice(row, row + 1))[0]:
         return "this reading's time is before that of an earlier one"
     own = pieces.visit == readings.visit[row]
     if own.any() and symptoms(sheet)[own][0] > SUSPECT_SDS:

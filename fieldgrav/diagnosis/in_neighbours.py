@@ -15,7 +15,7 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.records import TYPED_KINDS
 
-_ADVICE = "Check name, height and meter, and read again"
+_ADVICE = "Look again at name (a), heights (p, h) and meter, and read again"
 _READ_ONCE = (
     "Check its name and height, and its reading in the field book. If all are right, visit it again: the anomaly may "
     "be real"

@@ -83,8 +83,8 @@ class Mender:
         words = f"--drop -- {quoted(station)}" if station.startswith("-") else f"{quoted(station)} --drop"
         return Mend("bases", entry, f"fieldgrav base SURVEY {words}")
 
-    def setting(self, key: str, value: str) -> Mend:
-        entry = {"set": {"": {key: value}}, "what": f"set {key}={value}"}
+    def setting(self, key: str, value: str, what: str = "") -> Mend:
+        entry = {"set": {"": {key: value}}, "what": what or f"set {key}={value}"}
         return Mend("settings", entry, f"fieldgrav set SURVEY {key}={value}")
 
     def _keys(self, rows: Array) -> Select:

@@ -1,7 +1,7 @@
 """What a diagnosis holds."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from fieldgrav.diagnosis.behaviour import Behaviour
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.tables import StoredReadings
+
+if TYPE_CHECKING:  # It needs SciPy, which would delay the screen's start.
+    from fieldgrav.diagnosis.neighbours import Comparison
 
 NOTHING = np.zeros(0, int)
 
@@ -56,6 +59,17 @@ class Fault:
         )
 
 
+class Objection(NamedTuple):
+    """What the GNSS receiver has against a station's name or entered place."""
+
+    kind: str
+    brief: str
+    advice: str
+    metres: float
+    option: Mend | None
+    """What a person may choose to do about it. None if the crew has decided already."""
+
+
 @dataclass(frozen=True)
 class Judged(Reduction):
     """A reduction whose stations are flagged where a fault puts them in doubt, with SDs that allow for it."""
@@ -69,6 +83,10 @@ class Judged(Reduction):
     """The reduction of a copy with the times and names put right. Other findings are about this one."""
     is_glance: bool
     """Only the set-ups were looked at: see `glance.py`."""
+    neighbours: "Comparison | None" = None
+    """What the other stations' anomalies say of each of the `mended` stations. A glance lacks it."""
+    objections: dict[str, Objection] = field(default_factory=dict)
+    """By station. A glance lacks them."""
 
 
 class Whereabouts(NamedTuple):

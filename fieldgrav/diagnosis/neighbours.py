@@ -36,11 +36,21 @@ class Comparison:
     """Of each station with the rest."""
 
     stations: Anomalies
+    anomaly: Array
     off: Array
     """Its anomaly less what they predict, in mGal; NaN if they cannot."""
     sd: Array
     allowed: Array
     """The most that it may be off."""
+
+    def predicted(self, name: str) -> tuple[float, float]:
+        """The Bouguer anomaly that the others predict for a station, and the SD of that; in mGal, or NaN.
+
+        It is the complete anomaly if most stations have one.
+        """
+        for row in np.flatnonzero(self.stations.station == name):
+            return self.anomaly[row] - self.off[row], self.sd[row]
+        return np.nan, np.nan
 
     @property
     def contradicted(self) -> list[int]:
@@ -170,4 +180,4 @@ def _compared(stations: Anomalies, xy: Array, values: _Values, sds_allowed: floa
         sites = Sites.on_the_ground(xy[rows] - np.median(xy[rows], axis=0), ground)
         found = misses(Observed.of(sites, values.anomaly[rows], values.sd[rows]), progress)
         off[rows], sd[rows], allowed[rows] = found.off, found.sd, found.allowed(sds_allowed)
-    return Comparison(stations, off, sd, allowed)
+    return Comparison(stations, values.anomaly, off, sd, allowed)

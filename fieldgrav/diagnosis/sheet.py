@@ -15,6 +15,7 @@ from fieldgrav.diagnosis.plan import Plan
 from fieldgrav.diagnosis.setup import Flaw
 from fieldgrav.diagnosis.wording import label
 from fieldgrav.reduction.land.adjusted import known_values, observations_of
+from fieldgrav.reduction.land.measured_places import GOOD_FIX
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.typed_table import NUMBER, RATIO, TEXT, Column, column
 from fieldgrav.units import HOUR
@@ -25,8 +26,8 @@ _USUAL_STEP, _ENOUGH_STEPS = 5.0, 3
 """mGal between successive stations, until this many steps show the survey's own."""
 _LEAST_STEP, _LEAST_ANOMALY_STEP = 0.3, 0.05
 """mGal. However smooth gravity and the anomaly have been, they may change by this much."""
-_GOOD_FIX, _GOOD_PLACE, _ROUGH_PLACE = 0.5, 3.0, 10.0
-"""Metres. A fix with a height SD of up to the first lies within the second of the mark, and others within the third."""
+_GOOD_PLACE, _ROUGH_PLACE = 3.0, 10.0
+"""Metres. A good fix lies within the first of the mark, and any other within the second."""
 
 
 class Pieces(Occupations):
@@ -124,7 +125,7 @@ def sheet_of(
     name, run = readings.station[first], occupations.run
     stations = result.stations
     to_anomaly = np.where(
-        stations.height_sd_m <= _GOOD_FIX, stations.bouguer_anomaly_mgal - stations.gravity_mgal, np.nan
+        stations.height_sd_m <= GOOD_FIX, stations.bouguer_anomaly_mgal - stations.gravity_mgal, np.nan
     )
     anomaly = occupations.value + to_anomaly[readings.station_row[first]]
     latitude, longitude, place_sd = _places(result, used[starts[1:] - 1])
@@ -184,7 +185,7 @@ def _places(result: Reduction, last: Array) -> tuple[Array, Array, Array]:
         readings.moving[last], np.nan, first_known(readings.fix_latitude[last], readings.latitude[last])
     )
     longitude = first_known(readings.fix_longitude[last], readings.longitude[last])
-    return latitude, longitude, np.where(readings.fix_sd_m[last] <= _GOOD_FIX, _GOOD_PLACE, _ROUGH_PLACE)
+    return latitude, longitude, np.where(readings.fix_sd_m[last] <= GOOD_FIX, _GOOD_PLACE, _ROUGH_PLACE)
 
 
 def _known(result: Reduction) -> dict[str, tuple[float, float]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldgrav.arrays import Array, Progress, changes, previous, spans
+from fieldgrav.reduction.land.edited import entered_later
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.units import HOUR, MINUTE
 
@@ -40,7 +41,7 @@ def meetings(result: Reduction, progress: Progress) -> Iterator[Meeting]:
     readings = result.readings
     for span in spans(readings.meter):
         progress("Checking times", span.start, len(readings))
-        rows = span.start + np.flatnonzero(~readings.rejected[span])
+        rows = span.start + np.flatnonzero(~readings.rejected[span] & ~entered_later(readings, span))
         if len(rows) < 2:
             continue
         stretch = _stretches(result, rows)

@@ -6,7 +6,8 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.diagnosis.behaviour import is_short, is_stated, tilt_of
-from fieldgrav.diagnosis.model import Fault, Judged
+from fieldgrav.diagnosis.mends import Mender
+from fieldgrav.diagnosis.model import Fault, Judged, Mend
 from fieldgrav.reduction import plausibility
 from fieldgrav.reduction.land.edited import setup_rows
 
@@ -17,6 +18,7 @@ _LONG_READING, _SMALL_ERROR_FLOORS = 20.0, 2.0
 _MANY_READINGS = 6
 """Among this many, one that strays a little does not unsettle the mean."""
 _READ_AGAIN = "Take another reading."
+_SECOND_LOOK = "Look again at its height (p) and name (a)."
 _MORE_READINGS_HELP = ("not settled", "scatter", "spike", "pending")
 
 
@@ -28,6 +30,8 @@ class Verdict:
     advice: str = ""
     fault: Fault | None = None
     """The fault that it tells of, whose mend is then one key away."""
+    option: Mend | None = None
+    """What the crew may choose to do with that key, where the data cannot decide."""
 
 
 def verdict(result: Judged, row: int) -> Verdict:
@@ -37,6 +41,7 @@ def verdict(result: Judged, row: int) -> Verdict:
     return (
         _of_the_reading(result, row)
         or _of_the_faults(result, row, setup, faults)
+        or _of_the_place(result, row)
         or _of_the_setup(result, row, setup[setup < row][-_LOOKED_BACK:], faults)
     )
 
@@ -52,15 +57,19 @@ def _of_the_reading(result: Judged, row: int) -> Verdict | None:
         cause = readings.reason[row] or "by the observer"
         return Verdict("rejected", cause, "It is kept, and left out of the results.")
     if readings.unconverted[row]:
-        return Verdict("wait", f"saved, not converted: {readings.unconverted[row]}", "Give it with `fieldgrav meter`.")
+        return Verdict("wait", f"saved, not converted: {readings.unconverted[row]}", "Give the calibration: o.")
     angle = tilt_of(readings)[row]
     if angle > settings.tilt_limit:
         cause = f'tilt {angle:.0f}" is over {settings.tilt_limit:g}"'
-        return Verdict("repeat", cause, "Reject it, level the meter and read again.")
+        return Verdict("repeat", cause, "Level the meter and read again.", option=_rejection(result, row))
     if is_stated(result, "sd_limit") and readings.sd[row] > settings.sd_limit:
         cause = f"scatter {readings.sd[row]:.3f} mGal is over {settings.sd_limit:g}"
-        return Verdict("repeat", cause, "Reject it, shield the meter and read again.")
+        return Verdict("repeat", cause, "Shield the meter and read again.", option=_rejection(result, row))
     return None
+
+
+def _rejection(result: Judged, row: int) -> Mend:
+    return Mender(result).reject(np.array([row]))
 
 
 def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) -> Verdict | None:
@@ -80,10 +89,17 @@ def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) 
     return None
 
 
+def _of_the_place(result: Judged, row: int) -> Verdict | None:
+    objection = result.objections.get(result.readings.station[row])
+    if objection and objection.option:
+        return Verdict("wait", objection.brief, objection.advice, option=objection.option)
+    return None
+
+
 def _told(word: str, fault: Fault, first: str = "") -> Verdict:
-    """Where there is a mend, the screen offers that in place of any advice."""
+    """A mend that is all that is wanted needs no advice."""
     advice = first + (f"{fault.advice}." if fault.advice else "")
-    return Verdict(word, fault.brief, "" if fault.mend else advice, fault)
+    return Verdict(word, fault.brief, "" if fault.mend and word == "wait" else advice, fault)
 
 
 def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) -> Verdict:
@@ -98,9 +114,11 @@ def _of_the_setup(result: Judged, row: int, before: Array, faults: list[Fault]) 
         return Verdict("wait", f"reading {len(sound) + 1} of {settings.min_readings} at this station", _READ_AGAIN)
 
     cause = f"steady: {steps[-1]:+z.3f} mGal since the last reading" if len(sound) else "within all limits"
+    if objection := result.objections.get(readings.station[row]):
+        return Verdict("accept", f"the reading is good, but {objection.brief}", objection.advice)
     for fault in result.faults:
         if fault.scope == "neighbours" and fault.finding.station == readings.station[row]:
-            return Verdict("accept", f"the reading is good, but {fault.brief}", "Check its height.", fault)
+            return Verdict("accept", f"the reading is good, but {fault.brief}", _SECOND_LOOK, fault)
     for fault in reversed(faults):
         if fault.mend or fault.finding.severity == "error":
             return Verdict("accept", f"this one is good. Elsewhere: {fault.brief}", "", fault)

@@ -151,16 +151,20 @@ def _payload(action: str, value: Any) -> dict[str, Any]:
         except ValueError as error:
             raise DataError(f"the height above the mark cannot be {text!r}. Give metres, {error}") from None
     if action == "shift":
-        found = re.fullmatch(r"([-+]?\d{1,8}(?:\.\d+)?) ?(s|min|m|h|d)", text)
-        if not found:
-            raise DataError(f"the shift {text!r} needs a number and a unit, as in 90s, -5min, +2h or 1d")
-        seconds = float(found[1]) * _SECONDS_IN[found[2]]
-        if abs(seconds) > _LONGEST_SHIFT:
-            raise DataError(f"the shift {text} is more than 60 years. Check its unit")
-        return {"seconds": seconds}
+        return {"seconds": seconds_of_shift(text)}
     if text:
         warn(f"{action} takes no value, so {text!r} has no effect")
     return {}
+
+
+def seconds_of_shift(text: str) -> float:
+    found = re.fullmatch(r"([-+]?\d{1,8}(?:\.\d+)?) ?(s|min|m|h|d)", text)
+    if not found:
+        raise DataError(f"the shift {text!r} needs a number and a unit, as in 90s, -5min, +2h or 1d")
+    seconds = float(found[1]) * _SECONDS_IN[found[2]]
+    if abs(seconds) > _LONGEST_SHIFT:
+        raise DataError(f"the shift {text} is more than 60 years. Check its unit")
+    return seconds
 
 
 def _chosen(readings: EditedReadings | EditedBeams, choice: Choice, action: str) -> Array:

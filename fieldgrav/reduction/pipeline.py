@@ -54,7 +54,8 @@ def correct_readings(snapshot: Snapshot, progress: Progress = no_progress, whole
     # Where each station is: as entered, else from GNSS less the antenna, else from the meter.
     tracked, setups = use_fixes(calibrated, snapshot.fixes, snapshot.sources, progress)
     progress("Reducing", 3, _STAGES)
-    raw_places = places_of_readings(tracked, setups, state.stations, settings.anomaly, progress)
+    gnss_first = settings.reading.positions == "gnss"
+    raw_places = places_of_readings(tracked, setups, state.stations, settings.anomaly, progress, gnss_first)
     places = settle_heights(raw_places, settings.anomaly, snapshot.folder)
     progress("Reducing", 4, _STAGES)
 

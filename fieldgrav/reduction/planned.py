@@ -1,11 +1,13 @@
 """The plan: the stations that were loaded, in their order, and which of them have been read."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fieldgrav.arrays import Array, first_known
 from fieldgrav.files.tables.station_facts import StationFacts
+from fieldgrav.geodesy import cartesian
 from fieldgrav.reduction.land.edited import first_readings
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.state import State
@@ -13,6 +15,8 @@ from fieldgrav.typed_table import FLAG, TEXT, Column, TypedTable, column
 
 _OF_A_LIST_OF_BASES = {StationFacts.gradient_mgal_m.heading, StationFacts.gradient2_mgal_m2.heading}
 """A national list of bases gives these, and is no plan."""
+_AT_A_STATION, _PLAINLY_NEARER, _FIX_SDS = 30.0, 4.0, 3.0
+"""A fix is at a station within so many metres, if the next is so many times as far, and so many SDs farther."""
 
 
 class Planned(TypedTable):
@@ -70,7 +74,8 @@ class Plan:
         if is_new.any():
             rows = rows | dict(zip(found.station[is_new].tolist(), places[is_new].tolist(), strict=True))
 
-        own = Planned.columns_of(Planned.joined(self.stations, Planned.blank(int(is_new.sum()))))
+        added = Planned.blank(int(is_new.sum()))
+        own = {name: np.append(item.of(self.stations), item.of(added)) for name, item in Planned.declared.items()}
         own["station"][places[is_new]] = found.station[is_new]
         own["read"][places[np.unique(readings.station_row[~readings.rejected])]] = True
         own["base"][places] = found.base
@@ -83,6 +88,23 @@ class Plan:
     def unread(self) -> Array:
         """The rows of the loaded stations that are still to be read."""
         return np.flatnonzero(self.stations.loaded & ~self.stations.read)
+
+    def metres_from(self, latitude: float, longitude: float) -> Array:
+        """To each station; NaN where it has no position."""
+        return np.linalg.norm(self._points - cartesian(latitude, longitude), axis=1)
+
+    def station_at(self, latitude: float, longitude: float, sd: float) -> int | None:
+        """The row of the station that a fix with this SD in metres is plainly at. Loaded stations come first."""
+        away = np.nan_to_num(self.metres_from(latitude, longitude), nan=np.inf)
+        for among in (np.where(self.stations.loaded, away, np.inf), away):
+            nearest, second = np.partition(np.append(among, [np.inf, np.inf]), 1)[:2]
+            if nearest < _AT_A_STATION and second > max(_PLAINLY_NEARER * nearest, nearest + _FIX_SDS * sd):
+                return int(np.argmin(among))
+        return None
+
+    @cached_property
+    def _points(self) -> Array:
+        return cartesian(self.stations.latitude, self.stations.longitude)
 
     def _rows_of(self, result: Reduction) -> Array:
         """-1 for a station that is not in the plan. Unless it was renamed, it may be there with or without its line."""

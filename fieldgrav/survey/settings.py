@@ -27,6 +27,9 @@ class ReadingSettings:
     longitude: float | None = _setting(None, within(-360, 360), "Goes with latitude.")
     instrument_height: float = _setting(0.0, within(-10, 10), "Sensor above the mark in m, where none was recorded.")
     antenna_height: float = _setting(0.0, within(-10, 100), "GNSS antenna above the mark, in m.")
+    positions: str = _setting(
+        "entered", parsers.choice("entered", "gnss"), "What comes first: loaded positions and heights, or GNSS."
+    )
     blq: str | None = _setting(None, parsers.embedded, "BLQ file for ocean loading; its text is kept.")
     pressure: bool = _setting(True, parsers.switch, "Correct for air pressure where it was recorded.")
     pole_tide: bool = _setting(False, parsers.switch, "Correct for the pole tide.")

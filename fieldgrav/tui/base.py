@@ -28,7 +28,7 @@ _LONGEST_ANSWER = 500
 _LEAST_SHOWN, _READ_PER_SECOND = 3, 20
 """A message stays that many seconds, and as long again as its characters take to read."""
 
-UNDO = Key("u", "undo", "undo", "Take back the last action")
+UNDO = Key("u", "undo", "undo", "Take back the last action, and say what it was")
 COMMON = (
     Key("l", "light", "theme", "Switch between the dark and the high-contrast light theme"),
     Key("?", "help", "help", "This list"),
@@ -100,8 +100,8 @@ class BaseScreen(Screen[None]):
         """`text` is there to be edited. A `proposal` is the answer if nothing is typed."""
         self._prompt, self._message = Prompt(question, text, answer, proposal), ""
 
-    def ask_position(self, station: str) -> None:
-        self.ask(f"{station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
+    def ask_position(self, station: str, words: str = "") -> None:
+        self.ask(f"{words or station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
 
     def tell(self, message: str) -> None:
         self._message = message
@@ -212,13 +212,21 @@ class HelpScreen(BaseScreen):
 
     def __init__(self, session: Session, keys: tuple[Key, ...]) -> None:
         super().__init__(session)
-        self._listed = keys
+        self._listed, self._first = keys, 0
 
     def body(self) -> ComposeResult:
         yield Label("text")
 
+    def move(self, rows: int) -> None:
+        self._first += rows
+        self.redraw()
+
     def redraw(self) -> None:
-        text = Text()
-        for key in self._listed:
-            text.append(f" {key.key} ", "bold reverse").append(f" {key.meaning}\n")
-        self.label("text").show(text.append("Up and Down choose a row; End follows the newest. Esc goes back."))
+        lines = [Text.assemble((f" {key.key} ", "bold reverse"), f" {key.meaning}") for key in self._listed]
+        lines.append(Text("Up and Down choose a row. End or Esc goes back to now."))
+        room = max(self.label("text").size.height, 2)
+        self._first = max(min(self._first, len(lines) - room), 0)
+        shown = lines[self._first :]
+        if len(shown) > room:
+            shown[room - 1 :] = [Text("Down shows more.", "bold")]
+        self.label("text").show(Text("\n").join(shown))

@@ -7,6 +7,7 @@ from fieldgrav.errors import DataError
 from fieldgrav.files.tables import limits
 from fieldgrav.files.tables.cells.angles import parse_angle
 from fieldgrav.geodesy import wrap
+from fieldgrav.reduction.land.measured_places import TYPED_HEIGHT, TYPED_POSITION
 
 POSITION = "latitude longitude height, or the height alone"
 _NO_LIMIT = 1e6
@@ -38,9 +39,10 @@ def position_entry(station: str, text: str) -> dict[str, Any]:
             if not (abs(items["latitude"]) <= 90 and abs(items["longitude"]) <= 360):
                 raise ValueError("The latitude is within ±90, and the longitude within ±360")
             items["longitude"] = float(wrap(items["longitude"]))
+            items[TYPED_POSITION] = True
     except ValueError as error:
         raise DataError(str(error)) from None
     if len(words) != 2:
         (height,) = numbers(words[-1], 1, 1, limit=limits.DEPTH.high)
-        items |= {"height_m": height, "height_sd_m": None, "height_datum": None}
-    return {"set": {station: items}, "what": f"position of {station}: {text}"}
+        items |= {"height_m": height, "height_sd_m": None, "height_datum": None, TYPED_HEIGHT: True}
+    return {"set": {station: items}, "typed": True, "what": f"position of {station}: {text}"}

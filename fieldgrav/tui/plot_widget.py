@@ -15,15 +15,17 @@ _LABEL_WIDTH = 9
 _BORDER = 2
 _CHARACTER = 2
 """A character is about this many times as tall as it is wide."""
-_HALF_RANGE = 0.56
+_HALF_RANGE = 0.58
 """Of the data's range: a little more than half, which keeps the marks off the frame."""
-_LEAST_RANGE = 1e-3
+_TICK_ROOM = 12
+"""Columns from one label of the x axis to the next, at the least."""
 
 
 class Marks(NamedTuple):
     x: Array
     y: Array
     character: str
+    names: Array
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class Picture:
     title: str
     lines: Sequence[tuple[Array, Array]] = ()
     marks: Sequence[Marks] = ()
+    """The later lie on top, and are named first."""
+    least: tuple[float, float] = (1.0, 1.0)
+    """The least that the x and the y axis span."""
+    has_x_scale: bool = True
     to_scale: bool = False
     """Both axes have one scale, as on a map."""
 
@@ -54,9 +60,16 @@ class Plot(Container):
             return
         self._plot.clear()
         lines = [_known(x, y) for x, y in picture.lines]
-        marks = [_known(x, y) for x, y, _ in picture.marks]
-        self._set_axes(np.hstack([np.zeros((2, 0)), *lines, *marks]), picture.to_scale)
+        marks = [_known(x, y) for x, y, *_ in picture.marks]
+        self._set_axes(np.hstack([np.zeros((2, 0)), *lines, *marks]), picture)
         theme = self.app.current_theme
+        self._plot.ink = str(theme.foreground)
+        self._plot.names = [
+            (x, y, plain(name))
+            for own in picture.marks
+            for x, y, name in zip(own.x, own.y, own.names, strict=True)
+            if np.isfinite(x + y)
+        ][::-1]
         for x, y in lines:
             if len(x) > 1:
                 self._plot.plot(x, y, str(theme.primary), BRAILLE)
@@ -64,26 +77,34 @@ class Plot(Container):
             if len(x):
                 self._plot.scatter(x, y, given.character, f"bold {theme.foreground}")
 
-    def _set_axes(self, points: Array, to_scale: bool) -> None:
-        (x, half_x), (y, half_y) = map(_middle_and_half_range, points)
+    def _set_axes(self, points: Array, picture: Picture) -> None:
+        (x, half_x), (y, half_y) = map(_middle_and_half_range, points, picture.least)
         columns, rows = self.size.width - _LABEL_WIDTH - _BORDER, self.size.height - 1 - _BORDER
-        if to_scale:
+        if picture.to_scale:
             shape = max(columns, 1) / max(_CHARACTER * rows, 1)
             half_x, half_y = max(half_x, half_y * shape), max(half_y, half_x / shape)
         self._plot.set_xlimits(x - half_x, x + half_x)
         self._plot.set_ylimits(y - half_y, y + half_y)
-        # A round step that leaves a row between labels.
-        least = 2 * half_y / max(rows / 2, 2)
-        step = min(step for step in 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10]) if step >= least)
-        ticks = np.arange(np.ceil((y - half_y) / step), (y + half_y) / step) * step + 0.0  # Which makes -0 into 0.
-        self._plot.set_yticks(ticks.tolist() if len(ticks) > 1 else None)
+        self._plot.set_xticks(_ticks(x, half_x, columns / _TICK_ROOM) if picture.has_x_scale else [])
+        self._plot.set_yticks(_ticks(y, half_y, rows / 2))
+
+
+def _ticks(middle: float, half_range: float, most: float) -> list[float]:
+    """At a round step. There are two at the least, or they would give no scale."""
+    least = 2 * half_range / max(most, 2)
+    steps = 10 ** np.floor(np.log10(least)) * np.array([10, 5, 2, 1, 0.5, 0.2])
+    for step in steps[np.count_nonzero(steps >= least) - 1 :]:
+        ticks = np.arange(np.ceil((middle - half_range) / step), (middle + half_range) / step) * step
+        if len(ticks) > 1:
+            break
+    return (ticks + 0.0).tolist()  # Which makes -0 into 0.
 
 
 def _known(x: Array, y: Array) -> Array:
     return np.array([x, y])[:, np.isfinite(x + y)]
 
 
-def _middle_and_half_range(values: Array) -> tuple[float, float]:
+def _middle_and_half_range(values: Array, least: float) -> tuple[float, float]:
     if not len(values):
-        return 0.0, 1.0
-    return (values.min() + values.max()) / 2, max(np.ptp(values), _LEAST_RANGE) * _HALF_RANGE
+        return 0.0, least
+    return (values.min() + values.max()) / 2, max(np.ptp(values), least) * _HALF_RANGE

@@ -2,61 +2,81 @@
 
 import numpy as np
 
-from fieldgrav.geodesy import east_north
+from fieldgrav.acquisition.guide import Outlook, Place
+from fieldgrav.acquisition.way_back import visit_of
+from fieldgrav.geodesy import centre, east_north
 from fieldgrav.reduction.land.closure import drift_curve
 from fieldgrav.reduction.model import Stations
 from fieldgrav.reduction.result import Reduction
-from fieldgrav.tui.panels import visit_of
 from fieldgrav.tui.plot_widget import Marks, Picture
 
 _MOST_VISITS = 500
-_STATIONS_AROUND = 60
+_STATIONS_AROUND = 30
 """On either side of the one in view, in the order of reading."""
+# The least that the axes span, so that a meter's scatter does not fill a plot.
+_LEAST_HOURS, _LEAST_MICROGAL = 1.0, 40.0
+_LEAST_STATIONS, _LEAST_MGAL = 4.0, 0.2
+_LEAST_METRES = 20.0
+_MAP_IN_KILOMETRES, _KILOMETRE = 10_000.0, 1000.0
 
 
 def drift_plot(result: Reduction, visit: int) -> Picture:
     """Of the run that holds this occupation."""
+    least = (_LEAST_HOURS, _LEAST_MICROGAL)
     if not result.network or visit < 0:
-        return Picture("Drift")
+        return Picture("Drift", least=least)
     run = np.flatnonzero(result.visits.run == result.visits.run[visit])[-_MOST_VISITS:]
-    curve = drift_curve(result, run)
-    repeats, here = curve.take(curve.is_repeat), curve.take(run == visit)
-    return Picture(
-        "Drift in µGal by hour; o is a repeat",
-        lines=[(curve.hours, curve.fitted_ugal)],
-        marks=[Marks(repeats.hours, repeats.seen_ugal, "o"), Marks(here.hours, here.seen_ugal, "X")],
-    )
+    curve, names = drift_curve(result, run), result.stations.station[result.visits.station[run]]
+    marks = [
+        Marks(curve.hours[rows], curve.seen_ugal[rows], character, names[rows])
+        for rows, character in ((curve.is_repeat, "o"), (run == visit, "X"))
+    ]
+    return Picture("Drift in µGal by hour; o is a repeat", [(curve.hours, curve.fitted_ugal)], marks, least)
 
 
 def field_plots(result: Reduction, row: int) -> dict[str, Picture]:
     station = result.readings.station_row[row]
     first = max(station - _STATIONS_AROUND, 0)
     shown = result.stations.take(slice(first, station + _STATIONS_AROUND))
-    return {
-        "drift": drift_plot(result, visit_of(result, row)),
-        "profile": _profile(shown, first, station - first),
-        "map": _map(shown, station - first),
-    }
+    return {"drift": drift_plot(result, visit_of(result, row)), "profile": _profile(shown, station - first)}
 
 
-def _profile(stations: Stations, first: int, here: int) -> Picture:
+def _profile(stations: Stations, here: int) -> Picture:
     title, values = "Bouguer anomaly", stations.bouguer_anomaly_mgal
     if np.isfinite(values).sum() < 2:
         title, values = "Gravity less the first", stations.relative_mgal
-    place = first + 1.0 + np.arange(len(stations))
-    marks = [Marks(place[[here]], values[[here]], "X")]
-    return Picture(f"{title} in mGal, station by station", [(place, values)], marks)
+    place = np.arange(len(stations), dtype=float)
+    kinds = ((~stations.doubtful, "o"), (stations.doubtful, "?"), (place == here, "X"))
+    marks = [Marks(place[rows], values[rows], character, stations.station[rows]) for rows, character in kinds]
+    least = (_LEAST_STATIONS, _LEAST_MGAL)
+    return Picture(f"{title} in mGal, station by station", [(place, values)], marks, least, has_x_scale=False)
 
 
-def _map(stations: Stations, here: int) -> Picture:
-    placed = np.flatnonzero(np.isfinite(stations.latitude))
+def station_map(outlook: Outlook, here: Place, most: int, chosen: str = "") -> Picture:
+    """Of the `most` stations nearest to the crew, and those that it is sent to."""
+    plan = outlook.plan
+    placed = np.flatnonzero(np.isfinite(plan.stations.latitude))
     if not len(placed):
-        return Picture("Map: no positions yet", to_scale=True)
-    origin = stations.latitude[placed[0]], stations.longitude[placed[0]]
+        return Picture("Map: no positions yet", least=(_LEAST_METRES, _LEAST_METRES), to_scale=True)
+    origin = here
+    if np.isnan(here.latitude):
+        origin = Place(*centre(plan.stations.latitude, plan.stations.longitude))
+    nearest = placed[np.argsort(plan.metres_from(*origin)[placed], kind="stable")[:most]]
+    wanted = [plan.rows[name] for name in (chosen or outlook.next,) if name in plan.rows]
+    # The farthest come first, since later marks lie on top and are named first.
+    stations = plan.stations.take(np.append(nearest[::-1], wanted).astype(int))
+
     east, north = east_north(stations.latitude, stations.longitude, *origin)
-    marks = [
-        Marks(east, north, "o"),
-        Marks(east[stations.base], north[stations.base], "B"),
-        Marks(east[[here]], north[[here]], "X"),
-    ]
-    return Picture("Map in metres; B base, X here", marks=marks, to_scale=True)
+    unit, metres = ("km", _KILOMETRE) if np.nanmax(np.hypot(east, north)) > _MAP_IN_KILOMETRES else ("metres", 1.0)
+    kinds = {
+        "o": stations.read,
+        "+": ~stations.read,
+        "B": stations.base | (stations.station == outlook.base),
+        "?": stations.doubtful,
+        "*": stations.station == chosen,
+    }
+    marks = [Marks(east[own] / metres, north[own] / metres, mark, stations.station[own]) for mark, own in kinds.items()]
+    if origin is here:
+        marks.append(Marks(np.zeros(1), np.zeros(1), "X", np.array([""], object)))
+    title = f"Map in {unit}: o read + unread ? doubtful B base X here"
+    return Picture(title, marks=marks, least=(_LEAST_METRES / metres, _LEAST_METRES / metres), to_scale=True)

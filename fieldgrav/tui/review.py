@@ -26,7 +26,8 @@ class ReviewScreen(BaseScreen):
         Key("v", "list", "list", "Go through residuals, findings and loops"),
         Key("d", "drift", "drift", "Show or hide the drift of the run in view"),
         Key("r", "reject", "reject", "Reject the occupation in view, or restore it"),
-        Key("a", "accept", "accept", "Accept what the finding proposes, or restore rejected readings"),
+        Key("a", "restore", "restore", "Accept rejected readings again"),
+        Key("y", "mend", "mend", "Do what the finding in view proposes"),
         UNDO,
         *COMMON[:2],
         Key("q", "back", "back", "Back to the field screen"),
@@ -83,8 +84,13 @@ class ReviewScreen(BaseScreen):
     def do_reject(self) -> None:
         self._decide(self._item().reject, "Choose an occupation in the list of residuals")
 
-    def do_accept(self) -> None:
-        self._decide(self._item().accept, "Nothing is proposed here; it already counts")
+    def do_restore(self) -> None:
+        mend = self._item().mend
+        instead = f" Press y to {mend[1]['what']}" if mend else ""
+        self._decide(self._item().restore, f"Nothing here is rejected, so there is nothing to restore.{instead}")
+
+    def do_mend(self) -> None:
+        self._decide(self._item().mend, "Nothing is proposed here. Findings that have a proposal say so")
 
     def _item(self) -> Item:
         if self._listing and self._listing.items:

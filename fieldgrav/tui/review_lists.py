@@ -30,7 +30,8 @@ class Item:
     detail: str = ""
     visit: int = -1
     """The occupation whose run is plotted."""
-    accept: Decision | None = None
+    mend: Decision | None = None
+    restore: Decision | None = None
     reject: Decision | None = None
     reason: str = ""
 
@@ -64,7 +65,8 @@ def _occupations(result: Judged) -> list[Item]:
         check = "is checked by no other"
         if np.isfinite(off[visit]):
             check = f"differs from the other visits by {off[visit]:+.4f} mGal"
-        entry = {"select": selection(readings, readings.visit == visit), "what": f"reject an occupation of {name}"}
+        what = f"reject the occupation of {name} at {iso(readings.time[row])[11:16]}Z"
+        entry = {"select": selection(readings, readings.visit == visit), "what": what}
         detail = f"Station {name}: {gravity} mGal.\nThis occupation {check}."
         line = f"{_where(readings, row)} {figures}"
         items.append(Item(line, detail, visit, reject=("reject", entry), reason=f"in review: {check}"))
@@ -79,7 +81,7 @@ def _rejected(readings: Readings) -> list[Item]:
         own = readings.rejected & (readings.setup == readings.setup[row])
         entry = {"select": selection(readings, own), "what": f"restore readings at {readings.station[row]}"}
         line = f"{_where(readings, row)}  REJECTED ({own.sum()})"
-        items.append(Item(line, readings.reason[row], accept=("restore", entry), reject=("restore", entry)))
+        items.append(Item(line, readings.reason[row], restore=("restore", entry), reject=("restore", entry)))
     return items
 
 
@@ -92,13 +94,17 @@ def findings(result: Judged) -> Listing:
     result = confirmed(judge(result.plain) if result.is_glance else result)
     mends = {fault.mend.command: fault.mend for fault in result.faults if fault.mend}
     for found in all_findings(result)[:_MOST]:
-        mend = mends.get(found.command)
+        objection = result.objections.get(found.station)
+        option = objection.option if objection and objection.kind == found.kind else None
+        mend = mends.get(found.command) or option
         proposal = (mend.kind, mend.entry) if mend else None
-        advice = f"Press a to {mend.what}." if mend else found.remedy
+        advice = f"Press y to {mend.what}." if mend else found.remedy
+        if option:
+            advice = f"{found.remedy}. {advice}"
         line = f"{found.severity:8} {found.kind:14} {found.station[:10]:10} {found.finding}"
         rejects = proposal if mend and mend.kind == "reject" else None
         detail = f"{found.finding}. {advice}"
-        items.append(Item(line, detail, accept=proposal, reject=rejects, reason=found.finding))
+        items.append(Item(line, detail, mend=proposal, reject=rejects, reason=found.finding))
     return Listing("FINDINGS", f"{'':8} {'kind':14} {'station':10} finding", items)
 
 

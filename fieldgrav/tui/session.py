@@ -19,7 +19,7 @@ from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import BeamReading, Damaged, Reading, Record
 
-_TAKEN_BACK = "entry taken back"
+TAKEN_BACK = "entry taken back"
 _DAMAGE_SHOWN = 6.0
 """Seconds."""
 
@@ -63,13 +63,19 @@ class Session:
 
     @contextlib.contextmanager
     def action(self, what: str, on_undo: Callable[[], None] | None = None) -> Iterator[None]:
-        """What is added to the journal within the block is one action, also if it is added through the API."""
+        """What is added to the journal within the block is one action, also if it is added through the API.
+
+        An action within another is part of that.
+        """
         self._require_in_place()
+        earlier = len(self._actions)
         ((last,),) = self.survey.rows("SELECT coalesce(max(id), 0) FROM edits")
         try:
             yield
         finally:
             added = [edit.uid for edit in journal.read(self.survey, last) if edit.kind not in ("alert", "finish")]
+            inner, self._actions = self._actions[earlier:], self._actions[:earlier]
+            on_undo = on_undo or next((own.on_undo for own in inner if own.on_undo), None)
             if added or on_undo:
                 self._actions.append(Action(what, added, on_undo=on_undo))
             self.scheduler.refresh()
@@ -99,7 +105,7 @@ class Session:
         if self._actions:
             return self._actions[-1], True
         for edit in reversed(journal.in_force(self.snapshot.edits)):
-            if edit.kind not in journal.AUTOMATIC and edit.reason != _TAKEN_BACK:
+            if edit.kind not in journal.AUTOMATIC and edit.reason != TAKEN_BACK:
                 return Action(journal.describe(edit), [edit.uid]), False
         raise DataError("There is nothing to undo")
 
@@ -139,7 +145,7 @@ class Session:
         entry = beam_selection(beams.key[np.isin(beams.time, times)])
         keys = {record.serial: [reading_key(record)] for record in typed if isinstance(record, Reading)}
         entry |= {"select": {"keys": keys}, "what": "take back an entry"}
-        journal.append(self.survey, "reject", entry, _TAKEN_BACK)
+        journal.append(self.survey, "reject", entry, TAKEN_BACK)
 
     def _note_damage(self, new: list[Record]) -> None:
         for record in new:

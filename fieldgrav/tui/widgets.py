@@ -7,7 +7,7 @@ from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from rich.cells import set_cell_size
+from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
@@ -17,6 +17,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from fieldgrav.errors import plain
+from fieldgrav.units import DAY, HOUR, MINUTE
 
 _LETTERS = {
     "A": "010 101 111 101 101",
@@ -34,9 +35,10 @@ _LETTERS = {
 """Five rows of dots for each letter of the large words."""
 _HALF_BLOCKS = {("0", "0"): " ", ("0", "1"): "▄", ("1", "0"): "▀", ("1", "1"): "█"}
 """By the upper dot and the lower."""
-_COLOURS = {"accept": "#ffffff on #00661f", "wait": "#000000 on #ffd400", "repeat": "#ffffff on #c00000"}
+COLOURS = {"accept": "#ffffff on #00661f", "wait": "#000000 on #ffd400", "repeat": "#ffffff on #c00000"}
 _WORD_WIDTH, _NARROWEST_CAUSE = 26, 20
 _BANNER_LINES = 4
+"""At the least. It grows to hold all its words."""
 _TALL_TABLE = 12
 """Rows in view. A taller table moves by half a page, so that most new readings change only two lines."""
 
@@ -67,6 +69,7 @@ class Lines(Widget):
     def __init__(self, id: str | None = None, title: str = "", classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.lines: list[tuple[str, str]] = []
+        self._height = -1
         self.retitle(title)
 
     def retitle(self, title: str) -> None:
@@ -78,6 +81,13 @@ class Lines(Widget):
         self.lines = [(line, "") for line in text.split("\n")] if isinstance(text, str) else text
         if changed := [y for y, (old, new) in enumerate(zip_longest(before, self.lines)) if old != new]:
             self.refresh(Region(0, changed[0], self.size.width, changed[-1] - changed[0] + 1))
+
+    def show_whole(self, lines: list[tuple[str, str]]) -> None:
+        """As tall as these lines. The screen is laid out again only if that changes."""
+        if len(lines) != self._height:
+            self._height = self.styles.height = len(lines)
+            self.display = bool(lines)
+        self.show(lines)
 
     def render_lines(self, crop: Region) -> list[Strip]:
         self._ink, self._columns = self.rich_style, self.size.width
@@ -97,14 +107,19 @@ class Banner(Lines):
     def say(self, word: str, cause: str, advice: str = "") -> None:
         self.word = word
         width = max(self.screen.size.width - _WORD_WIDTH - 2, _NARROWEST_CAUSE)
-        colours = _COLOURS.get(word, "")
-        # However long the cause, a line is left for what to do.
-        heading = textwrap.wrap(f"{word.upper()}: {cause}", width, max_lines=_BANNER_LINES - 1, placeholder=" ...")
-        beside = [(line, "bold") for line in heading]
-        beside += [(line, "") for part in advice.split("\n") for line in textwrap.wrap(part, width)]
-        beside += [("", "")] * _BANNER_LINES
-        rows = zip([*_large(word), ""], beside, strict=False)
-        self.show([(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows])
+        colours = COLOURS.get(word, "")
+        beside = [(line, "bold") for line in _wrapped(f"{word.upper()}: {cause}", width)]
+        beside += [(line, "") for part in advice.split("\n") for line in _wrapped(part, width)]
+        beside += [("", "")] * (_BANNER_LINES - len(beside))
+        rows = zip(_large(word) + [""] * len(beside), beside, strict=False)
+        self.show_whole(
+            [(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows]
+        )
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Less is put on a line where characters are two cells wide."""
+    return textwrap.wrap(text, max(width - (cell_len(text) - len(text)), _NARROWEST_CAUSE), break_on_hyphens=False)
 
 
 @cache
@@ -123,14 +138,16 @@ class Rows(Lines):
     _top = _room = 0
     _table: Any = None
 
-    def fill(self, heading: str, count: int, line: Callable[[int], tuple[str, str]], cursor: int) -> None:
-        """`line(n)` gives row n's text and style."""
-        self._table = (heading, count, line, cursor)
+    def fill(
+        self, heading: str, count: int, line: Callable[[int], tuple[str, str]], cursor: int, is_marked: bool = True
+    ) -> None:
+        """`line(n)` gives row n's text and style. A cursor that is not marked only keeps its row in view."""
+        self._table = (heading, count, line, cursor, is_marked)
         self._bring_into_view(cursor, room=max(self.size.height - 1, 1))
         lines = [(f" {heading}", "bold underline")]
         for row in range(self._top, min(self._top + self._room, count)):
             text, style = line(row)
-            lines.append((f">{text}", f"{style} reverse") if row == cursor else (f" {text}", style))
+            lines.append((f">{text}", f"{style} reverse") if row == cursor and is_marked else (f" {text}", style))
         self.show(lines)
 
     def _bring_into_view(self, cursor: int, room: int) -> None:
@@ -152,6 +169,13 @@ class Rows(Lines):
 
 def number(value: float, form: str = ".3f") -> str:
     return "-" if math.isnan(value) else format(value, form)
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 2 * DAY:
+        return f"{int(seconds // DAY)} days"
+    hours, minutes = divmod(int(seconds // MINUTE), HOUR // MINUTE)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 def pairs(rows: Sequence[tuple[str, str]], width: int) -> str:

@@ -25,6 +25,7 @@ VALUES = {
     "--longitude": "--latitude 10 --longitude 10 | 100",
     "--instrument-height": "9",
     "--antenna-height": "30",
+    "--positions": "gnss",
     "--blq": "site.blq",
     "--ephemeris": "near.bsp",
     "--pressure": "--no-pressure",

@@ -103,11 +103,11 @@ async def test_verdicts_and_every_key_of_a_cg5_day():
     async with screen("cg5", "unopened") as crew:
         await crew.sees("READY", "NO LINK")
         await crew.hears(events[0] + events[1], "ACCEPT: within all limits")
-        await crew.type("s[/b]old [mGal]\np47.2 19.4 140\nh0,25\nnsoft\nzB 1\n")
+        await crew.type("a[/b]old [mGal]\np47.2 19.4 140\nh0,25\nnsoft\nzB 1\n")
         await crew.hears(
             events[2], "ACCEPT: steady", "Station [/b]old [mGal]", "Bouguer anomaly +0.000", "Terrain +0.0"
         )
-        await crew.type("anext\n")
+        await crew.type("snext\n")
         await crew.hears(b"".join(events[3:4]), "Station next")
         await crew.hears(b"".join(events[4:14]), "REPEAT: tilt", "PROVISIONAL", "Loop 1 OPEN")
         await crew.type("r")
@@ -180,7 +180,9 @@ async def test_review_then_finish():
         await crew.sees("most of all D", "variance factor 0.00")
         await crew.type("uv")
         await crew.sees(">error outlier")
-        await crew.type("av")
+        await crew.type("a")
+        await crew.sees("nothing to restore. Press y to reject")
+        await crew.type("yv")
         await crew.sees("LOOPS", "misclosure")
         await crew.type("qf")
         await crew.sees("Recorded 4 stations", "Bouguer anomaly: 0 is")
@@ -275,7 +277,7 @@ async def test_a_screen_keeps_to_its_own_meter_while_another_logger_shares_the_s
             await crew.type("rnwindy\n")
             fieldgrav.set_base("s.sqlite", "Z", 980000)
             await crew.type("u")
-            await crew.sees("Undone: note windy", "Station A")
+            await crew.sees("Undone: note windy, on 100.001 at A", "Station A")
     table = fieldgrav.readings("s.sqlite")
     assert table[["station", "rejected"]].values.tolist() == [["A", False], ["A", True], ["Z", False], ["Z", False]]
 
@@ -327,7 +329,7 @@ async def test_random_keys_and_sizes_never_stop_the_screen_or_lose_a_reading(kin
     async with screen(script.driver, "unopened", meter=script.meter) as crew:
         for step in range(rounds):
             crew.logger.receive(crew.logger.meter, "data", b"".join(lines[3 * step : 3 * step + 3]))
-            keys = "".join(dice.choices("saephnrructzvvwfldgb?5↑↑\x1b\x1b", k=dice.randrange(1, 4)))
+            keys = "".join(dice.choices("saephnrructzvvwfldgbxky?5↑↑\x1b\x1b", k=dice.randrange(1, 4)))
             await crew.type(keys + dice.choice(["\x1b", dice.choice(texts) + "\n"]))
             if dice.random() < 0.1:
                 await crew.pilot.resize_terminal(*dice.choice([(80, 24), (140, 45), (30, 8), (4, 2)]))
@@ -381,7 +383,7 @@ async def test_one_key_mends_a_forgotten_name_and_a_tare():
         await crew.hears(b"".join(rows[9:11]), "WAIT: two stations under one name", "Press y to split")
         await crew.type("y")
         await crew.hears(rows[11], "ACCEPT", "Station 3b")
-        await crew.type("s4\n")
+        await crew.type("a4\n")
         await crew.hears(b"".join(rows[12:24]), "REPEAT", "To decide, read")
         await crew.type("y")
         await crew.sees("This needs a person")

@@ -79,6 +79,17 @@ class Fit:
         by_unknown = np.concatenate([np.zeros(self._system.parameters), combination[self._system.hubs]])
         return self._by_station(*self._solve(np.append(combination, 0), by_unknown))
 
+    def further_row(self, row: int, station: int) -> tuple[Array, Array]:
+        """For one more observation with this row's parameters, at any station.
+
+        Returns each station's covariance with its fitted value, and each row's.
+        """
+        system = self._system
+        by_unknown = system.transposed @ (np.arange(len(self.sd)) == row).astype(float)
+        by_unknown[system.parameters :] = system.hubs == station
+        of_slots, of_unknowns = self._solve((np.arange(system.stations + 1) == station).astype(float), by_unknown)
+        return self._by_station(of_slots, of_unknowns), of_slots[system.slot] + system.design @ of_unknowns
+
     def influence(self, rows: Array, errors: Array) -> Array:
         """How far each station moves, in mGal, if these errors are added to these observations."""
         pull = np.bincount(rows, self._weight[rows] * errors, len(self.sd))

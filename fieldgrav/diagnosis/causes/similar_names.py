@@ -51,15 +51,15 @@ def _alike(names: Collection[str], progress: Progress) -> list[list[str]]:
     for done, name in enumerate(names):
         if not done % _BETWEEN_REPORTS:
             progress("Checking names", done, len(names))
-        first = first_spelling.setdefault(_plain(name), name)
+        first = first_spelling.setdefault(plain_name(name), name)
         if first != name:
             groups.setdefault(first, [first]).append(name)
     return list(groups.values())
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """
-    >>> _plain("Base 1.00"), _plain("1.10")
+    >>> plain_name("Base 1.00"), plain_name("1.10")
     ('base1', '1.10')
     """
     if not name.isascii():

@@ -1,12 +1,13 @@
 """Findings about stations: their names, positions and heights."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from fieldgrav.arrays import changes
 from fieldgrav.corrections.bouguer import bouguer_gradient
 from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.objections import WRONG_NAMES
 from fieldgrav.errors import counted, some
 from fieldgrav.geodesy import distance
 from fieldgrav.reduction.findings import Finding
@@ -17,17 +18,15 @@ from fieldgrav.survey.settings import AnomalySettings
 
 _ROUGH_HEIGHT = 0.3
 """Metres of SD, which cost 0.06 mGal: several times a good meter's own error."""
-_EXPLAIN_PLACES = ("misnamed", "two stations", "station id")
-"""Faults of which positions that disagree are a consequence."""
 
 
 def check(judged: Judged) -> Iterator[Finding]:
     result = judged.mended
     yield from _unplaced(result.stations)
     yield from _rough_heights(result.stations, result.settings.anomaly)
-    if not any(fault.finding.kind in _EXPLAIN_PLACES for fault in judged.faults):
+    if not any(fault.finding.kind in WRONG_NAMES for fault in judged.faults):
         yield from _scattered_fixes(result)
-        yield from two_places(result)
+        yield from two_places(result, told=judged.objections)
 
 
 def _unplaced(stations: Stations) -> Iterator[Finding]:
@@ -59,8 +58,8 @@ def _scattered_fixes(result: Reduction) -> Iterator[Finding]:
         yield Finding("warning", "gnss", cause, remedy)
 
 
-def two_places(result: Corrected) -> Iterator[Finding]:
-    """Set-ups that lie far from the station whose name they bear."""
+def two_places(result: Corrected, told: Collection[str] = ()) -> Iterator[Finding]:
+    """Set-ups that lie far from the station whose name they bear, but for the stations that are `told` of."""
     readings, stations, setups = result.readings, result.stations, result.setups
     latitude, longitude = readings.latitude.copy(), readings.longitude.copy()
     latitude[setups.row], longitude[setups.row] = setups.latitude, setups.longitude
@@ -69,8 +68,8 @@ def two_places(result: Corrected) -> Iterator[Finding]:
     away = distance(latitude[first], longitude[first], stations.latitude[station], stations.longitude[station])
     farthest = np.zeros(len(stations))
     np.fmax.at(farthest, station, away)
-    far = stations.station[farthest > 2 * MOVED]
-    if len(far):
+    far = [name for name in stations.station[farthest > 2 * MOVED] if name not in told]
+    if far:
         cause = f"one name at two places: {some(far)} read up to {farthest.max():.0f} m from the position in use"
         remedy = "Check the position, or rename a visit with `edit SURVEY rename`"
         yield Finding("warning", "two places", cause, remedy, far[0])

@@ -12,6 +12,7 @@ from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.survey.journal import Edit
 from fieldgrav.survey.tables import StoredReadings
 from fieldgrav.units import MINUTE
+from fieldgrav_drivers.hand_read import ENTERED_LATER
 
 _Readings = TypeVar("_Readings", bound=StoredReadings)
 
@@ -36,6 +37,7 @@ def edited_readings(
         for done, edit in enumerate(edits):
             progress("Applying edits", done, len(edits))
             draft.apply(edit, finder.rows(edit.value["select"], draft.station, draft.meter))
+        draft.carry_heights_on(occupation_gap)
     readings = draft.unnumbered()
     if any(edit.kind in ("shift", "meter") for edit in edits):
         readings = _in_order(replace(readings, time=readings.time + readings.shift))
@@ -51,6 +53,14 @@ def first_readings(readings: EditedReadings) -> Array:
     by_time = np.argsort(readings.time, kind="stable")
     # Stations are numbered as they first appear, so the highest number so far rises at each new one.
     return by_time[changes(np.maximum.accumulate(readings.station_row[by_time]))]
+
+
+def entered_later(readings: StoredReadings, rows: Array | slice) -> Array:
+    """Whether each of these was written on paper, so that its place among the stored readings says nothing."""
+    notes = readings.note[rows]
+    found = notes != ""
+    found[found] = [note.startswith(ENTERED_LATER) for note in notes[found].tolist()]
+    return found
 
 
 def setup_rows(readings: EditedReadings, row: int) -> Array:
@@ -79,6 +89,8 @@ class _Draft:
         self.reason = no_text(count)
         self.tare = stored.reset == 1
         self.close = np.zeros(count, bool)
+        self._has_antenna = np.zeros(count, bool)
+        self._lasts = {"height": np.zeros(count, bool), "antenna": np.zeros(count, bool)}
 
     def apply(self, edit: Edit, rows: Array) -> None:
         match edit.kind:
@@ -94,8 +106,11 @@ class _Draft:
             case "height":
                 self.instrument_height[rows] = edit.value["metres"]
                 self.height_is_sensors[rows] = True
+                self._lasts[edit.kind][rows] = edit.value.get("lasts", False)
             case "antenna":
                 self.antenna[rows] = edit.value["metres"]
+                self._has_antenna[rows] = True
+                self._lasts[edit.kind][rows] = edit.value.get("lasts", False)
             case "reject":
                 self.rejected[rows] = True
                 self.reason[rows] = edit.reason
@@ -110,6 +125,21 @@ class _Draft:
                 self.close[rows[-1:]] = True
             case "note" if len(rows):
                 self.note[rows[0]] = "; ".join(filter(None, [self.note[rows[0]], edit.value["text"]]))
+
+    def carry_heights_on(self, occupation_gap: float) -> None:
+        """A height that `lasts` also serves the later readings of its stay, though its name or dial was changed."""
+        columns = {
+            "height": (self.instrument_height, self.height_is_sensors),
+            "antenna": (self.antenna, self._has_antenna),
+        }
+        for kind, (metres, is_edited) in columns.items():
+            if self._lasts[kind].any():
+                no_tares = np.zeros(len(metres), bool)
+                stay = _setups(self._stored.time, self.meter, self.station, no_tares, occupation_gap)
+                last_edited = np.maximum.accumulate(np.where(is_edited, np.arange(len(metres)), 0))
+                inherits = self._lasts[kind][last_edited] & (stay[last_edited] == stay)
+                metres[inherits] = metres[last_edited[inherits]]
+                is_edited |= inherits
 
     def unnumbered(self) -> EditedReadings:
         """Set-ups and stations can be numbered only once the readings have their final order."""

@@ -1,4 +1,7 @@
-"""Where each station that was read is. An entered position comes before GNSS, and that before the meter's own."""
+"""Where each station that was read is.
+
+An entered position comes before GNSS, unless the setting `positions` says otherwise, and GNSS before the meter's own.
+"""
 
 from dataclasses import replace
 
@@ -15,6 +18,10 @@ from fieldgrav_drivers.nmea import QUALITY
 
 MOVED = 50.0
 """Metres beyond which two positions are not one station."""
+GOOD_FIX = 0.5
+"""Metres of SD in height. RTK and PPP are within it."""
+TYPED_POSITION, TYPED_HEIGHT = "position_typed", "height_typed"
+"""Items of a station in the journal. What was typed at the station always comes before GNSS."""
 _NEARLY_AS_GOOD = 1.5
 """A station's set-ups count if their SD is within this factor of its best one's."""
 _METER_HEIGHT_SD = 5.0
@@ -36,13 +43,14 @@ def places_of_readings(
     entered: Entered,
     settings: AnomalySettings,
     progress: Progress = no_progress,
+    gnss_first: bool = False,
 ) -> RawPlaces:
     """A row for each station that was read."""
     places = entered_for(readings, entered, progress)
     if len(setups):
-        # With a geoid of the user's own, the receiver's is taken out again.
-        on_ellipsoid = settings.height_datum == "ellipsoid" or settings.geoid is not None
-        places = _with_gnss(places, readings, setups, on_ellipsoid)
+        if gnss_first:
+            places = _without_loaded(places, gnss_places(readings, setups, settings), entered)
+        places = _with_gnss(places, readings, setups, settings)
     rows = np.flatnonzero(np.isfinite(readings.latitude))
     if len(rows):
         seen = _Sightings(
@@ -65,7 +73,29 @@ def entered_for(readings: TrackedReadings, entered: Entered, progress: Progress 
     return entered_places(names, entered, aliases, progress)
 
 
-def _with_gnss(places: RawPlaces, readings: TrackedReadings, setups: Setups, on_ellipsoid: bool) -> RawPlaces:
+def gnss_places(readings: TrackedReadings, setups: Setups, settings: AnomalySettings) -> RawPlaces:
+    """As if nothing had been entered."""
+    return _with_gnss(entered_for(readings, {}), readings, setups, settings)
+
+
+def _without_loaded(places: RawPlaces, measured: RawPlaces, entered: Entered) -> RawPlaces:
+    """Where GNSS has a position, or a good height, to put there."""
+
+    def is_typed(item: str) -> Array:
+        return np.array([item in entered.get(name, {}) for name in places.station.tolist()], bool)
+
+    has_position = np.isfinite(measured.latitude) & ~is_typed(TYPED_POSITION)
+    has_height = np.isfinite(measured.height_m) & (measured.height_sd_m <= GOOD_FIX) & ~is_typed(TYPED_HEIGHT)
+    return replace(
+        places,
+        latitude=np.where(has_position, np.nan, places.latitude),
+        height_m=np.where(has_height, np.nan, places.height_m),
+    )
+
+
+def _with_gnss(places: RawPlaces, readings: TrackedReadings, setups: Setups, settings: AnomalySettings) -> RawPlaces:
+    # With a geoid of the user's own, the receiver's is taken out again.
+    on_ellipsoid = settings.height_datum == "ellipsoid" or settings.geoid is not None
     setups = setups.take((setups.spread < MOVED) | readings.moving[setups.row])
     best_sd = np.full(len(places), np.inf)
     np.minimum.at(best_sd, readings.station_row[setups.row], setups.sd)

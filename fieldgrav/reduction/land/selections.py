@@ -5,7 +5,7 @@ An edit's `select` is one of:
 - `keys`: readings by their meter's serial number and their key, which is made of the clock time and the value;
 - `station`: whatever these `meters` call by that name, later readings too;
 - `setup`: the set-up that holds a reading;
-- `after`: the set-up that follows a reading.
+- `after`: the set-up that follows a reading, or with `first_of` a meter's first. It passes over readings entered later.
 
 The last two also reach readings that arrive after the edit.
 """
@@ -16,7 +16,9 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.arrays import Array
+from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.survey.tables import StoredReadings
+from fieldgrav_drivers.hand_read import ENTERED_LATER
 
 Select = dict[str, Any]
 _NO_ROWS = np.zeros(0, int)
@@ -40,6 +42,23 @@ def anchor(readings: StoredReadings, row: int) -> list[Any]:
     return [readings.serial[row], int(readings.key[row])]
 
 
+def of_a_setup(readings: EditedReadings, rows: Array) -> Select:
+    """For a set-up as the edits have left it, or its end. Where it can, this reaches its readings still to come."""
+    first, last = int(rows[0]), int(rows[-1])
+
+    def is_recorded_alike(row: int) -> bool:
+        return 0 <= row < len(readings) and all(own[row] == own[first] for own in (readings.number, readings.logged_as))
+
+    is_shifted = readings.shift[max(first - 1, 0) : last + 1].any()
+    is_as_recorded = not is_shifted and all(map(is_recorded_alike, rows.tolist()))
+    if is_as_recorded and not is_recorded_alike(first - 1) and not is_recorded_alike(last + 1):
+        return {"setup": anchor(readings, first)}
+    is_latest = last + 1 == len(readings) or readings.meter[last + 1] != readings.meter[last]
+    if is_as_recorded and is_latest and not readings.note[first].startswith(ENTERED_LATER):
+        return {"after": anchor(readings, first - 1)}
+    return selection(readings, rows)
+
+
 class Finder:
     """Finds the rows that a `select` means, among readings in order of meter and time."""
 
@@ -53,7 +72,7 @@ class Finder:
         named = np.zeros(len(readings), int)
         for select in selects:
             if "after" in select:
-                named[self._after(select["after"])[:1]] = 1
+                named[self._after(select)[:1]] = 1
         self._setup = setup + np.cumsum(named)
 
     def rows(self, select: Select, station: Array, meter: Array) -> Array:
@@ -65,19 +84,28 @@ class Finder:
             rows = np.flatnonzero(station == select["station"])
             return rows[np.isin(meter[rows], select["meters"])] if len(rows) else rows
         if "after" in select:
-            return self._after(select["after"])
+            return self._after(select)
         row = self._anchored(*select["setup"])
         return _NO_ROWS if row is None else self._rest_of_setup(int(self._setup.searchsorted(self._setup[row])))
 
-    def _after(self, anchor: list[Any] | None) -> Array:
-        """An anchor of None stands before the survey's first reading."""
+    def _after(self, select: Select) -> Array:
+        """An anchor of None stands before the first reading."""
         readings = self._readings
-        if anchor is None:
-            return self._rest_of_setup(int(readings.id.argmin())) if self._whole and len(readings) else _NO_ROWS
-        row = self._anchored(*anchor)
-        if row is None or row + 1 == len(readings) or readings.meter[row + 1] != readings.meter[row]:
+        if select["after"] is None:
+            is_candidate = readings.note != ENTERED_LATER
+            if "first_of" in select:
+                is_candidate &= readings.meter == select["first_of"]
+            rows = np.flatnonzero(is_candidate)
+            return self._rest_of_setup(int(rows[readings.id[rows].argmin()])) if self._whole and len(rows) else _NO_ROWS
+        anchored = self._anchored(*select["after"])
+        if anchored is None:
             return _NO_ROWS
-        return self._rest_of_setup(row + 1)
+        for row in range(anchored + 1, len(readings)):
+            if readings.meter[row] != readings.meter[anchored]:
+                break
+            if readings.note[row] != ENTERED_LATER:
+                return self._rest_of_setup(row)
+        return _NO_ROWS
 
     def _rest_of_setup(self, first: int) -> Array:
         return np.arange(first, self._setup.searchsorted(self._setup[first], "right"))

@@ -2,33 +2,45 @@
 
 import numpy as np
 
+from fieldgrav.acquisition.way_back import Loop, loop_of, visit_of
 from fieldgrav.corrections.bouguer import bouguer_gradient
 from fieldgrav.diagnosis.model import Judged
 from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.anomalies import is_mostly_complete
 from fieldgrav.reduction.land.closure import closures
 from fieldgrav.reduction.land.corrections import CORRECTIONS, eotvos
 from fieldgrav.reduction.land.edited import setup_rows
 from fieldgrav.reduction.model import Readings
-from fieldgrav.reduction.result import Reduction
-from fieldgrav.tui.widgets import number
-from fieldgrav.units import DAY, HOUR, MINUTE
+from fieldgrav.reduction.result import ABSOLUTE, Reduction
+from fieldgrav.tui.widgets import duration, number
 
 Pair = tuple[str, str]
 Pairs = list[Pair]
 HEADING = f"{'UTC':8} {'station':10} {'reading':>10} {'corrected':>10} {'SD':>5} {'tilt':>4}  note"
 _FIXED_LINES = 6
 """Of the gravity panel, besides the corrections that have a line of their own."""
+_ANOMALY_LINES = 8
 
 
-def lines_needed() -> int:
-    return _FIXED_LINES + sum(correction.on_screen is not None for correction in CORRECTIONS)
+def lines_needed(wide: bool) -> int:
+    """A wide screen has the neighbours' line as well as every term of the anomaly."""
+    of_gravity = _FIXED_LINES + sum(correction.on_screen is not None for correction in CORRECTIONS)
+    return max(of_gravity, _ANOMALY_LINES + wide)
 
 
-def reading_line(result: Judged, row: int) -> tuple[str, str]:
-    """The text and the style of one row of the table."""
+def title(result: Reduction, row: int, usual: str) -> str:
+    provisional = result.stations.provisional[result.readings.station_row[row]]
+    unit = "relative mGal" if result.datum != ABSOLUTE or result.origins else "mGal"
+    return f"{'PROVISIONAL' if provisional else usual}, {unit}"
+
+
+def reading_line(result: Judged, row: int, today: float) -> tuple[str, str]:
+    """The text and the style of one row of the table. One of another day than the time `today` has its date."""
     readings, settings = result.readings, result.settings.check
     angle = _tilt(readings, row)
+    day = iso(readings.time[row])[:10]
     flags = {
+        day: day != iso(today)[:10],
         "REJECTED": readings.rejected[row],
         "tare": readings.tare[row],
         "TILT": angle > settings.tilt_limit,
@@ -51,13 +63,8 @@ def reading_in_brief(readings: Readings, row: int) -> str:
     return "  ".join(parts)
 
 
-def visit_of(result: Reduction, row: int) -> int:
-    """The reading's occupation, or for a rejected one the last before it."""
-    return int(result.readings.visit[: row + 1].max(initial=-1))
-
-
 def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
-    """`now` is given while the newest reading is in view."""
+    """`now` is given while the latest reading is in view."""
     readings, visits = result.readings, result.visits
     here = setup_rows(readings, row)
     lines = [
@@ -68,16 +75,14 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
     if not result.network or visit < 0:
         return lines
 
-    run_so_far = np.flatnonzero(visits.run[: visit + 1] == visits.run[visit])
-    at_a_base = run_so_far[visits.knot[run_so_far] | result.stations.base[visits.station[run_so_far]]]
-    base = at_a_base[-1] if len(at_a_base) else run_so_far[0]
+    own = loop_of(result, visit)
     loops, loop = closures(result), visits.loop[visit]
     if loop < 0:
         lines.append(("Loop", "at base"))
     else:
-        state = f"{'closed' if loops.closed[loop] else 'OPEN'}, base {result.stations.station[visits.station[base]]}"
+        state = f"{'closed' if loops.closed[loop] else 'OPEN'}, base {result.stations.station[own.base]}"
         lines.append((f"Loop {loop + 1}" if result.whole else "Loop", state))
-    lines += _clock_lines(result, readings.time[readings.visit == base].max(), readings.time[row], now)
+    lines += _clock_lines(own, now or readings.time[row])
 
     closed = loops.take(loops.closed & (loops.last <= visit) & (visits.run[loops.last] == visits.run[visit]))
     rate = loops.drift_mgal_h[loop] if loop >= 0 else np.nan
@@ -90,19 +95,9 @@ def loop_panel(result: Reduction, row: int, now: float | None) -> Pairs:
     ]
 
 
-def _clock_lines(result: Reduction, left_base: float, read: float, now: float | None) -> Pairs:
-    # The laptop's clock counts only while it agrees with the meter's.
-    moment = now if now and 0 <= now - read < result.settings.network.run_gap * HOUR else read
-    due = left_base + result.settings.check.loop_hours * HOUR
-    in_time = f"in {_duration(due - moment)}" if due > moment else "OVERDUE"
-    return [("Since base", _duration(max(moment - left_base, 0))), ("Be back by", f"{iso(due)[11:16]}Z, {in_time}")]
-
-
-def _duration(seconds: float) -> str:
-    if seconds >= 2 * DAY:
-        return f"{int(seconds // DAY)} days"
-    hours, rest = divmod(int(seconds), HOUR)
-    return f"{hours} h {rest // MINUTE:02} min"
+def _clock_lines(loop: Loop, moment: float) -> Pairs:
+    in_time = f"in {duration(loop.due - moment)}" if loop.due > moment else "OVERDUE"
+    return [("Since base", duration(max(moment - loop.left, 0))), ("Be back by", f"{iso(loop.due)[11:16]}Z, {in_time}")]
 
 
 def gravity_panel(result: Reduction, row: int) -> Pairs:
@@ -131,8 +126,8 @@ def gravity_panel(result: Reduction, row: int) -> Pairs:
     ]
 
 
-def anomaly_panel(result: Reduction, row: int, dem_is_set: bool, with_gravity: bool) -> Pairs:
-    """`with_gravity`, for a screen with no room for the gravity panel, gives up the line of normal gravity."""
+def anomaly_panel(result: Judged, row: int, dem_is_set: bool, alone: bool) -> Pairs:
+    """`alone`, with no room for the gravity panel, it gives up the smaller terms for gravity and the neighbours."""
     stations, at = result.stations, result.readings.station_row[row]
     cost = stations.height_sd_m[at] * bouguer_gradient(stations.density_kg_m3[at])
     height = ("Height", f"{stations.height_m[at]:.2f} m (±{cost:.3f} mGal)" if np.isfinite(cost) else "-")
@@ -150,15 +145,35 @@ def anomaly_panel(result: Reduction, row: int, dem_is_set: bool, with_gravity: b
         bouguer = "needs a position: p"
     elif np.isnan(stations.height_m[at]):
         bouguer = "needs a height: p"
+    free_air, slab = _signed(stations.free_air_mgal[at]), _signed(stations.slab_mgal[at])
+    terms = [
+        height,
+        normal,
+        ("Free air, air", f"{free_air} {_signed(stations.atmosphere_mgal[at])}"),
+        ("Slab, curvature", f"{slab} {_signed(stations.curvature_mgal[at])}"),
+    ]
+    if alone:
+        terms = [_gravity_line(result, row), height, ("Free air, slab", f"{free_air} {slab}")]
+    complete = stations.complete_bouguer_anomaly_mgal
+    bouguer_lines = [("Bouguer anomaly", bouguer), ("Complete Bouguer", _signed(complete[at]))]
+    # The neighbours' line stands below the anomaly that it predicts.
+    is_complete = is_mostly_complete(complete, stations.bouguer_anomaly_mgal)
+    bouguer_lines.insert(2 if is_complete else 1, ("  neighbours predict", _predicted(result, at)))
     return [
-        *([_gravity_line(result, row), height] if with_gravity else [height, normal]),
-        ("Free air, air", f"{_signed(stations.free_air_mgal[at])} {_signed(stations.atmosphere_mgal[at])}"),
-        ("Slab, curvature", f"{_signed(stations.slab_mgal[at])} {_signed(stations.curvature_mgal[at])}"),
+        *terms,
         ("Terrain", terrain),
         ("Free-air anomaly", _signed(stations.free_air_anomaly_mgal[at])),
-        ("Bouguer anomaly", bouguer),
-        ("Complete Bouguer", _signed(stations.complete_bouguer_anomaly_mgal[at])),
+        *bouguer_lines,
     ]
+
+
+def _predicted(result: Judged, station: int) -> str:
+    if not result.neighbours:
+        return "..." if result.is_glance else "-"
+    mgal, sd = result.neighbours.predicted(result.stations.station[station])
+    if np.isnan(mgal):
+        return "too few yet" if np.isfinite(result.stations.bouguer_anomaly_mgal[station]) else "-"
+    return f"{mgal:+z.2f} ±{sd:.2f}"
 
 
 def _gravity_line(result: Reduction, row: int) -> Pair:

@@ -1,0 +1,9 @@
+"""The field screen: is this station good, where am I in the day, and what did I measure.
+
+`focus.py` knows which set-up is meant. `view.py` draws the `headline.py`, the `route.py` and the `panels.py`.
+The `keys.py` are carried out in `entering.py` and `editing.py`, and `screen.py` puts these together.
+"""
+
+from fieldgrav.tui.field.screen import FieldScreen
+
+__all__ = ["FieldScreen"]

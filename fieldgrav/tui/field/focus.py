@@ -1,0 +1,185 @@
+"""Which reading is in view, which station is to come, and so which set-up a key acts on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldgrav.acquisition.guide import Outlook, Place
+from fieldgrav.diagnosis.model import Judged
+from fieldgrav.errors import DataError
+from fieldgrav.files.tables.times import iso
+from fieldgrav.reduction.land.edited import entered_later, setup_rows
+from fieldgrav.reduction.land.measured_places import MOVED
+from fieldgrav.reduction.land.selections import Select, anchor, of_a_setup
+from fieldgrav.tui.session import TAKEN_BACK, Session
+from fieldgrav.units import HOUR, MINUTE
+from fieldgrav_drivers.nmea import QUALITY
+
+_A_STEP = 2.0
+"""Metres that an antenna may be moved at one station."""
+_LATEST_EDITS = 50
+"""Among so many, the name of the set-up to come is looked for."""
+
+
+class Target(NamedTuple):
+    """A set-up, made or to come."""
+
+    station: str
+    select: Select
+    words: str
+    """As in `104 (read at 09:15Z)`."""
+
+
+class Focus:
+    def __init__(self, session: Session, by_hand: bool) -> None:
+        self.by_hand = by_hand
+        self.chosen: int | None = None
+        """The id of the reading in view, or None to follow the latest."""
+        self.reset = False
+        """The dial was reset since the latest reading."""
+        self._session = session
+        self._named: tuple[str, int] | None = None
+        """For typed readings: the station to come, and `latest_id` when it was named."""
+        self._arrived = (0, 0.0)
+        """The id of the latest reading, and the laptop's time when it came."""
+
+    @property
+    def result(self) -> Judged | None:
+        """None until this meter has a reading to show."""
+        scheduler = self._session.scheduler
+        result = scheduler.reduction
+        return result if result and scheduler.newest and len(result.readings) else None
+
+    @property
+    def outlook(self) -> Outlook:
+        """As the background last left it, which is good enough to show."""
+        return self._session.scheduler.guide.outlook
+
+    def current_outlook(self) -> Outlook:
+        scheduler = self._session.scheduler
+        return scheduler.guide.update(scheduler.reduction, scheduler.newest) if scheduler.reduction else self.outlook
+
+    def latest(self, result: Judged) -> int:
+        """The row of the reading last taken. One that was entered from paper may be newer, and of long ago."""
+        readings = result.readings
+        found = np.flatnonzero(readings.id == self._session.scheduler.newest)
+        row = int(found[0]) if len(found) else int(np.argmax(readings.id))
+        if entered_later(readings, slice(row, row + 1))[0]:
+            return int(np.flatnonzero(readings.meter == readings.meter[row])[-1])
+        return row
+
+    @property
+    def latest_id(self) -> int:
+        result = self.result
+        return int(result.readings.id[self.latest(result)]) if result else 0
+
+    def row(self, result: Judged) -> int:
+        """Of the reading in view."""
+        found = np.flatnonzero(result.readings.id == self.chosen).tolist() if self.chosen else []
+        return found[0] if found else self.latest(result)
+
+    def in_view(self) -> tuple[Judged, int]:
+        result = self.result
+        if not result:
+            raise DataError("There is no reading yet")
+        if self.chosen is None and self.is_new_day:
+            raise DataError("There is no reading today. Press s to name the first station, or Up for an earlier day's")
+        return result, self.row(result)
+
+    def idle_for(self) -> float:
+        """Seconds since the latest reading. A dump may bring old ones, so for those of this session since they came."""
+        result, logger = self.result, self._session.logger
+        if not (result and logger):
+            return 0.0
+        row, now = self.latest(result), self._session.now()
+        latest = int(result.readings.id[row])
+        if latest <= logger.earlier_readings or self.by_hand:
+            return now - result.readings.time[row]
+        if latest != self._arrived[0]:
+            self._arrived = latest, now
+        return now - self._arrived[1]
+
+    @property
+    def is_new_day(self) -> bool:
+        return self.idle_for() > self._session.settings.network.run_gap * HOUR
+
+    @property
+    def awaited(self) -> str | None:
+        """The station that was named for the readings to come. A meter that names its own needs an edit for that."""
+        if self.by_hand:
+            return self._named[0] if self._named and self._named[1] == self.latest_id else None
+        to_come = self.to_come()
+        for edit in reversed(self._session.snapshot.state.edits[-_LATEST_EDITS:]):
+            if edit.kind == "rename" and edit.value["select"] == to_come:
+                return edit.value["to"]
+        return None
+
+    def await_typed(self, station: str | None) -> None:
+        self._named = (station, self.latest_id) if station else None
+
+    def to_come(self) -> Select:
+        """The next set-up."""
+        result, logger = self.result, self._session.logger
+        meter = logger.setup.meter if logger else None
+        if result and meter in (None, result.readings.logged_as[self.latest(result)]):
+            return {"after": anchor(result.readings, self.latest(result))}
+        return {"after": None, "first_of": meter} if meter else {"after": None}
+
+    def target(self) -> Target:
+        """The set-up that was chosen with Up; or else the one to come, if it has been named; or else the latest."""
+        if self.chosen is None and (awaited := self.awaited):
+            return Target(awaited, self.to_come(), f"{awaited} (still to be read)")
+        result, row = self.in_view()
+        readings = result.readings
+        rows = setup_rows(readings, row)
+        words = f"{readings.station[row]} (read at {iso(readings.time[rows[0]])[11:16]}Z"
+        if self.chosen is None and self.has_moved_on():
+            words += ", and left since"
+        return Target(readings.station[row], of_a_setup(readings, rows), f"{words})")
+
+    def here(self) -> Place:
+        """By GNSS, or else the station that was named or read last."""
+        logger, result = self._session.logger, self.result
+        if logger and (fix := logger.fix):
+            return Place(fix.latitude, fix.longitude)
+        latest = result.readings.station[self.latest(result)] if result and not self.is_new_day else ""
+        return self.outlook.place_of(self.awaited or latest)
+
+    def station_by_gnss(self) -> str:
+        """The one that the receiver is plainly at, if any."""
+        logger, plan = self._session.logger, self.outlook.plan
+        fix = logger.fix if logger else None
+        row = plan.station_at(fix.latitude, fix.longitude, QUALITY[fix.quality][1]) if fix else None
+        return "" if row is None else plan.stations.station[row]
+
+    def has_moved_on(self) -> bool:
+        """Whether the receiver is no longer where the latest reading was taken."""
+        logger, result = self._session.logger, self.result
+        if not (logger and result and (fix := logger.fix)):
+            return False
+        readings, row = result.readings, self.latest(result)
+        station = readings.station[row]
+        there = Place(readings.fix_latitude[row], readings.fix_longitude[row])
+        if np.isnan(there.latitude):
+            there = self.outlook.place_of(station)
+        away = there.metres_to(Place(fix.latitude, fix.longitude))
+        return away > MOVED or (away > _A_STEP and self.station_by_gnss() not in ("", station))
+
+    def station_of_a_typed_reading(self) -> str | None:
+        """None if it must be asked for: on a new day, after a long pause, or where the crew has moved on."""
+        result = self.result
+        if (awaited := self.awaited) or not result:
+            return awaited
+        readings, row = result.readings, self.latest(result)
+        is_taken_back = (readings.reason[setup_rows(readings, row)] == TAKEN_BACK).all()
+        is_over = self.idle_for() > self._session.settings.network.occupation_gap * MINUTE
+        return None if is_taken_back or is_over or self.has_moved_on() else readings.station[row]
+
+    def proposal(self) -> str:
+        """The likeliest station for the readings to come."""
+        outlook, result = self.current_outlook(), self.result
+        is_morning = not result or self.is_new_day
+        there = self.station_by_gnss()
+        if there and (is_morning or self.has_moved_on()):
+            return there
+        return (outlook.base or outlook.next) if is_morning else (outlook.next or outlook.base)

@@ -1,0 +1,35 @@
+"""Finding room for the names beside a plot's marks, on a grid of characters."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+_LONGEST = 12
+"""Characters of a name."""
+
+
+class Name(NamedTuple):
+    column: int
+    row: int
+    text: str
+
+
+def placed_names(marks: Sequence[Name], columns: range, rows: range) -> Iterator[Name]:
+    """Where each mark's name begins. The first have the first choice, and one that finds no room is left out."""
+    taken = {(mark.column, mark.row) for mark in marks}
+    named = set()
+    for column, row, whole in marks:
+        if not whole or (column, row) in named:
+            continue
+        text = whole if len(whole) <= _LONGEST else f"{whole[: _LONGEST // 2 - 1]}…{whole[-_LONGEST // 2 :]}"
+        width = cell_len(text)
+        centred = column - width // 2
+        for start, line in ((column + 1, row), (centred, row - 1), (centred, row + 1), (column - width, row)):
+            # A name keeps a space between itself and all but its own mark.
+            cells = {(place, line) for place in range(start - 1, start + width + 1)} - {(column, row)}
+            if start in columns and start + width - 1 in columns and line in rows and not cells & taken:
+                taken |= {(place, line) for place in range(start, start + width)}
+                named.add((column, row))
+                yield Name(start, line, text)
+                break
