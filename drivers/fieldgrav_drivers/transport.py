@@ -158,5 +158,5 @@ def _explain(error: Exception, device: str) -> str:
     if code == errno.EACCES:
         return f"no permission to open {device}. On Linux, join the dialout group"
     if code == errno.ENOENT or "FileNotFoundError" in text:
-        return f"{device} is not there. Plug it in, or see `fieldgrav ports`"
+        return f"{device} is not there. Plug it in, or choose another: o on the screen, or `fieldgrav ports`"
     return f"cannot open {device}: {text}"

@@ -11,9 +11,8 @@ from fieldgrav.acquisition.ports import Ports
 from fieldgrav.acquisition.rescue import unmerged_rescues
 from fieldgrav.acquisition.watch import ClockWatch, NoiseWatch
 from fieldgrav.errors import quoted
-from fieldgrav.survey import journal, records
+from fieldgrav.survey import records
 from fieldgrav.survey.faults import StorageError
-from fieldgrav.survey.state import fold
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import Fix, Reading, Record, Sample
 from fieldgrav_drivers.transport import PortSettings
@@ -60,7 +59,7 @@ class Logger:
         if setup.clock is time.time:
             self._clocks = ClockWatch(records.last_received(survey), in_use=not setup.port or setup.driver == "aliod")
         options = {"meter": setup.meter, "tz": setup.tz, "resume": records.last_header(survey, setup.driver)}
-        self.keyboard = Channel(KEYBOARD, _typed_driver(setup.driver), {"meter": setup.meter})
+        self.keyboard = Channel(KEYBOARD, typed_driver(setup.driver), {"meter": setup.meter})
         self.meter = Channel(setup.port.port, setup.driver, options) if setup.port else None
         self.gnss = Channel(setup.gnss.port, "nmea", {"meter": setup.meter}) if setup.gnss else None
         pairs = ((self.meter, setup.port), (self.gnss, setup.gnss))
@@ -203,16 +202,5 @@ class Logger:
                 self.on_change()
 
 
-def _typed_driver(driver: str) -> str:
+def typed_driver(driver: str) -> str:
     return {"lcr": "lcr", "aliod": "lcr", "worden": "worden", "torsion": "torsion"}.get(driver, "typed")
-
-
-def usual_meter(survey: Survey, driver: str) -> str | None:
-    """For an instrument that does not name itself: the one last used here, or the only one calibrated."""
-    if (kind := _typed_driver(driver)) == "typed":
-        return None
-    sql = "SELECT meter FROM beam_readings" if kind == "torsion" else "SELECT meter FROM readings WHERE unit != 'mgal'"
-    if used := survey.rows(f"{sql} ORDER BY id DESC LIMIT 1"):
-        return used[0][0]
-    calibrated = list(fold(journal.read(survey)).meters)
-    return calibrated[0] if len(calibrated) == 1 else None

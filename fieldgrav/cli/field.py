@@ -57,9 +57,9 @@ def _possible_mistakes(kind: str, asked: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-def _note_idle_for_log(driver: str | None, port: str | None, gnss: str | None, headless: bool) -> None:
+def _note_idle_for_log(driver: str, port: bool, gnss: bool, headless: bool) -> None:
     if not driver:
-        note_idle("without --driver the survey is only reviewed", "meter")
+        note_idle("no instrument is logged", "meter")
     if not port:
         note_idle("there is no --port", "baud", "framing", "tz")
     elif driver != "cg5":
@@ -127,13 +127,13 @@ def ports() -> None:
 @click.command(cls=Command)
 @click.argument("survey")
 @click.option(
-    "--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. With none, review only."
+    "--driver", metavar="KIND", help="cg5, lcr, aliod, worden, typed, torsion or at1m. By default as last set up."
 )
 @click.option("--port", metavar="PORT", help="COM3, /dev/ttyUSB0, or a pyserial URL.")
 @click.option("--baud", type=click.IntRange(50), metavar="N", help="By default 9600.")
-@click.option("--framing", default="8N1", metavar="8N1", help="Data bits, parity and stop bits.")
+@click.option("--framing", metavar="8N1", help="Data bits, parity and stop bits; by default 8N1.")
 @click.option("--gnss", metavar="PORT", help="Port of an NMEA receiver.")
-@click.option("--gnss-baud", type=click.IntRange(50), default=9600, metavar="N", help="By default 9600.")
+@click.option("--gnss-baud", type=click.IntRange(50), metavar="N", help="By default 9600.")
 @click.option("--meter", metavar="NAME", help="The meter's name, if not its own.")
 @options.tz
 @click.option("--light", is_flag=True, help="Start in the high-contrast light theme.")
@@ -145,65 +145,63 @@ def ports() -> None:
     help="Headless: stop when the meter has been silent this long.",
 )
 @click.option("--wait", is_flag=True, help="Headless: wait for a port that is not there yet.")
+@click.option("--review", is_flag=True, help="Open no port, whatever the survey remembers.")
 def log(
     survey: str,
     driver: str | None,
     port: str | None,
     baud: int | None,
-    framing: str,
+    framing: str | None,
     gnss: str | None,
-    gnss_baud: int,
+    gnss_baud: int | None,
     meter: str | None,
     tz: str | None,
     light: bool,
     headless: bool,
     until_idle: float | None,
     wait: bool,
+    review: bool,
 ) -> None:
     """The field screen: log readings and judge each one.
+
+    With no flags, a new survey starts with the set-up form, and any other as it was last set up.
 
     Example: fieldgrav log day1.sqlite --driver cg5 --port COM3 --gnss COM4
     """
     if not headless:
         _prepare_screen()
-    from fieldgrav.acquisition.logger import Logger, Setup, usual_meter
+    from fieldgrav.acquisition.recording import LOGGABLE, Flags, open_recording
     from fieldgrav.cli import running
-    from fieldgrav.survey.store import Survey
     from fieldgrav_drivers.registry import DRIVERS
     from fieldgrav_drivers.transport import PortSettings
 
-    loggable = [name for name, found in DRIVERS.items() if found.screen]
-    if driver not in loggable and (driver or port or gnss or headless):
+    if review and headless:
+        raise click.UsageError("--review needs the screen. Leave out --review or --headless")
+    if driver not in LOGGABLE and (driver or headless):
         files_only = f"{driver} is read from files, with `fieldgrav import`. To log, " if driver in DRIVERS else ""
-        raise click.UsageError(f"{files_only}give --driver one of {', '.join(loggable)}")
+        raise click.UsageError(f"{files_only}give --driver one of {', '.join(LOGGABLE)}")
     if headless and not port:
         raise click.UsageError("--headless needs a --port to listen to")
     try:
-        link = PortSettings(port, baud or DRIVERS[driver].baud, framing.upper()) if port and driver else None
+        framing = framing and PortSettings("", framing=framing.upper()).framing
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     if meter and not meter.isprintable():
         raise click.UsageError(f"the meter's name {meter!a} is not printable text. Type it again")
-    _note_idle_for_log(driver, port, gnss, headless)
-    with Survey(survey, create=bool(driver)) as store:
-        logger = None
-        if driver:
-            logger = Logger(
-                store,
-                Setup(
-                    driver,
-                    link,
-                    PortSettings(gnss, gnss_baud) if gnss else None,
-                    meter or usual_meter(store, driver),
-                    tz,
-                ),
-            )
-        if headless and logger:
-            from fieldgrav.cli.headless import log_headless
-
-            log_headless(logger, until_idle, wait)
+    flags = Flags(review=True) if review else Flags(driver, port, baud, framing, gnss, gnss_baud, meter, tz)
+    with open_recording(survey, flags) as recording:
+        setup = recording.setup
+        if review:
+            note_idle("--review logs nothing", "driver", "port", "gnss")
+        elif (port or gnss) and not setup.driver:
+            raise click.UsageError(f"give --driver one of {', '.join(LOGGABLE)}")
+        _note_idle_for_log(setup.driver, bool(setup.port), bool(setup.gnss), headless)
+        if not headless:
+            running.on_screen(recording.survey, recording.logger, light, "", recording)
         else:
-            running.on_screen(store, logger, light)
+            from fieldgrav.cli.headless import log_headless, named_logger
+
+            log_headless(named_logger(recording, is_given=bool(meter)), until_idle, wait)
 
 
 @click.command(cls=Command)

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.acquisition.live import LATEST
-from fieldgrav.acquisition.logger import Logger
+from fieldgrav.acquisition.logger import Logger, typed_driver
+from fieldgrav.acquisition.meter_names import lacks_name
+from fieldgrav.acquisition.recording import Recording
 from fieldgrav.acquisition.scheduler import Scheduler
 from fieldgrav.cli.output import NO_ROOM, say
 from fieldgrav.cli.running import logging_to_disk, stop_requests
@@ -27,6 +29,17 @@ _PATIENCE = 4.0
 """Seconds that the port is given to open at the start."""
 _ROUND = 0.25
 """Seconds between two looks at the port."""
+
+
+def named_logger(recording: Recording, is_given: bool) -> Logger:
+    """Nobody can be asked for a dial meter's name, so the one that is used is told, unless it `is_given`."""
+    setup = recording.setup
+    if lacks_name(setup):
+        say(f"Warning: the meter has no name, so its readings are stored as {typed_driver(setup.driver)}. Give --meter")
+    elif setup.meter and not is_given:
+        say(f"the meter is taken to be {setup.meter}. For another, give --meter")
+    recording.logger = recording.logger or Logger(recording.survey, setup)
+    return recording.logger
 
 
 def log_headless(logger: Logger, until_idle: float | None, wait: bool) -> None:

@@ -4,15 +4,22 @@ import contextlib
 import os
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fieldgrav.acquisition.logger import Logger
+from fieldgrav.acquisition.recording import Flags, Recording, open_recording
 from fieldgrav.cli.console import before_closing
 from fieldgrav.errors import DataError, quoted, warn
 from fieldgrav.files.tables.times import iso
 from fieldgrav.survey.connections import beside
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import Reading
+
+if TYPE_CHECKING:
+    from fieldgrav.tui.app import FieldApp
 
 _STARTS = 4
 """How often a screen that fails is started, before the port is given up."""
@@ -32,20 +39,29 @@ def stop_requests() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-@contextlib.contextmanager
-def logging_to_disk(logger: Logger) -> Iterator[None]:
+def logging_to_disk(logger: Logger) -> contextlib.AbstractContextManager[None]:
     """Log within the block, and afterwards say what the survey's own file lacks."""
-    with before_closing(lambda: _put_away(logger.survey, logger)):
-        logger.start()
+    return _recorded(Recording(logger.survey, logger))
+
+
+@contextlib.contextmanager
+def _recorded(recording: Recording) -> Iterator[None]:
+    """The logger at the end need not be the one at the start, and there may be none."""
+    survey = recording.survey
+    with before_closing(lambda: _put_away(recording)):
+        if recording.logger:
+            recording.logger.start()
         try:
             yield
         finally:
-            logger.stop()
-            if logger.at_risk:  # This matters more than whatever else ended the block.
-                raise DataError(_what_is_unsaved(logger))
-    logger.survey.checkpoint()
-    if logger.survey.behind:
-        warn(f"the newest data are still in {beside(logger.survey.path, '-wal')}. Keep that file with the survey")
+            if logger := recording.logger:
+                logger.stop()
+                if logger.at_risk:  # This matters more than whatever else ended the block.
+                    raise DataError(_what_is_unsaved(logger))
+    if logger:
+        survey.checkpoint()
+        if survey.behind:
+            warn(f"the newest data are still in {beside(survey.path, '-wal')}. Keep that file with the survey")
 
 
 def _what_is_unsaved(logger: Logger) -> str:
@@ -67,39 +83,54 @@ def _what_is_unsaved(logger: Logger) -> str:
     )
 
 
-def _put_away(survey: Survey, logger: Logger | None) -> None:
+def _put_away(recording: Recording) -> None:
     """For a process that is about to be ended without unwinding."""
-    if logger:
-        logger.stop()
-    survey.close()
+    if recording.logger:
+        recording.logger.stop()
+    recording.survey.close()
 
 
-def on_screen(survey: Survey, logger: Logger | None, light: bool = False, caption: str = "") -> None:
-    with logging_to_disk(logger) if logger else contextlib.nullcontext(), stop_requests() as asked:
+@contextlib.contextmanager
+def field_app(
+    path: str | Path, flags: Flags | None = None, clock: Callable[[], float] = time.time
+) -> Iterator["FieldApp"]:
+    """What `fieldgrav log` does, with the running of the screen left to the caller, and on any clock."""
+    with open_recording(path, flags or Flags(), clock) as recording, _recorded(recording):
+        from fieldgrav.tui.app import FieldApp
+
+        yield FieldApp(recording.survey, recording.logger, recording=recording)
+
+
+def on_screen(
+    survey: Survey, logger: Logger | None, light: bool = False, caption: str = "", recording: Recording | None = None
+) -> None:
+    """With the `recording` that these belong to, the set-up form can change the logger."""
+    recording = recording or Recording(survey, logger)
+    with _recorded(recording), stop_requests() as asked:
         from fieldgrav.tui.app import FieldApp
 
         done = threading.Event()
-        threading.Thread(target=_watch_terminal, args=(asked, done, survey, logger), daemon=True).start()
+        threading.Thread(target=_watch_terminal, args=(asked, done, recording), daemon=True).start()
         try:
             for _ in range(_STARTS):
-                app = FieldApp(survey, logger, light, caption, lambda: bool(asked))
+                app = FieldApp(survey, recording.logger, light, caption, lambda: bool(asked), recording)
                 app.run()
-                if not (app.return_code and logger) or asked:
+                if not (app.return_code and recording.logger) or asked:
                     break
                 light = app.theme == "sunlight"
-                logger.notice("the screen failed, and was started again. Logging went on meanwhile")
+                recording.logger.notice("the screen failed, and was started again. Logging went on meanwhile")
         finally:
             done.set()
     if app.return_code:
         raise DataError("the screen failed. Every reading shown is saved: start `log` again, if need be --headless")
 
 
-def _watch_terminal(asked: list[int], done: threading.Event, survey: Survey, logger: Logger | None) -> None:
+def _watch_terminal(asked: list[int], done: threading.Event, recording: Recording) -> None:
     """A terminal can go without a signal. The screen then cannot shut down, and would keep the port for ever."""
     streams = [number for number in (0, 1, 2) if os.isatty(number)]
     while not done.wait(1):
         if not all(map(os.isatty, streams)):
             asked.append(0)
         if asked and not done.wait(2):
-            _put_away(survey, logger)
+            _put_away(recording)
             os._exit(1)

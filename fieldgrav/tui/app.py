@@ -1,6 +1,7 @@
 """The application: themes, the session, and the screen that suits the instrument."""
 
 import asyncio
+import contextlib
 import gc
 import sys
 from collections.abc import Callable
@@ -10,7 +11,8 @@ from textual.app import App
 from textual.message import Message
 from textual.theme import Theme
 
-from fieldgrav.acquisition.logger import Logger
+from fieldgrav.acquisition.logger import Logger, Setup
+from fieldgrav.acquisition.recording import Recording
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.base import BaseScreen
 from fieldgrav.tui.session import Session
@@ -47,8 +49,13 @@ class FieldApp(App[None]):
         light: bool = False,
         caption: str = "",
         should_stop: Callable[[], bool] = lambda: False,
+        recording: Recording | None = None,
     ) -> None:
+        """With the `recording` that the survey and the logger belong to, the set-up form can change the logger."""
         super().__init__()
+        self.recording = recording or Recording(survey, logger)
+        self._kind = ""
+        """Of the screen that is under all others."""
         self.session = Session(survey, logger, self.post_news, caption)
         self._should_stop, self._news_waits = should_stop, False
         self._switch_interval = sys.getswitchinterval()
@@ -58,6 +65,8 @@ class FieldApp(App[None]):
 
     async def on_mount(self) -> None:
         await self.push_screen(self._first_screen())
+        if self.recording.needs_form:
+            self.open_setup()
         self.call_after_refresh(self.session.scheduler.start)
         self.set_interval(1, self._tick)
         # A full collection among the libraries' objects would hold up a reading.
@@ -96,15 +105,57 @@ class FieldApp(App[None]):
             self._news_waits = True
             self.post_message(News())
 
+    def open_setup(self) -> None:
+        from fieldgrav.tui.setup.screen import SetupScreen
+
+        self.push_screen(SetupScreen(self.session, self.recording, self._log_with, self._leave_setup))
+
+    def _log_with(self, setup: Setup) -> None:
+        """Change the logger, whichever screen is shown."""
+        self.recording.change(setup)
+        self.session.follow(self.recording.logger)
+        self._start_afresh()
+
+    def _leave_setup(self, setup: Setup, message: str) -> None:
+        """The screen under the form stays if it still suits, so that a station that was named is not forgotten."""
+        recording, session = self.recording, self.session
+        is_new = setup != recording.setup or bool(setup.driver and not recording.logger)
+        if is_new:
+            recording.change(setup)
+        recording.needs_form = False
+        self.pop_screen()
+        if is_new:
+            session.follow(recording.logger)
+        if self._suitable_kind() != self._kind:
+            session.scheduler.reduce_otherwise = None
+            self.switch_screen(self._first_screen())
+        if is_new:
+            self._start_afresh()
+        if isinstance(self.screen, BaseScreen):
+            self.screen.call_later(self.screen.tell, message)
+
+    def _start_afresh(self) -> None:
+        """The survey is loaded at once, since the next key may be about its last reading."""
+        with contextlib.suppress(Exception):  # The scheduler's thread meets the same fault, and reports it.
+            self.session.scheduler.refresh()
+        self.session.scheduler.start()
+        self.post_news()
+
     def _tick(self) -> None:
         if self._should_stop():
             self.exit()
         elif self.screen_stack and isinstance(self.screen, BaseScreen) and self.screen.is_mounted:
             self.screen.tick()
 
-    def _first_screen(self) -> BaseScreen:
+    def _suitable_kind(self) -> str:
         logger = self.session.logger
-        kind = DRIVERS[logger.setup.driver].screen if logger else _screen_for_review(self.session.survey)
+        if not logger:
+            return _screen_for_review(self.session.survey)
+        kind = DRIVERS[logger.setup.driver].screen or "field"
+        return "dial" if kind == "field" and not logger.meter else kind
+
+    def _first_screen(self) -> BaseScreen:
+        kind = self._kind = self._suitable_kind()
         if kind == "torsion":
             from fieldgrav.tui.torsion import TorsionScreen
 
@@ -115,7 +166,7 @@ class FieldApp(App[None]):
             return LineScreen(self.session)
         from fieldgrav.tui.field import FieldScreen
 
-        return FieldScreen(self.session, by_hand=kind == "dial" or bool(logger and not logger.meter))
+        return FieldScreen(self.session, by_hand=kind == "dial")
 
 
 def _screen_for_review(survey: Survey) -> str:

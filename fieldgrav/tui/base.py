@@ -29,6 +29,7 @@ _LEAST_SHOWN, _READ_PER_SECOND = 3, 20
 """A message stays that many seconds, and as long again as its characters take to read."""
 
 UNDO = Key("u", "undo", "undo", "Take back the last action")
+SETUP = Key("o", "set-up", "setup", "Change the instrument, ports, calibration, base, heights, plan or settings")
 COMMON = (
     Key("l", "light", "theme", "Switch between the dark and the high-contrast light theme"),
     Key("?", "help", "help", "This list"),
@@ -40,6 +41,8 @@ class BaseScreen(Screen[None]):
     """The prompt is fed here, key by key, so that nothing typed is lost while a widget takes the focus."""
 
     KEYS: ClassVar[tuple[Key, ...]] = COMMON
+    IDLE = "review only"
+    """What the status bar says while nothing is logged."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -89,7 +92,7 @@ class BaseScreen(Screen[None]):
 
     def tick(self) -> None:
         session = self.session
-        self.panel("status").show(status_line(session, self.app.size.width))
+        self.panel("status").show(status_line(session, self.app.size.width, self.IDLE))
         alarm = "\n".join(
             text[:1].upper() + text[1:] if not text.startswith("/") else text for text in session.troubles()[:2]
         )
@@ -195,6 +198,9 @@ class BaseScreen(Screen[None]):
 
     def do_help(self) -> None:
         self.app.push_screen(HelpScreen(self.session, self.keys()))
+
+    def do_setup(self) -> None:
+        self.app.open_setup()  # type: ignore[attr-defined]
 
     def do_quit(self) -> None:
         logger = self.session.logger

@@ -1,6 +1,6 @@
 """The keys of the field screen. Each calls the screen's method of its third name, with `do_` before it."""
 
-from fieldgrav.tui.base import COMMON, UNDO, Key
+from fieldgrav.tui.base import COMMON, SETUP, UNDO, Key
 
 _NEXT = "Name the station of the readings to come"
 _RENAME = "Name the set-up in view"
@@ -18,6 +18,7 @@ _KEYS = (
     Key("v", "plots", "view", "Go through corrections, drift, profile and map"),
     Key("w", "review", "review", "Review residuals, loops and findings"),
     Key("f", "finish", "finish", "Record the results, list what is open, and show the anomaly map"),
+    SETUP,
     *COMMON,
 )
 

@@ -17,7 +17,7 @@ from fieldgrav.reduction.track.model import Track
 from fieldgrav.reduction.track.pipeline import line_samples, reduce_track
 from fieldgrav.reduction.track.ties import STILL_REACH, still_readings
 from fieldgrav.survey.snapshot import Snapshot
-from fieldgrav.tui.base import BaseScreen
+from fieldgrav.tui.base import COMMON, SETUP, BaseScreen
 from fieldgrav.tui.plot_widget import Picture, Plot
 from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, number, pairs
@@ -57,6 +57,8 @@ def latest_stretch(snapshot: Snapshot) -> Track | str:
 
 
 class LineScreen(BaseScreen):
+    KEYS = (SETUP, *COMMON)
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._track: Track | str = "opening the survey"

@@ -90,6 +90,17 @@ class Session:
         self._actions.append(Action(f"{what}, which stays in the file as rejected", typed=found, on_undo=on_undo))
         self.scheduler.refresh()
 
+    def follow(self, logger: Logger | None) -> None:
+        """Go on with another logger. Its scheduler is the caller's to start."""
+        before = self.scheduler
+        self.logger, self.scheduler = logger, Scheduler(self.survey, logger, self.on_news, self._note_damage)
+        self.scheduler.reduce_otherwise = before.reduce_otherwise
+        before.stop()
+
+    def forget(self, on_undo: Callable[[], None]) -> None:
+        """The actions that this would take back can no longer be undone."""
+        self._actions = [own for own in self._actions if own.on_undo != on_undo]
+
     def next_undo(self) -> tuple[Action, bool]:
         """What an undo would take back, and whether it was done on this screen. That comes first."""
         self._require_in_place()

@@ -8,16 +8,23 @@ from fieldgrav.tui.session import Session
 from fieldgrav_drivers.nmea import QUALITY
 
 _FIX_FRESH = 10.0
+_LONGEST_NAME = 14
 
 
-def status_line(session: Session, width: int) -> str:
+def status_line(session: Session, width: int, idle: str = "review only") -> str:
+    """`idle` is shown while nothing is logged."""
     logger = session.logger
-    parts = [f"{logger.setup.driver} {_link(logger)}", _fix(logger), _saving(logger)] if logger else ["review only"]
+    parts = [f"{_meter(logger)} {_link(logger)}", _fix(logger), _saving(logger)] if logger else [idle]
     if len(session.snapshot.set_aside):
         parts.append(f"{len(session.snapshot.set_aside)} set aside")
     right = " | ".join(parts) + " "
     room = width - len(right)
     return f" {session.caption}"[: max(room - 1, 0)].ljust(room) + right
+
+
+def _meter(logger: Logger) -> str:
+    """A name that was given, so that yesterday's is not used unseen."""
+    return logger.setup.meter[:_LONGEST_NAME] if logger.setup.meter else logger.setup.driver
 
 
 def _link(logger: Logger) -> str:

@@ -12,7 +12,7 @@ from fieldgrav.reduction.torsion.model import BalanceStations, Beams
 from fieldgrav.reduction.torsion.pipeline import Balances, solve_stations, trouble_with_readings
 from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.tui import entries
-from fieldgrav.tui.base import COMMON, UNDO, BaseScreen, Key
+from fieldgrav.tui.base import COMMON, SETUP, UNDO, BaseScreen, Key
 from fieldgrav.tui.session import Session
 from fieldgrav.tui.widgets import Banner, Lines, Rows, number, pairs
 from fieldgrav.units import MINUTE
@@ -33,6 +33,7 @@ class TorsionScreen(BaseScreen):
         Key("p", "position", "position", "Enter the station's position and height"),
         Key("r", "reject", "reject", "Reject the reading in view, or restore it"),
         UNDO,
+        SETUP,
         *COMMON,
     )
 
