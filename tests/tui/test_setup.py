@@ -128,13 +128,21 @@ async def test_a_cg5_is_looked_at_and_logged_through_a_change_of_ports(monkeypat
             await crew.sees("in use by this logging")
             await crew.type(f"\n\nt{gnss}\nb4800\n\ns")
             await crew.sees("link OK", "GNSS NO FIX")
+            await crew.type("o")
+            await crew.fill("Meter's port", "\nf")
+            await crew.sees("Looks like Scintrex CG-5")
+            await crew.type("\n")
+            await crew.fill("Meter's name", "Blue\n")
+            await crew.sees("Is Blue another meter than CG5-40999?")
+            await crew.type("2\x1b")
+            await crew.sees("Blue link OK")
             while len(crew.app.session.snapshot.readings) < 105:
                 await asyncio.sleep(0.05)
     finally:
         player.stop()
         receiver.stop()
-    assert len(fieldgrav.readings("s.sqlite")) == 105
-    assert chosen() == Setup("cg5", PortSettings(meter), PortSettings(gnss, 4800))
+    assert fieldgrav.readings("s.sqlite").meter.tolist() == ["Blue"] * 105
+    assert chosen() == Setup("cg5", PortSettings(meter), PortSettings(gnss, 4800), "Blue")
 
 
 @in_loop

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 import fieldgrav
 from fieldgrav.acquisition.kept_setup import REVIEW, keep_setup, kept_setups
 from fieldgrav.acquisition.logger import Setup, typed_driver
@@ -11,6 +13,7 @@ from fieldgrav.acquisition.recording import LOGGABLE
 from fieldgrav.errors import DataError, counted
 from fieldgrav.files.tables.times import zone
 from fieldgrav.reduction.land.edited import edited_readings
+from fieldgrav.reduction.model import EditedReadings
 from fieldgrav.survey import journal
 from fieldgrav.tui.setup.form import NONE, Form, Option
 from fieldgrav_drivers.registry import DRIVERS
@@ -84,19 +87,40 @@ def ask_zone(form: Form) -> None:
 
 def ask_name(form: Form) -> None:
     form.require_changeable()
-    needs_one = lacks_name(replace(form.draft, meter=None))
-    question = "The meter's name, as on its case" if needs_one else "The meter's name, or none"
+    question = "The meter's name, as on its case" if _needs_a_name(form) else "The meter's name, or none"
     form.ask(question, partial(_take_name, form))
+
+
+def _needs_a_name(form: Form) -> bool:
+    return lacks_name(replace(form.draft, meter=None))
+
+
+def _drop_name(form: Form) -> None:
+    if _needs_a_name(form):
+        raise DataError("A dial meter does not name itself. Type its name, such as G-191")
+    old = form.draft.meter
+    if old and _readings_of(form, old):
+        form.notes.append(f"the readings so far stay those of {old}, and those to come count as another meter's")
+    form.redraft("no name for the meter", meter=None)
+
+
+def _present_name(form: Form) -> str:
+    """A meter that shows mGal and was given no name goes by that of its latest reading."""
+    draft = form.draft
+    if not draft.meter and draft.driver in ("cg5", "typed"):
+        readings = _edited(form)
+        own = readings.take(np.isin(readings.kind, [draft.driver, "typed"]))
+        if len(own):
+            return own.meter[np.argmax(own.id)]
+    return stored_name(draft)
 
 
 def _take_name(form: Form, text: str) -> None:
     if text.lower() == NONE:
-        return form.redraft("no name for the meter", meter=None)
+        return _drop_name(form)
     if not text.isprintable():
         raise DataError("The name has a character that cannot be printed. Type it again")
-    old, logger = stored_name(form.draft), form.session.logger
-    if not form.draft.meter and logger and logger.setup.driver == form.draft.driver:
-        old = logger.meter_name or old
+    old = _present_name(form)
     ids = _readings_of(form, old)
 
     def another() -> None:
@@ -133,16 +157,20 @@ def _note_similar(form: Form, name: str) -> None:
 
 def _readings_of(form: Form, meter: str) -> list[int]:
     """Their ids, by the names that edits have left them."""
+    readings = _edited(form)
+    return readings.id[readings.meter == meter].tolist()
+
+
+def _edited(form: Form) -> EditedReadings:
     form.session.scheduler.refresh()
     snapshot = form.session.snapshot
     settings = snapshot.settings
-    readings = edited_readings(
+    return edited_readings(
         snapshot.readings,
         snapshot.state.edits,
         station_id=settings.reading.station_id,
         occupation_gap=settings.network.occupation_gap,
     )
-    return readings.id[readings.meter == meter].tolist()
 
 
 def _correct(form: Form, old: str, new: str, is_same_meter: bool) -> None:
