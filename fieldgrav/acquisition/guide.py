@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fieldgrav.acquisition import way_back
+from fieldgrav.acquisition.kept_setup import kept_base_name
 from fieldgrav.acquisition.live import WHOLE_UP_TO, LiveReduction
 from fieldgrav.arrays import Progress, no_progress
 from fieldgrav.diagnosis.repeats import best_repeat
@@ -13,6 +14,7 @@ from fieldgrav.geodesy import distance, east_north
 from fieldgrav.reduction.planned import Plan
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.state import State
+from fieldgrav.survey.store import Survey
 
 
 class Place(NamedTuple):
@@ -69,22 +71,22 @@ class Outlook:
 class Guide:
     """Keeps the outlook current. What is slow in a large survey is done again only when it has changed."""
 
-    def __init__(self, live: LiveReduction) -> None:
+    def __init__(self, live: LiveReduction, survey: Survey) -> None:
         self.outlook = Outlook(Plan.loaded(State()))
-        self._live = live
+        self._live, self._survey = live, survey
         self._loaded: tuple[Any, Plan] = (None, self.outlook.plan)
         self._after_whole: tuple[Any, Any, Plan] = (None, None, self.outlook.plan)
         self._made_from: Reduction | None = None
 
     def update(self, result: Reduction, newest: int, progress: Progress = no_progress) -> Outlook:
         """`newest` is the id of a reading by the meter that is followed, or 0."""
-        if result is self._made_from:
+        if result is self._made_from and newest:
             return self.outlook
         plan, readings = self._plan(result), result.readings
         own = np.flatnonzero(readings.meter == (readings.meter[readings.id == newest].tolist() or [None])[0])
         visit = int(readings.visit[own].max(initial=-1))
         if visit < 0:
-            outlook = Outlook(plan, _next(plan, result), base=next(iter(result.snapshot.state.bases), ""))
+            outlook = Outlook(plan, _next(plan, result), base=self._first_base(result))
         else:
             loop, repeat = way_back.loop_of(result, visit), self.outlook.repeat
             if len(readings) <= WHOLE_UP_TO:
@@ -93,6 +95,11 @@ class Guide:
             outlook = Outlook(plan, _next(plan, result), repeat, base, loop.due, way_back.pace(result, visit))
         self.outlook, self._made_from = outlook, result
         return outlook
+
+    def _first_base(self, result: Reduction) -> str:
+        """Of a list of bases, nothing says which the crew will start at."""
+        known = list(result.snapshot.state.bases)
+        return known[0] if len(known) == 1 else kept_base_name(self._survey)
 
     def _plan(self, result: Reduction) -> Plan:
         state, whole = result.snapshot.state, self._live.whole

@@ -11,11 +11,10 @@ from fieldgrav.acquisition.ports import Ports
 from fieldgrav.acquisition.rescue import unmerged_rescues
 from fieldgrav.acquisition.watch import ClockWatch, NoiseWatch
 from fieldgrav.errors import quoted
-from fieldgrav.survey import journal, records
+from fieldgrav.survey import records
 from fieldgrav.survey.faults import StorageError
-from fieldgrav.survey.state import fold
 from fieldgrav.survey.store import Survey
-from fieldgrav_drivers.records import Fix, Reading, Record, Sample
+from fieldgrav_drivers.records import Damaged, Fix, Reading, Record, Sample
 from fieldgrav_drivers.transport import PortSettings
 
 _NOTICE = 60.0
@@ -50,9 +49,12 @@ class Logger:
         """As given, or else as the latest reading has it."""
         self.sources: frozenset[str] = frozenset()
         """The uid of each channel that has been heard."""
+        self.set_aside = 0
+        """The meter's damaged lines, since logging began or its dump was last sent again."""
         self._feedback: tuple[float | None, float] = (None, 0.0)
         self._alerts: dict[str, str] = {}
         self._notices: dict[str, float] = {}
+        self._wanting_the_dump: set[str] = set()
         self._lock, self._stop_lock = threading.RLock(), threading.Lock()
         self._stopped = False
         self._noise = NoiseWatch()
@@ -60,7 +62,7 @@ class Logger:
         if setup.clock is time.time:
             self._clocks = ClockWatch(records.last_received(survey), in_use=not setup.port or setup.driver == "aliod")
         options = {"meter": setup.meter, "tz": setup.tz, "resume": records.last_header(survey, setup.driver)}
-        self.keyboard = Channel(KEYBOARD, _typed_driver(setup.driver), {"meter": setup.meter})
+        self.keyboard = Channel(KEYBOARD, typed_driver(setup.driver), {"meter": setup.meter})
         self.meter = Channel(setup.port.port, setup.driver, options) if setup.port else None
         self.gnss = Channel(setup.gnss.port, "nmea", {"meter": setup.meter}) if setup.gnss else None
         pairs = ((self.meter, setup.port), (self.gnss, setup.gnss))
@@ -122,8 +124,10 @@ class Logger:
         notices = [text for text, until in list(self._notices.items()) if time.monotonic() < until]
         return [text for text in (storage, *self.ports.troubles(), *notices, *list(self._alerts.values())) if text]
 
-    def notice(self, text: str) -> None:
-        """Add to the troubles for a minute."""
+    def notice(self, text: str, until_sent_again: bool = False) -> None:
+        """Add to the troubles for a minute; one that asks for the dump again, only until that comes."""
+        if until_sent_again:
+            self._wanting_the_dump.add(text)
         self._notices[text] = time.monotonic() + _NOTICE
         self.on_change()
 
@@ -167,7 +171,10 @@ class Logger:
             if self._stopped:
                 return
             trouble, generation = self.outbox.trouble, self.survey.generation
+            heard = [record for piece in self.outbox.waiting if piece.channel is self.meter for record in piece.records]
             new = self.outbox.flush(at_once)
+            if not self.outbox.waiting:
+                self._follow_the_dump(heard, new)
             if any(not isinstance(record, Fix) for record in new):
                 self.last_saved = self.setup.clock()
             if new:
@@ -179,6 +186,18 @@ class Logger:
                 )
             elif trouble != self.outbox.trouble:
                 self.on_change()
+
+    def _follow_the_dump(self, heard: list[Record], new: list[Record]) -> None:
+        """A reading that the survey has already shows that the dump is being sent again."""
+        stored = set(map(id, new))
+        if any(isinstance(record, Reading) and id(record) not in stored for record in heard):
+            had_cause = self.set_aside or self._wanting_the_dump
+            while self._wanting_the_dump:
+                self._notices.pop(self._wanting_the_dump.pop(), None)
+            self.set_aside = 0
+            if had_cause:
+                self.on_change()
+        self.set_aside += sum(isinstance(record, Damaged) for record in heard)
 
     def _watch(self, piece: Piece) -> None:
         channel = piece.channel
@@ -208,16 +227,5 @@ class Logger:
                 self.on_change()
 
 
-def _typed_driver(driver: str) -> str:
+def typed_driver(driver: str) -> str:
     return {"lcr": "lcr", "aliod": "lcr", "worden": "worden", "torsion": "torsion"}.get(driver, "typed")
-
-
-def usual_meter(survey: Survey, driver: str) -> str | None:
-    """For an instrument that does not name itself: the one last used here, or the only one calibrated."""
-    if (kind := _typed_driver(driver)) == "typed":
-        return None
-    sql = "SELECT meter FROM beam_readings" if kind == "torsion" else "SELECT meter FROM readings WHERE unit != 'mgal'"
-    if used := survey.rows(f"{sql} ORDER BY id DESC LIMIT 1"):
-        return used[0][0]
-    calibrated = list(fold(journal.read(survey)).meters)
-    return calibrated[0] if len(calibrated) == 1 else None

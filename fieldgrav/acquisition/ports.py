@@ -31,7 +31,7 @@ class Receiver(Protocol):
 
     def store(self) -> None: ...
 
-    def notice(self, text: str) -> None: ...
+    def notice(self, text: str, until_sent_again: bool = False) -> None: ...
 
 
 @dataclass(eq=False)
@@ -161,7 +161,8 @@ class Ports:
                 self._receiver.take(port.channel, arrival.received, "lost")
             if arrival.event == "open" and port.channel.heard and port.channel.driver != "nmea" and port.trouble:
                 # A short break is over before anyone has looked.
-                self._receiver.notice("the meter's link was lost, and is back. Send again what it sent meanwhile")
+                text = "the meter's link was lost, and is back. Send again what it sent meanwhile"
+                self._receiver.notice(text, until_sent_again=True)
             port.open, port.trouble, port.active = arrival.event == "open", arrival.trouble, False
             port.channel.open, port.channel.trouble = port.open, port.trouble
             self._watch_afresh(port)

@@ -57,7 +57,7 @@ class Scheduler:
         """
         self.live = LiveReduction(survey, logger.earlier_readings if logger else 0)
         self.reduction: Judged | None = None
-        self.guide = Guide(self.live)
+        self.guide = Guide(self.live, survey)
         self.newest = 0
         """The id of this logger's latest reading in `reduction`, or 0."""
         self.reduce_otherwise: Callable[[Snapshot], None] | None = None

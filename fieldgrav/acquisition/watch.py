@@ -58,10 +58,10 @@ class NoiseWatch:
         if heard.total >= enough and heard.not_text > _GARBLED * heard.total:
             return (
                 f"{port.port} sends bytes that cannot be read. The likely cause is a wrong baud rate: "
-                f"make --baud (now {port.baud}) and --framing (now {port.framing}) match the instrument"
+                f"make --baud (now {port.baud}) and --framing (now {port.framing}) match the instrument. On the screen, press o"
             )
         if heard.total > _ENOUGH_TEXT and heard.not_text < _CLEAN * heard.total:
-            return f"{port.port} sends text that holds no record. Check --driver, and the instrument's output format"
+            return f"{port.port} sends text that holds no record. Check --driver, and the instrument's output format. On the screen, press o"
         return ""
 
 
@@ -83,7 +83,7 @@ class ClockWatch:
             self._start, self._jumped = self._start + jump, _elapsed()
             alerts["clock jump"] = (
                 f"the laptop's clock jumped {'ahead' if jump > 0 else 'back'} by {_span(abs(jump))}. "
-                "Typed readings take their time from it: check the clock, and mend them with `edit shift`"
+                "Typed readings take their time from it: check the clock, and mend them with k or `edit shift`"
             )
         elif _elapsed() - self._jumped > _JUMP_SHOWN:
             alerts["clock jump"] = ""
@@ -129,7 +129,7 @@ def _differs(whose: str, seconds: float) -> str:
     side = "ahead of" if seconds > 0 else "behind"
     return (
         f"the {whose}'s clock is {_span(abs(seconds))} {side} GNSS time. Set the "
-        "clock, and mend times with `edit shift`"
+        "clock, and mend times with k or `edit shift`"
     )
 
 

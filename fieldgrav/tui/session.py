@@ -45,6 +45,8 @@ class Session:
         self.scheduler = Scheduler(survey, logger, on_news, self._note_damage)
         self._damage, self._damage_until = "", 0.0
         self._actions: list[Action] = []
+        self.moment = self.now()
+        """When the clock was last looked at, which is every second. All that is drawn together goes by this."""
 
     @property
     def snapshot(self) -> Snapshot:
@@ -55,7 +57,8 @@ class Session:
         return self.snapshot.settings
 
     def now(self) -> float:
-        return self.logger.setup.clock() if self.logger else time.time()
+        self.moment = self.logger.setup.clock() if self.logger else time.time()
+        return self.moment
 
     def troubles(self) -> list[str]:
         damage = [self._damage] if time.monotonic() < self._damage_until else []
@@ -95,6 +98,17 @@ class Session:
                 raise DataError(record.cause)
         self._actions.append(Action(f"{what}, which stays in the file as rejected", typed=found, on_undo=on_undo))
         self.scheduler.refresh()
+
+    def follow(self, logger: Logger | None) -> None:
+        """Go on with another logger. Its scheduler is the caller's to start."""
+        before = self.scheduler
+        self.logger, self.scheduler = logger, Scheduler(self.survey, logger, self.on_news, self._note_damage)
+        self.scheduler.reduce_otherwise = before.reduce_otherwise
+        before.stop()
+
+    def forget(self, on_undo: Callable[[], None]) -> None:
+        """The actions that this would take back can no longer be undone."""
+        self._actions = [own for own in self._actions if own.on_undo != on_undo]
 
     def next_undo(self) -> tuple[Action, bool]:
         """What an undo would take back, and whether it was done on this screen. That comes first."""

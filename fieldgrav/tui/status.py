@@ -1,23 +1,28 @@
 """The status bar: the link, the GNSS fix and the last save."""
 
-import time
-
 from fieldgrav.acquisition.logger import Logger
 from fieldgrav.files.tables.times import iso
 from fieldgrav.tui.session import Session
 from fieldgrav_drivers.nmea import QUALITY
 
-_FIX_FRESH = 10.0
+_LONGEST_NAME = 14
 
 
-def status_line(session: Session, width: int) -> str:
+def status_line(session: Session, width: int, idle: str = "review only") -> str:
+    """`idle` is shown while nothing is logged."""
     logger = session.logger
-    parts = [f"{logger.setup.driver} {_link(logger)}", _fix(logger), _saving(logger)] if logger else ["review only"]
-    if len(session.snapshot.set_aside):
-        parts.append(f"{len(session.snapshot.set_aside)} set aside")
+    parts = [f"{_meter(logger)} {_link(logger)}", _fix(logger), _saving(logger)] if logger else [idle]
+    set_aside = logger.set_aside if logger else len(session.snapshot.set_aside)
+    if set_aside:
+        parts.append(f"{set_aside} set aside")
     right = " | ".join(parts) + " "
     room = width - len(right)
     return f" {session.caption}"[: max(room - 1, 0)].ljust(room) + right
+
+
+def _meter(logger: Logger) -> str:
+    """A name that was given, so that yesterday's is not used unseen."""
+    return logger.setup.meter[:_LONGEST_NAME] if logger.setup.meter else logger.setup.driver
 
 
 def _link(logger: Logger) -> str:
@@ -33,8 +38,8 @@ def _link(logger: Logger) -> str:
 def _fix(logger: Logger) -> str:
     if not logger.gnss:
         return "no GNSS"
-    if logger.last_fix and logger.gnss.open and time.monotonic() - logger.fix_heard < _FIX_FRESH:
-        return f"GNSS {QUALITY[logger.last_fix.quality][0]}"
+    if logger.gnss.open and (fix := logger.fix):
+        return f"GNSS {QUALITY[fix.quality][0]}"
     return "GNSS NO FIX"
 
 

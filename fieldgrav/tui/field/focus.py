@@ -91,13 +91,13 @@ class Focus:
         result, logger = self.result, self._session.logger
         if not (result and logger):
             return 0.0
-        row, now = self.latest(result), self._session.now()
+        row = self.latest(result)
         latest = int(result.readings.id[row])
-        if latest <= logger.earlier_readings or self.by_hand:
-            return now - result.readings.time[row]
+        if latest <= logger.earlier_readings or entered_later(result.readings, slice(row, row + 1))[0]:
+            return self._session.moment - result.readings.time[row]
         if latest != self._arrived[0]:
-            self._arrived = latest, now
-        return now - self._arrived[1]
+            self._arrived = latest, self._session.now()
+        return self._session.moment - self._arrived[1]
 
     @property
     def is_new_day(self) -> bool:

@@ -1,6 +1,6 @@
 """The keys of the field screen. They mean the same with every meter."""
 
-from fieldgrav.tui.base import COMMON, UNDO
+from fieldgrav.tui.base import COMMON, SETUP, UNDO
 from fieldgrav.tui.footer import Key
 
 KEYS = (
@@ -23,5 +23,6 @@ KEYS = (
     Key("v", "plots", "view", "Go through corrections, drift, profile and map"),
     Key("w", "review", "review", "Review residuals, findings and loops"),
     Key("f", "finish", "finish", "Record the results, see what is open, and make a copy"),
+    SETUP,
     *COMMON,
 )

@@ -59,7 +59,7 @@ class FieldView(BaseScreen):
             row = focus.row(result)
             is_blank = self._was_new_day and focus.chosen is None
             self._show_values(None if is_blank else result, row)
-            today = self.session.now() if self._was_new_day else result.readings.time[focus.latest(result)]
+            today = self.session.moment if self._was_new_day else result.readings.time[focus.latest(result)]
             self.query_one(Rows).fill(
                 panels.HEADING, len(result.readings), lambda n: panels.reading_line(result, n, today), row, not is_blank
             )
@@ -94,7 +94,7 @@ class FieldView(BaseScreen):
 
     def _moment(self, result: Judged) -> float:
         """Now. The laptop's clock counts only while it agrees with the meter's."""
-        read, now = result.readings.time[self.in_focus.latest(result)], self.session.now()
+        read, now = result.readings.time[self.in_focus.latest(result)], self.session.moment
         agrees = self.session.logger and 0 <= now - read < result.settings.network.run_gap * HOUR
         return now if agrees else read
 
