@@ -19,6 +19,8 @@ from fieldgrav_drivers.transport import PortSettings
 
 _NOTICE = 60.0
 """Seconds for which something that has happened is shown."""
+_GLIMPSE = 1.0
+"""Seconds for which it stays once it has been put right, so that it is seen at all."""
 _FEEDBACK_FRESH, _FIX_FRESH = 5.0, 10.0
 
 
@@ -126,9 +128,9 @@ class Logger:
 
     def notice(self, text: str, until_sent_again: bool = False) -> None:
         """Add to the troubles for a minute; one that asks for the dump again, only until that comes."""
+        self._notices[text] = time.monotonic() + _NOTICE
         if until_sent_again:
             self._wanting_the_dump.add(text)
-        self._notices[text] = time.monotonic() + _NOTICE
         self.on_change()
 
     def type_line(self, line: bytes, meter: str | None = None) -> list[Record]:
@@ -193,7 +195,8 @@ class Logger:
         if any(isinstance(record, Reading) and id(record) not in stored for record in heard):
             had_cause = self.set_aside or self._wanting_the_dump
             while self._wanting_the_dump:
-                self._notices.pop(self._wanting_the_dump.pop(), None)
+                text = self._wanting_the_dump.pop()
+                self._notices[text] = min(self._notices[text], time.monotonic() + _GLIMPSE)
             self.set_aside = 0
             if had_cause:
                 self.on_change()

@@ -58,10 +58,10 @@ class NoiseWatch:
         if heard.total >= enough and heard.not_text > _GARBLED * heard.total:
             return (
                 f"{port.port} sends bytes that cannot be read. The likely cause is a wrong baud rate: "
-                f"make --baud (now {port.baud}) and --framing (now {port.framing}) match the instrument. On the screen, press o"
+                f"make --baud (now {port.baud}) and --framing (now {port.framing}) match the instrument, or press o"
             )
         if heard.total > _ENOUGH_TEXT and heard.not_text < _CLEAN * heard.total:
-            return f"{port.port} sends text that holds no record. Check --driver, and the instrument's output format. On the screen, press o"
+            return f"{port.port} sends text that holds no record. Check --driver (o), and its output format"
         return ""
 
 

@@ -20,6 +20,7 @@ from fieldgrav_drivers.records import Reading
 
 if TYPE_CHECKING:
     from fieldgrav.tui.app import FieldApp
+    from fieldgrav.tui.session import Caption
 
 _STARTS = 4
 """How often a screen that fails is started, before the port is given up."""
@@ -102,7 +103,11 @@ def field_app(
 
 
 def on_screen(
-    survey: Survey, logger: Logger | None, light: bool = False, caption: str = "", recording: Recording | None = None
+    survey: Survey,
+    logger: Logger | None,
+    light: bool = False,
+    caption: "Caption" = "",
+    recording: Recording | None = None,
 ) -> None:
     """With the `recording` that these belong to, the set-up form can change the logger."""
     recording = recording or Recording(survey, logger)

@@ -15,7 +15,7 @@ from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.acquisition.recording import Recording
 from fieldgrav.survey.store import Survey
 from fieldgrav.tui.base import BaseScreen
-from fieldgrav.tui.session import Session
+from fieldgrav.tui.session import Caption, Session
 from fieldgrav_drivers.registry import DRIVERS
 
 _SWITCH_INTERVAL = 0.001
@@ -47,7 +47,7 @@ class FieldApp(App[None]):
         survey: Survey,
         logger: Logger | None,
         light: bool = False,
-        caption: str = "",
+        caption: Caption = "",
         should_stop: Callable[[], bool] = lambda: False,
         recording: Recording | None = None,
     ) -> None:

@@ -19,6 +19,8 @@ from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.records import BeamReading, Damaged, Reading, Record
 
+Caption = str | Callable[[], str]
+"""The left of the status bar."""
 TAKEN_BACK = "entry taken back"
 _DAMAGE_SHOWN = 6.0
 """Seconds."""
@@ -37,16 +39,22 @@ class Action:
 
 
 class Session:
-    def __init__(self, survey: Survey, logger: Logger | None, on_news: Callable[[], None], caption: str = "") -> None:
+    def __init__(
+        self, survey: Survey, logger: Logger | None, on_news: Callable[[], None], caption: Caption = ""
+    ) -> None:
         """Any thread may call `on_news`, to have the screen drawn again."""
         self.survey, self.logger = survey, logger
         self.on_news = on_news
-        self.caption = caption or survey.path.name
+        self._caption = caption or survey.path.name
         self.scheduler = Scheduler(survey, logger, on_news, self._note_damage)
         self._damage, self._damage_until = "", 0.0
         self._actions: list[Action] = []
         self.moment = self.now()
         """When the clock was last looked at, which is every second. All that is drawn together goes by this."""
+
+    @property
+    def caption(self) -> str:
+        return self._caption if isinstance(self._caption, str) else self._caption()
 
     @property
     def snapshot(self) -> Snapshot:

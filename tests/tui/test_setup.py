@@ -98,7 +98,7 @@ async def test_a_dial_day_is_set_up_and_the_next_starts_at_once():
     assert settings == [0.25, 2, 2400, 3]
     assert state().stations["2"]["latitude"] == pytest.approx(47.21, abs=0.01)
     async with log(START + 86400) as crew:
-        await crew.sees("G-191 keyboard", "Station BM 1")
+        await crew.sees("G-191 keyboard", "a new day")
         await crew.type("s2\no\x1b2301\n")
         await crew.sees("Station 2")
     table = fieldgrav.readings("s.sqlite")

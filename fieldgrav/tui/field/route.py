@@ -47,7 +47,7 @@ def route_lines(outlook: Outlook, here: Place, arrived_at: str, now: float | Non
         lines = [(_fitted(first, "", width), "bold")] if first else []
 
     if now is None:
-        return [*lines, (_fitted([told("Start at", outlook.base)], "", width), "")] if outlook.base else lines
+        return [(_fitted([told("Start at", outlook.base)], "", width), "bold"), *lines] if outlook.base else lines
     back, is_urgent = _way_back(outlook, here, now)
     second = _fitted([back, told("Best repeat", outlook.repeat) if not is_urgent else ""], "", width)
     return [*lines, (second, f"bold {COLOURS['wait']}" if is_urgent else "")] if second.strip() else lines

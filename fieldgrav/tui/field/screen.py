@@ -1,5 +1,9 @@
 """The field screen with all its keys, and the screens that it leads to."""
 
+import contextlib
+
+from textual import events
+
 from fieldgrav.errors import DataError
 from fieldgrav.tui.field import keys
 from fieldgrav.tui.field.editing import Editing
@@ -7,6 +11,13 @@ from fieldgrav.tui.field.editing import Editing
 
 class FieldScreen(Editing):
     KEYS = keys.KEYS
+
+    def press(self, event: events.Key) -> None:
+        """A key that comes before the survey has been loaded must still act on its latest reading."""
+        if not self.session.scheduler.reduction:
+            with contextlib.suppress(Exception):  # The scheduler's thread meets the same fault, and reports it.
+                self.session.scheduler.refresh()
+        super().press(event)
 
     def do_plan(self) -> None:
         from fieldgrav.tui.field.plan import PlanScreen

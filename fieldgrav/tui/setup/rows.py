@@ -109,12 +109,9 @@ def _plan(form: Form) -> Row:
 def _positions(form: Form) -> Row:
     value = survey.POSITIONS[form.state.settings.reading.positions]
     why = "Places that were taken from a map only guide you. Surveyed ones are used for the anomaly."
-    return Row(
-        "Its places are",
-        value + ("" if "positions" in form.state.stated else " (not set)"),
-        why,
-        survey.choose_positions,
-    )
+    if "positions" not in form.state.stated:
+        value += " (not set)"
+    return Row("Its places are", value, why, survey.choose_positions)
 
 
 def _dem(form: Form) -> Row:
