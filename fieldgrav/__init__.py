@@ -13,25 +13,31 @@ if TYPE_CHECKING:
     from fieldgrav.api.balances import torsion
     from fieldgrav.api.decisions import edit, set_settings, undo
     from fieldgrav.api.entry import drop_base, load_bases, load_stations, set_base
+    from fieldgrav.api.finishing import finish
     from fieldgrav.api.lines import track
     from fieldgrav.api.meters import set_meter
+    from fieldgrav.api.plans import plan
     from fieldgrav.api.records import import_files, merge, rebuild
-    from fieldgrav.api.results import anomaly, check, compare, export, finish, readings, reduce, terrain, write_report
+    from fieldgrav.api.reports import write_report
+    from fieldgrav.api.results import anomaly, check, compare, export, readings, reduce, terrain
     from fieldgrav.api.tides import tide
 
 __all__ = [
     "DataError", "DataWarning", "anomaly", "check", "compare", "drop_base", "edit", "export", "finish",
-    "import_files", "load_bases", "load_stations", "merge", "readings", "rebuild", "reduce", "set_base", "set_meter",
-    "set_settings", "terrain", "tide", "torsion", "track", "undo", "write_report",
+    "import_files", "load_bases", "load_stations", "merge", "plan", "readings", "rebuild", "reduce", "set_base",
+    "set_meter", "set_settings", "terrain", "tide", "torsion", "track", "undo", "write_report",
 ]  # fmt: skip
 _MODULES = {
     "balances": ("torsion",),
     "decisions": ("edit", "set_settings", "undo"),
     "entry": ("drop_base", "load_bases", "load_stations", "set_base"),
+    "finishing": ("finish",),
     "lines": ("track",),
     "meters": ("set_meter",),
+    "plans": ("plan",),
     "records": ("import_files", "merge", "rebuild"),
-    "results": ("anomaly", "check", "compare", "export", "finish", "readings", "reduce", "terrain", "write_report"),
+    "reports": ("write_report",),
+    "results": ("anomaly", "check", "compare", "export", "readings", "reduce", "terrain"),
     "tides": ("tide",),
 }
 

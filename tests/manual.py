@@ -10,7 +10,7 @@ from fieldgrav import interpret
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.api.tides import TideRows
 from fieldgrav.interpretation.faults.results import Picks
-from fieldgrav.reduction.output import layouts, network, stations
+from fieldgrav.reduction.output import layouts, network, plan, stations
 from fieldgrav.reduction.output.compare import ChangeRows
 from fieldgrav.reduction.output.findings import FindingRows
 from fieldgrav.reduction.output.readings import reading_layout
@@ -36,6 +36,7 @@ TABLES = {
     "reduce --show residuals": network.ResidualRows.declared.values(),
     "reduce --show statistics": network.StatisticsRows.declared.values(),
     "check": FindingRows.declared.values(),
+    "plan": plan.LAYOUT,
     "terrain": stations.terrain_layout(True),
     "compare": ChangeRows.declared.values(),
     "tide": TideRows.declared.values(),

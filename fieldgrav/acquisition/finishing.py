@@ -4,6 +4,7 @@ import pandas as pd
 
 from fieldgrav.diagnosis.checks import all_findings
 from fieldgrav.diagnosis.model import Judged
+from fieldgrav.diagnosis.notes import unread
 from fieldgrav.files.exports.tables import csv_text
 from fieldgrav.reduction.output.stations import facts, station_table
 from fieldgrav.survey import journal
@@ -18,12 +19,7 @@ def record_finish(store: Survey, result: Judged) -> tuple[pd.DataFrame, list[str
     """The station table, and the open points in words."""
     stations = station_table(result)
     stations.attrs = facts(result.settings, stations)
-    kinds = {*_STILL_OPEN, *(fault.finding.kind for fault in result.faults)}
-    still_open = [
-        f"{found.finding} (at {found.station})" if found.station else found.finding
-        for found in all_findings(result)
-        if found.severity == "error" or (found.kind in kinds and found.severity == "warning")
-    ]
+    still_open = open_points(result)
     entry = {
         "what": f"finish with {len(stations)} stations and {len(still_open)} open points",
         "settings": {key: result.settings.text(key) for key in FIELDS},
@@ -32,3 +28,14 @@ def record_finish(store: Survey, result: Judged) -> tuple[pd.DataFrame, list[str
     }
     journal.append(store, "finish", entry)
     return stations, still_open
+
+
+def open_points(result: Judged) -> list[str]:
+    """Worst first. Stations that are left to read are only a note, and open all the same."""
+    kinds = {*_STILL_OPEN, *(fault.finding.kind for fault in result.faults)}
+    points = []
+    for found in all_findings(result):
+        can_be_mended = found.kind in kinds and found.severity == "warning"
+        if found.severity == "error" or can_be_mended or found.kind == unread.KIND:
+            points.append(f"{found.finding} (at {found.station})" if found.station else found.finding)
+    return points

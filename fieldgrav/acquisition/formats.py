@@ -1,5 +1,6 @@
 """Telling a file's format from its content, and turning it into records."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -17,6 +18,7 @@ from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.when.days import first_day
 from fieldgrav.files.tables.where import places
 from fieldgrav_drivers.driver import Context, Driver, FormatError
+from fieldgrav_drivers.hand_read import TYPED
 from fieldgrav_drivers.records import Record, Remark
 from fieldgrav_drivers.registry import DRIVERS
 
@@ -31,6 +33,8 @@ _TITLES = {
     "track": "table of a line under way",
     "stations": "table of stations",
 }
+_HAND_READ = re.compile(rb'(?:^|[\r\n])[ \t"]*(DIAL|MGAL)"?[ \t]*,')
+_UNITS = {b"DIAL": "dial units", b"MGAL": "mGal"}
 
 
 @dataclass
@@ -117,12 +121,21 @@ def _driven(
             yield parser.close()
         except (FormatError, DataError) as error:
             raise DataError(f"{name}: {error}") from None
-        why = f"{name} is in a format that settles this: {driver.title}"
+        why = f"{name} is in a format that settles this: {own_title}"
         parsed.idle = {option: why for option in options.given() if option not in _used_by(driver, context)}
 
-    title = f"{driver.title} (saved again by a spreadsheet)" if context.respelled else driver.title
+    own_title = _title(driver, data)
+    title = f"{own_title} (saved again by a spreadsheet)" if context.respelled else own_title
     parsed = Parsed(driver.name, title, batches())
     return parsed
+
+
+def _title(driver: Driver, data: bytes) -> str:
+    """All meters that are read by eye share one format, and only its lines say what they hold."""
+    tags = set(_HAND_READ.findall(data)) if driver is TYPED else set()
+    if b"DIAL" not in tags:
+        return driver.title
+    return f"Readings in {' and '.join(_UNITS[tag] for tag in sorted(tags))}, from a meter that is read by eye"
 
 
 def _used_by(driver: Driver, context: Context) -> set[str]:

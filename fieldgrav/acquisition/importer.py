@@ -12,7 +12,7 @@ from typing import Any
 from fieldgrav.acquisition import remembered
 from fieldgrav.acquisition.formats import parse
 from fieldgrav.arrays import Progress, no_progress
-from fieldgrav.errors import DataError, quoted
+from fieldgrav.errors import DataError, quoted, warn
 from fieldgrav.files.tables.blq import read_blq
 from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.forms.text import wide_encoding
@@ -25,6 +25,7 @@ from fieldgrav.survey.settings import parse_setting
 from fieldgrav.survey.store import Survey
 from fieldgrav.units import HOUR
 from fieldgrav_drivers.records import UNCORRECTED, Damaged, KnownValue, Reading, Record, Remark
+from fieldgrav_drivers.registry import DRIVERS
 
 _PIECE = 4 << 20
 _AMENDMENT = re.compile(rf"(?:{UNCORRECTED}|the meter's) (?:terrain|temperature|tilt) correction[ ,\w]*\w")
@@ -114,7 +115,17 @@ def import_file(survey: Survey, path: str | Path, typed: ReadOptions, progress: 
         if parsed.table:
             remembered.remember(survey, "import", parsed.table, parsed.idle)
     warn_of_idle(parsed.idle, typed)
+    for meter in named_after_a_driver(summary, options) if summary.new else ():
+        warn(
+            f"{name} names no meter, so its readings are stored as meter {meter}, with those of any other such file. "
+            f"To name it, `fieldgrav edit SURVEY meter NAME --meter {meter}`; next time, import with --meter NAME"
+        )
     return summary
+
+
+def named_after_a_driver(summary: Summary, options: ReadOptions) -> list[str]:
+    """The meters that have a driver's name for want of their own. Two of them would share one drift and calibration."""
+    return [] if options.meter else sorted(summary.meters & DRIVERS.keys())
 
 
 def _set_base(survey: Survey, known: KnownValue) -> bool:

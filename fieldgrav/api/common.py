@@ -19,10 +19,12 @@ from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.pipeline import reduce_snapshot
 from fieldgrav.reduction.result import Corrected, Reduction
 from fieldgrav.survey.settings import key_of
-from fieldgrav.survey.snapshot import read_snapshot
+from fieldgrav.survey.snapshot import Snapshot, read_snapshot
 from fieldgrav.survey.state import fold
 
 PathLike = str | Path
+WITHOUT_TERRAIN = {"dem": "", "isostasy": False}
+"""Settings for a result that has no anomaly in it, and so need not wait for a DEM."""
 _progress: ContextVar[Progress] = ContextVar("progress", default=no_progress)
 
 
@@ -49,6 +51,18 @@ def reduced(survey: PathLike, overrides: Mapping[str, Any]) -> Judged:
 
     snapshot = read_snapshot(survey, progress()).with_settings(overrides)
     return judge(reduce_snapshot(snapshot, progress()), progress())
+
+
+def require_readings(snapshot: Snapshot, survey: PathLike) -> None:
+    if len(snapshot.readings):
+        return
+    for records, what, command in (
+        (snapshot.beam_readings, "a torsion balance's readings", "torsion"),
+        (snapshot.samples, "a line under way", "track"),
+    ):
+        if len(records):
+            raise DataError(f"{survey} holds {what} and no gravimeter stations. Use `fieldgrav {command}`")
+    warn(f"{survey} has no readings yet. Add some with `import` or `log`")
 
 
 def note_idle(result: Corrected, overrides: Mapping[str, Any], uses: frozenset[str], why: str) -> None:

@@ -36,6 +36,8 @@ _LARGEST_GRAVITY, _LARGEST_SD = 1e6, 100
 def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeywords]) -> int:
     """Load stations' positions, heights, vertical gradients and terrain corrections.
 
+    The stations also become the plan, in their order. For that, a list of names is enough.
+
     Parameters
     ----------
     survey
@@ -58,12 +60,11 @@ def load_stations(survey: PathLike, table: Source, **options: Unpack[ReadKeyword
     typed = read_options(options)
     opened = open_remembered(survey, "stations", table, typed)
     rows = station_files.read_stations(opened)
-    found = station_files.by_station(opened, rows)
-    if not any(found.values()):
-        account.tell(opened)
-        raise DataError(f"{opened.name} has no position, height, gradient or terrain column. Name them with --column")
-    if bare := [name for name, items in found.items() if not items]:
-        opened.remarks.append(f"nothing is stored for those that have only a name: {some(bare)}")
+    try:
+        found = station_files.to_load(opened, rows)
+    except DataError:
+        account.tell(opened)  # Which columns were not understood, and why.
+        raise
     for items in found.values():
         inner_ring(items.get("inner_zones", ""))  # For its error, before anything is stored.
         # What qualified an earlier value must not pass to the new one.

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fieldgrav.acquisition.formats import Parsed, parse
-from fieldgrav.acquisition.importer import Summary, is_blq, read_to_import
+from fieldgrav.acquisition.importer import Summary, is_blq, named_after_a_driver, read_to_import
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.api.entry import open_remembered
 from fieldgrav.errors import DataError, counted
@@ -50,8 +50,11 @@ def preview_import(survey: PathLike, path: PathLike, given: ReadOptions) -> Prev
     if is_blq(data):
         return Preview(notes=["it holds ocean loading coefficients"])
     parsed = parse(name, data, options, progress())
-    preview = Preview(summary=Summary(name, parsed.title), notes=[note] if note else [])
+    summary = Summary(name, parsed.title)
+    preview = Preview(summary=summary, notes=[note] if note else [])
     _attempt(preview, parsed.table, (), lambda: _read_records(parsed, preview))
+    for meter in named_after_a_driver(summary, options):
+        preview.notes.append(f"it names no meter, so its readings would be stored as meter {meter}. Give --meter NAME")
     warn_of_idle(parsed.idle, given)
     return preview
 
@@ -73,9 +76,7 @@ def _read_records(parsed: Parsed, preview: Preview) -> None:
 
 def preview_stations(survey: PathLike, path: PathLike, given: ReadOptions) -> Preview:
     table = open_remembered(survey, "stations", path, given)
-    return _of_list(
-        table, given, stations.OF_GRAVITY, lambda: stations.by_station(table, stations.read_stations(table))
-    )
+    return _of_list(table, given, stations.OF_GRAVITY, lambda: stations.to_load(table, stations.read_stations(table)))
 
 
 def preview_bases(survey: PathLike, path: PathLike, given: ReadOptions) -> Preview:

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fieldgrav.acquisition import fixing
-from fieldgrav.acquisition.finishing import record_finish
 from fieldgrav.api import relevance
-from fieldgrav.api.common import PathLike, limits_at_work, note_idle, one_of, progress, reduced, tell
+from fieldgrav.api.common import PathLike, limits_at_work, note_idle, one_of, progress, reduced, require_readings, tell
 from fieldgrav.api.keywords import SettingKeywords, SourceKeywords
 from fieldgrav.api.sources import request
 from fieldgrav.diagnosis import neighbours
@@ -29,7 +28,7 @@ from fieldgrav.reduction.output.stations import anomaly_table, facts, station_ta
 from fieldgrav.reduction.pipeline import correct_readings
 from fieldgrav.reduction.source import Source
 from fieldgrav.survey.connections import is_survey
-from fieldgrav.survey.snapshot import Snapshot, read_snapshot
+from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey
 
 _SHOWN = {
@@ -97,7 +96,7 @@ def reduce(survey: PathLike, show: str = "stations", **settings: Unpack[SettingK
     """
     one_of("show", show, _SHOWN)
     result = reduced(survey, settings)
-    _require_readings(result.snapshot, survey)
+    require_readings(result.snapshot, survey)
     uses = relevance.STATIONS | limits_at_work(result, settings) if show == "stations" else relevance.GRAVITY
     tested = {"significance"} if show in ("residuals", "statistics") else set()
     note_idle(result, settings, uses | tested, f"the {show} do not depend on that")
@@ -295,60 +294,6 @@ def export(survey: PathLike, path: PathLike, **settings: Unpack[SettingKeywords]
     write_table(table.assign(crs="EPSG:4326"), path, table.attrs)
 
 
-def write_report(survey: PathLike, path: PathLike, **settings: Unpack[SettingKeywords]) -> None:
-    """Write the report, as one HTML file that needs no network.
-
-    Parameters
-    ----------
-    survey
-        The survey's file.
-    path
-        A name that ends in .html.
-    **settings
-        Settings in place of the survey's own, for this call.
-
-    Examples
-    --------
-    >>> fieldgrav.write_report("day1.sqlite", "report.html")
-    """
-    from fieldgrav.report.page import write_page
-
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise DataError(f"{path}: the report is HTML. Give a name that ends in .html, and print it from a browser")
-    result = reduced(survey, settings)
-    _require_readings(result.snapshot, survey)
-    uses = (relevance.STATIONS - relevance.ISOSTASY) | relevance.FINDINGS
-    note_idle(result, settings, uses, "the report does not depend on that")
-    write_page(confirmed(result, progress()), Path(survey).stem, path)
-
-
-def finish(survey: PathLike) -> pd.DataFrame:
-    """Record the settings and results in the survey as they stand, and warn of what is still open.
-
-    Parameters
-    ----------
-    survey
-        The survey's file. It can still be added to afterwards.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The stations, as `reduce` gives them.
-
-    Examples
-    --------
-    >>> len(fieldgrav.finish("day1.sqlite"))
-    26
-    """
-    result = reduced(survey, {})
-    _require_readings(result.snapshot, survey)
-    with Survey(survey) as store:
-        stations, still_open = record_finish(store, result)
-    for text in still_open:
-        warn(f"still open: {text}")
-    return stations
-
-
 def _warn_of_what_is_open(result: Judged) -> None:
     errors = [found.kind for found in all_findings(result) if found.severity == "error" and found not in result.notes]
     if errors:
@@ -360,15 +305,3 @@ def _warn_of_what_is_open(result: Judged) -> None:
     provisional = int(result.stations.provisional.sum())
     if provisional:
         warn(f"{counted(provisional, 'station', 'are')} provisional, in an open loop")
-
-
-def _require_readings(snapshot: Snapshot, survey: PathLike) -> None:
-    if len(snapshot.readings):
-        return
-    for records, what, command in (
-        (snapshot.beam_readings, "a torsion balance's readings", "torsion"),
-        (snapshot.samples, "a line under way", "track"),
-    ):
-        if len(records):
-            raise DataError(f"{survey} holds {what} and no gravimeter stations. Use `fieldgrav {command}`")
-    warn(f"{survey} has no readings yet. Add some with `import` or `log`")

@@ -10,14 +10,14 @@ from typing import Any
 
 import click
 
-from fieldgrav.cli import entering, field, interpreting, output, results
+from fieldgrav.cli import entering, field, handing_over, interpreting, output, results
 from fieldgrav.errors import DataError, DataWarning, plain
 from fieldgrav.version import __version__
 
 _SECTIONS: dict[str, Sequence[click.Command]] = {
     "In the field": field.COMMANDS,
     "Filling a survey": entering.COMMANDS,
-    "Results": [*results.COMMANDS, interpreting.interpret],
+    "Results": [*results.COMMANDS, *handing_over.COMMANDS, interpreting.interpret],
 }
 _HELP_WIDTH = 66
 """What a line of 80 characters leaves beside a command's name."""

@@ -16,7 +16,7 @@ from fieldgrav.cli.output import progress_bar, say, show_table
 from fieldgrav.errors import plain, quoted
 from fieldgrav.reduction.findings import tally
 
-_STATIONS = (
+STATIONS = (
     "station",
     "gravity_mgal",
     "gravity_sd_mgal",
@@ -78,7 +78,7 @@ def reduce(survey: str, show: str, output: str | None, **settings: Any) -> None:
     Example: fieldgrav reduce day1.sqlite --drift linear --density 2.4 -o results.csv
     """
     brief = {
-        "stations": _STATIONS,
+        "stations": STATIONS,
         "loops": (
             "loop",
             "base",
@@ -153,7 +153,7 @@ def anomaly(source: str, output: str | None, **values: Any) -> None:
 
     Example: fieldgrav anomaly stations.csv --density 2.67 --standard classic --normal grs67
     """
-    show_table(_call("anomaly", source, **values), output, _STATIONS)
+    show_table(_call("anomaly", source, **values), output, STATIONS)
 
 
 @click.command(cls=Command)
@@ -266,13 +266,14 @@ def compare(before: str, after: str, output: str | None, **values: Any) -> None:
 @click.command(cls=Command)
 @click.argument("survey")
 @click.option("-o", "--output", required=True, metavar="FILE.html")
+@click.option("--field-book", is_flag=True, help="The raw readings in place of the results, a printed page a loop.")
 @options.settings(hidden=REDUCTION)
-def report(survey: str, output: str, **settings: Any) -> None:
+def report(survey: str, output: str, field_book: bool, **settings: Any) -> None:
     """Write the survey's report as one HTML file. Takes the flags of `reduce`.
 
     Example: fieldgrav report day1.sqlite -o day1.html
     """
-    _call("write_report", survey, output, **settings)
+    _call("write_report", survey, output, field_book=field_book, **settings)
     say(f"Wrote {output}")
 
 
@@ -295,15 +296,4 @@ def export(survey: str, output: str, **settings: Any) -> None:
     say(f"Wrote {output}")
 
 
-@click.command(cls=Command)
-@click.argument("survey")
-@options.output
-def finish(survey: str, output: str | None) -> None:
-    """Record settings and results, and list what is still open.
-
-    Example: fieldgrav finish day1.sqlite -o results.csv
-    """
-    show_table(_call("finish", survey), output, _STATIONS)
-
-
-COMMANDS = [readings, reduce, check, anomaly, terrain, tide, torsion, track, compare, report, export, finish]
+COMMANDS = [readings, reduce, check, anomaly, terrain, tide, torsion, track, compare, report, export]

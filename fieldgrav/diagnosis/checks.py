@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fieldgrav.diagnosis.model import Judged
-from fieldgrav.diagnosis.notes import meters, network, readings, receivers, records, stations, witnesses
+from fieldgrav.diagnosis.notes import meters, network, readings, receivers, records, stations, unread, witnesses
 from fieldgrav.errors import some
 from fieldgrav.reduction.findings import SEVERITIES, Finding
 
@@ -24,6 +24,7 @@ def all_findings(result: Judged) -> list[Finding]:
         *receivers.check(result),
         *stations.check(result),
         *witnesses.check(mended),
+        *unread.check(mended),
     ]
     return _like_notes_joined(sorted(found, key=lambda finding: SEVERITIES.index(finding.severity)))
 

@@ -1,18 +1,24 @@
 """The plan: the stations that were loaded, in their order, and which of them have been read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fieldgrav.arrays import Array, first_known
-from fieldgrav.files.tables.station_facts import StationFacts
+from fieldgrav.arrays import Array, codes, first_known
+from fieldgrav.files.tables.station_facts import OF_A_LIST_OF_BASES, PLANNED
+from fieldgrav.geodesy import distance
 from fieldgrav.reduction.land.edited import first_readings
+from fieldgrav.reduction.land.measured_places import MOVED
+from fieldgrav.reduction.model import EditedReadings
+from fieldgrav.reduction.places import Entered
 from fieldgrav.reduction.result import Reduction
+from fieldgrav.reduction.torsion.beams import edited_beams
+from fieldgrav.survey.journal import Edit, in_force
+from fieldgrav.survey.snapshot import Snapshot
 from fieldgrav.survey.state import State
 from fieldgrav.typed_table import FLAG, TEXT, Column, TypedTable, column
-
-_OF_A_LIST_OF_BASES = {StationFacts.gradient_mgal_m.heading, StationFacts.gradient2_mgal_m2.heading}
-"""A national list of bases gives these, and is no plan."""
 
 
 class Planned(TypedTable):
@@ -36,13 +42,13 @@ class Plan:
     """Each station's row, by name."""
 
     @classmethod
-    def loaded(cls, state: State) -> "Plan":
-        """Before anything has been read."""
-        entered = {name: items for name, items in state.stations.items() if items.keys() - _OF_A_LIST_OF_BASES}
+    def loaded(cls, state: State, journal: Sequence[Edit] = ()) -> "Plan":
+        """Before anything has been read. With the whole `journal`, a renamed station keeps its place in the order."""
+        entered = entered_in_order(state, journal)
         count = len(entered)
 
         def each(item: str) -> Array:
-            return np.array([items.get(item, np.nan) for items in entered.values()], float)
+            return np.array([items.get(item) for items in entered.values()], float)
 
         stations = Planned(
             station=np.array(list(entered), object),
@@ -58,25 +64,31 @@ class Plan:
 
     @classmethod
     def of(cls, result: Reduction) -> "Plan":
-        return cls.loaded(result.snapshot.state).after(result)
+        snapshot = result.snapshot
+        return cls.loaded(snapshot.state, snapshot.edits).after(result).after_balance(snapshot)
 
     def after(self, result: Reduction) -> "Plan":
         """With the stations of a reduction, which may be of the latest readings alone."""
         readings, found = result.readings, result.stations
-        places = self._rows_of(result)
-        is_new = places < 0
-        places[is_new] = len(self.stations) + np.arange(is_new.sum())
-        rows = self.rows
-        if is_new.any():
-            rows = rows | dict(zip(found.station[is_new].tolist(), places[is_new].tolist(), strict=True))
-
-        own = Planned.columns_of(Planned.joined(self.stations, Planned.blank(int(is_new.sum()))))
-        own["station"][places[is_new]] = found.station[is_new]
+        places = self.rows_of(result)
+        own, rows = self._with_room_for(found.station, places)
         own["read"][places[np.unique(readings.station_row[~readings.rejected])]] = True
-        own["base"][places] = found.base
+        own["read"][self._read_by_another_spelling(readings)] = True
+        own["base"][places] |= found.base
         own["doubtful"][places] = found.doubtful
         for name in ("latitude", "longitude", "height_m"):
             own[name][places] = first_known(getattr(found, name), own[name][places])
+        return Plan(Planned(**own), rows)
+
+    def after_balance(self, snapshot: Snapshot) -> "Plan":
+        """With the stations that a torsion balance has stood on."""
+        if not len(snapshot.beam_readings):
+            return self
+        beams = edited_beams(snapshot.beam_readings, snapshot.state.edits)
+        station_row, names = codes(beams.station)
+        places = np.array([self.rows.get(name, -1) for name in names.tolist()], int)
+        own, rows = self._with_room_for(names, places)
+        own["read"][places[station_row[~beams.rejected]]] = True
         return Plan(Planned(**own), rows)
 
     @property
@@ -84,14 +96,64 @@ class Plan:
         """The rows of the loaded stations that are still to be read."""
         return np.flatnonzero(self.stations.loaded & ~self.stations.read)
 
-    def _rows_of(self, result: Reduction) -> Array:
+    def rows_of(self, result: Reduction) -> Array:
         """-1 for a station that is not in the plan. Unless it was renamed, it may be there with or without its line."""
         readings, names = result.readings, result.stations.station
         places = np.array([self.rows.get(name, -1) for name in names.tolist()], int)
+        taken = {-1, *places.tolist()}
         first = first_readings(readings)
         for station in np.flatnonzero((places < 0) & (readings.line[first] != "")).tolist():
-            number = readings.number[first[station]]
-            spellings = (f"{readings.line[first[station]]}/{number}", number)
-            if names[station] in spellings:
-                places[station] = next((self.rows[own] for own in spellings if own in self.rows), -1)
+            spellings = _spellings(names[station], readings.line[first[station]], readings.number[first[station]])
+            row = next((self.rows[own] for own in spellings if own in self.rows), -1)
+            if row not in taken:
+                places[station] = row
+                taken.add(row)
         return places
+
+    def _with_room_for(self, names: Array, places: Array) -> tuple[dict[str, Array], dict[str, int]]:
+        """Columns that can be written to, and the rows by name. Each -1 in `places` becomes a new row's number."""
+        is_new = places < 0
+        places[is_new] = len(self.stations) + np.arange(is_new.sum())
+        rows = self.rows
+        if is_new.any():
+            rows = rows | dict(zip(names[is_new].tolist(), places[is_new].tolist(), strict=True))
+        added = Planned.blank(int(is_new.sum()))
+        own = {name: np.concatenate([item.of(self.stations), item.of(added)]) for name, item in added.declared.items()}
+        own["station"][places[is_new]] = names[is_new]
+        return own, rows
+
+    def _read_by_another_spelling(self, readings: EditedReadings) -> list[int]:
+        """One number that was read on two lines may be two rows of the plan."""
+        rows = np.flatnonzero((readings.line != "") & ~readings.rejected)
+        seen = set(zip(readings.station[rows], readings.line[rows], readings.number[rows], strict=True))
+        return [self.rows[own] for names in seen for own in _spellings(*names) if own in self.rows]
+
+
+def _spellings(name: str, line: str, number: str) -> tuple[str, ...]:
+    """None, if the station was renamed."""
+    both = (f"{line}/{number}", number)
+    return both if name in both else ()
+
+
+def entered_in_order(state: State, journal: Sequence[Edit]) -> Entered:
+    """What is known of each station of the plan: first those of the loaded files, in their order."""
+    listed: Entered = {}
+    for edit in in_force(list(journal)):
+        if edit.kind == "stations":
+            listed |= {name: items for name, items in edit.value["set"].items() if items.get(PLANNED)}
+        elif edit.kind == "rename" and edit.value["select"].get("station") in listed:
+            listed = _renamed(listed, edit.value["select"]["station"], edit.value["to"])
+    return listed | {name: items for name, items in state.stations.items() if items.keys() - OF_A_LIST_OF_BASES}
+
+
+def _renamed(listed: Entered, old: str, new: str) -> Entered:
+    """Readings that go to another station of the plan leave the first one to be read, unless it is at that place."""
+    if new not in listed:
+        return {new if name == old else name: items for name, items in listed.items()}
+    if old != new and distance(*_position(listed[old]), *_position(listed[new])) < MOVED:
+        return {name: items for name, items in listed.items() if name != old}
+    return listed
+
+
+def _position(items: dict[str, Any]) -> tuple[float, float]:
+    return items.get("latitude", np.nan), items.get("longitude", np.nan)

@@ -13,18 +13,22 @@ from fieldgrav.survey.faults import StorageError, explained
 _KEPT = 10
 _SPARE = 20 << 20
 """Bytes that a backup leaves free, so that it never takes the room of the readings to come."""
-_ABANDONED = 3600.0
+ABANDONED = 3600.0
 """Seconds after which an unfinished copy is that of a program that was killed."""
+
+
+def folder_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.backups")
 
 
 def back_up(path: Path, label: str) -> Path:
     """Make a copy, whole or not at all, and keep the ten latest that have this label."""
-    folder = path.with_name(f"{path.name}.backups")
+    folder = folder_of(path)
     with explained(folder):
         folder.mkdir(exist_ok=True)
         for left in folder.glob("*.partial*"):
             with contextlib.suppress(OSError):
-                if abs(time.time() - left.stat().st_mtime) > _ABANDONED:
+                if abs(time.time() - left.stat().st_mtime) > ABANDONED:
                     left.unlink()
         if shutil.disk_usage(folder).free < path.stat().st_size + _SPARE:
             raise StorageError(f"{folder}: the disk is nearly full. Free some space")

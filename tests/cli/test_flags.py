@@ -169,7 +169,8 @@ COMMANDS = {
     "compare": (["compare table.csv s.sqlite"], {"--reference": "105"}),
     "report": (["report s.sqlite -o r.html", "report late.sqlite -o r.html"], {"--output": "other.html"}),
     "export": (["export s.sqlite -o e.csv"], {}),
-    "finish": (["finish s.sqlite"], {}),
+    "plan": (["plan s.sqlite"], {}),
+    "finish": (["finish s.sqlite"], {"--copy": "stick"}),
     "interpret grid": interpreting(
         "grid",
         "--spacing 100 --method linear -o new.tif",

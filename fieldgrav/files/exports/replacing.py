@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fieldgrav.errors import DataError
 from fieldgrav.files.exports import gdf2
-from fieldgrav.files.exports.signatures import UNITS_NOTE, is_result_heading
+from fieldgrav.files.exports.signatures import GPX_CREATOR, UNITS_NOTE, is_result_heading
 
 _HEAD = 65536
 """Bytes from which a file is judged."""
@@ -18,6 +18,7 @@ _PLACEHOLDER, _LEAST_NUMBERS = 80, 3
 _OUR_MARKS = (
     UNITS_NOTE.encode(),
     b"<title>Gravity survey ",
+    f'<gpx version="1.1" creator="{GPX_CREATOR}"'.encode(),
     b"Matplotlib",
     b"NODATA_value -99999\n",
     b"NODATA_value -99999\r\n",

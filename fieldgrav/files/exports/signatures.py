@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 
 UNITS_NOTE = "each column's name ends in its unit; mgal is mGal and e is eotvos"
+GPX_CREATOR = "fieldgrav"
+"""A receiver that saves the waypoints again puts its own name there."""
 ENCODED_NOTE = "percent-encoded"
 NAMES_NOTE = f"names: {ENCODED_NOTE}, so that %20 is a space"
 """In the formats whose columns are parted by spaces."""
@@ -23,6 +25,7 @@ _RESULT_COLUMNS = (
     {"line_a", "difference_mgal"},  # track --show crossovers
     {"change_mgal", "p_value"},  # compare
     {"position_source", "gradient2_mgal_m2"},  # stations
+    {"read", "loaded", "doubtful"},  # plan
     {"distance_m", "northing", "value_"},  # interpret profile
     {"value_", "regional_", "residual_"},  # interpret residual
     {"density_sd_kg_m3", "typical_of"},  # interpret density

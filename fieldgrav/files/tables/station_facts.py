@@ -31,6 +31,12 @@ class StationFacts(Positions):
     given_terrain_w2xy_e: Column = column("E", "The terrain's 2Wxy, made elsewhere.", heading="terrain_w2xy_e")
 
 
+PLANNED = "planned"
+"""The journal's item that puts a station in the plan, though nothing but its name be known."""
+OF_A_LIST_OF_BASES = {StationFacts.gradient_mgal_m.heading, StationFacts.gradient2_mgal_m2.heading}
+"""A national list of bases gives these items, and is no plan."""
+
+
 class ListedStations(StationFacts):
     """The rows of a station table."""
 

@@ -68,12 +68,22 @@ def sources(snapshot: Snapshot) -> pd.DataFrame:
         {
             "kind": own.kind,
             "name": own.name,
-            "format": own.driver,
+            "format": [_format(snapshot, *source) for source in zip(own.id, own.driver, strict=True)],
             "time": stamps(own.started.round()),
             "options": np.where(has_options, own.options, ""),
             "sha256": [uid.partition(":")[0] if ":" in uid else "" for uid in own.uid],
         }
     )
+
+
+def _format(snapshot: Snapshot, source: int, driver: str) -> str:
+    """The driver `typed` reads every hand-read meter's file, also one with no value in mGal."""
+    if driver != "typed":
+        return driver
+    units = set(snapshot.readings.unit[snapshot.readings.source == source])
+    if "dial" not in units:
+        return driver
+    return "dial readings" if len(units) == 1 else "dial readings and typed mGal"
 
 
 def stations(snapshot: Snapshot) -> pd.DataFrame:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from fieldgrav.arrays import Array
-from fieldgrav.errors import counted, some
-from fieldgrav.files.tables import limits
+from fieldgrav.errors import DataError, counted, some
+from fieldgrav.files.tables import account, limits
 from fieldgrav.files.tables.forms.layout import find_layout
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.quantities import numbers_of, take_in, without_dummies
 from fieldgrav.files.tables.reading import read_table, table_of
-from fieldgrav.files.tables.station_facts import ListedStations, Positions, StationFacts
+from fieldgrav.files.tables.station_facts import OF_A_LIST_OF_BASES, PLANNED, ListedStations, Positions, StationFacts
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.where import places
 from fieldgrav.files.tables.words.fields import SIZES
@@ -186,6 +186,24 @@ def by_station(table: Table, rows: ListedStations) -> dict[str, dict[str, Any]]:
             f"{some(sorted(differing))}"
         )
     return found
+
+
+def to_load(table: Table, rows: ListedStations) -> dict[str, dict[str, Any]]:
+    """As `by_station`, with each station put in the plan. Names alone will do, unless more was meant and is lost."""
+    found = by_station(table, rows)
+    given = {item for items in found.values() for item in items}
+    unused = [own for own in account.columns(table, OF_GRAVITY, is_whole=True) if own.read_as == account.NOT_USED]
+    if unused and not given and not table.layout.is_ours:
+        raise DataError(
+            f"{table.name} has no position, height, gradient or terrain column. Name them with --column, "
+            "or for a plan of names alone remove the other columns"
+        )
+    bare = [name for name, items in found.items() if not items]
+    if given and bare:
+        table.remarks.append(f"these have only a name, and get no position or height from it: {some(bare)}")
+    if given and given <= OF_A_LIST_OF_BASES:
+        return found
+    return {name: items | {PLANNED: True} for name, items in found.items()}
 
 
 def note_clashes(table: Table, rows: ListedStations) -> None:
