@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 
 from fieldgrav.errors import counted, some, warn
@@ -39,8 +40,8 @@ def write_waypoints(plan: pd.DataFrame, path: str | Path) -> int:
     """Write the table of `plan`, and count the waypoints."""
     is_placed = plan.latitude.notna() & plan.longitude.notna()
     placed = plan[is_placed]
-    # GPX has no longitude of +180°, which rounding could make.
-    placed = placed.assign(longitude=wrap(placed.longitude.to_numpy(float).round(_DECIMALS_OF_DEGREES)))
+    longitude = wrap(placed.longitude.to_numpy(float)).round(_DECIMALS_OF_DEGREES)
+    placed = placed.assign(longitude=np.where(longitude == 180, -180, longitude))  # GPX has no +180°.
     root = _gpx(placed) if Path(path).suffix.lower() == ".gpx" else _kml(placed)
     ElementTree.indent(root)
     with replacing(path) as partial:

@@ -10,8 +10,9 @@ import numpy as np
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, some
 from fieldgrav.files.tables import account, limits
-from fieldgrav.files.tables.forms.layout import find_layout
+from fieldgrav.files.tables.forms.layout import SPACES, find_layout
 from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.kinds.name_lists import name_list
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.quantities import numbers_of, take_in, without_dummies
 from fieldgrav.files.tables.reading import read_table, table_of
@@ -51,7 +52,17 @@ def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
         headings = ["station", "name", "latitude", "longitude", "height", "rate", "gradient (E)", "second gradient"]
         layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda row: len(row) == len(headings))
         return table_of(layout, FIELDS, options, headings)
-    return read_table(name, data, FIELDS, options if isinstance(data, bytes) else replace(options, decimal="point"))
+    if not isinstance(data, bytes):
+        options = replace(options, decimal="point")
+    try:
+        table = read_table(name, data, FIELDS, options)
+    except DataError:
+        if names := name_list(name, data, FIELDS, options):
+            return names
+        raise
+    if table.layout.separator == SPACES and list(table.columns) == ["station"]:  # `Station name` is one heading.
+        return name_list(name, data, FIELDS, options) or table
+    return table
 
 
 def read_stations(table: Table, planar: bool = False) -> ListedStations:

@@ -126,7 +126,7 @@ class _Sorter:
             return is_sentence or is_labelled or cells.index(filled[0]) == self._note
         has_digits = any(cell[0].isdigit() or is_number(cell) for cell in filled)
         is_key_and_value = is_labelled and filled[0].endswith(":") and len(filled) == 2
-        return is_key_and_value or (at_foot and is_sentence and not has_digits)
+        return is_key_and_value or (at_foot and is_sentence and not has_digits and not self._layout.is_ours)
 
     def fitted(self, line: int, cells: list[str]) -> list[str]:
         """A row with too few cells or too many, made as wide as the header."""
