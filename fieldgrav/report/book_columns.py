@@ -23,20 +23,22 @@ class Cells:
     texts: Array
     """Empty where there is nothing to say."""
     style: str = "n"
-    """n for a number, t for a short text, and long for one that may wrap."""
+    """n for a number, t for a short text, time, and name or long for a text that may wrap."""
+    may_be_shared: bool = False
+    """If it is the same all down a page, it is said once at the head."""
 
 
 def reading_columns(result: Reduction) -> list[Cells]:
     readings = result.readings
     stored = result.snapshot.readings.take(np.searchsorted(result.snapshot.readings.id, readings.id))
     has_antenna = (readings.antenna != 0) | np.isin(readings.setup, readings.setup[result.setups.row])
-    meter = readings.meter
+    meter, duration = readings.meter, np.where(stored.duration > 0, stored.duration, np.nan)
     return [
         Cells("No.", readings.id.astype(str).astype(object)),
         Cells("Station", _stations(result, stored), "name"),
-        Cells("Line", stored.line, "t"),
-        Cells("Time recorded (UTC)", times(stored.time), "t"),
-        Cells("Time used (UTC)", np.where(readings.shift != 0, times(readings.time), ""), "t"),
+        Cells("Line", stored.line, "t", may_be_shared=True),
+        Cells("Time recorded (UTC)", times(stored.time), "time"),
+        Cells("Time used (UTC)", np.where(readings.shift != 0, times(readings.time), ""), "time"),
         Cells("Reading", _with_all_digits(stored.value, meter), "n value"),
         Cells("Unit", _units(result), "t"),
         Cells("Dial", _with_all_digits(np.where(readings.is_dial, np.nan, stored.dial), meter)),
@@ -47,9 +49,9 @@ def reading_columns(result: Reduction) -> list[Cells]:
         Cells("Temp.", _with_all_digits(stored.temperature, meter)),
         Cells("Pressure (hPa)", _with_all_digits(stored.pressure, meter)),
         Cells("Meter's tide (mGal)", _with_all_digits(stored.meter_tide, meter)),
-        Cells("Length (s)", _with_all_digits(np.where(stored.duration > 0, stored.duration, np.nan), meter)),
-        Cells("Sensor height (m)", _sensor_heights(result, stored)),
-        Cells("Antenna height (m)", _fixed(np.where(has_antenna, readings.antenna, np.nan), 3)),
+        Cells("Length (s)", _with_all_digits(duration, meter), may_be_shared=True),
+        Cells("Sensor height (m)", _sensor_heights(result, stored), may_be_shared=True),
+        Cells("Antenna height (m)", _fixed(np.where(has_antenna, readings.antenna, np.nan), 3), may_be_shared=True),
         Cells("Notes", _notes(result, stored), "long"),
     ]
 

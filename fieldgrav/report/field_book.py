@@ -43,27 +43,36 @@ def _filled(result: Reduction, pages: list[Page]) -> Iterator[dict[str, Any]]:
         rows = page.rows
         dates = [text[:_DATE] for text in times(readings.time[[rows.start, rows.stop - 1]])]
         stations = np.array(list(dict.fromkeys(readings.station_row[rows].tolist())))
+        date = " to ".join(dict.fromkeys(dates))
         yield {
             "title": _title(page),
             "meter": readings.meter[rows.start],
-            "date": " to ".join(dict.fromkeys(dates)),
-            "readings": _table(of_readings, rows, styles[rows]),
+            "date": date,
+            "readings": _table(of_readings, rows, styles[rows], date),
             "stations": _table(of_stations, stations, np.full(len(stations), "")),
             "closing": [_closure(result, page), *_remarks(result, rows)],
         }
 
 
-def _table(columns: list[Cells], rows: slice | Array, styles: Array) -> dict[str, Any]:
+def _table(columns: list[Cells], rows: slice | Array, styles: Array, date: str = "") -> dict[str, Any]:
     """Without the columns that are empty here. The rows are escaped and joined at once, since they may be very many."""
-    shown = [(column, texts) for column in columns if any(texts := column.texts[rows].tolist())]
-    cells = []
-    for column, texts in shown:
+    shown, shared, cells = [], [], []
+    for column in columns:
+        texts = column.texts[rows].tolist()
+        distinct = set(texts)
+        if distinct == {""}:
+            continue
+        if column.may_be_shared and len(distinct) == 1:
+            shared.append(f"{column.head}: {texts[0]}")
+            continue
         start = "<td>" if column.style == "n" else f'<td class="{column.style}">'
-        spelt = {text: f"{start}{escape(text)}</td>" for text in set(texts)}
+        needless = f"{date} " if column.style == "time" else ""
+        spelt = {text: f"{start}{escape(text.removeprefix(needless))}</td>" for text in distinct}
+        shown.append(column)
         cells.append([spelt[text] for text in texts])
     starts = [f'<tr class="{style.strip()}">' if style else "<tr>" for style in styles.tolist()]
     body = "</tr>\n".join(map("".join, zip(starts, *cells, strict=True))) + "</tr>"
-    return {"columns": [column for column, _ in shown], "escaped_rows": body}
+    return {"columns": shown, "shared": shared, "escaped_rows": body}
 
 
 def _title(page: Page) -> str:

@@ -33,7 +33,7 @@ _LIGHT = ("#21918c", "#35b779", "#90d743", "#fde725")
 _MARKS = {"doubtful": "?", "base": "▲", "unread": "○", "read": "●"}
 """In order of urgency."""
 ALARM = "bold #ffffff on #c00000"
-_LEGEND_WIDTH, _LONGEST_BAR = 21, 12
+_LEGEND_WIDTH, _LONGEST_BAR = 23, 12
 _NARROWEST_MAP, _LONGEST_NAME = 16, 14
 _MARKED_SHARE, _NAMED_SHARE = 0.12, 0.3
 """Of the coloured characters. More marks of sound stations, or more names, would hide the map."""

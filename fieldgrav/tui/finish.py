@@ -103,14 +103,17 @@ class FinishScreen(BaseScreen):
             except Exception as error:  # Logging goes on whatever happens here.
                 said = [(f"{failure}: {error}", ALARM)]
             self._jobs.discard(job)
-            self._said[job], self._top = said, 0
-            self.session.on_news()
+            self._report(job, said)
 
         if job not in self._jobs:
             self._jobs.add(job)
-            self._said[job], self._top = [(meanwhile, "")], 0
+            self._report(job, [(meanwhile, "")])
             threading.Thread(target=run, daemon=True).start()
-            self.session.on_news()
+
+    def _report(self, job: str, said: _Said) -> None:
+        """It is brought into view, whatever was being looked at."""
+        self._said[job], self._top, self._only_map = said, 0, False
+        self.session.on_news()
 
     def _finish(self) -> _Said:
         import scipy.interpolate  # noqa: F401  The map needs it, and it is too slow to load between two keys.
@@ -142,6 +145,11 @@ class FinishScreen(BaseScreen):
 
     # Drawing
 
+    def tick(self) -> None:
+        """An alarm that comes or goes changes the room."""
+        super().tick()
+        self.redraw()
+
     def redraw(self) -> None:
         """The text comes first, and the map gets what is left if that is enough."""
         alarm = self.label("alarm")
@@ -154,11 +162,11 @@ class FinishScreen(BaseScreen):
         lines = self._in_view(lines, room)
         self.label("open").show(Text("\n").join(lines), layout=True)
 
-        size = (self.size.width, room - len(lines))
+        height = room - len(lines)
+        size = (self.size.width, height) if self._only_map or height >= LEAST_HEIGHT else None
         if self._mapped and size != self._map_size:
             self._map_size = size
-            is_wanted = self._only_map or size[1] >= LEAST_HEIGHT
-            self.label("map").show(anomaly_map(self._mapped, *size) if is_wanted else "")
+            self.label("map").show(anomaly_map(self._mapped, *size) if size else "")
 
     def _open_points(self, room: int) -> list[Text]:
         if self._only_map:

@@ -170,7 +170,7 @@ COMMANDS = {
     "report": (["report s.sqlite -o r.html", "report late.sqlite -o r.html"], {"--output": "other.html"}),
     "export": (["export s.sqlite -o e.csv"], {}),
     "plan": (["plan s.sqlite"], {}),
-    "finish": (["finish s.sqlite"], {"--copy": "stick"}),
+    "finish": (["finish s.sqlite"], {"--copy": ".."}),
     "interpret grid": interpreting(
         "grid",
         "--spacing 100 --method linear -o new.tif",
