@@ -36,10 +36,12 @@ class Raster:
 
     @classmethod
     def around(cls, east: Array, north: Array, width: int, height: int) -> "Raster":
-        """True to scale, and centred from side to side."""
+        """True to scale, and centred."""
         cell = max(np.ptp(east) / (width - 1 - 2 * _MARGIN), np.ptp(north) / (TALL * (height - 2)), _SMALLEST_CELL)
-        column = (east - (east.min() + east.max()) / 2) / cell + (width - 1) / 2
-        row = ((north.min() + north.max()) / 2 - north) / (TALL * cell) + (height - 1) / 2
+        column, row = (east - east.min()) / cell, (north.max() - north) / (TALL * cell)
+        # By whole characters, or the stations of a straight line could fall on either side of a boundary.
+        column += math.ceil((width - 1 - round(column.max())) / 2)
+        row += math.ceil((height - 1 - round(row.max())) / 2)
         return cls(row, column, (height, width), cell)
 
     @property

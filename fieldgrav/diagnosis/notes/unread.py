@@ -17,9 +17,9 @@ _REMEDY = "Read them before you leave. To list them, or with -o FILE.gpx to find
 
 
 def check(result: Reduction) -> Iterator[Finding]:
-    """A note, since it puts no value in doubt."""
+    """A note, since it puts no value in doubt. The latest readings alone cannot tell."""
     snapshot = result.snapshot
-    if not snapshot.state.stations:
+    if not (snapshot.state.stations and result.whole):
         return
     plan = Plan.of(result)
     left = plan.stations.station[plan.unread].tolist()
