@@ -81,6 +81,9 @@ def anomaly_map(stations: Mapped, width: int, height: int) -> Text:
     east, north = east_north(stations.latitude, stations.longitude, *origin)
     shown = within_reach(east, north, has_value)
     values, marks = stations.value_mgal[shown], stations.mark[shown]
+    is_sound = np.isfinite(values) & (marks != "doubtful")
+    if is_sound.any():  # One slip of a digit would take up all the bands.
+        values = np.where(is_sound, values, np.nan)
     raster = Raster.around(east[shown], north[shown], width - _LEGEND_WIDTH - 2, height - 1)
 
     edges = band_edges(values[np.isfinite(values)], len(_BANDS))
@@ -134,10 +137,8 @@ def _add_name(canvas: list[list[_Cell]], taken: set[tuple[int, int]], cell: tupl
         if down:
             around |= {(row + side, column) for side in (-1, 1) for column in range(start, start + length)}
         if length and not (around - {cell}) & taken:
-            # A character that is two columns wide leaves the next one empty.
-            letters = [name, *[""] * (length - 1)] if length != len(name) else list(name)
-            for column, letter in enumerate(letters, start):
-                canvas[row][column] = (letter, _legible(canvas[row][column]))
+            style = _legible(canvas[row][start if across > 0 else start + length - 1])
+            canvas[row][start : start + length] = [(name, style)] + [("", style)] * (length - 1)
             taken.update((row, column) for column in range(start, start + length))
             return length
     return 0

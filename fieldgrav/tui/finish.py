@@ -73,7 +73,7 @@ class FinishScreen(BaseScreen):
         numbered = {str(number): folder for number, folder in enumerate(found, 1)}
         question = "Copy to which drive or folder?"
         if not found:
-            question = "No second drive is seen. Plug one in, Esc, and c again; or type a folder to copy to"
+            question = "No second drive is seen. Type a folder; or Esc, plug one in, and c again"
         elif len(found) > 1:
             question += " Type one, or " + ", ".join(f"{number} for {folder}" for number, folder in numbered.items())
         proposal = str(found[0]) if found else ""

@@ -75,18 +75,23 @@ def legend(text):
 
 
 def test_north_is_up_the_legend_is_round_and_the_bar_is_true():
-    text = drawn([0, 1000, 0, 1000], [0, 0, 500, 500], [0.13, 0.13, 2.9, 2.9], ["base", "doubtful", "read", "read"])
+    text = drawn([0, 1000, 0, 1000], [0, 0, 500, 500], [0.13, 0.13, 2.9, 2.9], ["base", "read", "read", "read"])
     lines = text.split("\n")
     (top,), (bottom,) = ([n for n, line in enumerate(lines) if name in line] for name in ("P2", "P0"))
     assert top < bottom
     assert "▲P0" in text
-    assert "?P1" in text
     bands = legend(text)
     assert [low for _, low, _ in bands] == [2.5, 2, 1.5, 1, 0.5, 0]
     assert (lines[top][30], lines[bottom][30]) == (bands[0][0], bands[-1][0])
     bar, metres = re.search(r"├(─*)┤ (\d+) m", text).groups()
-    across = lines[bottom].index("?") - lines[bottom].index("▲")
+    across = lines[bottom].index("●") - lines[bottom].index("▲")
     assert int(metres) / (len(bar) + 1) == pytest.approx(1000 / across, rel=0.06)
+
+
+def test_a_doubtful_value_is_marked_and_does_not_take_up_the_bands():
+    text = drawn([0, 100, 0, 100], [0, 0, 100, 100], [0, -47, 0.3, 0.5], ["read", "doubtful", "read", "read"])
+    assert "?P1" in text
+    assert (legend(text)[-1][1], legend(text)[0][2]) == (0, 0.5)
 
 
 def test_a_flat_field_is_one_band():
