@@ -104,7 +104,7 @@ class Guide:
     def _plan(self, result: Reduction) -> Plan:
         state, whole = result.snapshot.state, self._live.whole
         if self._loaded[0] is not state.stations:
-            self._loaded = state.stations, Plan.loaded(state)
+            self._loaded = state.stations, Plan.loaded(state, result.snapshot.edits)
         loaded = self._loaded[1]
         if not whole or (result.whole and result is not whole):
             return loaded.after(result)

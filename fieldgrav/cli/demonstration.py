@@ -7,6 +7,7 @@ from typing import Any
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.cli import running
 from fieldgrav.cli.demo_crew import Crew
+from fieldgrav.files.tables.station_facts import PLANNED
 from fieldgrav.survey import journal
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.transport import PortSettings
@@ -80,6 +81,7 @@ def _prepare(survey: Survey, script: Script) -> None:
     elif "station" in base:
         plan = {
             row["station"]: {name: round(row[name], _FROM_A_MAP) for name in ("latitude", "longitude")}
+            | {PLANNED: True}
             for row in script.truth
         }
         journal.restate(survey, "stations", plan, "the demo's plan")

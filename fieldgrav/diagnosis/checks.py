@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fieldgrav.diagnosis import objections
 from fieldgrav.diagnosis.model import Judged
-from fieldgrav.diagnosis.notes import meters, network, readings, receivers, records, stations, witnesses
+from fieldgrav.diagnosis.notes import meters, network, readings, receivers, records, stations, unread, witnesses
 from fieldgrav.errors import some
 from fieldgrav.reduction.findings import SEVERITIES, Finding
 
@@ -26,6 +26,7 @@ def all_findings(result: Judged) -> list[Finding]:
         *stations.check(result),
         # One misreading of a whole table says more than the receiver's objections to its stations.
         *(list(witnesses.check(mended)) or objections.findings(result.objections)),
+        *unread.check(mended),
     ]
     return _like_notes_joined(sorted(found, key=lambda finding: SEVERITIES.index(finding.severity)))
 

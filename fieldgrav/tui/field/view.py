@@ -17,6 +17,7 @@ from fieldgrav.tui.widgets import Banner, Lines, Rows, pairs
 from fieldgrav.units import HOUR
 
 _PLOTS = ("drift", "profile", "map")
+_BESIDE_THE_TABLE = ("drift", "map")
 _VIEWS = ("readings", "corrections", *_PLOTS)
 _PLOTS_AFTER = 0.15
 """Seconds, so that the verdict is drawn first."""
@@ -54,6 +55,8 @@ class FieldView(BaseScreen):
         self.query_one("#panels").styles.height = panels.lines_needed(wide) + _BORDER
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
+        for plot in self.query(Plot):
+            plot.display = plot.id in ([self._view] if self._view in _PLOTS else _BESIDE_THE_TABLE)
         self._show_the_day()
         if result:
             row = focus.row(result)
@@ -162,6 +165,4 @@ class FieldView(BaseScreen):
         views = [view for view in _VIEWS if view != "corrections" or not self.has_class("wide")]
         self._view = views[(views.index(self._view) + 1) % len(views)] if self._view in views else views[0]
         self.set_class(self._view in _PLOTS, "plotting")
-        for plot in self.query(Plot):
-            plot.display = self._view == plot.id or self._view not in _PLOTS
         self.redraw()
