@@ -55,7 +55,7 @@ class Crew:
             self._slip = {"after": anchor(readings, len(readings) - 1)}
             self._enter_antenna(_SLIP, "")
         elif station == _WITH_THE_SLIP and self._has_slipped():
-            self._wait_for_the_user("antenna is 2, not 7: h", self._has_slipped)
+            self._wait_for_the_user("h: antenna 2", self._has_slipped)
             if self._has_slipped():
                 self._enter_antenna(self._snapshot.settings.reading.antenna_height, "the neighbours doubt it")
 

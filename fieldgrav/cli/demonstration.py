@@ -79,10 +79,10 @@ def _prepare(survey: Survey, script: Script) -> None:
         }
         journal.restate(survey, "stations", places, "the demo's stations")
     elif "station" in base:
-        plan = {
-            row["station"]: {name: round(row[name], _FROM_A_MAP) for name in ("latitude", "longitude")}
-            | {PLANNED: True}
-            for row in script.truth
-        }
+        plan = {row["station"]: _as_planned(row) for row in script.truth}
         journal.restate(survey, "stations", plan, "the demo's plan")
         journal.restate(survey, "settings", {"": {"positions": "gnss"}}, "set positions=gnss")
+
+
+def _as_planned(truth: dict[str, Any]) -> dict[str, Any]:
+    return {name: round(truth[name], _FROM_A_MAP) for name in ("latitude", "longitude")} | {PLANNED: True}

@@ -25,9 +25,10 @@ def placed_names(marks: Sequence[Name], columns: range, rows: range) -> Iterator
         text = whole if len(whole) <= _LONGEST else f"{whole[: _LONGEST // 2 - 1]}…{whole[-_LONGEST // 2 :]}"
         width = cell_len(text)
         centred = column - width // 2
-        for start, line in ((column + 1, row), (centred, row - 1), (centred, row + 1), (column - width, row)):
-            # A name keeps a space between itself and all but its own mark.
-            cells = {(place, line) for place in range(start - 1, start + width + 1)} - {(column, row)}
+        beside = ((column + 1, row, 0), (centred, row - 1, 1), (centred, row + 1, 1), (column - width, row, 1))
+        for start, line, gap in beside:
+            # Only to the right of its mark is it plain whose a name is, though it touches the next.
+            cells = {(place, line) for place in range(start - gap, start + width + gap)} - {(column, row)}
             if start in columns and start + width - 1 in columns and line in rows and not cells & taken:
                 taken |= {(place, line) for place in range(start, start + width)}
                 named.add((column, row))

@@ -21,7 +21,8 @@ from fieldgrav_drivers.records import BeamReading, Damaged, Reading, Record
 
 Caption = str | Callable[[], str]
 """The left of the status bar."""
-TAKEN_BACK = "entry taken back"
+TAKEN_BACK, BY_THE_SCREEN = "entry taken back", "follows a renamed set-up"
+"""The reasons of entries that no key asked for, which undo passes over."""
 _DAMAGE_SHOWN = 6.0
 """Seconds."""
 
@@ -127,7 +128,7 @@ class Session:
         if self._actions:
             return self._actions[-1], True
         for edit in reversed(journal.in_force(self.snapshot.edits)):
-            if edit.kind not in journal.AUTOMATIC and edit.reason != TAKEN_BACK:
+            if edit.kind not in journal.AUTOMATIC and edit.reason not in (TAKEN_BACK, BY_THE_SCREEN):
                 return Action(journal.describe(edit), [edit.uid]), False
         raise DataError("There is nothing to undo")
 

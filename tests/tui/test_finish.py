@@ -13,7 +13,7 @@ from fieldgrav.acquisition import finishing
 from fieldgrav.survey import drives
 from fieldgrav.tui.anomaly_map import Mapped, anomaly_map
 from helpers import book, places
-from test_screens import in_loop, screen
+from operating import in_loop, screen
 
 
 @pytest.fixture

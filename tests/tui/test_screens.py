@@ -1,11 +1,9 @@
 """Keys are pressed, and the survey and the screen are looked at."""
 
 import asyncio
-import contextlib
 import functools
 import os
 import random
-import time
 from pathlib import Path
 
 import numpy as np
@@ -23,61 +21,9 @@ from fieldgrav.tui.widgets import Banner
 from fieldgrav_drivers.transport import PortSettings
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
-from helpers import START, book, centres, dem, gravity, places, write
+from helpers import book, centres, dem, gravity, places, write
+from operating import in_loop, screen
 from test_real_files import benin_misfit
-
-
-def in_loop(test):
-    return functools.wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
-
-
-class Operator:
-    def __init__(self, app, pilot):
-        self.app, self.pilot, self.logger = app, pilot, app.session.logger
-
-    def text(self):
-        drawn = [strip.text for strip in self.app.screen._compositor.render_strips()]
-        return "\n".join(drawn + [text[27:] for banner in self.app.screen.query(Banner) for text, _ in banner.lines])
-
-    async def type(self, keys):
-        from textual.events import Key
-
-        for key in keys:
-            self.app.post_message(
-                Key(
-                    {"\n": "enter", "↑": "up", "\x1b": "escape"}.get(key, key),
-                    key if key.isprintable() and key != "↑" else None,
-                )
-            )
-        await self.pilot.pause()
-
-    async def sees(self, *words):
-        end = time.monotonic() + 30
-        while not all(word in " ".join(self.text().split()) for word in words):
-            assert time.monotonic() < end, self.text()
-            await asyncio.sleep(0.03)
-
-    async def hears(self, data, *words):
-        self.logger.receive(self.logger.meter, "data", data)
-        await self.sees(*words)
-
-
-@contextlib.asynccontextmanager
-async def screen(driver=None, port=None, size=(80, 24), meter=None, listen=False):
-    clock = iter(range(START, START + 10**7, 5))
-    with Survey("s.sqlite", create=True) as survey:
-        logger = driver and Logger(
-            survey, Setup(driver, port and PortSettings(port), meter=meter, clock=lambda: next(clock))
-        )
-        app = FieldApp(survey, logger)
-        async with app.run_test(size=size) as pilot:
-            if listen:
-                logger.start()
-            try:
-                yield Operator(app, pilot)
-            finally:
-                if listen:
-                    logger.stop()
 
 
 @in_loop

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from textual.events import Key
 
 import fieldgrav
 from fieldgrav.acquisition.kept_setup import keep_setup
@@ -18,13 +17,12 @@ from fieldgrav.acquisition.recording import Flags, Recording, chosen_setup
 from fieldgrav.cli.running import field_app
 from fieldgrav.survey.snapshot import read_snapshot
 from fieldgrav.survey.store import Survey
-from fieldgrav.tui.setup.rows import rows_of
 from fieldgrav_drivers import adapters
 from fieldgrav_drivers.transport import PortSettings
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 from helpers import START, write
-from test_screens import Operator, in_loop, screen
+from operating import Operator, in_loop, screen
 
 TABLE = "counter,mgal,factor\n2200,2310.00,1.05\n2300,2415.00,1.05\n2400,2520.00,1.05\n"
 
@@ -34,21 +32,12 @@ def no_real_ports(monkeypatch):
     monkeypatch.setattr(adapters, "list_ports", list)
 
 
-class Crew(Operator):
-    async def fill(self, label, keys):
-        """Goes to a row, presses Enter, and types."""
-        row = [own.label for own in rows_of(self.app.screen)].index(label)
-        for key in ("home", *["down"] * row):
-            self.app.post_message(Key(key, None))
-        await self.type(f"\n{keys}")
-
-
 @contextlib.asynccontextmanager
 async def log(start=START, **flags):
     clock = itertools.count(start, 5)
     with field_app("s.sqlite", Flags(**flags), lambda: next(clock)) as app:
         async with app.run_test(size=(80, 24)) as pilot:
-            yield Crew(app, pilot)
+            yield Operator(app, pilot)
 
 
 def state():

@@ -10,6 +10,7 @@ from fieldgrav.survey import journal
 from fieldgrav.tui import entries
 from fieldgrav.tui.field import paper
 from fieldgrav.tui.field.view import FieldView
+from fieldgrav.tui.session import BY_THE_SCREEN
 from fieldgrav_drivers.hand_read import compose, stamp
 
 
@@ -69,9 +70,19 @@ class Entering(FieldView):
 
         line = self._line(station, moment, values, logger.feedback)
         what = f"the reading {values[0]:.10g} at {station}"
+        self._end_a_renamed_setup(station)
         self.session.type_lines(b"RESET\n" + line if was_reset else line, what, self._meter(), on_undo)
         focus.reset = False
         self.redraw()
+
+    def _end_a_renamed_setup(self, station: str) -> None:
+        """If the last set-up was typed under this name by mistake, its new name must not reach the true station."""
+        focus, result = self.in_focus, self.in_focus.result
+        if result and focus.by_hand:
+            row = focus.latest(result)
+            if result.readings.number[row] == station != result.readings.station[row]:
+                entry = {"select": focus.to_come(), "to": station, "what": f"name the next set-up {station}"}
+                journal.append(self.session.survey, "rename", entry, BY_THE_SCREEN)
 
     def do_from_paper(self) -> None:
         """The station is always asked for, since it is seldom the one where the crew stands."""

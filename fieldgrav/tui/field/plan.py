@@ -1,13 +1,16 @@
 """The plan's screen: every station with the way to it, and the map."""
 
+import warnings
+
 import numpy as np
 from rich.cells import set_cell_size
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
+import fieldgrav
 from fieldgrav.acquisition.guide import Outlook, Place
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError
+from fieldgrav.errors import DataError, DataWarning
 from fieldgrav.tui.base import COMMON, BaseScreen
 from fieldgrav.tui.field.entering import Entering
 from fieldgrav.tui.field.route import how_far
@@ -27,6 +30,7 @@ class PlanScreen(BaseScreen):
         Key("v", "map", "map", "Switch between the list and the map"),
         Key("z", "zoom", "zoom", "Show fewer stations on the map, or all again"),
         Key("d", "by distance", "order", "List the stations by distance, or in the plan's order"),
+        Key("x", "GPX", "export", "Write the unread stations beside the survey, for a handheld receiver"),
         *COMMON[:2],
         Key("q", "back", "back", "Back to the field screen"),
     )
@@ -56,7 +60,7 @@ class PlanScreen(BaseScreen):
         self.panel("route").show_whole(self._field.route_lines())
         roles = _roles(outlook, here)
         if outlook is not self._outlook:
-            in_view = self._in_view()
+            in_view = self._in_view() if self._cursor else ""
             self._outlook, self._order = outlook, _in_order(outlook, here, roles, self._by_distance)
             self._cursor = int(np.argmax(outlook.plan.stations.station[self._order] == in_view)) if in_view else 0
         heading = f"{'station':{_NAME_WIDTH}} {'from here':{_WAY_WIDTH}} state"
@@ -82,6 +86,18 @@ class PlanScreen(BaseScreen):
         self._field.name_next(station)
         self.do_back()
 
+    def do_export(self) -> None:
+        survey = self.session.survey.path
+        path = survey.with_name(f"{survey.stem}-unread.gpx")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            try:
+                fieldgrav.plan(survey, path, unread=True)
+            except OSError as error:
+                raise DataError(f"{path.name}: {error.strerror}. Check its disk") from None
+        notes = [f"Note: {own.message}" for own in caught if own.category is DataWarning]
+        self.tell(". ".join([f"Wrote {path.name} beside the survey", *notes]))
+
     def do_map(self) -> None:
         self.toggle_class("plotting")
         self.redraw()
@@ -91,7 +107,7 @@ class PlanScreen(BaseScreen):
         self.redraw()
 
     def do_order(self) -> None:
-        self._by_distance, self._outlook = not self._by_distance, None
+        self._by_distance, self._outlook, self._cursor = not self._by_distance, None, 0
         self.redraw()
 
 

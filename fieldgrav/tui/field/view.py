@@ -33,7 +33,7 @@ class FieldView(BaseScreen):
         self.shown = Headline("ready", "")
         self._view = "readings"
         self._plot_timer: Timer | None = None
-        self._rang_for: tuple[int, float] = (0, 0.0)
+        self._repeat_rung, self._turn_back_rung = 0, 0.0
         """The reading whose REPEAT, and the time due whose TURN BACK, have been sounded."""
         self._was_new_day = False
 
@@ -82,12 +82,12 @@ class FieldView(BaseScreen):
         focus, result, logger = self.in_focus, self.in_focus.result, self.session.logger
         self.shown = headline(self.session, focus)
         self.query_one(Banner).say(self.shown.word, self.shown.cause, self.shown.advice)
-        now = self._moment(result) if result and not self._was_new_day else None
-        self._show_route(now)
-        if self.shown.word == "repeat" and self._rang_for[0] != focus.latest_id:
-            self._rang_for = focus.latest_id, self._rang_for[1]
+        self.panel("route").show_whole(self.route_lines())
+        if self.shown.word == "repeat" and self._repeat_rung != focus.latest_id:
+            self._repeat_rung = focus.latest_id
             self.app.bell()
 
+        now = self._moment()
         if not result or (now is None and focus.chosen is None):
             return self._fill("loop", [("Loop", "not begun")])
         rows = panels.loop_panel(result, focus.row(result), now if focus.chosen is None else None)
@@ -95,26 +95,27 @@ class FieldView(BaseScreen):
             rows[1] = ("Feedback now", f"{feedback:+.3f}")
         self._fill("loop", rows)
 
-    def _moment(self, result: Judged) -> float:
-        """Now. The laptop's clock counts only while it agrees with the meter's."""
+    def _moment(self) -> float | None:
+        """Now, once the day has begun. The laptop's clock counts only while it agrees with the meter's."""
+        result = self.in_focus.result
+        if not result or self.in_focus.is_new_day:
+            return None
         read, now = result.readings.time[self.in_focus.latest(result)], self.session.moment
         agrees = self.session.logger and 0 <= now - read < result.settings.network.run_gap * HOUR
         return now if agrees else read
 
     def route_lines(self) -> list[route.Line]:
-        return self.panel("route").lines
-
-    def _show_route(self, now: float | None) -> None:
-        focus, lines = self.in_focus, []
-        if self.session.logger:
-            outlook, here = focus.outlook, focus.here()
-            is_unnamed = not focus.awaited and (now is None or focus.has_moved_on())
-            arrived_at = focus.station_by_gnss() if is_unnamed else ""
-            lines = route.route_lines(outlook, here, arrived_at, now, self.size.width)
-            if now and self._rang_for[1] != outlook.due and route.is_time_to_turn_back(outlook, here, now):
-                self._rang_for = self._rang_for[0], outlook.due
-                self.app.bell()
-        self.panel("route").show_whole(lines)
+        """Sounds the bell once when it is time to turn back."""
+        focus, now = self.in_focus, self._moment()
+        if not self.session.logger:
+            return []
+        outlook, here = focus.outlook, focus.here()
+        if now and self._turn_back_rung != outlook.due and route.is_time_to_turn_back(outlook, here, now):
+            self._turn_back_rung = outlook.due
+            self.app.bell()
+        is_unnamed = not focus.awaited and (now is None or focus.has_moved_on())
+        arrived_at = focus.station_by_gnss() if is_unnamed else ""
+        return route.route_lines(outlook, here, arrived_at, now, self.app.size.width)
 
     def _fill(self, name: str, rows: panels.Pairs) -> None:
         self.panel(name).show(pairs(rows, self.panel_width(3 if self.has_class("wide") else 2)))
