@@ -7,6 +7,7 @@ Readings come at random, 0.3 to 2.5 s apart, so that some meet the plots and the
 import contextlib
 import fcntl
 import os
+import re
 import select
 import struct
 import subprocess
@@ -29,29 +30,36 @@ from fieldgrav_simulators.ports import TerminalPort
 from helpers import COMMAND, dem, places, rough
 
 CASES = [(count, *size, 100) for count in (100, 100_000) for size in ((80, 24), (140, 45))]
+NEVER_READ = 200
+"""Stations of the plan."""
 HELD_BACK = 3
 """A row's last digit and line end. Without its line end alone, a row is taken once the line goes quiet."""
 
 
 def make_survey(count, samples, dem_path, heights):
-    """With terrain, a height entered at every tenth set-up, and a fix every second for the last 1,000 readings.
+    """With terrain, a plan, a height entered at every tenth set-up, and a fix every second for the last 1,000 readings.
 
     Returns the rows still to come.
     """
     rows, station = cg5_dump("dump.txt", count + samples)
     Path("dump.txt").write_bytes(Path("dump.txt").read_bytes().removesuffix(b"".join(rows[count:])))
-    names = np.unique(station)
+    names = np.append(np.unique(station), station.max() + 1 + np.arange(NEVER_READ))
     east, north = np.random.default_rng(0).uniform(-3000, 3000, (2, len(names)))
     ground = heights[(1024 - north / 30).astype(int), (1024 + east / 30).astype(int)]
     fieldgrav.import_files("s.sqlite", "dump.txt")
-    fieldgrav.load_stations("s.sqlite", places(east, north, ground).assign(station=names))
+    plan = places(east, north, ground).assign(station=names.astype(str))
+    fieldgrav.load_stations("s.sqlite", plan)
     fieldgrav.set_settings("s.sqlite", dem=dem_path, radius=22000)
     with Survey("s.sqlite") as survey, survey.transaction():
         readings = Snapshot().updated(survey).readings
         for row in range(0, count, 30):
             journal.append(survey, "height", {"select": {"setup": anchor(readings, row)}, "metres": 0.001})
-        seconds = {int(start) + n for start in readings.time[-1000:] for n in range(-70, 130)}
-        fixes = [Fix(second, 47.0, 19.0, 1000.0, 43.5, 4) for second in sorted(seconds)]
+        at = plan.set_index("station").loc[readings.station[-1000:], ["latitude", "longitude", "height_m"]]
+        fixes = [
+            Fix(int(start) + second, *place, 43.5, 4)
+            for start, place in zip(readings.time[-1000:], at.values.tolist(), strict=True)
+            for second in range(-70, 130)
+        ]
         records.add_records(survey, int(readings.source[0]), fixes)
     return rows[count:]
 
@@ -78,17 +86,26 @@ def watch(terminal, seconds, wanted=None):
     return seen
 
 
+def wait_for_the_neighbours(terminal, seen):
+    """Seconds until their prediction is on the screen too."""
+    start = time.perf_counter()
+    while not re.search(rb"predict +[-+]\d", seen):
+        assert select.select([terminal], [], [], 30)[0], "the neighbours' prediction did not appear"
+        seen += os.read(terminal, 65536)
+    return time.perf_counter() - start
+
+
 def cpu_seconds(process):
     return sum(map(int, Path(f"/proc/{process.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
 
 def measure(rows, count, columns, lines):
-    random, delays = np.random.default_rng(0), []
+    random, delays, predicted = np.random.default_rng(0), [], []
     start = time.perf_counter()
     with contextlib.closing(TerminalPort()) as port, screen(port, columns, lines) as (process, terminal):
         watch(terminal, 30, b"link OK")
         listening = time.perf_counter() - start
-        watch(terminal, 5 + count / 10_000)
+        assert b" left" in watch(terminal, 5 + count / 10_000), "the plan is not shown"
         stolen = stolen_seconds()
         for row in rows:
             port.write(row[:-HELD_BACK])
@@ -99,6 +116,7 @@ def measure(rows, count, columns, lines):
             # The verdict, the panels and the table's cursor row are drawn together, from one reduction.
             seen = watch(terminal, 30, f">{(int(clock[:2]) - 2) % 24:02}".encode() + clock[2:])
             delays.append(time.perf_counter() - start)
+            predicted.append(time.perf_counter() - start + wait_for_the_neighbours(terminal, seen))
             assert b"preparing" not in seen, "the reading was shown without its terrain correction"
         stolen = stolen_seconds() - stolen
         watch(terminal, 8)
@@ -108,7 +126,8 @@ def measure(rows, count, columns, lines):
     middle, high, worst = np.percentile(delays, [50, 95, 100]) * 1000
     print(
         f"{count:,} readings, {columns}×{lines}: listening in {listening:.2f} s; median {middle:.0f} ms, "
-        f"95th percentile {high:.0f} ms, worst {worst:.0f} ms; idle {idle:.1%}; the host took {stolen:.1f} s",
+        f"95th percentile {high:.0f} ms, worst {worst:.0f} ms; neighbours after {np.median(predicted) * 1000:.0f} ms; "
+        f"idle {idle:.1%}; the host took {stolen:.1f} s",
         flush=True,
     )
 

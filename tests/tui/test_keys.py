@@ -1,0 +1,180 @@
+"""Each key acts on the set-up that its prompt names, and the screen shows all that it has to say."""
+
+from datetime import UTC, timedelta, timezone
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fieldgrav
+from fieldgrav.errors import DataError
+from fieldgrav.tui.field.paper import split_off_the_time
+from fieldgrav.tui.plot_names import Name, placed_names
+from fieldgrav.tui.widgets import Banner
+from fieldgrav_simulators import catalogue
+from helpers import START, book, places
+from operating import in_loop, screen
+
+ROWS = [event.data for event in catalogue.simulate("cg5").events if event.port == "meter"]
+
+
+def stored(*columns):
+    return fieldgrav.readings("s.sqlite")[["station", *columns]].values.tolist()
+
+
+class Minutes:
+    """A clock that the test sets."""
+
+    now = 0
+
+    def __call__(self):
+        return START + 60 * self.now
+
+
+@in_loop
+async def test_what_is_entered_before_a_cg5s_reading_goes_to_that_reading_also_after_a_restart():
+    async with screen("cg5", "unopened") as crew:
+        await crew.hears(b"".join(ROWS[:4]), "Station 100")
+        await crew.type("sChurch\nn")
+        await crew.sees("Note on Church (still to be read)")
+        await crew.type("porch\nh0.3 1.5\nh0.4 1.6\nur")
+        await crew.sees("Church has no reading yet")
+    async with screen("cg5", "unopened") as crew:
+        await crew.sees("READY: at Church", "a note, sensor 0.3 m, antenna 1.5 m")
+        await crew.hears(ROWS[0] + b"".join(ROWS[4:8]), "Station 102")
+        await crew.type("u")
+        await crew.sees("Press u again to undo the earlier: antenna 1.5 m at Church")
+        await crew.type("lu")
+        await crew.sees("Press u again")
+    assert stored("instrument_height_m")[2:] == [["100", 0], *[["Church", 0.3]] * 3, ["102", 0]]
+    assert fieldgrav.readings("s.sqlite").note.tolist().index("porch") == 3
+
+
+@in_loop
+async def test_a_height_and_a_position_stay_with_a_setup_that_is_renamed_and_read_on():
+    async with screen("typed", meter="M") as crew:
+        await crew.type("sA\n100\ns10\nh0.3\np47 19 120\n101\na101\n101\nsB\n102\n")
+        await crew.sees("Station B")
+        assert stored("instrument_height_m") == [["A", 0], ["101", 0.3], ["101", 0.3], ["B", 0]]
+        assert fieldgrav.plan("s.sqlite").dropna(subset="height_m").station.tolist() == ["101"]
+        await crew.type("↑h")
+        await crew.sees("above the mark at 101 (read at", "now 0.3 0")
+        await crew.type("0.2\n⇥uuuuu")
+        await crew.sees("Undone: rename 10 (read at")
+    assert fieldgrav.plan("s.sqlite").dropna(subset="height_m").station.tolist() == ["10"]
+
+
+@in_loop
+async def test_the_parts_of_a_split_setup_are_corrected_apart():
+    async with screen("cg5", "unopened") as crew:
+        await crew.hears(b"".join(ROWS[:3]), "2 of 2 here")
+        await crew.type("↑x")
+        await crew.sees("begins its set-up")
+        await crew.type("↓xB\n↑aA\nh0.2\n⇥")
+        await crew.hears(b"".join(ROWS[3:5]), "Station 101")
+    assert stored("instrument_height_m") == [["A", 0.2], ["B", 0], ["B", 0], ["101", 0]]
+
+
+@in_loop
+async def test_a_reading_from_paper_takes_nothing_that_was_meant_for_the_next_station():
+    clock = Minutes()
+    async with screen("typed", meter="M", clock=clock) as crew:
+        await crew.type("sA\n100\n")
+        clock.now = 2
+        await crew.type("100\n")
+        clock.now = 25
+        await crew.type("sC\nh0.3\nbB\n101 08:01Z\n")
+        await crew.sees("At 08:01Z this meter was at A")
+        await crew.type("\x1bbB\n101 08:12Z\nbB\n101 08:12Z\n102\n")
+        await crew.sees("Station C")
+        clock.now = 70
+        await crew.type("100\n")
+        await crew.sees("Station of the reading 100")
+        await crew.type("A\n↑k-1min\n")
+        await crew.sees("Done: add -1min to 2 readings, from 102 at C")
+    assert stored("instrument_height_m") == [["A", 0], ["A", 0], ["B", 0], ["B", 0], ["C", 0.3], ["A", 0]]
+    assert fieldgrav.readings("s.sqlite").time.dt.strftime("%M:%S").tolist()[2:] == ["12:00", "12:01", "24:00", "09:00"]
+    assert "clock" not in fieldgrav.check("s.sqlite").kind.tolist()
+
+
+def test_the_time_of_a_reading_from_paper():
+    budapest, noon = timezone(timedelta(hours=2)), START + 4 * 3600
+    for text in ("1.5 10:00", "1.5 08:00z", "1.5 2024-05-17 10:00:00", "1.5  2024-05-17T03:00-05:00"):
+        assert split_off_the_time(text, budapest, noon) == ("1.5", START)
+    for text, cause in (("1.5", "with a colon"), ("1.5 25:00", "no such"), ("1.5 13:00", "still to come")):
+        with pytest.raises(DataError, match=cause):
+            split_off_the_time(text, UTC, noon)
+
+
+@in_loop
+async def test_a_name_is_held_against_the_plan_before_the_reading():
+    fieldgrav.load_stations("s.sqlite", places([0, 100], [0, 0], 100))
+    async with screen("typed", meter="M") as crew:
+        await crew.type("sp1\n")
+        await crew.sees("WAIT: p1 is a new name, and very like P1")
+        await crew.type("y100\ns2345.678\n")
+        await crew.sees("the name 2345.678 looks like a reading")
+        await crew.type("sQ\n")
+        await crew.sees("at Q, which is not in the plan")
+        await crew.type("gx")
+        await crew.sees("Wrote s-unread.gpx")
+    assert stored() == [["P1"]]
+    assert ("P0" in Path("s-unread.gpx").read_text(), "P1" in Path("s-unread.gpx").read_text()) == (True, False)
+
+
+@in_loop
+async def test_long_words_are_whole_at_80_by_24():
+    words = [f"word{number}" for number in range(45)]
+    async with screen("typed") as crew:
+        await crew.sees("no readings yet")
+        crew.app.screen.query_one(Banner).say("repeat", " ".join(words[:30]), " ".join(words[30:]))
+        crew.app.screen.tell(" ".join(words).upper())
+        crew.app.screen.tick = lambda: None
+        await crew.sees(" ".join(words), " ".join(words).upper())
+        await crew.type("?")
+        await crew.sees("Name the station of the readings to come", "Down shows more")
+        await crew.type("⇥")
+        await crew.sees("End or Esc goes back")
+
+
+@in_loop
+async def test_another_windows_edits_appear_and_a_warning_goes_with_its_cause():
+    book([("A", 1), ("B", 2)])
+    fieldgrav.load_stations("s.sqlite", places([0, 100], [0, 0], 100).assign(station=["A", "B"]))
+    Path("broken.tif").write_bytes(b"II*\0")
+    fieldgrav.set_settings("s.sqlite", dem="broken.tif")
+    async with screen("cg5", "unopened") as crew:
+        await crew.sees("roken.tif")
+        fieldgrav.set_settings("s.sqlite", dem="")
+        fieldgrav.edit("s.sqlite", "rename", "Mill", station="B")
+        await crew.sees("Station Mill")
+        await crew.until(lambda: not crew.shows("roken.tif"))
+        await crew.hears(b"".join(ROWS[:3]) + ROWS[3][:30] + b"\xff\r\n", "1 set aside")
+        await crew.hears(b"".join(ROWS[:4]), "3 of 3 here")
+        assert not crew.shows("1 set aside")
+
+
+@in_loop
+async def test_plots_have_names_and_a_least_range():
+    book([("[b]A", 1), ("名", 2), ("[b]A", 1.0000002), ("C", 2)])
+    table = places([0, 300, 0, 300], [0, 0, 200, 200], 100).assign(station=["[b]A", "名", "C", "D"])
+    fieldgrav.load_stations("s.sqlite", table)
+    async with screen() as crew:
+        await crew.type("vv")
+        await crew.sees("Drift in", "o[b]A", "-20 ┫")
+        assert "0.00" not in crew.text().split("Drift in")[1]
+        await crew.type("vv")
+        await crew.sees("B[b]A", "o名", "XC", "+D")
+
+
+def test_names_in_a_plot_hide_no_mark_and_no_other_name():
+    random = np.random.default_rng(0)
+    marks = [Name(int(x), int(y), f"S{x * y}") for x, y in random.integers(0, (60, 12), (80, 2))]
+    cells = [
+        (name.column + step, name.row)
+        for name in placed_names(marks, range(60), range(12))
+        for step in range(len(name.text))
+    ]
+    assert len(cells) == len(set(cells)) > 100
+    assert not set(cells) & {(mark.column, mark.row) for mark in marks}
+    assert all(0 <= column < 60 and 0 <= row < 12 for column, row in cells)
