@@ -107,7 +107,7 @@ def test_a_survey_that_is_taken_away_while_logging_is_written_again(play, fate):
             "replaced": lambda: os.replace("other.sqlite", "s.sqlite"),
         }[fate]()
         until(lambda: len(log.shown()) == READINGS)
-    assert "has been written again" in log.said()
+        until(lambda: "has been written again" in log.said())
     assert all("gravity_mgal" in line for line in log.shown())
     assert sound("s.sqlite") == READINGS + (fate == "replaced")
 

@@ -22,7 +22,7 @@ def walk(route, minutes=10, survey="s.sqlite"):
     at = np.arange(len(route)) * minutes if np.isscalar(minutes) else minutes
     rows = []
     for name, minute in zip(route, at, strict=True):
-        rows.append(f"{name},{stamp(START + MINUTE * int(minute))},{4000 + int(name[1:]) / 10}")
+        rows.append(f"{name},{stamp(START + round(MINUTE * minute))},{4000 + int(name[1:]) / 10}")
     fieldgrav.import_files(survey, write("book.csv", "\n".join(["station,time,reading", *rows])), meter="M")
     fieldgrav.set_settings(survey, tide="none")
 
@@ -89,7 +89,7 @@ def test_the_best_repeat_is_that_which_lowers_the_variances_most_when_it_is_made
     route = names("0123") + names("0") + names("425678")
 
     def variances(rest, survey):
-        minutes = [*range(0, 10 * len(route), 10), *(10 * len(route) - 9 + np.arange(len(rest)))]
+        minutes = [*range(0, 10 * len(route), 10), *(10 * (len(route) - 1) + (1 + np.arange(len(rest))) / MINUTE)]
         walk(route + rest, minutes, survey)
         fieldgrav.set_settings(survey, drift="linear")
         # In units of a visit's variance, which the adjustment estimates afresh.

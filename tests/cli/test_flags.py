@@ -130,7 +130,7 @@ COMMANDS = {
     "check": (
         ["check s.sqlite", "check late.sqlite"],
         {"--tide": "none", "--antenna-height": "--dem d.tif | 90", "--height-datum": "ellipsoid"}
-        | {"--terrain-density": "--density 2000 | 2000"}
+        | {"--terrain-density": "--density 2000 | 2000", "--positions": "--antenna-height 9 | gnss"}
         | placed("check {} --dem d.tif --radius 9000"),
     ),
     "anomaly": (["anomaly s.sqlite", "anomaly table.csv"], placed("anomaly {}")),
