@@ -1,5 +1,7 @@
 """Recording a survey's results as they stand, with what is still open."""
 
+import re
+
 import pandas as pd
 
 from fieldgrav.diagnosis.checks import all_findings
@@ -37,5 +39,6 @@ def open_points(result: Judged) -> list[str]:
     for found in all_findings(result):
         can_be_mended = found.kind in kinds and found.severity == "warning"
         if found.severity == "error" or can_be_mended or found.kind == unread.KIND:
-            points.append(f"{found.finding} (at {found.station})" if found.station else found.finding)
+            names_it = not found.station or found.station in re.split(r"[\s,:()]+", found.finding)
+            points.append(found.finding if names_it else f"{found.finding} (at {found.station})")
     return points

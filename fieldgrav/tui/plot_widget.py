@@ -36,6 +36,7 @@ class Picture:
     """The later lie on top, and are named first."""
     least: tuple[float, float] = (1.0, 1.0)
     """The least that the x and the y axis span."""
+    legend: str = ""
     has_x_scale: bool = True
     to_scale: bool = False
     """Both axes have one scale, as on a map."""
@@ -52,6 +53,7 @@ class Plot(Container):
         from fieldgrav.tui.plot_canvas import BRAILLE, PlotCanvas
 
         self.border_title = Text(plain(picture.title))
+        self.border_subtitle = Text(picture.legend)
         if self._plot is None:
             self._plot = PlotCanvas()
             await self.mount(self._plot)

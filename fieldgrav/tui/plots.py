@@ -31,7 +31,9 @@ def drift_plot(result: Reduction, visit: int) -> Picture:
         Marks(curve.hours[rows], curve.seen_ugal[rows], character, names[rows])
         for rows, character in ((curve.is_repeat, "o"), (run == visit, "X"))
     ]
-    return Picture("Drift in µGal by hour; o is a repeat", [(curve.hours, curve.fitted_ugal)], marks, least)
+    # A line of one point is not drawn, and keeps the first hour from being centred on 0.
+    lines = [(curve.hours, curve.fitted_ugal), (np.array([_LEAST_HOURS]), np.zeros(1))]
+    return Picture("Drift in µGal by hour; o is a repeat", lines, marks, least)
 
 
 def field_plots(result: Reduction, row: int) -> dict[str, Picture]:
@@ -78,5 +80,6 @@ def station_map(outlook: Outlook, here: Place, most: int, chosen: str = "") -> P
     marks = [Marks(east[own] / metres, north[own] / metres, mark, stations.station[own]) for mark, own in kinds.items()]
     if origin is here:
         marks.append(Marks(np.zeros(1), np.zeros(1), "X", np.array([""], object)))
-    title = f"Map in {unit}: o read + unread ? doubtful B base X here"
-    return Picture(title, marks=marks, least=(_LEAST_METRES / metres, _LEAST_METRES / metres), to_scale=True)
+    title = f"Map in {unit}; B base, X here" + (", * chosen" if chosen else "")
+    least = _LEAST_METRES / metres
+    return Picture(title, [], marks, (least, least), legend="o read, + unread, ? doubtful", to_scale=True)

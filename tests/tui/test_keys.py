@@ -1,6 +1,5 @@
 """Each key acts on the set-up that its prompt names, and the screen shows all that it has to say."""
 
-from datetime import UTC, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -98,12 +97,15 @@ async def test_a_reading_from_paper_takes_nothing_that_was_meant_for_the_next_st
 
 
 def test_the_time_of_a_reading_from_paper():
-    budapest, noon = timezone(timedelta(hours=2)), START + 4 * 3600
+    budapest, noon = "Europe/Budapest", START + 4 * 3600
     for text in ("1.5 10:00", "1.5 08:00z", "1.5 2024-05-17 10:00:00", "1.5  2024-05-17T03:00-05:00"):
         assert split_off_the_time(text, budapest, noon) == ("1.5", START)
     for text, cause in (("1.5", "with a colon"), ("1.5 25:00", "no such"), ("1.5 13:00", "still to come")):
         with pytest.raises(DataError, match=cause):
-            split_off_the_time(text, UTC, noon)
+            split_off_the_time(text, "UTC", noon)
+    assert split_off_the_time("1 2024-01-17 09:00", budapest, noon)[1] == START - 121 * 86400
+    with pytest.raises(DataError, match="clocks changed"):
+        split_off_the_time("1 2023-10-29 02:30", budapest, noon)
 
 
 @in_loop

@@ -86,14 +86,15 @@ class Entering(FieldView):
 
     def do_from_paper(self) -> None:
         """The station is always asked for, since it is seldom the one where the crew stands."""
-        zone = paper.clock_zone(self._logger().setup.tz, self.session.now())
+        tz = self._logger().setup.tz
+        zone = paper.name_of_zone(tz, self.session.moment)
 
         def ask_for_the_reading(station: str) -> None:
-            question = f"{self._what_is_typed()} at {station}, and its time in {zone.tzname(None)}: {paper.EXAMPLE}"
+            question = f"{self._what_is_typed()} at {station}, and its time in {zone}: {paper.EXAMPLE}"
             self.ask(question, lambda text: save(station, text))
 
         def save(station: str, text: str) -> None:
-            numbers, moment = paper.split_off_the_time(text, zone, self.session.now())
+            numbers, moment = paper.split_off_the_time(text, tz, self.session.now())
             self._save_from_paper(station, moment, self._values(numbers))
 
         result, proposal = self.in_focus.result, ""

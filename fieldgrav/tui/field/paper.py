@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, time, timezone
 import numpy as np
 
 from fieldgrav.errors import DataError
-from fieldgrav.files.tables.times import FIRST_YEAR, iso, zone
+from fieldgrav.files.tables.times import iso, zone
 from fieldgrav.reduction.land.edited import setup_rows
 from fieldgrav.reduction.model import Readings
-from fieldgrav.units import MINUTE
+from fieldgrav.units import DAY, MINUTE
 
 EXAMPLE = "2345.6 09:15, or 07:15Z; another day's as 2345.6 2025-05-13 09:15"
 _ENTRY = re.compile(
@@ -17,29 +17,31 @@ _ENTRY = re.compile(
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d))?\s*(?P<zone>Z|[-+][\d:]+)?",
     re.IGNORECASE,
 )
-_WATCHES_DIFFER = 5 * MINUTE
+_WATCHES_DIFFER, _LONGEST_AGO = 5 * MINUTE, 100 * 365 * DAY
 
 
-def clock_zone(tz: str | None, now: float) -> timezone:
+def name_of_zone(tz: str | None, now: float) -> str:
     """The offset of the crew's watches today: that of the zone that was given, or else the laptop's."""
     offset = datetime.fromtimestamp(now, UTC).astimezone(zone(tz) if tz else None).utcoffset()
-    return timezone(offset) if offset else UTC
+    return str(timezone(offset) if offset else UTC)
 
 
-def split_off_the_time(text: str, watches: timezone, now: float) -> tuple[str, float]:
-    """The numbers as they were typed, and the time. One with no date is today's."""
+def split_off_the_time(text: str, tz: str | None, now: float) -> tuple[str, float]:
+    """The numbers as they were typed, and the time. One with no date is today's, and with no `tz` the laptop's."""
     found = _ENTRY.fullmatch(text)
     if not found:
         raise DataError("Type the reading, a space, and the time with a colon")
-    own = zone(found["zone"]) if found["zone"] else watches
+    own = zone(name) if (name := found["zone"] or tz) else None
     try:
         day = date.fromisoformat(found["date"]) if found["date"] else datetime.fromtimestamp(now, own).date()
         clock = time(int(found["hour"]), int(found["minute"]), int(found["second"] or 0))
-    except ValueError:
+        moment, if_repeated = (datetime.combine(day, clock.replace(fold=fold), own).timestamp() for fold in (0, 1))
+    except (ValueError, OSError, OverflowError):
         raise DataError("There is no such date or time") from None
-    if day.year < FIRST_YEAR:
+    if moment < now - _LONGEST_AGO:
         raise DataError(f"The year cannot be {day.year}")
-    moment = datetime.combine(day, clock, own).timestamp()
+    if moment != if_repeated:
+        raise DataError("The clocks changed in that hour. End the time in its offset, as in 02:30+02:00")
     if moment > now + _WATCHES_DIFFER:
         raise DataError(f"That is {iso(moment)[:16]}Z, which is still to come. Check the zone, or give the date")
     return found["numbers"], moment

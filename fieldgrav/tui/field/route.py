@@ -40,8 +40,9 @@ def route_lines(outlook: Outlook, here: Place, arrived_at: str, now: float | Non
     if stations.loaded.any():
         left, nearest = len(outlook.plan.unread), outlook.nearest_unread(here)
         count = f"{np.count_nonzero(stations.loaded & stations.read)} read, {left or 'none'} left"
-        ahead = told("Next", outlook.next) if outlook.next != arrived_at else ""
-        first = [*first, ahead, told("Nearest", nearest) if nearest not in (outlook.next, arrived_at) else ""]
+        for title, station in {"Next": outlook.next, "Nearest": nearest if nearest != outlook.next else ""}.items():
+            if station != arrived_at and not outlook.way(here, station).metres < _HERE:
+                first.append(told(title, station))
         lines = [(_fitted(first, count, width), "bold")]
     else:
         lines = [(_fitted(first, "", width), "bold")] if first else []

@@ -17,11 +17,12 @@ from fieldgrav.tui.widgets import Banner, Lines, Rows, pairs
 from fieldgrav.units import HOUR
 
 _PLOTS = ("drift", "profile", "map")
-_BESIDE_THE_TABLE = ("drift", "map")
 _VIEWS = ("readings", "corrections", *_PLOTS)
 _PLOTS_AFTER = 0.15
 """Seconds, so that the verdict is drawn first."""
 _BORDER = 2
+_ROOM_FOR_TWO = 42
+"""Lines from which a wide screen has the drift above the map."""
 _ON_THE_MAP = 40
 """The stations nearest to the crew. The plan's own screen shows more."""
 
@@ -55,8 +56,9 @@ class FieldView(BaseScreen):
         self.query_one("#panels").styles.height = panels.lines_needed(wide) + _BORDER
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
+        beside_the_table = ["drift", "map"] if self.size.height >= _ROOM_FOR_TWO else ["map"]
         for plot in self.query(Plot):
-            plot.display = plot.id in ([self._view] if self._view in _PLOTS else _BESIDE_THE_TABLE)
+            plot.display = plot.id in ([self._view] if self._view in _PLOTS else beside_the_table)
         self._show_the_day()
         if result:
             row = focus.row(result)
