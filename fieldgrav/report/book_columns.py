@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldgrav.arrays import Array, no_text
 from fieldgrav.reduction.land.measured_places import entered_for
+from fieldgrav.reduction.places import settle_heights
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.tables import StoredReadings
 
@@ -58,9 +59,11 @@ def reading_columns(result: Reduction) -> list[Cells]:
 
 def station_columns(result: Reduction) -> list[Cells]:
     stations = result.stations
-    entered = entered_for(result.readings, result.snapshot.state.stations)
+    snapshot = result.snapshot
+    entered = entered_for(result.readings, snapshot.state.stations)
+    entered = settle_heights(entered, result.settings.anomaly, snapshot.folder)
     measured_by = np.where(stations.fix_count > 0, "GNSS", "meter")
-    height_source = np.where(np.isfinite(entered.height_m), "entered", measured_by)
+    height_source = np.where(entered.height_m == stations.height_m, "entered", measured_by)
     return [
         Cells("Station", stations.station, "name"),
         Cells("Latitude (°)", _fixed(stations.latitude, 7)),

@@ -271,3 +271,4 @@ async def test_two_days_with_a_cg5_and_gnss():
     assert len(fieldgrav.readings("s.sqlite")) == 51
     assert all(f"{value:.3f}" in book for value in fieldgrav.readings("s.sqlite").reading_mgal)
     assert "tilt" in book
+    assert ("sea level GNSS" in book, "entered" in book) == (True, False)
