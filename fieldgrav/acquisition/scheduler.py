@@ -141,7 +141,9 @@ class Scheduler:
         return result
 
     def reduce_whole(self, progress: Progress = no_progress) -> Judged:
-        """In the caller's thread, after any such reduction that is under way."""
+        """In the caller's thread, after any such reduction that is under way. It has all that is in the file."""
+        if self.refresh():
+            self._on_news()
         with self._whole_lock:
             return self.live.thorough(progress)
 

@@ -68,6 +68,8 @@ class Objection(NamedTuple):
     metres: float
     option: Mend | None
     """What a person may choose to do about it. None if the crew has decided already."""
+    must_wait: bool = False
+    """The crew should not leave, though there is nothing to choose."""
 
 
 @dataclass(frozen=True)

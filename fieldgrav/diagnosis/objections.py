@@ -33,19 +33,25 @@ _DATUMS_DIFFER, _ENOUGH_FOR_AN_OFFSET = 2.0, 3
 _REMEDIES = {
     "two places": "If the loaded positions are only a plan's, `set positions=gnss`. Otherwise check the names",
     "two heights": "If the loaded heights are only a plan's, `set positions=gnss`. Else check both heights",
+    "planned height": "Measure those heights, or load the plan with a column for their SD",
     "name and place": "If it is that station, rename it with `edit SURVEY rename`",
 }
 
 
 def objections(result: Reduction, faults: list[Fault]) -> dict[str, Objection]:
     """By station. None is raised where one of the `faults` has a wrong name to explain it."""
-    if not len(result.setups) or not result.snapshot.state.stations:
+    if not result.snapshot.state.stations:
         return {}
+    if not len(result.setups):
+        return dict(_of_planned_heights(result, np.zeros(len(result.stations), bool)))
     settings = result.settings.anomaly
     measured = settle_heights(gnss_places(result.readings, result.setups, settings), settings, result.snapshot.folder)
     seen = _Seen(result, measured, Mender(result))
     # Of two objections to one station the later stands, since a wrong place explains a wrong height.
-    found = dict([*seen.of_heights(), *seen.of_positions(), *seen.of_names()])
+    has_a_good_fix = np.isfinite(measured.height_m) & (measured.height_sd_m <= GOOD_FIX)
+    found = dict(
+        [*_of_planned_heights(result, has_a_good_fix), *seen.of_heights(), *seen.of_positions(), *seen.of_names()]
+    )
     for fault in faults:
         if fault.finding.kind in WRONG_NAMES:
             explained = set(result.readings.station[np.isin(result.readings.id, fault.blamed)])
@@ -61,6 +67,20 @@ def findings(found: dict[str, Objection]) -> Iterator[Finding]:
             others = [name for name in names if name != worst]
             words = found[worst].brief + (f". Likewise {some(others)}" if others else "")
             yield Finding("warning", kind, words, remedy, worst)
+
+
+def _of_planned_heights(result: Reduction, has_a_good_fix: Array) -> Iterator[tuple[str, Objection]]:
+    """The crew has said that the loaded heights are approximate, and here one of them has to serve."""
+    stations, entered = result.stations, result.snapshot.state.stations
+    if result.settings.reading.positions != "gnss":
+        return
+    for row in np.flatnonzero(~has_a_good_fix & (stations.readings > 0)).tolist():
+        name = stations.station[row]
+        items = entered.get(name, {})
+        if "height_m" in items and not items.keys() & {TYPED_HEIGHT, "height_sd_m"}:
+            brief = f"{name} has no good GNSS height, so the plan's {stations.height_m[row]:.2f} m is used"
+            advice = "Wait for a fix and read again, or enter the height (p)."
+            yield name, Objection("planned height", brief, advice, 0.0, None, must_wait=True)
 
 
 @dataclass(frozen=True)

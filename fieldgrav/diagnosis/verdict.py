@@ -91,7 +91,7 @@ def _of_the_faults(result: Judged, row: int, setup: Array, faults: list[Fault]) 
 
 def _of_the_place(result: Judged, row: int) -> Verdict | None:
     objection = result.objections.get(result.readings.station[row])
-    if objection and objection.option:
+    if objection and (objection.option or objection.must_wait):
         return Verdict("wait", objection.brief, objection.advice, option=objection.option)
     return None
 

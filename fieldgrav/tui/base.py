@@ -103,8 +103,8 @@ class BaseScreen(Screen[None]):
         """`text` is there to be edited. A `proposal` is the answer if nothing is typed."""
         self._prompt, self._message = Prompt(question, text, answer, proposal), ""
 
-    def ask_position(self, station: str, words: str = "") -> None:
-        self.ask(f"{words or station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
+    def ask_position(self, station: str) -> None:
+        self.ask(f"{station}: {POSITION}", lambda text: self.record("stations", position_entry(station, text)))
 
     def tell(self, message: str) -> None:
         self._message = message

@@ -45,4 +45,4 @@ def position_entry(station: str, text: str) -> dict[str, Any]:
     if len(words) != 2:
         (height,) = numbers(words[-1], 1, 1, limit=limits.DEPTH.high)
         items |= {"height_m": height, "height_sd_m": None, "height_datum": None, TYPED_HEIGHT: True}
-    return {"set": {station: items}, "typed": True, "what": f"position of {station}: {text}"}
+    return {"set": {station: items}, "what": f"position of {station}: {text}"}

@@ -123,7 +123,7 @@ class FinishScreen(BaseScreen):
 
         survey, result = self.session.survey, self.session.scheduler.reduce_whole()
         stations, still_open = record_finish(survey, result)
-        recorded = f"Recorded {counted(len(stations), 'station')}"
+        recorded = f"Recorded {counted(int((stations.readings > 0).sum()), 'station')}"
         try:
             said = [(f"{recorded}, and wrote {write_stations_beside(survey.path, result).name}.", "")]
         except DataError as error:

@@ -1,6 +1,5 @@
 """The foot of a screen: the keys, a message, or the prompt. It grows so that no word is cut off."""
 
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,10 +7,10 @@ from typing import NamedTuple
 from rich.text import Text
 
 from fieldgrav.errors import plain
+from fieldgrav.tui.cells import wrapped
 
 LINES = 2
 """The least height, and that of the keys."""
-_NARROWEST = 10
 
 
 class Key(NamedTuple):
@@ -68,4 +67,4 @@ def _in_lines(keys: Sequence[Key], width: int) -> list[Text]:
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    return [f" {line}" for line in textwrap.wrap(plain(text), max(width - 2, _NARROWEST), break_on_hyphens=False)]
+    return [f" {line}" for line in wrapped(plain(text), width - 2)]

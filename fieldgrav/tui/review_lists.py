@@ -17,6 +17,7 @@ from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.closure import closures
 from fieldgrav.reduction.land.selections import selection
 from fieldgrav.reduction.model import Readings
+from fieldgrav.tui.cells import in_cells
 from fieldgrav.tui.widgets import number
 
 Decision = tuple[str, dict[str, Any]]
@@ -86,7 +87,7 @@ def _rejected(readings: Readings) -> list[Item]:
 
 
 def _where(readings: Readings, row: int) -> str:
-    return f"{readings.station[row][:12]:12} {iso(readings.time[row])[:16]} {readings.meter[row][:12]:12}"
+    return f"{in_cells(readings.station[row], 12)} {iso(readings.time[row])[:16]} {in_cells(readings.meter[row], 12)}"
 
 
 def findings(result: Judged) -> Listing:
@@ -101,7 +102,7 @@ def findings(result: Judged) -> Listing:
         advice = f"Press y to {mend.what}." if mend else found.remedy
         if option:
             advice = f"{found.remedy}. {advice}"
-        line = f"{found.severity:8} {found.kind:14} {found.station[:10]:10} {found.finding}"
+        line = f"{found.severity:8} {found.kind:14} {in_cells(found.station, 10)} {found.finding}"
         rejects = proposal if mend and mend.kind == "reject" else None
         detail = f"{found.finding}. {advice}"
         items.append(Item(line, detail, mend=proposal, reject=rejects, reason=found.finding))

@@ -1,7 +1,6 @@
 """The parts that screens are made of. Users' text is never read as markup."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import zip_longest
@@ -17,6 +16,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from fieldgrav.errors import plain
+from fieldgrav.tui.cells import in_cells, wrapped
 from fieldgrav.units import DAY, HOUR, MINUTE
 
 _LETTERS = {
@@ -108,18 +108,13 @@ class Banner(Lines):
         self.word = word
         width = max(self.screen.size.width - _WORD_WIDTH - 2, _NARROWEST_CAUSE)
         colours = COLOURS.get(word, "")
-        beside = [(line, "bold") for line in _wrapped(f"{word.upper()}: {cause}", width)]
-        beside += [(line, "") for part in advice.split("\n") for line in _wrapped(part, width)]
+        beside = [(line, "bold") for line in wrapped(f"{word.upper()}: {cause}", width)]
+        beside += [(line, "") for part in advice.split("\n") for line in wrapped(part, width)]
         beside += [("", "")] * (_BANNER_LINES - len(beside))
-        rows = zip(_large(word) + [""] * len(beside), beside, strict=False)
+        rows = zip(_large(word.removesuffix("ed")) + [""] * len(beside), beside, strict=False)
         self.show_whole(
             [(f" {large:{_WORD_WIDTH}}{line}", f"{weight} {colours}".strip()) for large, (line, weight) in rows]
         )
-
-
-def _wrapped(text: str, width: int) -> list[str]:
-    """Less is put on a line where characters are two cells wide."""
-    return textwrap.wrap(text, max(width - (cell_len(text) - len(text)), _NARROWEST_CAUSE), break_on_hyphens=False)
 
 
 @cache
@@ -180,4 +175,9 @@ def duration(seconds: float) -> str:
 
 def pairs(rows: Sequence[tuple[str, str]], width: int) -> str:
     """Labels on the left and values on the right."""
-    return "\n".join(f"{label} {value.rjust(width - len(label) - 1)}"[:width] for label, value in rows)
+    lines = []
+    for label, value in rows:
+        room = max(width - cell_len(label) - 1, 1)
+        shown = in_cells(value, room).rstrip()
+        lines.append(f"{label} {' ' * (room - cell_len(shown))}{shown}")
+    return "\n".join(lines)

@@ -9,6 +9,8 @@ import pytest
 import fieldgrav
 from days import last_verdict
 from fieldgrav_simulators import catalogue
+from fieldgrav_simulators.gnss import sentences
+from helpers import START, book, places
 
 KINDS = {"two places", "two heights", "name and place"}
 METRE = 1 / 111_200
@@ -73,3 +75,31 @@ def test_a_name_that_the_plan_lacks_at_the_place_of_an_unread_station():
     day(lambda plan: plan.replace({"station": {"103": "X7"}}), readings=12)
     assert objections().finding.tolist() == ["103 is not in the plan, and was read at the place of X7"]
     assert last_verdict().option.entry["to"] == "X7"
+
+
+@pytest.mark.parametrize("climb", [0.2, -0.05])
+def test_the_walk_to_and_from_a_typed_setup_is_no_part_of_its_position(climb):
+    book([("A", 100), ("A", 100)], step=60)
+    seconds = np.arange(-30, 90)
+    walked = np.minimum(seconds + 3, 0) + np.maximum(seconds - 62, 0)
+    fixes = [
+        sentences(START + s, 47 + 1.3 * w * METRE, 19, 100 + climb * abs(w))
+        for s, w in zip(seconds.tolist(), walked, strict=True)
+    ]
+    Path("gnss.nmea").write_bytes(b"".join(fixes))
+    fieldgrav.import_files("s.sqlite", "gnss.nmea")
+    (station,) = fieldgrav.reduce("s.sqlite").itertuples()
+    assert (station.height_m, station.height_sd_m) == (pytest.approx(100, abs=1e-4), 0.03)
+    assert station.latitude == pytest.approx(47, abs=0.01 * METRE)
+
+
+def test_an_approximate_height_does_not_stand_in_for_the_receivers_unseen():
+    book([("P0", 100), ("P0", 100)], step=60)
+    fieldgrav.load_stations("s.sqlite", places([0], [0], 120))
+    assert last_verdict().word == "accept"
+    fieldgrav.set_settings("s.sqlite", positions="gnss")
+    assert (last_verdict().word, last_verdict().cause) == (
+        "wait",
+        "P0 has no good GNSS height, so the plan's 120.00 m is used",
+    )
+    assert "planned height" in fieldgrav.check("s.sqlite").kind.tolist()

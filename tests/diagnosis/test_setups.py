@@ -199,3 +199,8 @@ def test_groups_of_readings_that_nothing_explains_are_still_reported():
     day[-1][2] += [day[-1][2][0] + 0.04] * 3
     dump(day)
     assert (last_verdict().word != "accept", bool(gravity().doubtful["3"])) == (True, True)
+
+
+def test_a_lost_point_is_not_taken_for_swapped_digits():
+    typed([["1", START, [3006.0, 30060]]], constant=1.0)
+    assert "the point misplaced? 3006 would fit" in last_verdict().cause

@@ -1,5 +1,6 @@
 """Each key acts on the set-up that its prompt names, and the screen shows all that it has to say."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,7 @@ async def test_a_height_and_a_position_stay_with_a_setup_that_is_renamed_and_rea
         assert stored("instrument_height_m") == [["A", 0], ["101", 0.3], ["101", 0.3], ["B", 0]]
         assert fieldgrav.plan("s.sqlite").dropna(subset="height_m").station.tolist() == ["101"]
         await crew.type("↑h")
-        await crew.sees("above the mark at 101 (read at", "now 0.3 0")
+        await crew.sees("above the mark at 101 (read at", "now 0.3 [and 0]")
         await crew.type("0.2\n⇥uuuuu")
         await crew.sees("Undone: rename 10 (read at")
     assert fieldgrav.plan("s.sqlite").dropna(subset="height_m").station.tolist() == ["10"]
@@ -97,15 +98,15 @@ async def test_a_reading_from_paper_takes_nothing_that_was_meant_for_the_next_st
 
 
 def test_the_time_of_a_reading_from_paper():
-    budapest, noon = "Europe/Budapest", START + 4 * 3600
+    budapest, day, noon = "Europe/Budapest", date(2024, 5, 17), START + 4 * 3600
     for text in ("1.5 10:00", "1.5 08:00z", "1.5 2024-05-17 10:00:00", "1.5  2024-05-17T03:00-05:00"):
-        assert split_off_the_time(text, budapest, noon) == ("1.5", START)
+        assert split_off_the_time(text, day, budapest, noon) == ("1.5", START)
     for text, cause in (("1.5", "with a colon"), ("1.5 25:00", "no such"), ("1.5 13:00", "still to come")):
         with pytest.raises(DataError, match=cause):
-            split_off_the_time(text, "UTC", noon)
-    assert split_off_the_time("1 2024-01-17 09:00", budapest, noon)[1] == START - 121 * 86400
+            split_off_the_time(text, day, "UTC", noon)
+    assert split_off_the_time("1 2024-01-17 09:00", day, budapest, noon)[1] == START - 121 * 86400
     with pytest.raises(DataError, match="clocks changed"):
-        split_off_the_time("1 2023-10-29 02:30", budapest, noon)
+        split_off_the_time("1 2023-10-29 02:30", day, budapest, noon)
 
 
 @in_loop
@@ -180,3 +181,59 @@ def test_names_in_a_plot_hide_no_mark_and_no_other_name():
     assert len(cells) == len(set(cells)) > 100
     assert not set(cells) & {(mark.column, mark.row) for mark in marks}
     assert all(0 <= column < 60 and 0 <= row < 12 for column, row in cells)
+
+
+def places_of():
+    table = fieldgrav.reduce("s.sqlite").set_index("station")
+    return table.dropna(subset="height_m").height_m.to_dict()
+
+
+@in_loop
+async def test_a_place_typed_under_another_stations_name_goes_along_and_leaves_that_station_as_it_was():
+    async with screen("typed", meter="M") as crew:
+        await crew.type("sB\n100\np47.2 19.4 100\nsC\n101\nsB\n102\np47.205 19.4 105\n")
+        await crew.sees("but B was 556 m from there")
+        await crew.type("aD\nsE\np47.21 19.4 110\nsF\n")
+        await crew.sees("stays with E")
+        await crew.type("uaF\n103\n↑↑↑aA\n")
+        await crew.sees("to A")
+    assert places_of() == {"A": 100, "D": 105, "F": 110}
+
+
+@in_loop
+async def test_after_a_split_the_crew_says_whose_the_entries_in_between_are():
+    async with screen("typed", meter="M") as crew:
+        await crew.type("sA\np47.2 19.4 106\nh0.2\n100\n100\np47.201 19.4 107\nh0.7\n101\n101\n↑xB\n")
+        await crew.sees("you entered: position of A: 47.201 19.4 107; sensor 0.7 m at A")
+        await crew.type("B\n")
+        await crew.sees("Done: give B")
+    assert stored("instrument_height_m") == [["A", 0.2], ["A", 0.2], ["B", 0.7], ["B", 0.7]]
+    assert places_of() == {"A": 106, "B": 107}
+
+
+@pytest.mark.parametrize("keys", ["ta\nb\n200 08:25Z\n", "b\n200 08:25Z\ntb\n"])
+@in_loop
+async def test_an_earlier_day_with_a_reset_is_entered_from_the_book(keys):
+    fieldgrav.set_meter("s.sqlite", "W", constant=0.1)
+    fieldgrav.set_settings("s.sqlite", tide="none")
+    async with screen("worden", meter="W") as crew:
+        await crew.type("bB\n500 2023-05-16 08:00Z\n")
+        await crew.sees("That is 367 days from")
+        await crew.type(f"\x1bbB\n500 2024-05-16 08:00Z\nbC\n700 08:20Z\nb\n700 08:21Z\n{keys}bB\n0 08:45Z\n")
+        await crew.sees("of 2024-05-16 08:45Z")
+    assert fieldgrav.reduce("s.sqlite").gravity_mgal.tolist() == pytest.approx([0, 20], abs=1e-3)
+
+
+@in_loop
+async def test_readings_that_were_taken_back_leave_no_finding_and_finishing_sees_the_latest_edit():
+    fieldgrav.load_stations("s.sqlite", places([0, 100], [0, 0], 100))
+    async with screen("typed", meter="M") as crew:
+        await crew.type("sP0\n100\nsp1\n101\nuusP1\n101\n101\n")
+        await crew.sees("ACCEPT: steady")
+        fieldgrav.edit("s.sqlite", "rename", "東山9", station="P1")
+        await crew.type("f")
+        await crew.sees("Recorded 2 stations")
+        await crew.type("q")
+        await crew.sees("Station 東山9 ")
+    assert "東山9" in Path("s-stations.csv").read_text(encoding="utf-8")
+    assert "similar names" not in fieldgrav.check("s.sqlite").kind.tolist()

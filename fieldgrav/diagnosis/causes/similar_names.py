@@ -21,7 +21,8 @@ _SAME_FLOORS = 10
 
 def leads(result: Reduction, mender: Mender, progress: Progress) -> Iterator[Lead]:
     state, stations = result.snapshot.state, result.stations
-    read = dict(zip(stations.station.tolist(), range(len(stations)), strict=True))
+    rows = np.unique(result.readings.station_row[~result.readings.rejected])
+    read = dict(zip(stations.station[rows].tolist(), rows.tolist(), strict=True))
     for names in _alike(dict.fromkeys([*read, *state.bases, *state.stations]), progress):
         if names[0] not in read:
             continue

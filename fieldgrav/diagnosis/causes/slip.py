@@ -25,6 +25,8 @@ _LEAST_SDS = 8
 """A smaller slip cannot be told from any other small error."""
 _IMPLAUSIBLE = -5.0
 """A piece that nothing checks is looked at only if its value is this much less likely than a usual one."""
+_ALIKE = 0.5
+"""Log odds within which two slips are as likely."""
 _ADVICE = "Look at the dial again, or at the field book"
 
 
@@ -43,8 +45,12 @@ def explanation(readings: Readings, row: int, sound: int, tolerance: float) -> s
 def of_this_size(readings: Readings, row: int, mgal: float, tolerance: float) -> str:
     """Which slip would make a reading so many mGal too great, within the tolerance. Empty if none would."""
     value, per_unit = readings.value[row], _mgal_per_unit(readings, row)
-    fitting = [slip for slip in _slips(value) if abs((value - slip.meant) * per_unit - mgal) < tolerance]
-    return _claim(value, fitting[0]) if fitting else ""
+
+    def miss(slip: _Slip) -> float:
+        return abs((value - slip.meant) * per_unit - mgal)
+
+    best = min(_slips(value), key=miss)
+    return _claim(value, best) if miss(best) < tolerance else ""
 
 
 def candidates(scene: Scene) -> Iterator[Candidate]:
@@ -61,8 +67,12 @@ def candidates(scene: Scene) -> Iterator[Candidate]:
         sizes = (readings.value[row] - np.array([slip.meant for slip in slips])) * _mgal_per_unit(readings, row)
         scores = np.log([slip.chance for slip in slips]) + _evidence(scene, place, sizes)
         scores[np.abs(sizes) < _LEAST_SDS * pieces.sd[place]] = -np.inf
-        for best in leading(scores)[:1]:
-            size = np.nan_to_num(scene.disagreement[0][place], nan=sizes[best])
+        if leaders := leading(scores):
+            # Two large slips can both be within the calibration's slack. The nearer is then the one to name.
+            seen = scene.disagreement[0][place]
+            alike = [own for own in leaders if scores[own] > scores.max() - _ALIKE]
+            best = min(alike, key=lambda own: np.nan_to_num(abs(sizes[own] - seen)))
+            size = np.nan_to_num(seen, nan=sizes[best])
             claim = f"{_claim(readings.value[row], slips[best])} ({scene.sheet.label(place)})"
             yield scene.rejection(place, size, "slip", float(log_sum(scores)), claim, _ADVICE)
 

@@ -16,6 +16,8 @@ from fieldgrav_drivers.nmea import QUALITY
 
 MARGIN = 15.0
 """Seconds before and after a reading in which the antenna is taken to be with the meter."""
+_AT_REST_SDS = 4.0
+"""In those seconds a fix counts while it is within so many SDs of the one at the reading."""
 _BEST_FIRST = sorted(QUALITY, key=lambda code: QUALITY[code][1])
 
 # Motion must be told from a receiver's wander.
@@ -120,6 +122,8 @@ def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Set
     """Of one meter. Each kind of fix, the best first, serves the set-ups that no better kind has."""
     first = np.flatnonzero(changes(readings.setup[span]))
     start, end = setup_windows(readings, span)
+    time = readings.time[span]
+    read = np.array([time[first], np.maximum.reduceat(time + readings.duration[span], first)])
     above_sea, above_ellipsoid = heights_of(fixes)
     parts = []
     waiting = np.ones(len(first), bool)
@@ -130,10 +134,36 @@ def _setup_means(readings: CalibratedReadings, span: slice, fixes: Fixes) -> Set
             low, high = np.searchsorted(own.time, start), np.searchsorted(own.time, end, "right")
             served = waiting & (high > low)
             heights = above_sea[of_this_kind], above_ellipsoid[of_this_kind]
-            parts.append(_means(own, heights, quality, span.start + first[served], low[served], high[served]))
+            low, high = _at_rest(own, quality, read[:, served], low[served], high[served])
+            parts.append(_means(own, heights, quality, span.start + first[served], low, high))
             waiting &= ~served
     setups = Setups.joined(*parts)
     return setups.take(np.argsort(setups.row))
+
+
+def _at_rest(fixes: Fixes, quality: int, read: Array, low: Array, high: Array) -> tuple[Array, Array]:
+    """Each window `low:high` without the fixes of its margins in which the crew was arriving or leaving.
+
+    `read` has two rows: when each set-up's first reading began, and when its last ended.
+    """
+    allowed = _AT_REST_SDS * QUALITY[quality][1]
+    edges = []
+    for moment, step, end in ((read[0], -1, low), (read[1], 1, high - 1)):
+        after = np.clip(np.searchsorted(fixes.time, moment), low, high - 1)
+        before = np.maximum(after - 1, low)
+        nearest = np.where(moment - fixes.time[before] <= fixes.time[after] - moment, before, after)
+        edge, growing = nearest.copy(), np.flatnonzero(nearest != end)
+        while len(growing):
+            there, further = nearest[growing], edge[growing] + step
+            away = distance(
+                fixes.latitude[further], fixes.longitude[further], fixes.latitude[there], fixes.longitude[there]
+            )
+            climbed = np.abs(fixes.altitude[further] - fixes.altitude[there])
+            growing = growing[(away <= max(allowed, _SHORTEST)) & ~(climbed > allowed)]
+            edge[growing] += step
+            growing = growing[edge[growing] != end[growing]]
+        edges.append(edge)
+    return edges[0], edges[1] + 1
 
 
 def _means(fixes: Fixes, heights: tuple[Array, Array], quality: int, rows: Array, low: Array, high: Array) -> Setups:

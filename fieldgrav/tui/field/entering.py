@@ -11,18 +11,36 @@ from fieldgrav.tui import entries
 from fieldgrav.tui.field import paper
 from fieldgrav.tui.field.view import FieldView
 from fieldgrav.tui.session import BY_THE_SCREEN
+from fieldgrav.tui.widgets import duration
+from fieldgrav.units import DAY
 from fieldgrav_drivers.hand_read import compose, stamp
+
+_LONG_AGO = 14 * DAY
+"""A date that is further back than this may have the wrong month or year."""
 
 
 class Entering(FieldView):
+    _from_paper = (0, 0.0)
+    """The id and the time of the reading that was last entered from the field book."""
+
     def do_next(self, then: Callable[[], None] | None = None) -> None:
         def name(text: str) -> None:
+            before = self.in_focus.awaited
             self.name_next(text)
+            if before not in (None, text) and self._has_a_typed_place(before):
+                self.tell(
+                    f"The place that you typed stays with {before}. If that name was only wrong, press u and use a"
+                )
             if then:
                 then()
 
         self._logger()
         self.ask("Station of the readings to come", name, proposal=self.in_focus.proposal())
+
+    def _has_a_typed_place(self, station: str | None) -> bool:
+        typed = {"come": self.in_focus.to_come()}
+        edits = journal.in_force(self.session.snapshot.edits)
+        return any(edit.value.get("typed") == typed and station in edit.value.get("set", ()) for edit in edits)
 
     def name_next(self, station: str) -> None:
         focus = self.in_focus
@@ -86,15 +104,24 @@ class Entering(FieldView):
 
     def do_from_paper(self) -> None:
         """The station is always asked for, since it is seldom the one where the crew stands."""
-        tz = self._logger().setup.tz
+        tz, focus = self._logger().setup.tz, self.in_focus
         zone = paper.name_of_zone(tz, self.session.moment)
+        # While one reading from the book follows another, its date holds.
+        earlier = self._from_paper[1] if focus.chosen == self._from_paper[0] else self.session.moment
+        day = paper.day_of(earlier, tz)
+        doubted: list[str] = []
 
         def ask_for_the_reading(station: str) -> None:
-            question = f"{self._what_is_typed()} at {station}, and its time in {zone}: {paper.EXAMPLE}"
+            question = f"{self._what_is_typed()} at {station}, and its time on {day} in {zone}: {paper.EXAMPLE}"
             self.ask(question, lambda text: save(station, text))
 
         def save(station: str, text: str) -> None:
-            numbers, moment = paper.split_off_the_time(text, tz, self.session.now())
+            numbers, moment = paper.split_off_the_time(text, day, tz, self.session.now())
+            if abs(moment - earlier) > _LONG_AGO and text not in doubted:
+                doubted.append(text)
+                raise DataError(
+                    f"That is {duration(abs(moment - earlier))} from {day}. Press Enter again if it is right"
+                )
             self._save_from_paper(station, moment, self._values(numbers))
 
         result, proposal = self.in_focus.result, ""
@@ -109,9 +136,12 @@ class Entering(FieldView):
         if result:
             moment = paper.free_moment(result.readings, meter, station, moment)
         what = f"the reading {values[0]:.10g} at {station}, of {iso(moment)[:16].replace('T', ' ')}Z"
-        self.session.type_lines(b"LATE\n" + self._line(station, moment, values, None), what, meter)
+        tags = b"RESET\nLATE\n" if focus.reset_on_paper else b"LATE\n"
+        self.session.type_lines(tags + self._line(station, moment, values, None), what, meter)
+        focus.reset_on_paper = False
         focus.await_typed(awaited)
         focus.chosen = self.session.scheduler.newest
+        self._from_paper = focus.chosen, moment
         self.redraw()
         self.tell(f"Saved {what}. b enters another, End goes back to now, and u undoes it")
 

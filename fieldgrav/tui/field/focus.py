@@ -28,6 +28,8 @@ class Target(NamedTuple):
     select: Select
     words: str
     """As in `104 (read at 09:15Z)`."""
+    row: int | None
+    """Of the reading in view; None for the set-up to come."""
 
 
 class Focus:
@@ -37,6 +39,8 @@ class Focus:
         """The id of the reading in view, or None to follow the latest."""
         self.reset = False
         """The dial was reset since the latest reading."""
+        self.reset_on_paper = False
+        """It was reset before the next reading from the field book."""
         self._session = session
         self._named: tuple[str, int] | None = None
         """For typed readings: the station to come, and `latest_id` when it was named."""
@@ -126,16 +130,22 @@ class Focus:
         return {"after": None, "first_of": meter} if meter else {"after": None}
 
     def target(self) -> Target:
-        """The set-up that was chosen with Up; or else the one to come, if it has been named; or else the latest."""
-        if self.chosen is None and (awaited := self.awaited):
-            return Target(awaited, self.to_come(), f"{awaited} (still to be read)")
+        """The set-up that was chosen with Up; or else the one to come, if it is known; or else the latest."""
+        if self.chosen is None:
+            is_morning = not self.result or self.is_new_day
+            station = self.awaited or (self.station_by_gnss() if is_morning or self.has_moved_on() else "")
+            if station:
+                return Target(station, self.to_come(), f"{station} (still to be read)", None)
+        return self.setup_in_view()
+
+    def setup_in_view(self) -> Target:
         result, row = self.in_view()
         readings = result.readings
         rows = setup_rows(readings, row)
         words = f"{readings.station[row]} (read at {iso(readings.time[rows[0]])[11:16]}Z"
         if self.chosen is None and self.has_moved_on():
             words += ", and left since"
-        return Target(readings.station[row], of_a_setup(readings, rows), f"{words})")
+        return Target(readings.station[row], of_a_setup(readings, rows), f"{words})", row)
 
     def here(self) -> Place:
         """By GNSS, or else the station that was named or read last."""

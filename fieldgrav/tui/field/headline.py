@@ -81,7 +81,9 @@ def _how_to_begin(session: Session, focus: Focus) -> str:
 
 
 def _left_open(result: Judged, focus: Focus) -> str:
-    row = focus.latest(result)
+    readings, row = result.readings, focus.latest(result)
+    counting = np.flatnonzero(~readings.rejected[: row + 1] & (readings.meter[: row + 1] == readings.meter[row]))
+    row = int(counting[-1]) if len(counting) else row
     words = f"The last was {result.readings.station[row]}, at {iso(result.readings.time[row])[:16].replace('T', ' ')}Z."
     visit = visit_of(result, row)
     if visit >= 0 and result.visits.provisional[visit]:

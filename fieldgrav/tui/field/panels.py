@@ -12,6 +12,7 @@ from fieldgrav.reduction.land.corrections import CORRECTIONS, eotvos
 from fieldgrav.reduction.land.edited import setup_rows
 from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import ABSOLUTE, Reduction
+from fieldgrav.tui.cells import in_cells
 from fieldgrav.tui.widgets import duration, number
 
 Pair = tuple[str, str]
@@ -48,10 +49,14 @@ def reading_line(result: Judged, row: int, today: float) -> tuple[str, str]:
     }
     note = " ".join([*(word for word, applies in flags.items() if applies), readings.note[row]])
     line = (
-        f"{iso(readings.time[row])[11:19]} {readings.station[row][:10]:10} {readings.value[row]:10.3f} "
+        f"{iso(readings.time[row])[11:19]} {in_cells(readings.station[row], 10)} {readings.value[row]:10.3f} "
         f"{number(readings.corrected_mgal[row]):>10} {number(readings.sd[row]):>5} {number(angle, '.0f'):>4}  {note}"
     )
     return line, "dim" if readings.rejected[row] else ""
+
+
+def reading_in_words(readings: Readings, row: int) -> str:
+    return f"{readings.value[row]:.10g} at {readings.station[row]} ({iso(readings.time[row])[11:19]}Z)"
 
 
 def reading_in_brief(readings: Readings, row: int) -> str:

@@ -26,14 +26,18 @@ def name_of_zone(tz: str | None, now: float) -> str:
     return str(timezone(offset) if offset else UTC)
 
 
-def split_off_the_time(text: str, tz: str | None, now: float) -> tuple[str, float]:
-    """The numbers as they were typed, and the time. One with no date is today's, and with no `tz` the laptop's."""
+def day_of(moment: float, tz: str | None) -> date:
+    return datetime.fromtimestamp(moment, UTC).astimezone(zone(tz) if tz else None).date()
+
+
+def split_off_the_time(text: str, day: date, tz: str | None, now: float) -> tuple[str, float]:
+    """The numbers as they were typed, and the time. With no date it is of that `day`, and with no `tz` the laptop's."""
     found = _ENTRY.fullmatch(text)
     if not found:
         raise DataError("Type the reading, a space, and the time with a colon")
     own = zone(name) if (name := found["zone"] or tz) else None
     try:
-        day = date.fromisoformat(found["date"]) if found["date"] else datetime.fromtimestamp(now, own).date()
+        day = date.fromisoformat(found["date"]) if found["date"] else day
         clock = time(int(found["hour"]), int(found["minute"]), int(found["second"] or 0))
         moment, if_repeated = (datetime.combine(day, clock.replace(fold=fold), own).timestamp() for fold in (0, 1))
     except (ValueError, OSError, OverflowError):

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from rich.cells import set_cell_size
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
@@ -12,6 +11,7 @@ from fieldgrav.acquisition.guide import Outlook, Place
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, DataWarning
 from fieldgrav.tui.base import COMMON, BaseScreen
+from fieldgrav.tui.cells import in_cells
 from fieldgrav.tui.field.entering import Entering
 from fieldgrav.tui.field.route import how_far
 from fieldgrav.tui.footer import Key
@@ -87,6 +87,8 @@ class PlanScreen(BaseScreen):
         self.do_back()
 
     def do_export(self) -> None:
+        if not len(self._field.in_focus.current_outlook().plan.unread):
+            raise DataError("No station is left to read")
         survey = self.session.survey.path
         path = survey.with_name(f"{survey.stem}-unread.gpx")
         with warnings.catch_warnings(record=True) as caught:
@@ -129,11 +131,10 @@ def _roles(outlook: Outlook, here: Place) -> dict[str, list[str]]:
 def _in_order(outlook: Outlook, here: Place, roles: dict[str, list[str]], by_distance: bool) -> Array:
     """The suggested, the doubtful, the unread and the rest."""
     plan = outlook.plan
-    if by_distance:
-        return np.argsort(plan.metres_from(*here), kind="stable")
     rank = np.where(plan.stations.doubtful, 0, 1 + plan.stations.read)
     rank[[plan.rows[station] for station in roles]] = np.arange(-len(roles), 0)
-    return np.argsort(rank, kind="stable")
+    order = np.argsort(plan.metres_from(*here) if by_distance else rank, kind="stable")
+    return order[(plan.stations.loaded | plan.stations.read)[order]]
 
 
 def _line(outlook: Outlook, here: Place, row: int, roles: dict[str, list[str]]) -> tuple[str, str]:
@@ -143,5 +144,5 @@ def _line(outlook: Outlook, here: Place, row: int, roles: dict[str, list[str]]) 
     state += ["base"] if stations.base[row] else []
     state += ["DOUBTFUL"] if stations.doubtful[row] else []
     way = how_far(outlook.way(here, name)) if np.isfinite(stations.latitude[row]) else "no position"
-    line = f"{set_cell_size(name, _NAME_WIDTH)} {way:{_WAY_WIDTH}} {', '.join(state + roles.get(name, []))}"
+    line = f"{in_cells(name, _NAME_WIDTH)} {way:{_WAY_WIDTH}} {', '.join(state + roles.get(name, []))}"
     return line, "bold" if name in roles else ""
