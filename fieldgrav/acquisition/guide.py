@@ -1,6 +1,7 @@
 """Where to go: the plan as it stands, the next and the nearest station, the best repeat, and the way back."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from fieldgrav.reduction.planned import Plan
 from fieldgrav.reduction.result import Reduction
 from fieldgrav.survey.state import State
 from fieldgrav.survey.store import Survey
+
+_WAYS_KEPT = 128
+"""The screen asks for the same few each time that it is drawn."""
 
 
 class Place(NamedTuple):
@@ -56,8 +60,7 @@ class Outlook:
         return NOWHERE if row is None else Place(stations.latitude[row], stations.longitude[row])
 
     def way(self, start: Place, station: str) -> Way:
-        east, north = east_north(*self.place_of(station), *start)
-        return Way(station, float(np.hypot(east, north)), float(np.degrees(np.arctan2(east, north)) % 360))
+        return Way(station, *_distance_and_bearing(start, self.place_of(station)))
 
     def nearest_unread(self, start: Place) -> str:
         unread = self.plan.unread
@@ -111,6 +114,12 @@ class Guide:
         if self._after_whole[0] is not loaded or self._after_whole[1] is not whole:
             self._after_whole = loaded, whole, loaded.after(whole)
         return self._after_whole[2] if result is whole else self._after_whole[2].after(result)
+
+
+@lru_cache(maxsize=_WAYS_KEPT)
+def _distance_and_bearing(start: Place, end: Place) -> tuple[float, float]:
+    east, north = east_north(*end, *start)
+    return float(np.hypot(east, north)), float(np.degrees(np.arctan2(east, north)) % 360)
 
 
 def _next(plan: Plan, result: Reduction) -> str:

@@ -102,7 +102,8 @@ class Plan:
 
     def metres_from(self, latitude: float, longitude: float) -> Array:
         """To each station; NaN where it has no position."""
-        return np.linalg.norm(self._points - cartesian(latitude, longitude), axis=1)
+        offsets = self._points - cartesian(latitude, longitude)
+        return np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
 
     def station_at(self, latitude: float, longitude: float, sd: float) -> int | None:
         """The row of the station that a fix with this SD in metres is plainly at. Loaded stations come first."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from rich.text import Text
@@ -48,12 +49,13 @@ def prompt_lines(prompt: Prompt, message: str, width: int) -> Text:
     return Text.assemble((above, "bold"), "\n", (answer.ljust(width), "reverse"))
 
 
-def key_lines(keys: Sequence[Key], width: int) -> Text:
+@cache
+def key_lines(keys: tuple[Key, ...], width: int) -> Text:
     """Textual's footer has one line, and would hide half the keys at 80 columns."""
     rare = [key for key in keys if key.is_rare]
     while len(lines := _in_lines(keys, width)) > LINES and rare:
         last = rare.pop()
-        keys = [key for key in keys if key is not last]
+        keys = tuple(key for key in keys if key is not last)
     return Text("\n").join(lines[:LINES])
 
 

@@ -57,8 +57,8 @@ class FieldView(BaseScreen):
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
         beside_the_table = ["drift", "map"] if self.size.height >= _ROOM_FOR_TWO else ["map"]
-        for plot in self.query(Plot):
-            plot.display = plot.id in ([self._view] if self._view in _PLOTS else beside_the_table)
+        for name in _PLOTS:
+            self.query_one(f"#{name}").display = name in ([self._view] if self._view in _PLOTS else beside_the_table)
         self._show_the_day()
         if result:
             row = focus.row(result)
