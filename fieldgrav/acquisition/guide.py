@@ -99,6 +99,9 @@ class Guide:
         self.outlook, self._made_from = outlook, result
         return outlook
 
+    def is_made_from(self, result: Reduction) -> bool:
+        return result is self._made_from
+
     def _first_base(self, result: Reduction) -> str:
         """Of a list of bases, nothing says which the crew will start at."""
         known = list(result.snapshot.state.bases)

@@ -138,6 +138,8 @@ class Scheduler:
         with self._quick_lock:
             if self.reduction is quick:
                 self.reduction = result
+            elif self.reduction and self.reduction.plain is quick.plain:  # Another thread was quicker.
+                return self.reduction
         return result
 
     def reduce_whole(self, progress: Progress = no_progress) -> Judged:

@@ -44,6 +44,8 @@ class Plan:
     """Those that were loaded come first."""
     rows: dict[str, int]
     """Each station's row, by name."""
+    has_lines: bool = False
+    """Whether any loaded name may be LINE/NUMBER."""
 
     @classmethod
     def loaded(cls, state: State, journal: Sequence[Edit] = ()) -> "Plan":
@@ -64,7 +66,7 @@ class Plan:
             base=np.array([name in state.bases for name in entered], bool),
             doubtful=np.zeros(count, bool),
         )
-        return cls(stations, dict(zip(entered, range(count), strict=True)))
+        return cls(stations, dict(zip(entered, range(count), strict=True)), any("/" in name for name in entered))
 
     @classmethod
     def of(cls, result: Reduction) -> "Plan":
@@ -76,13 +78,14 @@ class Plan:
         readings, found = result.readings, result.stations
         places = self.rows_of(result)
         own, rows = self._with_room_for(found.station, places)
-        own["read"][places[np.unique(readings.station_row[~readings.rejected])]] = True
-        own["read"][self._read_by_another_spelling(readings)] = True
+        own["read"][places[readings.station_row[~readings.rejected]]] = True
+        if self.has_lines or result.settings.reading.station_id == "line":
+            own["read"][self._read_by_another_spelling(readings)] = True
         own["base"][places] |= found.base
         own["doubtful"][places] = found.doubtful
         for name in ("latitude", "longitude", "height_m"):
             own[name][places] = first_known(getattr(found, name), own[name][places])
-        return Plan(Planned(**own), rows)
+        return Plan(Planned(**own), rows, self.has_lines)
 
     def after_balance(self, snapshot: Snapshot) -> "Plan":
         """With the stations that a torsion balance has stood on."""
@@ -93,7 +96,7 @@ class Plan:
         places = np.array([self.rows.get(name, -1) for name in names.tolist()], int)
         own, rows = self._with_room_for(names, places)
         own["read"][places[station_row[~beams.rejected]]] = True
-        return Plan(Planned(**own), rows)
+        return Plan(Planned(**own), rows, self.has_lines)
 
     @property
     def unread(self) -> Array:
@@ -122,6 +125,8 @@ class Plan:
         """-1 for a station that is not in the plan. Unless it was renamed, it may be there with or without its line."""
         readings, names = result.readings, result.stations.station
         places = np.array([self.rows.get(name, -1) for name in names.tolist()], int)
+        if (places >= 0).all():
+            return places
         taken = {-1, *places.tolist()}
         first = first_readings(readings)
         for station in np.flatnonzero((places < 0) & (readings.line[first] != "")).tolist():

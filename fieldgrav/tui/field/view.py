@@ -18,7 +18,7 @@ from fieldgrav.units import HOUR
 
 _PLOTS = ("drift", "profile", "map")
 _VIEWS = ("readings", "corrections", *_PLOTS)
-_PLOTS_AFTER = 0.15
+_PLOTS_AFTER = 0.03
 """Seconds, so that the verdict is drawn first."""
 _BORDER = 2
 _ROOM_FOR_TWO = 42
@@ -53,13 +53,14 @@ class FieldView(BaseScreen):
     def redraw(self) -> None:
         wide, focus = self.has_class("wide"), self.in_focus
         result, self._was_new_day = focus.result, focus.is_new_day
+        is_early = bool(result and not self.session.scheduler.guide.is_made_from(result))
         self.query_one("#panels").styles.height = panels.lines_needed(wide) + _BORDER
         self.panel("gravity").display = wide or self._view == "corrections"
         self.panel("loop").display = wide or self._view != "corrections"
         beside_the_table = ["drift", "map"] if self.size.height >= _ROOM_FOR_TWO else ["map"]
         for name in _PLOTS:
             self.query_one(f"#{name}").display = name in ([self._view] if self._view in _PLOTS else beside_the_table)
-        self._show_the_day()
+        self._show_the_day(with_route=not is_early)
         if result:
             row = focus.row(result)
             is_blank = self._was_new_day and focus.chosen is None
@@ -68,7 +69,8 @@ class FieldView(BaseScreen):
             self.query_one(Rows).fill(
                 panels.HEADING, len(result.readings), lambda n: panels.reading_line(result, n, today), row, not is_blank
             )
-        if not self._plot_timer and (wide or self._view in _PLOTS):
+        # The first look at a reading is followed at once by the whole diagnosis and the plan, which the plots need.
+        if not self._plot_timer and not is_early and (wide or self._view in _PLOTS):
             self._plot_timer = self.set_timer(_PLOTS_AFTER, self._draw_plots)
 
     def tick(self) -> None:
@@ -80,11 +82,12 @@ class FieldView(BaseScreen):
         elif logger:
             self._show_the_day()
 
-    def _show_the_day(self) -> None:
+    def _show_the_day(self, with_route: bool = True) -> None:
         focus, result, logger = self.in_focus, self.in_focus.result, self.session.logger
         self.shown = headline(self.session, focus)
         self.query_one(Banner).say(self.shown.word, self.shown.cause, self.shown.advice)
-        self.panel("route").show_whole(self.route_lines())
+        if with_route:
+            self.panel("route").show_whole(self.route_lines())
         if self.shown.word == "repeat" and self._repeat_rung != focus.latest_id:
             self._repeat_rung = focus.latest_id
             self.app.bell()
