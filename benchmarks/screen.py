@@ -103,9 +103,9 @@ def measure(rows, count, columns, lines):
     random, delays, predicted = np.random.default_rng(0), [], []
     start = time.perf_counter()
     with contextlib.closing(TerminalPort()) as port, screen(port, columns, lines) as (process, terminal):
-        watch(terminal, 30, b"link OK")
+        seen = watch(terminal, 30, b"link OK")
         listening = time.perf_counter() - start
-        assert b" left" in watch(terminal, 5 + count / 10_000), "the plan is not shown"
+        assert b" left" in seen + watch(terminal, 5 + count / 4000), "the plan is not shown"
         stolen = stolen_seconds()
         for row in rows:
             port.write(row[:-HELD_BACK])

@@ -42,6 +42,8 @@ class Logger:
         self.survey, self.setup = survey, setup
         self.on_saved: Callable[[list[Record]], None] = lambda new: None
         self.on_change: Callable[[], None] = lambda: None
+        self.on_reading: Callable[[], None] = lambda: None
+        """Called as soon as one has been parsed, before it is stored."""
         self.outbox = Outbox(survey)
         self.last_fix: Fix | None = None
         self.last_saved: float | None = None
@@ -207,6 +209,7 @@ class Logger:
         for record in piece.records:
             if isinstance(record, Reading):
                 self.meter_name = record.meter
+                self.on_reading()
             elif isinstance(record, Fix):
                 self.last_fix, self.fix_heard = record, time.monotonic()
             elif isinstance(record, Sample):

@@ -76,7 +76,7 @@ class Scheduler:
         self._judging_thread = threading.Thread(target=self._judge, daemon=True)
         self._slow_thread: threading.Thread | None = None
         if logger:
-            logger.on_saved, logger.on_change = self._saved, on_news
+            logger.on_saved, logger.on_change, logger.on_reading = self._saved, on_news, self.claim_the_way
 
     def start(self) -> None:
         self._quick_thread.start()

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gc
 import sys
+import time
 from collections.abc import Callable
 
 from textual import events
@@ -20,6 +21,10 @@ from fieldgrav_drivers.registry import DRIVERS
 
 _SWITCH_INTERVAL = 0.001
 """Seconds. A reading passes through four threads, and each may wait this long for a busy one."""
+_SMALL_COLLECTIONS = (5000, 50, 1000)
+"""Thresholds of the garbage collector. Plots leave much behind, and one large collection takes a tenth of a second."""
+_STILL_LOADING = 20.0
+"""Seconds in which libraries are still being imported, whose objects no collection should look through."""
 _THEMES = (
     Theme("night", "#5cb8ff", foreground="#f2f2f2", background="#0d1117", surface="#161b22", panel="#263040"),
     Theme(
@@ -57,8 +62,9 @@ class FieldApp(App[None]):
         self._kind = ""
         """Of the screen that is under all others."""
         self.session = Session(survey, logger, self.post_news, caption)
+        self._started = time.monotonic()
         self._should_stop, self._news_waits = should_stop, False
-        self._switch_interval = sys.getswitchinterval()
+        self._switch_interval, self._collections = sys.getswitchinterval(), gc.get_threshold()
         for theme in _THEMES:
             self.register_theme(theme)
         self.theme = "sunlight" if light else "night"
@@ -71,11 +77,13 @@ class FieldApp(App[None]):
         self.set_interval(1, self._tick)
         # A full collection among the libraries' objects would hold up a reading.
         gc.freeze()
+        gc.set_threshold(*_SMALL_COLLECTIONS)
         sys.setswitchinterval(_SWITCH_INTERVAL)
 
     def on_unmount(self) -> None:
         self.session.scheduler.stop()
         gc.unfreeze()
+        gc.set_threshold(*self._collections)
         sys.setswitchinterval(self._switch_interval)
 
     def on_news(self) -> None:
@@ -143,6 +151,8 @@ class FieldApp(App[None]):
 
     def _tick(self) -> None:
         self.session.now()
+        if time.monotonic() - self._started < _STILL_LOADING:
+            gc.freeze()
         if self._should_stop():
             self.exit()
         elif self.screen_stack and isinstance(self.screen, BaseScreen) and self.screen.is_mounted and self.is_running:

@@ -13,6 +13,7 @@ from fieldgrav.reduction.land.measured_places import MOVED
 from fieldgrav.reduction.land.selections import Select, anchor, of_a_setup
 from fieldgrav.tui.session import TAKEN_BACK, Session
 from fieldgrav.units import HOUR, MINUTE
+from fieldgrav_drivers.hand_read import ENTERED_LATER
 from fieldgrav_drivers.nmea import QUALITY
 
 _A_STEP = 2.0
@@ -44,6 +45,8 @@ class Focus:
         self._session = session
         self._named: tuple[str, int] | None = None
         """For typed readings: the station to come, and `latest_id` when it was named."""
+        self._latest: tuple[Judged | None, int, int] = (None, 0, 0)
+        """What `latest` was last asked, and its answer."""
         self._arrived = (0, 0.0)
         """The id of the latest reading, and the laptop's time when it came."""
 
@@ -65,6 +68,12 @@ class Focus:
 
     def latest(self, result: Judged) -> int:
         """The row of the reading last taken. One that was entered from paper may be newer, and of long ago."""
+        newest = self._session.scheduler.newest
+        if self._latest[0] is not result or self._latest[1] != newest:
+            self._latest = result, newest, self._find_latest(result)
+        return self._latest[2]
+
+    def _find_latest(self, result: Judged) -> int:
         readings = result.readings
         found = np.flatnonzero(readings.id == self._session.scheduler.newest)
         row = int(found[0]) if len(found) else int(np.argmax(readings.id))
@@ -97,7 +106,7 @@ class Focus:
             return 0.0
         row = self.latest(result)
         latest = int(result.readings.id[row])
-        if latest <= logger.earlier_readings or entered_later(result.readings, slice(row, row + 1))[0]:
+        if latest <= logger.earlier_readings or result.readings.note[row].startswith(ENTERED_LATER):
             return self._session.moment - result.readings.time[row]
         if latest != self._arrived[0]:
             self._arrived = latest, self._session.now()

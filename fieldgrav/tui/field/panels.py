@@ -14,6 +14,7 @@ from fieldgrav.reduction.model import Readings
 from fieldgrav.reduction.result import ABSOLUTE, Reduction
 from fieldgrav.tui.cells import in_cells
 from fieldgrav.tui.widgets import duration, number
+from fieldgrav.units import DAY
 
 Pair = tuple[str, str]
 Pairs = list[Pair]
@@ -39,9 +40,9 @@ def reading_line(result: Judged, row: int, today: float) -> tuple[str, str]:
     """The text and the style of one row of the table. One of another day than the time `today` has its date."""
     readings, settings = result.readings, result.settings.check
     angle = _tilt(readings, row)
-    day = iso(readings.time[row])[:10]
+    moment = iso(readings.time[row])
     flags = {
-        day: day != iso(today)[:10],
+        moment[:10]: readings.time[row] // DAY != today // DAY,
         "REJECTED": readings.rejected[row],
         "tare": readings.tare[row],
         "TILT": angle > settings.tilt_limit,
@@ -49,7 +50,7 @@ def reading_line(result: Judged, row: int, today: float) -> tuple[str, str]:
     }
     note = " ".join([*(word for word, applies in flags.items() if applies), readings.note[row]])
     line = (
-        f"{iso(readings.time[row])[11:19]} {in_cells(readings.station[row], 10)} {readings.value[row]:10.3f} "
+        f"{moment[11:19]} {in_cells(readings.station[row], 10)} {readings.value[row]:10.3f} "
         f"{number(readings.corrected_mgal[row]):>10} {number(readings.sd[row]):>5} {number(angle, '.0f'):>4}  {note}"
     )
     return line, "dim" if readings.rejected[row] else ""
