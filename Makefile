@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/fieldgrav demo
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

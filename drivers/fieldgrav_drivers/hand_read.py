@@ -23,6 +23,7 @@ from fieldgrav_drivers.records import Reading, Record
 
 ENTERED_LATER = "entered later"
 """The note of a reading that follows LATE."""
+_BEGINNINGS = (b"DIAL,", b"MGAL,", b"RESET\n", b"RESET\r", b"LATE\n", b"LATE\r")
 _MOST_FIELDS = 6
 _LARGEST_FEEDBACK = 1e4
 
@@ -101,7 +102,7 @@ def _driver(name: str, title: str, screen: str | None, sd_floor: float, drift_li
         name,
         title,
         lambda context: HandParser(context, name),
-        lambda head: name == "typed" and head.lstrip().startswith((b"DIAL,", b"MGAL,", b"RESET\n", b"RESET\r")),
+        lambda head: name == "typed" and head.lstrip().startswith(_BEGINNINGS),
         screen,
         sd_floor=sd_floor,
         drift_limit=drift_limit,

@@ -92,6 +92,10 @@ class Session:
                 self._actions.append(Action(what, added, on_undo=on_undo))
             self.scheduler.refresh()
 
+    def remember(self, what: str, on_undo: Callable[[], None]) -> None:
+        """An action on the screen alone. It needs no disk, so a crew can go on while that fails."""
+        self._actions.append(Action(what, on_undo=on_undo))
+
     def record(self, kind: str, entry: dict[str, Any], reason: str = "") -> None:
         with self.action(entry["what"]):
             journal.append(self.survey, kind, entry, reason)

@@ -124,10 +124,20 @@ class TorsionScreen(BaseScreen):
 
     def do_station(self) -> None:
         def name(text: str) -> None:
+            self._remember(f"name the next station {text}")
             self._named, self._azimuth = text, None
             self.do_timer()
 
         self.ask("Station of the readings to come", name)
+
+    def _remember(self, what: str) -> None:
+        """For undo: the station, the azimuth and the timer as they are now."""
+        before = self._named, self._azimuth, self._turned
+
+        def on_undo() -> None:
+            self._named, self._azimuth, self._turned = before
+
+        self.session.remember(what, on_undo)
 
     def do_timer(self) -> None:
         self._turned = self.session.now()
@@ -135,7 +145,9 @@ class TorsionScreen(BaseScreen):
 
     def do_azimuth(self) -> None:
         def turn(text: str) -> None:
-            self._azimuth = entries.numbers(text, 1, 1, limit=360)[0] % 360
+            azimuth = entries.numbers(text, 1, 1, limit=360)[0] % 360
+            self._remember(f"turn to {azimuth:g}°")
+            self._azimuth = azimuth
             self.do_timer()
 
         self.ask("Azimuth of beam 1's lower mass, in degrees", turn)

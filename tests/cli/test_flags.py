@@ -19,7 +19,10 @@ from click.testing import CliRunner
 import flag_world
 from campaign import ask
 from fieldgrav import cli
+from fieldgrav.arrays import no_progress
 from fieldgrav.cli import demonstration, field, headless, running, simulation
+from fieldgrav.diagnosis import engine
+from fieldgrav.interpretation.field import regional
 from fieldgrav.report import page
 
 AT = "2025-05-13T06:45"
@@ -260,8 +263,25 @@ def world(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def judged_once():
+    """A dozen commands try the same settings on the same survey, and its diagnosis would take half of the time."""
+    judge, known = engine.judge, {}
+
+    def remembering(result, progress=no_progress):
+        state = result.snapshot.state
+        tables = (result.readings.id, result.readings.corrected_mgal, *vars(result.stations).values())
+        key = repr([state.settings, sorted(state.stated), [edit.uid for edit in result.snapshot.edits], state.bases])
+        key += repr([column.tolist() for column in tables])
+        if key not in known:
+            known[key] = judge(result, progress)
+        return known[key]
+
+    return remembering
+
+
 @pytest.fixture
-def outcome(world, monkeypatch):
+def outcome(world, judged_once, monkeypatch):
     """Runs a command on a fresh copy of the files. What would wait for a port or a key tells what it was given."""
     shutil.copytree(world, ".", copy_function=shutil.copy, dirs_exist_ok=True)
     originals, known = {path.name for path in world.iterdir()}, {}
@@ -280,6 +300,8 @@ def outcome(world, monkeypatch):
         monkeypatch.setattr(module, name, stand_in)
     monkeypatch.setattr(field, "_prepare_screen", lambda: None)
     monkeypatch.setattr(page, "_pictures", lambda *_: {})
+    monkeypatch.setattr(engine, "judge", judged_once)
+    monkeypatch.setattr(regional, "_CARRIERS", 10)  # A coarser grid changes with a flag just as well.
 
     def run(line):
         if line not in known:

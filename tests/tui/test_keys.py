@@ -8,6 +8,7 @@ import pytest
 
 import fieldgrav
 from fieldgrav.errors import DataError
+from fieldgrav.survey.store import Survey
 from fieldgrav.tui.field.paper import split_off_the_time
 from fieldgrav.tui.plot_names import Name, placed_names
 from fieldgrav.tui.widgets import Banner
@@ -237,3 +238,19 @@ async def test_readings_that_were_taken_back_leave_no_finding_and_finishing_sees
         await crew.sees("Station 東山9 ")
     assert "東山9" in Path("s-stations.csv").read_text(encoding="utf-8")
     assert "similar names" not in fieldgrav.check("s.sqlite").kind.tolist()
+
+
+@in_loop
+async def test_stations_are_named_and_read_while_the_disk_takes_nothing():
+    async with screen("typed", meter="M") as crew:
+        crew.logger.survey.share()
+        await crew.type("sA\n100\n")
+        with Survey("s.sqlite") as other, other.transaction():
+            await crew.type("sB\n101\n101\nsC\n")
+            await crew.sees("2 readings not saved")
+        await crew.sees("Station B", "READY: at C")
+        await crew.type("102\nt52\nu")
+        await crew.sees("Undone: the reading 52 at C (but not the reset before it)")
+        await crew.type("u")
+        await crew.sees("Undone: the reading 102 at C")
+    assert stored("reading_mgal") == [["A", 100], ["B", 101], ["B", 101], ["C", 102], ["C", 52]]

@@ -183,6 +183,8 @@ async def test_the_torsion_cycle():
         await crew.sees("Press s")
         await crew.type("sT1\n")
         await crew.sees("Next azimuth 0°", "left")
+        await crew.type("sT2\nu")
+        await crew.sees("Undone: name the next station T2", "Station T1")
         await crew.type(f"{pairs[0]} 14.5\n1 2\nu{pairs[1]}\n")
         await crew.sees("too few azimuths: 2 of the 3", "Next azimuth 240°")
         await crew.type(f"{pairs[2]}\n")

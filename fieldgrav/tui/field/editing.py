@@ -104,20 +104,14 @@ class Editing(Renaming):
         if not is_dial or target.row is None:
             return self.record("tare", {"select": target.select, "what": f"mark a tare before {target.words}"})
 
-        def on_undo() -> None:
-            focus.reset = False
-
-        with self.session.action(what := f"mark a reset of the dial at {target.station}", on_undo):
-            focus.reset = True
+        focus.reset, what = True, f"mark a reset of the dial at {target.station}"
+        self.session.remember(what, focus.drop_reset)
         self.done(what)
 
     def _ask_where_the_reset_was(self) -> None:
         """A reset comes between two readings of one set-up, and in the field book the second may be still to come."""
         focus, (result, row) = self.in_focus, self.in_focus.in_view()
         readings, words = result.readings, reading_in_words(result.readings, row)
-
-        def on_undo() -> None:
-            focus.reset_on_paper = False
 
         def save(text: str) -> None:
             if text.lower() not in ("b", "a", "before", "after"):
@@ -127,8 +121,8 @@ class Editing(Renaming):
             is_last = first == len(readings) or readings.meter[first] != readings.meter[row]
             is_on_paper = first > row and entered_later(readings, slice(row, first))[0]
             if is_on_paper and readings.id[row] == self.session.scheduler.newest:
-                with self.session.action(what, on_undo):
-                    focus.reset_on_paper = True
+                focus.reset_on_paper = True
+                self.session.remember(what, focus.drop_reset_on_paper)
                 return self.tell("The next reading from the book (b) follows the reset. u undoes it")
             select = focus.to_come() if is_last else selection(readings, [first])
             self.record("tare", {"select": select, "what": what})

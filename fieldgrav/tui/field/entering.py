@@ -48,11 +48,10 @@ class Entering(FieldView):
         before, focus.chosen = focus.awaited, None
         what = f"name the next set-up {station}"
         if focus.by_hand:
-            with self.session.action(what, on_undo=lambda: focus.await_typed(before)):
-                focus.await_typed(station)
+            focus.await_typed(station)
+            self.session.remember(what, lambda: focus.await_typed(before))
         else:
-            with self.session.action(what):
-                journal.append(self.session.survey, "rename", {"select": focus.to_come(), "to": station, "what": what})
+            self.session.record("rename", {"select": focus.to_come(), "to": station, "what": what})
         self.redraw()
 
     def digit(self, character: str) -> None:
@@ -87,10 +86,10 @@ class Entering(FieldView):
             focus.await_typed(begins)
 
         line = self._line(station, moment, values, logger.feedback)
-        what = f"the reading {values[0]:.10g} at {station}"
+        what = f"the reading {values[0]:.10g} at {station}" + (" (but not the reset before it)" if was_reset else "")
         self._end_a_renamed_setup(station)
         self.session.type_lines(b"RESET\n" + line if was_reset else line, what, self._meter(), on_undo)
-        focus.reset = False
+        focus.note_typed()
         self.redraw()
 
     def _end_a_renamed_setup(self, station: str) -> None:
@@ -138,7 +137,8 @@ class Entering(FieldView):
         what = f"the reading {values[0]:.10g} at {station}, of {iso(moment)[:16].replace('T', ' ')}Z"
         tags = b"RESET\nLATE\n" if focus.reset_on_paper else b"LATE\n"
         self.session.type_lines(tags + self._line(station, moment, values, None), what, meter)
-        focus.reset_on_paper = False
+        focus.drop_reset_on_paper()
+        self.session.forget(focus.drop_reset_on_paper)
         focus.await_typed(awaited)
         focus.chosen = self.session.scheduler.newest
         self._from_paper = focus.chosen, moment

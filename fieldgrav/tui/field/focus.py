@@ -45,6 +45,8 @@ class Focus:
         self._session = session
         self._named: tuple[str, int] | None = None
         """For typed readings: the station to come, and `latest_id` when it was named."""
+        self._is_unread = False
+        """Whether nothing has been typed since, with a meter that has no port."""
         self._latest: tuple[Judged | None, int, int] = (None, 0, 0)
         """What `latest` was last asked, and its answer."""
         self._arrived = (0, 0.0)
@@ -120,7 +122,9 @@ class Focus:
     def awaited(self) -> str | None:
         """The station that was named for the readings to come. A meter that names its own needs an edit for that."""
         if self.by_hand:
-            return self._named[0] if self._named and self._named[1] == self.latest_id else None
+            # Readings that the disk takes late also change the latest, and are not those of this station.
+            is_still_to_come = self._named and (self._named[1] == self.latest_id or self._is_unread)
+            return self._named[0] if self._named and is_still_to_come else None
         to_come = self.to_come()
         for edit in reversed(self._session.snapshot.state.edits[-_LATEST_EDITS:]):
             if edit.kind == "rename" and edit.value["select"] == to_come:
@@ -128,7 +132,21 @@ class Focus:
         return None
 
     def await_typed(self, station: str | None) -> None:
+        logger = self._session.logger
         self._named = (station, self.latest_id) if station else None
+        self._is_unread = not (logger and logger.meter)
+
+    def note_typed(self) -> None:
+        """A reading has been typed, and has taken any reset with it."""
+        self._is_unread = False
+        self.drop_reset()
+        self._session.forget(self.drop_reset)
+
+    def drop_reset(self) -> None:
+        self.reset = False
+
+    def drop_reset_on_paper(self) -> None:
+        self.reset_on_paper = False
 
     def to_come(self) -> Select:
         """The next set-up."""

@@ -86,9 +86,7 @@ class Renaming(Entering):
             self.session.record("rename", entry, reason)
             now = (focus.result or before).readings
             name_before = dict(zip(before.readings.id.tolist(), before.readings.station.tolist(), strict=True))
-            old = np.array(
-                [name_before.get(*own) for own in zip(now.id.tolist(), now.station.tolist(), strict=True)], object
-            )
+            old = np.array([name_before.get(now.id[row], now.station[row]) for row in range(len(now))], object)
             for name in set(old[old != now.station]):
                 belongings.follow_the_name(self.session, focus, name)
         self.done(entry["what"])
