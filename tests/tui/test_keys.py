@@ -9,9 +9,10 @@ import pytest
 import fieldgrav
 from fieldgrav.errors import DataError
 from fieldgrav.survey.store import Survey
+from fieldgrav.tui.field import view
+from fieldgrav.tui.field.headline import Headline
 from fieldgrav.tui.field.paper import split_off_the_time
 from fieldgrav.tui.plot_names import Name, placed_names
-from fieldgrav.tui.widgets import Banner
 from fieldgrav_simulators import catalogue
 from helpers import START, book, places
 from operating import in_loop, screen
@@ -127,13 +128,12 @@ async def test_a_name_is_held_against_the_plan_before_the_reading():
 
 
 @in_loop
-async def test_long_words_are_whole_at_80_by_24():
+async def test_long_words_are_whole_at_80_by_24(monkeypatch):
     words = [f"word{number}" for number in range(45)]
+    monkeypatch.setattr(view, "headline", lambda *_: Headline("repeat", " ".join(words[:30]), " ".join(words[30:])))
     async with screen("typed") as crew:
-        await crew.sees("no readings yet")
-        crew.app.screen.query_one(Banner).say("repeat", " ".join(words[:30]), " ".join(words[30:]))
+        await crew.sees(" ".join(words))
         crew.app.screen.tell(" ".join(words).upper())
-        crew.app.screen.tick = lambda: None
         await crew.sees(" ".join(words), " ".join(words).upper())
         await crew.type("?")
         await crew.sees("Name the station of the readings to come", "Down shows more")
