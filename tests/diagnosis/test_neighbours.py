@@ -179,3 +179,12 @@ def test_a_tare_is_one_finding_and_condemns_no_station():
     survey(stations(30), [*range(15), 0, *range(15, 30), 3, 0], dict.fromkeys(range(20, 33), 0.8))
     findings = fieldgrav.check("s.sqlite")
     assert findings.kind[findings.severity != "note"].tolist() == ["tare"]
+
+
+@pytest.mark.parametrize("count", [9, 10, 11])
+def test_a_whole_turn_among_few_stations_does_not_hide_behind_its_effect_on_the_others(count):
+    east = np.array([-2.7, -2, -1, 0, 1, 2, 2, 1, 0, -1, -2])[:count] * 160
+    north = np.array([-0.4, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1])[:count] * 160
+    gravity = np.array([-3, 3, 11, 17, 1066, 20, 27, 36, 42, 24, 5])[:count] / 100 + 980_800 + 8.1e-4 * north
+    table = places(east, north, 100, gravity_mgal=gravity, gravity_sd_mgal=0.02)
+    assert fieldgrav.check(table).query("kind == 'neighbours'").station.tolist() == ["P4"]

@@ -13,7 +13,7 @@ from fieldgrav.interpretation.field.algebra import root_of, whitening_of
 
 ODD = 3.5
 """A station is set aside if it is so many SDs off, by the median of all."""
-_BLUNDER = 5.0
+_BLUNDER, _GROSS = 5.0, 20.0
 """SDs, by the rms of the rest."""
 _MEDIAN_SDS = 0.6745
 """Of a normal error."""
@@ -48,9 +48,18 @@ def sift(matrix: Array, values: Array) -> Sifted:
         found = _without(aside, precision, weights)
         sds_off = np.where(found.is_aside, 0, np.sqrt(found.squares))
         usual = max(np.median(sds_off[~found.is_aside]) / _MEDIAN_SDS, _EXACT)
-        if sds_off.max() <= ODD * usual or len(aside) + 1 > _MOST_ASIDE * len(values):
+        worst = int(sds_off.argmax())
+        if len(aside) + 1 > _MOST_ASIDE * len(values):
             return found
-        aside.append(int(sds_off.argmax()))
+        if sds_off[worst] <= ODD * usual and not _is_gross(worst, _without([*aside, worst], precision, weights)):
+            return found
+        aside.append(worst)
+
+
+def _is_gross(station: int, without_it: Sifted) -> bool:
+    """Among a dozen stations, one gross error puts most of the others off too, and so hides behind their median."""
+    rest = max(without_it.squares[~without_it.is_aside].mean(), 1.0)
+    return bool(without_it.squares[station] > _GROSS**2 * rest)
 
 
 def _without(aside: list[int], precision: Array, weights: Array) -> Sifted:
