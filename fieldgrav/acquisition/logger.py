@@ -48,7 +48,7 @@ class Logger:
         self.last_fix: Fix | None = None
         self.last_saved: float | None = None
         self.fix_heard = time.monotonic()
-        self.earlier_readings = survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
+        self.earlier_readings = records.last_reading(survey)
         self.meter_name = setup.meter
         """As given, or else as the latest reading has it."""
         self.sources: frozenset[str] = frozenset()

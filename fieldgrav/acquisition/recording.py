@@ -11,6 +11,7 @@ from fieldgrav.acquisition.kept_setup import REVIEW, kept_setups
 from fieldgrav.acquisition.logger import Logger, Setup
 from fieldgrav.acquisition.meter_names import lacks_name, usual_meter
 from fieldgrav.errors import DataError
+from fieldgrav.survey.records import last_reading
 from fieldgrav.survey.store import Survey
 from fieldgrav_drivers.registry import DRIVERS
 from fieldgrav_drivers.transport import PortSettings
@@ -45,7 +46,7 @@ class Recording:
         """Whether the day cannot start before something has been asked."""
         self.is_new = False
         """Whether the survey's file was made for this run."""
-        self.earlier_readings = _latest_reading(survey)
+        self.earlier_readings = last_reading(survey)
 
     def change(self, setup: Setup) -> None:
         """Store all that the present logger has read, free its ports, and start the next."""
@@ -59,7 +60,7 @@ class Recording:
                 new = Logger(self.survey, old.setup)
             if new:
                 new.outbox, new.last_saved = old.outbox, old.last_saved
-                new.earlier_readings = _latest_reading(self.survey)
+                new.earlier_readings = last_reading(self.survey)
         self.logger, self.setup = new, new.setup if new else setup
         if new:
             new.start()
@@ -75,7 +76,7 @@ def open_recording(path: str | Path, flags: Flags, clock: Callable[[], float] = 
         recording = Recording(survey, Logger(survey, setup) if setup.driver and not needs_form else None, setup)
         recording.needs_form, recording.is_new = needs_form, is_new
         yield recording
-        is_empty = not survey.rows("SELECT 1 FROM sources UNION ALL SELECT 1 FROM edits LIMIT 1")
+        is_empty = survey.is_empty()
     if is_new and is_empty and needs_form and not recording.logger:
         Path(path).unlink(missing_ok=True)
 
@@ -93,10 +94,6 @@ def chosen_setup(survey: Survey, flags: Flags) -> Setup:
         flags.meter or setup.meter or usual_meter(survey, setup.driver),
         flags.tz or setup.tz,
     )
-
-
-def _latest_reading(survey: Survey) -> int:
-    return survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
 
 
 def _amended(

@@ -160,6 +160,11 @@ def last_header(survey: Survey, kind: str) -> dict[str, Any] | None:
     return header | {"tide_applied": None if rows[0][4] is None else bool(rows[0][4])}
 
 
+def last_reading(survey: Survey) -> int:
+    """Its id, or 0."""
+    return survey.rows("SELECT coalesce(max(id), 0) FROM readings")[0][0]
+
+
 def last_received(survey: Survey) -> float | None:
     """The laptop's time when the latest bytes came, if that was in this copy of the survey."""
     sql = "SELECT received, author FROM raw JOIN sources ON sources.id = source ORDER BY raw.id DESC LIMIT 1"

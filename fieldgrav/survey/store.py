@@ -77,10 +77,13 @@ class Survey:
         unused = False
         if failure and self._created:
             with contextlib.suppress(StorageError):
-                unused = not self.rows("SELECT 1 FROM sources UNION ALL SELECT 1 FROM edits LIMIT 1")
+                unused = self.is_empty()
         self.close()
         if unused:
             self.path.unlink(missing_ok=True)
+
+    def is_empty(self) -> bool:
+        return not self.rows("SELECT 1 FROM sources UNION ALL SELECT 1 FROM edits LIMIT 1")
 
     def close(self) -> None:
         """Leave one file, unless another program still has it open. What cannot be moved into it stays in the -wal."""

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
+from fieldgrav.tui.cells import in_cells
+
 _LONGEST = 12
-"""Characters of a name."""
+"""Cells for a name."""
 
 
 class Name(NamedTuple):
@@ -22,7 +24,7 @@ def placed_names(marks: Sequence[Name], columns: range, rows: range) -> Iterator
     for column, row, whole in marks:
         if not whole or (column, row) in named:
             continue
-        text = whole if len(whole) <= _LONGEST else f"{whole[: _LONGEST // 2 - 1]}…{whole[-_LONGEST // 2 :]}"
+        text = in_cells(whole, _LONGEST).rstrip()
         width = cell_len(text)
         centred = column - width // 2
         beside = ((column + 1, row, 0), (centred, row - 1, 1), (centred, row + 1, 1), (column - width, row, 1))

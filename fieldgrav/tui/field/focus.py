@@ -11,6 +11,7 @@ from fieldgrav.files.tables.times import iso
 from fieldgrav.reduction.land.edited import entered_later, setup_rows
 from fieldgrav.reduction.land.measured_places import MOVED
 from fieldgrav.reduction.land.selections import Select, anchor, of_a_setup
+from fieldgrav.survey.journal import Edit
 from fieldgrav.tui.session import TAKEN_BACK, Session
 from fieldgrav.units import HOUR, MINUTE
 from fieldgrav_drivers.hand_read import ENTERED_LATER
@@ -19,7 +20,7 @@ from fieldgrav_drivers.nmea import QUALITY
 _A_STEP = 2.0
 """Metres that an antenna may be moved at one station."""
 _LATEST_EDITS = 50
-"""Among so many, the name of the set-up to come is looked for."""
+"""Among so many, those for the set-up to come are looked for."""
 
 
 class Target(NamedTuple):
@@ -119,17 +120,24 @@ class Focus:
         return self.idle_for() > self._session.settings.network.run_gap * HOUR
 
     @property
+    def is_morning(self) -> bool:
+        """Whether the day's first reading is still to come."""
+        return not self.result or self.is_new_day
+
+    @property
     def awaited(self) -> str | None:
         """The station that was named for the readings to come. A meter that names its own needs an edit for that."""
         if self.by_hand:
             # Readings that the disk takes late also change the latest, and are not those of this station.
             is_still_to_come = self._named and (self._named[1] == self.latest_id or self._is_unread)
             return self._named[0] if self._named and is_still_to_come else None
-        to_come = self.to_come()
-        for edit in reversed(self._session.snapshot.state.edits[-_LATEST_EDITS:]):
-            if edit.kind == "rename" and edit.value["select"] == to_come:
-                return edit.value["to"]
-        return None
+        names = [edit.value["to"] for edit in self.edits_to_come() if edit.kind == "rename"]
+        return names[-1] if names else None
+
+    def edits_to_come(self) -> list[Edit]:
+        """What has been entered for the next set-up."""
+        to_come, latest = self.to_come(), self._session.snapshot.state.edits[-_LATEST_EDITS:]
+        return [edit for edit in latest if edit.value.get("select") == to_come]
 
     def await_typed(self, station: str | None) -> None:
         logger = self._session.logger
@@ -159,8 +167,7 @@ class Focus:
     def target(self) -> Target:
         """The set-up that was chosen with Up; or else the one to come, if it is known; or else the latest."""
         if self.chosen is None:
-            is_morning = not self.result or self.is_new_day
-            station = self.awaited or (self.station_by_gnss() if is_morning or self.has_moved_on() else "")
+            station = self.awaited or (self.station_by_gnss() if self.is_morning or self.has_moved_on() else "")
             if station:
                 return Target(station, self.to_come(), f"{station} (still to be read)", None)
         return self.setup_in_view()
@@ -214,8 +221,7 @@ class Focus:
 
     def proposal(self) -> str:
         """The likeliest station for the readings to come."""
-        outlook, result = self.current_outlook(), self.result
-        is_morning = not result or self.is_new_day
+        outlook, is_morning = self.current_outlook(), self.is_morning
         there = self.station_by_gnss()
         if there and (is_morning or self.has_moved_on()):
             return there

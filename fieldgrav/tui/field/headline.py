@@ -17,8 +17,6 @@ from fieldgrav.tui.field.route import how_far
 from fieldgrav.tui.session import Session
 from fieldgrav_drivers.registry import DRIVERS
 
-_LATEST_EDITS = 50
-"""Among so many, those for the set-up to come are looked for."""
 _A_READING = re.compile(r"\d{3,4}[.,]\d+( \d\d)?")
 """As of a dial, with or without the temperature."""
 
@@ -97,7 +95,7 @@ def _before_the_reading(session: Session, focus: Focus, awaited: str) -> Headlin
     """The name is held against the plan, and against where the receiver is."""
     outlook, there, result = focus.outlook, focus.station_by_gnss(), focus.result
     plan, way = outlook.plan, outlook.way(focus.here(), awaited)
-    how = ("Type the reading." if focus.by_hand else "Take a reading.") + _entered_for_it(session, focus)
+    how = ("Type the reading." if focus.by_hand else "Take a reading.") + _entered_for_it(focus)
     has_not_left = result and there == result.readings.station[focus.latest(result)] and not focus.is_new_day
     if there and there != awaited and not has_not_left:
         far = f", which is {how_far(way)}" if np.isfinite(way.metres) else ""
@@ -119,11 +117,9 @@ def _before_the_reading(session: Session, focus: Focus, awaited: str) -> Headlin
     return Headline("ready", f"at {awaited}" + (", which is not in the plan" if len(plan.unread) else ""), how)
 
 
-def _entered_for_it(session: Session, focus: Focus) -> str:
-    to_come, found = focus.to_come(), {}
-    for edit in session.snapshot.state.edits[-_LATEST_EDITS:]:
-        if edit.value.get("select") != to_come:
-            continue
+def _entered_for_it(focus: Focus) -> str:
+    found = {}
+    for edit in focus.edits_to_come():
         if edit.kind in ("height", "antenna"):
             found[edit.kind] = f"{'sensor' if edit.kind == 'height' else 'antenna'} {edit.value['metres']:g} m"
         elif edit.kind in ("note", "tare"):
