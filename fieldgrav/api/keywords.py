@@ -142,3 +142,13 @@ class SourceKeywords(SettingKeywords, ReadKeywords, total=False):
 
 class ResidualKeywords(_AllButRadius, ReadKeywords, total=False):
     """Likewise for `interpret.residual`, whose `radius` is its own and not the terrain's."""
+
+
+class ProfileKeywords(TypedDict, total=False):
+    """For a source that may be a profile: those of the options for reading that its table can need."""
+
+    decimal: _Word
+    encoding: _Word
+    sheet: _Word
+    height_unit: _Word
+    columns: Mapping[str, str] | None

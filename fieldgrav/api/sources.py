@@ -41,7 +41,7 @@ def request(source: Source, reading: ReadOptions, overrides: dict[str, Any], nee
     if is_survey_source(source):
         idle = dict.fromkeys(reading.given(), f"{source} is a survey, whose files have been read already")
         return Request(_judged(station_anomalies(source, reading, overrides, progress(), needs)), overrides, idle)
-    table = open_table(source, reading)
+    table = open_table(source, reading, may_be_profile=not needs)
     found = station_anomalies(table, reading, overrides, progress(), needs)
     account.tell(table)
     return Request(found, overrides, idle_for_table(table, "stations"))

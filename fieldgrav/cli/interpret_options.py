@@ -11,6 +11,8 @@ value_option = click.option(
     "--value", metavar="COLUMN", help="The column to use; by default the most complete Bouguer anomaly."
 )
 crs_option = click.option("--crs", metavar="CRS", help="Coordinate system of a grid that names none.")
+profile_options = options.stacked(value_option, options.placed_table)
+"""For a grid or a profile. They include --crs."""
 line_options = options.stacked(
     click.option(
         "--point",

@@ -125,8 +125,17 @@ def _sds_of(table: pd.DataFrame, column: str, unit: str) -> Array:
 
 
 def in_metres(source: Reduced, crs: Any) -> pd.DataFrame:
-    """All that is known of a source's stations, with their easting and northing."""
-    return with_metres(pd.DataFrame(Anomalies.columns_of(source.stations) | source.given.present()), crs)
+    """All that is known of a source's stations, with their easting and northing.
+
+    Stations that have only a distance are laid out to the east, and `attrs["has_positions"]` is then False.
+    """
+    table = pd.DataFrame(Anomalies.columns_of(source.stations) | source.given.present())
+    has_positions = "easting" in table or "given_distance" not in table or bool(table.latitude.count())
+    if not has_positions:
+        table = table.assign(easting=table.given_distance, northing=0.0)
+    table = with_metres(table, crs)
+    table.attrs["has_positions"] = has_positions
+    return table
 
 
 def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool) -> str:

@@ -12,6 +12,7 @@ from fieldgrav.arrays import Array, Progress, no_text
 from fieldgrav.errors import DataError
 from fieldgrav.files.tables.forms.gdf2 import with_definitions
 from fieldgrav.files.tables.forms.rows import Rows
+from fieldgrav.files.tables.kinds import profiles
 from fieldgrav.files.tables.kinds import stations as station_files
 from fieldgrav.files.tables.kinds.flags import skip_flagged
 from fieldgrav.files.tables.options import ReadOptions
@@ -45,6 +46,8 @@ class Given:
     given_anomaly: Array | None = None
     given_free_air_anomaly: Array | None = None
     given_anomaly_sd: Array | None = None
+    given_distance: Array | None = None
+    """In metres along a line."""
 
     def present(self) -> dict[str, Array]:
         return {name: values for name, values in vars(self).items() if values is not None}
@@ -74,8 +77,8 @@ def contents(source: Source) -> tuple[str, bytes | Rows]:
     return str(source), with_definitions(source)
 
 
-def open_table(source: Source, options: ReadOptions) -> Table:
-    return station_files.station_table(*contents(source), options)
+def open_table(source: Source, options: ReadOptions, may_be_profile: bool = False) -> Table:
+    return station_files.station_table(*contents(source), options, may_be_profile)
 
 
 def _rows_of(frame: pd.DataFrame) -> Rows:
@@ -183,10 +186,11 @@ def _from_table(table: Table, overrides: Mapping[str, Any], needs: tuple[str, ..
 
 
 def _given(table: Table, planar: bool) -> Given:
+    distance = profiles.distances(table)
     east, north = plane.plane_coordinates(table) if planar else (None, None)
     anomaly, free_air = (
         station_files.in_gravity_units(table, name) if name in table else None
         for name in ("anomaly", "free_air_anomaly")
     )
     sd = station_files.read_anomaly_sds(table) if "anomaly_sd" in table else None
-    return Given(east, north, anomaly, free_air, sd)
+    return Given(east, north, anomaly, free_air, sd, distance)

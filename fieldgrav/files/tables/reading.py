@@ -26,6 +26,7 @@ from fieldgrav.files.tables.words.vocabulary import squeezed
 
 FEWEST_HEADINGS = 2
 """Known headings that make a row the header."""
+UNKNOWN_FORMAT = "is in no known format"
 _WEAK = ("a", "b", "minute", "second", "tide", "fix", "map_zone", "time_zone")
 """Names that a row of units or of data may hold as well."""
 
@@ -44,7 +45,7 @@ def read_table(name: str, data: bytes | Rows, fields: Sequence[str], options: Re
         return table_of(layout, fields, options, [""] * (len(layout.rows[layout.header][1]) if layout.rows else 0))
     first = " ".join(layout.rows[0][1])[:80] if layout.rows else ""
     raise DataError(
-        f"{name} is in no known format: no row has headings such as {', '.join(fields[:4])} (it starts {first!r}). "
+        f"{name} {UNKNOWN_FORMAT}: no row has headings such as {', '.join(fields[:4])} (it starts {first!r}). "
         f"Add a header row, or say which column is which, as in --column {fields[0]}=1 or --column {fields[0]}=HEADING"
     )
 

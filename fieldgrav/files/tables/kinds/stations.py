@@ -13,9 +13,10 @@ from fieldgrav.files.tables import account, limits
 from fieldgrav.files.tables.forms.layout import SPACES, find_layout
 from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.kinds.name_lists import name_list
+from fieldgrav.files.tables.kinds.profiles import bare_profile
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.files.tables.quantities import numbers_of, take_in, without_dummies
-from fieldgrav.files.tables.reading import read_table, table_of
+from fieldgrav.files.tables.reading import UNKNOWN_FORMAT, read_table, table_of
 from fieldgrav.files.tables.station_facts import OF_A_LIST_OF_BASES, PLANNED, ListedStations, Positions, StationFacts
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.where import places
@@ -30,7 +31,7 @@ OF_GRAVITY = ("gravity", "gravity_sd")
 """What a survey does not take from a station table, since it measures them."""
 FIELDS = (
     "station", *places.FIELDS, "line", "geoid", *OF_GRAVITY, "gradient", "terrain", "kind", "depth", "inner_zones",
-    "free_air_anomaly", "anomaly", "anomaly_sd", "density", *TORSION_TERRAIN,
+    "free_air_anomaly", "anomaly", "anomaly_sd", "density", *TORSION_TERRAIN, "distance",
 )  # fmt: skip
 KINDS = ("land", "water", "ice", "underground")
 STEEPEST_GRADIENT = limits.Between(-1, 1)
@@ -47,7 +48,7 @@ _TOLD_BY_SIZE = ("µm/s²", "µGal", "nm/s²")
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
 
 
-def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
+def station_table(name: str, data: bytes | Rows, options: ReadOptions, may_be_profile: bool = False) -> Table:
     if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
         headings = ["station", "name", "latitude", "longitude", "height", "rate", "gradient (E)", "second gradient"]
         layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda row: len(row) == len(headings))
@@ -56,9 +57,13 @@ def station_table(name: str, data: bytes | Rows, options: ReadOptions) -> Table:
         options = replace(options, decimal="point")
     try:
         table = read_table(name, data, FIELDS, options)
-    except DataError:
+    except DataError as error:
         if names := name_list(name, data, FIELDS, options):
             return names
+        if may_be_profile and (profile := bare_profile(name, data, FIELDS, options)):
+            return profile
+        if may_be_profile and UNKNOWN_FORMAT in str(error):
+            raise DataError(f"{error}. For a profile, head the columns distance_m and anomaly_mgal") from None
         raise
     if table.layout.separator == SPACES and list(table.columns) == ["station"]:  # `Station name` is one heading.
         return name_list(name, data, FIELDS, options) or table

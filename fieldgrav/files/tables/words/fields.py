@@ -68,6 +68,7 @@ FIELDS = {
     "effective_height": _LENGTH,
     "geoid": Field("m", ("length", "height_datum")),
     "depth": _LENGTH,
+    "distance": Field("m", ("length",), ("along",)),
     "gravity": Field("mGal", ("gravity", "power", "less"), ("gravity",)),
     "gravity_sd": _GRAVITY._replace(plain=("gravity",), joined=("sd",), beside=("gravity",)),
     "gradient": Field("mGal/m", ("gradient",), beside=("gravity",)),
