@@ -8,11 +8,22 @@ import fieldgrav
 from fieldgrav.cli import options
 from fieldgrav.cli.command import Command
 from fieldgrav.cli.grid_output import call
-from fieldgrav.cli.interpret_options import LENGTH, crs_option, line_options, shade_option, source_options, value_option
+from fieldgrav.cli.interpret_options import (
+    LENGTH,
+    crs_option,
+    line_options,
+    profile_options,
+    shade_option,
+    source_options,
+    value_option,
+)
 from fieldgrav.cli.output import say, show_table
+from fieldgrav.errors import no_effect
 
-_BODIES = click.Choice(["sphere", "cylinder", "step"])
+_PEAKED = ["sphere", "cylinder", "horizontal-cylinder"]
+_BODIES = [*_PEAKED, "finite-cylinder", "step", "thick-step"]
 _contrast = click.option("--contrast", type=float, metavar="KG_M3", help="Density contrast, which gives the size.")
+_RANKING = ("body", "probability", "rms_mgal", "depth_m", "depth_sd_m", "radius_m", "thickness_m", "remark")
 _DEPTHS_EACH_WAY, _STEPS_PER_DEPTH = 5, 10
 """Of a body's profile. Five depths away, a sphere's anomaly is under 1% of its peak."""
 
@@ -65,7 +76,7 @@ def rocks(output: str | None) -> None:
 
 @click.command(cls=Command)
 @click.argument("source", metavar="SOURCE_OR_GRID")
-@click.option("--body", type=_BODIES, default="sphere")
+@click.option("--body", type=click.Choice([*_BODIES, "auto"]), default="sphere", help="`auto` ranks them all.")
 @_contrast
 @click.option(
     "--regional",
@@ -78,49 +89,71 @@ def rocks(output: str | None) -> None:
 @shade_option
 @source_options
 def fit(source: str, **values: Any) -> None:
-    """Fit a sphere, vertical cylinder or step: depth, mass and size.
+    """Fit a sphere, a cylinder or a step: depth, mass and size.
 
     Example: fieldgrav interpret fit day1.sqlite --body sphere --contrast 700
     """
-    show_table(*call("fit", source, **values))
+    table, path = call("fit", source, **values)
+    show_table(table, path, _RANKING if values["body"] == "auto" else ())
 
 
 @click.command(cls=Command)
-@click.option("--body", type=_BODIES, default="sphere")
+@click.option("--body", type=click.Choice(_BODIES), default="sphere")
 @click.option(
     "--depth",
     type=LENGTH,
     required=True,
     metavar="M",
-    help="Of a sphere's centre, a cylinder's top or a step's middle.",
+    help="Of a sphere's centre, a vertical cylinder's top, a horizontal one's axis or a step's middle.",
 )
 @click.option("--size", type=LENGTH, required=True, metavar="M", help="Radius, or a step's thickness.")
 @click.option("--contrast", type=float, required=True, metavar="KG_M3")
+@click.option("--length", type=LENGTH, metavar="M", help="Of a finite cylinder, from its top to its bottom.")
+@click.option("--dip", type=float, metavar="DEG", help="Of a thick step's face; below 90 it dips under the step.")
+@click.option("--along", metavar="PROFILE", help="At this line's stations and heights. Depth is below their mean.")
+@click.option("--at", type=float, metavar="M", help="The body's distance along that line; by default its middle.")
 @options.output
 @options.figure
-def forward(**values: Any) -> None:
+def forward(along: str | None, at: float | None, **values: Any) -> None:
     """A body's gravity and gradients from west to east, five depths each way.
 
     Example: fieldgrav interpret forward --depth 4800 --size 3800 --contrast -250
     """
-    steps = range(-_DEPTHS_EACH_WAY * _STEPS_PER_DEPTH, _DEPTHS_EACH_WAY * _STEPS_PER_DEPTH + 1)
-    east = [values["depth"] * step / _STEPS_PER_DEPTH for step in steps]
-    show_table(*call("forward", east=east, **values))
+    if along:
+        stations = fieldgrav.interpret.profile(along, value="height_m")
+        distance = stations.distance_m
+        values["east"] = distance - ((distance.min() + distance.max()) / 2 if at is None else at)
+        values["height"] = stations.height_m - stations.height_m.mean()
+    else:
+        no_effect("it goes with --along", at=at)
+        steps = range(-_DEPTHS_EACH_WAY * _STEPS_PER_DEPTH, _DEPTHS_EACH_WAY * _STEPS_PER_DEPTH + 1)
+        reach = max(values["depth"], values["size"]) if values["body"] == "finite-cylinder" else values["depth"]
+        values["east"] = [reach * step / _STEPS_PER_DEPTH for step in steps]
+    east, height = list(values.pop("east")), list(values.pop("height", [0.0]))
+    table, path = call("forward", east=east, height=height, **values)
+    if along:
+        table = table.assign(height_m=stations.height_m, station=stations.station, distance_m=distance)
+    show_table(table, path)
 
 
 @click.command("half-width", cls=Command)
-@click.option("--peak", type=float, required=True, metavar="MGAL")
-@click.option(
-    "--half-width", type=LENGTH, required=True, metavar="M", help="From the peak to where the anomaly has halved."
-)
-@click.option("--body", type=click.Choice(["sphere", "cylinder"]), default="sphere")
+@click.argument("source", metavar="[PROFILE]", required=False)
+@click.option("--peak", type=float, metavar="MGAL")
+@click.option("--half-width", type=LENGTH, metavar="M", help="From the peak to where the anomaly has halved.")
+@click.option("--body", type=click.Choice(_PEAKED), default="sphere")
 @_contrast
-def half_width(**values: Any) -> None:
-    """Depth, mass and radius by the half-width rule.
+@options.output
+@options.figure
+@profile_options
+def half_width(source: str | None, peak: float | None, **values: Any) -> None:
+    """Depth, mass and radius by the half-width rule, from its two numbers or from a profile.
 
     Example: fieldgrav interpret half-width --peak -16.65 --half-width 3679 --contrast -250
     """
-    show_table(*call("half_width", **values))
+    numbers = [peak is not None, values["half_width"] is not None]
+    if any(numbers) if source else not all(numbers):
+        raise click.UsageError("give either a PROFILE, or both --peak and --half-width")
+    show_table(*call("half_width", source or peak, **values))
 
 
 @click.command(cls=Command)

@@ -14,7 +14,7 @@ _GRID_ENDINGS = (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
 _OUTPUTS = ("output", "figure", "regional_output", "sd_output", "lines")
 _INPUTS = (
     "survey", "source", "grid", "before", "after", "file", "nav", "stations", "tie", "dem", "geoid", "blq",
-    "ephemeris",
+    "ephemeris", "along",
 )  # fmt: skip
 """The names of the parameters that give files to write, and files to read."""
 

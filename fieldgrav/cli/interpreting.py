@@ -7,21 +7,36 @@ import click
 from fieldgrav.cli import bodies, options
 from fieldgrav.cli.command import Command
 from fieldgrav.cli.grid_output import beside, call, check_grid_names, is_picture, summary_of, write_grid, write_grids
-from fieldgrav.cli.interpret_options import LENGTH, crs_option, line_options, shade_option, source_options, value_option
+from fieldgrav.cli.interpret_options import (
+    LENGTH,
+    crs_option,
+    line_options,
+    profile_options,
+    shade_option,
+    source_options,
+    value_option,
+)
 from fieldgrav.cli.output import say, show_table
 from fieldgrav.errors import counted, no_effect
 
 _grid_output = click.option(
     "-o", "--output", required=True, metavar="GRID", help=".tif, .nc, .grd or .asc; .png, .pdf or .svg draws a map."
 )
+_grid_or_table_output = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="A grid as .tif, .nc, .grd or .asc, or a profile's table; .png, .pdf or .svg draws.",
+)
 _marks = click.option("--stations", metavar="SOURCE", help="Stations to mark on the figure.")
 
 
 @click.group(commands=bodies.COMMANDS)
 def interpret() -> None:
-    """Grids, residuals, derivatives, density, faults and depths.
+    """Grids, residuals, derivatives, density, faults, depths and sections.
 
     A SOURCE is a survey or a station table. Commands that read one also take the flags of `reduce`.
+    A PROFILE is a survey that is one line, or a table of distance and anomaly.
     """
 
 
@@ -116,7 +131,7 @@ def residual(source: str, size: float | None, regional_output: str | None, **val
 
 
 @interpret.command()
-@click.argument("grid")
+@click.argument("grid", metavar="GRID_OR_PROFILE")
 @click.option(
     "--method",
     type=click.Choice(
@@ -132,30 +147,42 @@ def residual(source: str, size: float | None, regional_output: str | None, **val
             "horizontal",
             "east",
             "north",
+            "tilt",
+            "total-gradient",
         ]
     ),
     default="fft",
-    help="`all` sets the second derivatives side by side; the last four are first derivatives.",
+    help="`all` sets the second derivatives side by side; from `vertical` on they are first derivatives.",
 )
-@click.option("--radius", type=LENGTH, metavar="M", help="Of the innermost ring; by default one cell.")
-@_grid_output
+@click.option("--radius", type=LENGTH, metavar="M", help="Of the innermost ring; by default one cell or spacing.")
+@_grid_or_table_output
 @options.figure
 @shade_option
 @_marks
-@crs_option
+@profile_options
 def derivative(grid: str, **values: Any) -> None:
-    """The second vertical derivative in mGal/km², or a first one in mGal/km.
+    """The second vertical derivative in mGal/km², a first one in mGal/km, or the tilt angle.
 
     Example: fieldgrav interpret derivative bouguer.tif --method rosenbach --radius 80 -o svd.tif
     """
+    _require_output_for_grid(grid, values["output"])
     result, path = call("derivative", grid, **values)
+    if hasattr(result, "columns"):
+        return show_table(result, path)
     if values["method"] != "all":
         return write_grid(result, path)
     write_grids({path and beside(path, name): result[name] for name in result})
 
 
+def _require_output_for_grid(source: str, output: str | None) -> None:
+    from fieldgrav.files.grids.reading import is_grid
+
+    if not output and is_grid(source):
+        raise click.UsageError("give -o GRID for the result")
+
+
 @interpret.command("filter")
-@click.argument("grid")
+@click.argument("grid", metavar="GRID_OR_PROFILE")
 @click.option("--up", type=LENGTH, metavar="M", help="Continue upward.")
 @click.option("--down", type=LENGTH, metavar="M", help="Continue downward, stabilised.")
 @click.option("--lowpass", type=LENGTH, metavar="M", help="Keep longer wavelengths.")
@@ -166,11 +193,11 @@ def derivative(grid: str, **values: Any) -> None:
     metavar="M",
     help="With --down, damp shorter wavelengths; by default chosen from the spectrum.",
 )
-@_grid_output
+@_grid_or_table_output
 @options.figure
 @shade_option
 @_marks
-@crs_option
+@profile_options
 def filter_(grid: str, **values: Any) -> None:
     """Continuation, low pass and high pass.
 
@@ -178,7 +205,11 @@ def filter_(grid: str, **values: Any) -> None:
     """
     if sum(values[name] is not None for name in ("up", "down", "lowpass", "highpass")) != 1:
         raise click.UsageError("give exactly one of --up, --down, --lowpass and --highpass")
-    write_grid(*call("filter", grid, **values))
+    _require_output_for_grid(grid, values["output"])
+    result, path = call("filter", grid, **values)
+    if hasattr(result, "columns"):
+        return show_table(result, path)
+    write_grid(result, path)
 
 
 @interpret.command()

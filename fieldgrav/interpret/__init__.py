@@ -6,13 +6,14 @@ dimensions northing and easting in metres. `figure` names a .png, .pdf or .svg f
 
 from fieldgrav.files.exports.grids import write_grid
 from fieldgrav.files.grids.reading import read_grid
-from fieldgrav.interpret._bodies import forward, half_width
+from fieldgrav.interpret._bodies import forward
 from fieldgrav.interpret._contours import contours
 from fieldgrav.interpret._density import density, rocks
 from fieldgrav.interpret._faults import faults
 from fieldgrav.interpret._filters import derivative, filter
 from fieldgrav.interpret._fit import fit
 from fieldgrav.interpret._grids import grid
+from fieldgrav.interpret._half_width import half_width
 from fieldgrav.interpret._mass import excess_mass
 from fieldgrav.interpret._profiles import profile
 from fieldgrav.interpret._residual import residual

@@ -1,8 +1,11 @@
-"""Warnings that a filtered grid is not what it seems."""
+"""Warnings that a filtered grid or profile is not what it seems."""
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from fieldgrav.errors import warn
+from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.interpretation.raster import Raster
 
 _MOSTLY = 0.5
@@ -30,11 +33,25 @@ def warn_of_noise(subject: str, shares: Mapping[str, float], remedy: str) -> Non
 def warn_of_relief(raster: Raster, height: float | None = None) -> None:
     """Filters take a grid as level. `height` is that of a continuation, in metres."""
     relief = float(raster.original.attrs.get("relief_m", 0))
-    limit = _RELIEF_PER_SPACING * raster.station_spacing
-    if height:
-        limit = min(limit, _RELIEF_PER_HEIGHT * height)
-    if relief > max(limit, _FLAT * raster.station_spacing):
+    if _matters(relief, raster.station_spacing, height):
         warn(
             f"the grid lies on the ground but is taken as level, so {relief:.0f} m of relief were ignored. "
             "Make a level grid with `interpret grid --level M`"
         )
+
+
+def warn_of_profile_relief(profile: Profile, height: float | None = None) -> None:
+    """Likewise for a line."""
+    relief = float(np.ptp(profile.above_mean))
+    if _matters(relief, profile.spacing, height):
+        warn(
+            f"the line is taken as level, so {relief:.0f} m of relief were ignored. "
+            "`interpret fit` and `interpret section` use the true heights"
+        )
+
+
+def _matters(relief: float, spacing: float, height: float | None) -> bool:
+    limit = _RELIEF_PER_SPACING * spacing
+    if height:
+        limit = min(limit, _RELIEF_PER_HEIGHT * height)
+    return relief > max(limit, _FLAT * spacing)

@@ -14,6 +14,7 @@ from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.geodesy import FREE_AIR, SLAB
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import as_stations
+from fieldgrav.interpret._profile_input import line_of
 from fieldgrav.interpret._profiles import stations_along
 from fieldgrav.interpretation import density as methods
 from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, PairRule, Points
@@ -60,6 +61,7 @@ def density(
         Also estimate it in `parts` × `parts` sub-areas.
     line
         Use only the stations along these points, each as latitude and longitude or as easting and northing.
+        A source that is one line needs none.
     width
         Stations within this many metres of the line are taken.
     detrend
@@ -152,6 +154,8 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     table = table[table.kind.isin(["", "land"])].dropna(subset=["anomaly", "load"])
     if len(line) and len(table):
         table = stations_along(table, line, width, ground)
+    elif len(table) and (own := line_of(table, ground)):
+        table = own.stations
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
     east, north = ground.to_ground(table.easting, table.northing)
@@ -161,7 +165,7 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
         height=table.height_m.to_numpy(),
         anomaly=table.anomaly.to_numpy(),
         load=table.load.to_numpy(),
-        along=table.distance_m.to_numpy() if len(line) else np.full(len(table), np.nan),
+        along=table.distance_m.to_numpy() if "distance_m" in table else np.full(len(table), np.nan),
     )
 
 

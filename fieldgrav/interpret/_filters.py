@@ -1,17 +1,21 @@
 """Derivatives, continuation, and high and low pass."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
+from fieldgrav.api.keywords import ProfileKeywords
 from fieldgrav.errors import DataError, no_effect
+from fieldgrav.interpret import _profile_filters
 from fieldgrav.interpret._cautions import warn_of_noise, warn_of_relief
-from fieldgrav.interpret._figures import draw_grids
+from fieldgrav.interpret._figures import draw_grids, note_unshaded
 from fieldgrav.interpret._ground import raster_of
-from fieldgrav.interpret._inputs import SHORTEST, Grid, as_grid, length_or_none
-from fieldgrav.interpretation import rings, spectral
+from fieldgrav.interpret._inputs import SHORTEST, Grid, gives_grid, grid_source, length_or_none
+from fieldgrav.interpret._profile_input import Line, as_line
+from fieldgrav.interpretation import edges, rings, spectral
 from fieldgrav.interpretation.contouring import SWINGS, as_swinging
 from fieldgrav.interpretation.noise import Noise
 from fieldgrav.interpretation.raster import Raster
@@ -20,11 +24,11 @@ from fieldgrav.units import KILOMETRE
 
 _SECOND = ("fft", *rings.SECOND_DERIVATIVE)
 _SIDEWAYS = ("horizontal", "east", "north")
-_FIRST = ("vertical", *_SIDEWAYS)
+_FIRST = ("vertical", *_SIDEWAYS, *edges.METHODS)
 
 
 def derivative(
-    grid: Grid,
+    grid: Grid | Source,
     method: str = "fft",
     *,
     radius: float | None = None,
@@ -32,6 +36,8 @@ def derivative(
     stations: Source | None = None,
     shade: bool = False,
     crs: str | None = None,
+    value: str | None = None,
+    **options: Unpack[ProfileKeywords],
 ) -> Any:
     """A derivative of the field. z is down, so that the vertical ones are positive over excess mass.
 
@@ -40,12 +46,13 @@ def derivative(
     Parameters
     ----------
     grid
-        A grid's file, or a DataArray.
+        A grid's file or a DataArray; or a profile: a survey that is one line, or a table of distance and anomaly.
     method
         For the second vertical derivative: fft, elkins, rosenbach, hexagon, peters or peters-graphical, or all
-        of those. For a first derivative: vertical, horizontal, east or north.
+        of those. For a first derivative: vertical, horizontal, east or north. For edges: tilt or total-gradient.
+        On a profile, horizontal is the rise along it, with its sign.
     radius
-        The ring methods' unit of distance, in metres. By default the grid's spacing.
+        The ring methods' unit of distance, in metres. By default the spacing of the nodes or stations.
     figure
         A .png, .pdf or .svg file to draw the result in.
     stations
@@ -53,12 +60,17 @@ def derivative(
     shade
         Shade the figure as a relief.
     crs
-        The coordinate system of a grid's file that names none.
+        The coordinate system of a file that names none.
+    value
+        A profile's column to use. By default the most complete anomaly that most stations have.
+    **options
+        Options for reading a profile's table.
 
     Returns
     -------
-    xarray.DataArray or xarray.Dataset
-        In mGal/km² or mGal/km. With all, a Dataset of each method's grid.
+    xarray.DataArray, xarray.Dataset or pandas.DataFrame
+        In mGal/km², mGal/km or degrees. With all, a Dataset of each method's grid. For a profile, a row for each
+        station, with a column such as `derivative_mgal_km`.
 
     Examples
     --------
@@ -66,18 +78,25 @@ def derivative(
     'mGal/km2'
     """
     one_of("the method", method, (*_SECOND, *_FIRST, "all"))
-    raster = raster_of(as_grid(grid, crs))
     radius = length_or_none("the radius", radius)
     if method in ("fft", *_FIRST):
         no_effect(f"the method {method} uses no rings", radius=radius)
+    methods = _SECOND if method == "all" else [method]
+    if not gives_grid(grid):
+        line = _line(grid, value, {**options, "crs": crs}, stations, shade, "a derivative")
+        return _profile_filters.derivatives(line, methods, radius, figure)
+
+    raster = raster_of(grid_source(grid, value, {**options, "crs": crs}))
     radius = radius or max(raster.dx, raster.dy)
     if method not in _SIDEWAYS:
         warn_of_relief(raster)
 
     noise = Noise(raster)
     results, shares = {}, {}
-    for name in _SECOND if method == "all" else [method]:
-        if name in _FIRST:
+    for name in methods:
+        if name in edges.METHODS:
+            results[name], shares[name] = _edges(raster, name, noise)
+        elif name in _FIRST:
             results[name], shares[name] = _first_derivative(raster, name, noise)
         else:
             results[name], shares[name] = _second_derivative(raster, name, radius, noise)
@@ -86,7 +105,7 @@ def derivative(
         remedy += ", or give a ring method a larger --radius"
     warn_of_noise("the derivative", shares, remedy)
 
-    if method != "horizontal":  # That is a magnitude.
+    if method not in ("horizontal", "total-gradient"):  # Those are magnitudes.
         results = {name: as_swinging(result) for name, result in results.items()}
     if method != "all":
         draw_grids([results[method]], figure, stations, shade)
@@ -94,6 +113,25 @@ def derivative(
     panels = [result.assign_attrs(long_name=_how(name, radius)) for name, result in results.items()]
     draw_grids(panels, figure, stations, shade, same_scale=True, heading="Second vertical derivative")
     return xr.Dataset(results)
+
+
+def _line(
+    source: Source, value: str | None, options: Mapping[str, Any], stations: Source | None, shade: bool, purpose: str
+) -> Line:
+    no_effect("the profile's own stations are drawn", stations=stations)
+    note_unshaded(shade, "only the map of a grid is shaded")
+    return as_line(source, value, options, purpose)
+
+
+def _edges(raster: Raster, method: str, noise: Noise) -> tuple[xr.DataArray, float]:
+    """The grid, and the share of noise in the gradients that it is made of."""
+    horizontal = np.hypot(*spectral.horizontal_gradients(raster))
+    vertical = spectral.vertical_derivative(raster, 1)
+    share = noise.share(noise.k, vertical)
+    if method == "tilt":
+        return raster.like(edges.tilt(horizontal, vertical), "Tilt angle", "degrees"), share
+    total = KILOMETRE * edges.total_gradient(horizontal, vertical)
+    return raster.like(total, "Total gradient", f"{raster.units}/km"), share
 
 
 def _first_derivative(raster: Raster, direction: str, noise: Noise) -> tuple[xr.DataArray, float]:
@@ -131,7 +169,7 @@ def _how(method: str, radius: float) -> str:
 
 
 def filter(
-    grid: Grid,
+    grid: Grid | Source,
     *,
     up: float | None = None,
     down: float | None = None,
@@ -142,7 +180,9 @@ def filter(
     stations: Source | None = None,
     shade: bool = False,
     crs: str | None = None,
-) -> xr.DataArray:
+    value: str | None = None,
+    **options: Unpack[ProfileKeywords],
+) -> Any:
     """Continue a field up or down, or pass its long or short wavelengths. Give exactly one of the four.
 
     Continuation upward by h multiplies the spectrum by exp(−|k| h). The passes are Butterworth filters of order 8.
@@ -150,7 +190,7 @@ def filter(
     Parameters
     ----------
     grid
-        A grid's file, or a DataArray.
+        A grid's file or a DataArray; or a profile: a survey that is one line, or a table of distance and anomaly.
     up, down
         The height or depth to continue by, in metres.
     lowpass, highpass
@@ -164,12 +204,16 @@ def filter(
     shade
         Shade the figure as a relief.
     crs
-        The coordinate system of a grid's file that names none.
+        The coordinate system of a file that names none.
+    value
+        A profile's column to use. By default the most complete anomaly that most stations have.
+    **options
+        Options for reading a profile's table.
 
     Returns
     -------
-    xarray.DataArray
-        In the grid's unit.
+    xarray.DataArray or pandas.DataFrame
+        In the source's unit. For a profile, a row for each station, with the result as `value_mgal`.
 
     Examples
     --------
@@ -181,16 +225,21 @@ def filter(
     given = {name: checked(name, length, SHORTEST) for name, length in lengths.items() if length is not None}
     if len(given) != 1:
         raise DataError("give exactly one of --up, --down, --lowpass and --highpass")
-    raster = raster_of(as_grid(grid, crs))
     kind, length = given.popitem()
     if kind != "down":
         no_effect("it goes with --down", cutoff=cutoff)
+    cutoff = length_or_none("the cutoff", cutoff)
+    if not gives_grid(grid):
+        line = _line(grid, value, {**options, "crs": crs}, stations, shade, "a filter")
+        return _profile_filters.filtered(line, kind, length, cutoff, figure)
+
+    raster = raster_of(grid_source(grid, value, {**options, "crs": crs}))
     if kind in ("up", "down"):
         warn_of_relief(raster, length)
     if kind == "up":
         result = raster.like(spectral.upward(raster, length), f"Continued {length:g} m upward")
     elif kind == "down":
-        result = _downward(raster, length, length_or_none("the cutoff", cutoff))
+        result = _downward(raster, length, cutoff)
     elif kind == "lowpass":
         result = raster.like(spectral.lowpass(raster, length), f"Low pass at {length:g} m")
     else:

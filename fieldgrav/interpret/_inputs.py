@@ -124,6 +124,13 @@ def _sds_of(table: pd.DataFrame, column: str, unit: str) -> Array:
     return first_known(own, table.get("given_anomaly_sd", np.nan), table.gravity_sd_mgal)
 
 
+def weighting_sd(stated: Array) -> Array:
+    """Equal, unless all are known. A base's SD may be 0, so none counts as less than half the median."""
+    if np.isnan(stated).any() or (stated > 0).sum() <= len(stated) / 2:
+        return np.ones(len(stated))
+    return np.maximum(stated, np.median(stated) / 2)
+
+
 def in_metres(source: Reduced, crs: Any) -> pd.DataFrame:
     """All that is known of a source's stations, with their easting and northing.
 

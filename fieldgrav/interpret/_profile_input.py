@@ -75,6 +75,12 @@ def require_line(stations: pd.DataFrame, source: Source, purpose: str) -> Line:
     return line
 
 
+def require_gravity(line: Line, purpose: str) -> Line:
+    if line.units != "mGal":
+        raise DataError(f"{line.title} is in {line.units}, and {purpose} needs gravity. Give another --value")
+    return line
+
+
 def line_of(stations: pd.DataFrame, ground: Ground) -> Line | None:
     """None if the stations cover an area, or are too few."""
     places = lines.on_ground((stations.easting + 1j * stations.northing).to_numpy(), ground)
@@ -120,3 +126,12 @@ def _line(table: pd.DataFrame, azimuth: float, facts: Mapping[Any, Any]) -> Line
         warn(f"{counted(lacking.sum(), 'station', 'have')} no height, so it is taken from the neighbours: {names}")
         height = np.where(lacking, np.interp(distance, distance[~lacking], height[~lacking]), height)
     return Line(table, Profile(distance, values, height, sd), facts["title"], facts["units"], facts["crs"], azimuth)
+
+
+def in_heading(units: str) -> str:
+    """A unit as the end of a column's name.
+
+    >>> in_heading("mGal/km²")
+    'mgal_km2'
+    """
+    return units.lower().replace("/", "_").replace("²", "2").replace("degrees", "deg")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -13,6 +14,7 @@ from fieldgrav.errors import DataError, no_effect
 from fieldgrav.ground import Ground
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, line_corners, with_degrees
+from fieldgrav.interpret._profile_input import in_heading
 from fieldgrav.interpretation import lines
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.interpretation.spacing import nearest_spacing
@@ -68,7 +70,12 @@ def profile(
         stations = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
         title, units = stations.attrs["title"], stations.attrs["units"]
         ground = ground_of(stations.easting, stations.northing, stations.attrs["crs"])
-        table = stations_along(stations, line, width, ground)[[*_PLACE_ON_LINE, "value", "sd"]]
+        if stations.attrs["has_positions"]:
+            table = stations_along(stations, line, width, ground)
+        else:
+            no_effect("the table has distances and no positions", point=line, width=width)
+            table = stations.assign(distance_m=stations.given_distance, offset_m=0.0, easting=np.nan, northing=np.nan)
+        table = table.sort_values("distance_m", kind="stable", ignore_index=True)[[*_PLACE_ON_LINE, "value", "sd"]]
     if not table.value.count():
         raise DataError(
             "the line misses the data. Give its points as LATITUDE,LONGITUDE or EASTING,NORTHING, or a larger --width"
@@ -76,8 +83,10 @@ def profile(
     if figure:
         from fieldgrav.report.charts import profile_chart
 
-        profile_chart(table.distance_m, table.value, table.get("sd"), title, figure, units)
-    unit = units.lower().replace("/", "_").replace("²", "2")
+        profile_chart(
+            table.distance_m, table.value, table.get("sd"), title, figure, units, height=table.get("height_m")
+        )
+    unit = in_heading(units)
     return table.rename(columns={"value": f"value_{unit}", "sd": f"sd_{unit}"})
 
 
@@ -96,6 +105,8 @@ def stations_along(
     table: pd.DataFrame, line: Sequence[Sequence[float]], width: float | None, ground: Ground
 ) -> pd.DataFrame:
     """The stations within `width` metres of the line, in order along it, with `distance_m` and `offset_m`."""
+    if not table.attrs["has_positions"]:
+        raise DataError("the table has distances and no positions, so it is a line already. Leave out --point")
     places = lines.on_ground((table.easting + 1j * table.northing).to_numpy(), ground)
     if len(line):
         corners = lines.on_ground(line_corners(line, table.attrs["crs"]), ground)

@@ -8,11 +8,15 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import ResidualKeywords
+from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, no_effect, warn
+from fieldgrav.ground import Ground
+from fieldgrav.interpret import _profile_filters
 from fieldgrav.interpret._cautions import warn_of_relief
 from fieldgrav.interpret._figures import draw_grids, note_unshaded
 from fieldgrav.interpret._ground import ground_of, raster_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
+from fieldgrav.interpret._profile_input import Line, line_of
 from fieldgrav.interpretation import separation
 from fieldgrav.interpretation.contouring import as_swinging
 from fieldgrav.interpretation.spacing import mean_spacing
@@ -39,7 +43,7 @@ def residual(
     Parameters
     ----------
     source
-        A grid; or a survey or table, to work at the stations themselves.
+        A grid; or a survey or table, to work at the stations themselves. One line of them takes any method.
     method
         rings (Pintér and Szabó), griffin, smoothing, upward, polynomial, profile or vajk.
     radius
@@ -79,16 +83,18 @@ def residual(
     if not gives_grid(source):
         no_effect("the source's own stations are drawn", stations=stations)
         note_unshaded(shade, "only the map of a grid is shaded")
-        return _residual_at_stations(as_stations(source, value, options), method, radius, degree, figure)
+        table = as_stations(source, value, options)
+        ground = ground_of(table.easting, table.northing, table.attrs["crs"])
+        if line := line_of(table, ground):
+            return _residual_on_line(table, line, method, radius, degree, figure)
+        return _residual_at_stations(table, ground, method, radius, degree, figure)
 
     raster = raster_of(grid_source(source, value, options))
-    how = f"{method} of degree {degree}" if method == "polynomial" else method
-    if method in separation.USUAL_RADIUS:
-        radius = radius or raster.station_spacing * separation.USUAL_RADIUS[method]
-        how += f", {radius:.4g} m"
+    radius = radius or raster.station_spacing * separation.USUAL_RADIUS.get(method, 0)
+    how = _in_words(method, radius, degree)
     if method == "upward":
         warn_of_relief(raster, radius)
-    regional = separation.regional_grid(raster, method, radius or 0.0, degree)
+    regional = separation.regional_grid(raster, method, radius, degree)
     parts = {
         "regional": raster.like(regional, f"Regional ({how})"),
         "residual": as_swinging(raster.like(raster.values - regional, f"Residual ({how})")),
@@ -97,8 +103,35 @@ def residual(
     return xr.Dataset(parts)
 
 
+def _in_words(method: str, radius: float, degree: int) -> str:
+    if method in separation.USUAL_RADIUS:
+        return f"{method}, {radius:.4g} m"
+    return f"{method} of degree {degree}" if method == "polynomial" else method
+
+
+def _residual_on_line(
+    table: pd.DataFrame, line: Line, method: str, radius: float | None, degree: int, figure: PathLike | None
+) -> pd.DataFrame:
+    """A row for each station of the source, in its order. One that is off the line has no regional."""
+    radius = radius or line.profile.spacing * separation.USUAL_RADIUS.get(method, 0)
+    regional = _profile_filters.regional(line, method, radius, degree, _in_words(method, radius, degree), figure)
+    result = _parts(table, pd.Series(regional, line.stations.index).reindex(table.index).to_numpy())
+    if not table.attrs["has_positions"]:
+        result[["easting", "northing"]] = np.nan
+    return result.assign(distance_m=line.stations.distance_m, height_m=table.height_m)
+
+
+def _parts(table: pd.DataFrame, regional: Array) -> pd.DataFrame:
+    unit = table.attrs["units"].lower()
+    result = table[["station", "latitude", "longitude", "easting", "northing"]].copy()
+    result[f"value_{unit}"] = table.value
+    result[f"regional_{unit}"] = regional
+    result[f"residual_{unit}"] = table.value - regional
+    return result
+
+
 def _residual_at_stations(
-    table: pd.DataFrame, method: str, radius: float | None, degree: int, figure: PathLike | None
+    table: pd.DataFrame, ground: Ground, method: str, radius: float | None, degree: int, figure: PathLike | None
 ) -> pd.DataFrame:
     one_of("at stations, the method", method, separation.AT_STATIONS)
     unit = table.attrs["units"].lower()
@@ -106,7 +139,6 @@ def _residual_at_stations(
         raise DataError(
             "at stations, Vajk's mean is for gradients. Give --value wzx_anomaly_e or wzy_anomaly_e, or a grid"
         )
-    ground = ground_of(table.easting, table.northing, table.attrs["crs"])
     east, north = ground.to_ground(table.easting, table.northing)
     values = table.value.to_numpy()
     if method in separation.USUAL_RADIUS:
@@ -114,11 +146,7 @@ def _residual_at_stations(
     regional = separation.regional_at_stations(east, north, values, method, radius or 0.0, degree)
     if np.isnan(regional).any():
         warn(f"the rings of {np.isnan(regional).sum()} stations leave the survey, so those have no regional")
-    result = table[["station", "latitude", "longitude", "easting", "northing"]].copy()
-    heading = f"residual_{unit}"
-    result[f"value_{unit}"] = values
-    result[f"regional_{unit}"] = regional
-    result[heading] = values - regional
+    result, heading = _parts(table, regional), f"residual_{unit}"
     if figure and np.isfinite(regional).any():
         from fieldgrav.report.station_maps import station_map
 

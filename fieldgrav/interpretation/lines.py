@@ -1,4 +1,4 @@
-"""Lines on the map: a grid's values along a line, and where stations lie along one. Places are east + i north, in metres."""
+"""A grid's values along a line, and where stations lie along one. Places are east + i north, in metres."""
 
 import numpy as np
 from scipy.ndimage import map_coordinates

@@ -12,9 +12,9 @@ from scipy.optimize import nnls
 
 from fieldgrav.arrays import Array, thinned
 from fieldgrav.geodesy import SLAB
-from fieldgrav.interpretation import body_fit
 from fieldgrav.interpretation.blocks import Blocks
 from fieldgrav.interpretation.bodies import SPHERE
+from fieldgrav.interpretation.bodies.search import locate
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.interpretation.scatter import Scatter
 from fieldgrav.threads import one_thread
@@ -84,7 +84,7 @@ def excess_mass(raster: Raster, depth: float | None, degree: int) -> Mass:
     blocks = Blocks(raster)
     terms = blocks.polynomial(degree)
     x, y = blocks.places.T
-    east, north, fitted_depth, strength = body_fit.locate(SPHERE, x, y, blocks.values, degree)
+    east, north, fitted_depth, strength = locate(SPHERE, x, y, blocks.values, degree)
     distance = np.hypot(x - east, y - north)
     is_outer = distance >= np.median(distance)
 

@@ -4,6 +4,9 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 
+REGIONALS = {"none": -1, "constant": 0, "plane": 1, "quadratic": 2}
+"""The degree of each regional that is fitted together with a model."""
+
 
 def powers(degree: int) -> list[tuple[int, int]]:
     """The powers of x and y in each term, the lowest degree first.

@@ -45,7 +45,7 @@ def regional_at_stations(east: Array, north: Array, values: Array, method: str, 
     try:
         between_stations = CloughTocher2DInterpolator(np.column_stack([x, y]), values)
     except (QhullError, ValueError):
-        raise DataError("rings need stations spread over an area. For a line use --method polynomial") from None
+        raise DataError("rings need stations spread over an area. Use --method polynomial") from None
     stencil = rings.REGIONAL[method]
     on_rings = between_stations(x[:, None] + radius * stencil.points.real, y[:, None] + radius * stencil.points.imag)
     return on_rings @ stencil.weights

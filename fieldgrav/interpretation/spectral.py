@@ -69,7 +69,7 @@ def upward(raster: Raster, height: float) -> Array:
 def downward(raster: Raster, depth: float, cutoff: float | None) -> tuple[Array, float]:
     """The field at that depth, and the wavelength below which it is damped, by default where noise takes over."""
     spectrum = Spectrum(raster)
-    cutoff_k = 2 * np.pi / cutoff if cutoff else _where_noise_begins(spectrum, depth)
+    cutoff_k = 2 * np.pi / cutoff if cutoff else where_noise_begins(*spectrum.radial_power(), depth)
     cutoff = 2 * np.pi / cutoff_k
     return spectrum.plane + spectrum.filtered(downward_gain(spectrum.k, depth, cutoff)), cutoff
 
@@ -80,13 +80,12 @@ def downward_gain(k: Array, depth: float, cutoff: float) -> Array:
     return np.exp(np.minimum(exponent, _GREATEST_EXPONENT))
 
 
-def _where_noise_begins(spectrum: Spectrum, depth: float) -> float:
+def where_noise_begins(k: Array, power: Array, depth: float) -> float:
     """The wavenumber at which the continued power is least: that of a deeper source falls, and of noise rises."""
     lowest, highest = (limit / depth for limit in _CUTOFF_RANGE)
-    k, power = spectrum.radial_power()
     bands = np.flatnonzero((k >= lowest) & (k <= highest) & (power > 0))
     if not len(bands):
-        return highest if spectrum.highest_k < lowest else lowest
+        return highest if k[-1] < lowest else lowest
     quietest = bands[np.argmin(power[bands] * np.exp(k[bands] * depth) ** 2)]
     if quietest == len(k) - 1:  # The power falls to the end, so the grid has no noise to speak of.
         return highest
@@ -94,10 +93,14 @@ def _where_noise_begins(spectrum: Spectrum, depth: float) -> float:
 
 
 def lowpass(raster: Raster, wavelength: float) -> Array:
-    """Butterworth's filter, with the gain 1 / (1 + (k λ / 2π)⁸). Half the amplitude passes at the wavelength λ."""
+    """The field without its waves that are shorter than this."""
     spectrum = Spectrum(raster)
-    gain = 1 / (1 + (spectrum.k * wavelength / (2 * np.pi)) ** _BUTTERWORTH_ORDER)
-    return spectrum.plane + spectrum.filtered(gain)
+    return spectrum.plane + spectrum.filtered(lowpass_gain(spectrum.k, wavelength))
+
+
+def lowpass_gain(k: Array, wavelength: float) -> Array:
+    """Butterworth's, 1 / (1 + (k λ / 2π)⁸). Half the amplitude passes at the wavelength λ."""
+    return 1 / (1 + (k * wavelength / (2 * np.pi)) ** _BUTTERWORTH_ORDER)
 
 
 def gaussian(raster: Raster, width: float) -> Array:

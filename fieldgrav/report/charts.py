@@ -1,5 +1,6 @@
 """Figures that are not maps: profiles, density estimates and fitted bodies. Each `path` is as `figure` takes it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,9 @@ from fieldgrav.arrays import Array
 from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, Points
 from fieldgrav.interpretation.rocks import ROCKS
 from fieldgrav.report.drawing import ACCENT, ALARM, GREEN, GREY, INK, figure
+from fieldgrav.report.profiles import DISTANCE, MOST_MARKERS, stacked
 from fieldgrav.units import GRAM_PER_CM3
 
-_MOST_MARKERS = 150
-"""With more points than this, their markers would hide the line."""
 _TRIALS_ON_PROFILE = range(1500, 3001, 250)
 _TRIALS_OVER_AREA = range(1500, 3001, 25)
 """Nettleton's trial densities, in kg/m³."""
@@ -27,13 +27,13 @@ def profile_chart(
     title: str,
     path: Any,
     units: str = "mGal",
-    along: str = "Distance (m)",
+    along: str = DISTANCE,
+    height: Array | None = None,
 ) -> None:
-    marker = "o" if len(values) < _MOST_MARKERS else ""
-    with figure(path, width=7.5, height=3.4) as made:
-        axes = made.subplots()
+    marker = "o" if len(values) < MOST_MARKERS else ""
+    with stacked(path, [1.2], distance, height, along) as (axes,):
         axes.errorbar(distance, values, sd, color=ACCENT, marker=marker, markersize=3, linewidth=1)
-        axes.set(title=title, xlabel=along, ylabel=units)
+        axes.set(title=title, ylabel=units)
         axes.grid(alpha=0.3)
 
 
@@ -105,18 +105,23 @@ def _draw_rocks(axes: Axes, estimates: dict[str, Estimate]) -> None:
     axes.set(title="Rocks, for comparison", xlabel=_DENSITY)
 
 
-def fit_chart(result: pd.Series, offset: Array, observed: Array, model: Array, path: Any) -> None:
-    """Observed and fitted values, both less the regional, against distance from the body."""
-    depth = f"depth {result.depth_m:.0f} ± {result.depth_sd_m:.0f} m"
+def fit_chart(
+    result: pd.Series, along: Array, observed: Array, models: Mapping[str, Array], height: Array | None, path: Any
+) -> None:
+    """Observed and fitted values less the regional, and the first model's misfit.
+
+    `along` is the distance along a line, whose `height` may be NaN; or with no heights, that from the body.
+    """
+    depth = f"depth {result.depth_m:.4g} ± {result.depth_sd_m:.2g} m"
     title = f"Fitted {result.body}: {depth}, misfit {result.rms_mgal:.3f} mGal rms"
-    order = np.argsort(offset)
-    with figure(path, width=7.5, height=5) as made:
-        top, bottom = made.subplots(2, 1, sharex=True, height_ratios=(3, 1))
-        label = "observed, less the regional"
-        top.plot(offset, observed, ".", color=ACCENT, markersize=4, label=label, rasterized=True)
-        top.plot(offset[order], model[order], color=ALARM, linewidth=1, label=result.body)
+    order = np.argsort(along)
+    label = "Distance from the body (m)" if height is None else DISTANCE
+    with stacked(path, [1.5, 0.5], along, height, label) as (top, bottom):
+        top.plot(along, observed, ".", color=ACCENT, markersize=4, label="observed, less the regional", rasterized=True)
+        for (name, model), colour in zip(models.items(), (ALARM, GREEN, INK), strict=False):
+            top.plot(along[order], model[order], color=colour, linewidth=1, label=name)
         top.set(title=title, ylabel="mGal")
         top.legend()
-        bottom.plot(offset, observed - model, ".", color=ACCENT, markersize=3, rasterized=True)
+        bottom.plot(along, observed - next(iter(models.values())), ".", color=ACCENT, markersize=3, rasterized=True)
         bottom.axhline(0, color=INK, linewidth=0.6)
-        bottom.set(xlabel="Distance from the body (m)", ylabel="Misfit (mGal)")
+        bottom.set(ylabel="Misfit (mGal)")

@@ -1,0 +1,100 @@
+"""A profile's field at even steps, between its stations and beyond its ends."""
+
+import numpy as np
+from scipy import fft
+from scipy.interpolate import CubicSpline, PchipInterpolator
+
+from fieldgrav.arrays import Array
+from fieldgrav.interpretation.profiles.profile import Profile
+
+_TOO_CLOSE = 0.25
+"""Of the usual spacing. Closer stations are merged, or their noise would bend the curve."""
+_GAP = 3.0
+"""A gap is this many times as wide as the narrower step beside it. A spline would swing across it."""
+_NEIGHBOURS = 3
+"""Steps on each side, from which the usual spacing at a place is taken."""
+_SAMPLES_PER_SPACING = 3
+_MOST_SAMPLES = 50_000
+_PADDING = 15
+"""Lengths of the line. The transform joins the two ends, and a long way between them hides the join."""
+_END_SHARE, _LEAST_END_STATIONS = 8, 3
+"""An end's slope is that of the line's length divided by the first, or of at least so many stations."""
+_FADING = 0.25
+"""Of the line's length. Beyond an end, its slope dies away over this distance, as that of a source in the line does."""
+
+
+class Curve:
+    """The Fourier transform of a profile, less the slope that both its ends share. k is in radians per metre."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._stations = profile.distance
+        spacing = float(np.quantile(np.diff(profile.without_repeats().distance), 0.25))
+        count = min(round(_SAMPLES_PER_SPACING * profile.length / spacing), _MOST_SAMPLES) + 1
+        self.distance = np.linspace(profile.distance[0], profile.distance[-1], count)
+        step = profile.length / (count - 1)
+        values = _between_stations(profile)(self.distance)
+
+        end = max(count // _END_SHARE, round((_LEAST_END_STATIONS - 1) * profile.spacing / step))
+        end = min(end, count - 1)
+        slopes = [np.polyfit(self.distance[part], values[part], 1)[0] for part in (np.s_[: end + 1], np.s_[-end - 1 :])]
+        self.slope = float(min(slopes, key=abs)) if slopes[0] * slopes[1] > 0 else 0.0
+        """Of the regional, per metre."""
+        values = values - self.slope * (self.distance - self.distance[0])
+
+        added = fft.next_fast_len((_PADDING + 1) * count, real=True) - count
+        after = _leaving(values[::-1], end, (slopes[1] - self.slope) * step, added)
+        before = _leaving(values, end, (self.slope - slopes[0]) * step, added)[::-1]
+        share_of_before = 1 - _taper(np.linspace(-1, 2, added))
+        padded = np.concatenate([values, after + share_of_before * (before - after)])
+        self._size = len(padded)
+        self._waves = fft.rfft(padded)
+        self.k = 2 * np.pi * fft.rfftfreq(self._size, step)
+        self.highest_k = np.pi / profile.spacing
+        """That the stations hold."""
+
+    @property
+    def trend(self) -> Array:
+        """What was taken out, at the stations."""
+        return self.slope * (self._stations - self.distance[0])
+
+    def filtered(self, gain: Array) -> Array:
+        """At the stations, with the spectrum multiplied by `gain`, and without the trend."""
+        values = fft.irfft(self._waves * gain, self._size)[: len(self.distance)]
+        return CubicSpline(self.distance, values)(self._stations)
+
+    def power(self, bands: int) -> tuple[Array, Array]:
+        """The middle of each band of wavenumbers up to the highest, and the mean power in it."""
+        band = np.minimum(self.k / self.highest_k * bands, bands).astype(int)
+        power = np.bincount(band, np.abs(self._waves) ** 2, bands) / np.maximum(np.bincount(band, minlength=bands), 1)
+        return (np.arange(bands) + 0.5) * self.highest_k / bands, power[:bands]
+
+
+def _between_stations(profile: Profile) -> CubicSpline:
+    profile = profile.without_repeats()
+    steps = np.diff(profile.distance)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
+    place = np.append(0, np.cumsum(steps > _TOO_CLOSE * np.median(around, axis=1)))
+    distance, values = (np.bincount(place, own) / np.bincount(place) for own in (profile.distance, profile.values))
+
+    # Across a gap the spline is held to a curve that does not overshoot.
+    steps = np.diff(distance)
+    beside = np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))
+    gaps = np.flatnonzero(steps > _GAP * beside)
+    bridges = [np.linspace(distance[gap], distance[gap + 1], int(steps[gap] / beside[gap]))[1:-1] for gap in gaps]
+    knots = np.sort(np.concatenate([distance, *bridges]))
+    return CubicSpline(knots, PchipInterpolator(distance, values)(knots))
+
+
+def _leaving(inward: Array, end: int, rise: float, count: int) -> Array:
+    """Samples that leave the end `inward[0]` as its mirror image does, go on with its mean `rise`, and level out."""
+    distance = np.arange(1, count + 1)
+    fading = _FADING * len(inward)
+    samples = inward[0] - rise * fading * np.expm1(-distance / fading)
+    mirrored = 2 * inward[0] - inward[1 : end + 1]
+    samples[:end] += (mirrored - samples[:end]) * _taper(distance[:end] / (end + 1))
+    return samples
+
+
+def _taper(share: Array) -> Array:
+    """Falls as cos² from 1 at 0 to 0 at 1, and is level outside those."""
+    return np.cos(np.clip(share, 0, 1) * np.pi / 2) ** 2
