@@ -10,7 +10,7 @@ from fieldgrav.errors import warn
 from fieldgrav.interpret._bodies import body_named, contrast_in_kg_m3
 from fieldgrav.interpret._figures import draw_fit, note_unshaded
 from fieldgrav.interpret._fit_points import Points
-from fieldgrav.interpret._fit_results import doubt_of, size_of, warn_of_body, warn_of_ranking
+from fieldgrav.interpret._fit_results import doubt_of, size_of, warn_of_a_likelier_body, warn_of_body, warn_of_ranking
 from fieldgrav.interpret._inputs import Grid, gives_grid
 from fieldgrav.interpretation.bodies import BODIES
 from fieldgrav.interpretation.bodies.choosing import Fitter, is_decisively_better, stands_out
@@ -103,12 +103,7 @@ def _named(fitter: Fitter, name: str, points: Points) -> Fitted:
         top, bottom = (found.measures[heading].value for heading in ("top_m", "bottom_m"))
         warn(f"the step is not thin, so it is fitted as a thick-step, which reaches from {top:.0f} to {bottom:.0f} m")
     if points.line:
-        best = fitter.ranked(progress())[0].found
-        if best.body.name != found.body.name and is_decisively_better(best, found):
-            warn(
-                f"a {best.body.name} at {best.measures['depth'].value:.4g} m fits much better than a {name}. "
-                "Compare them with --body auto"
-            )
+        warn_of_a_likelier_body(fitter, found)
     return found
 
 

@@ -101,6 +101,18 @@ def warn_of_body(fitter: Fitter, found: Fitted, station_spacing: float) -> None:
         warn(f"a contrast of {contrast:g} kg/m³ fits poorly, and the data ask for {asked}. Try without --contrast")
 
 
+def warn_of_a_likelier_body(fitter: Fitter, found: Fitted) -> None:
+    """One line shows little of a body's kind, and no SD covers a wrong one."""
+    own, best = fitter.free(found.body.name), fitter.likeliest()
+    if best is own:
+        return
+    depth = best.measures["depth"].value
+    is_decisive = is_decisively_better(best, own)
+    if is_decisive or abs(depth - found.measures["depth"].value) > 2 * found.measures["depth"].sd:
+        how = "much better than" if is_decisive else "at least as well as"
+        warn(f"a {best.body.name} at {depth:.4g} m fits {how} a {found.body.name}. Compare them with --body auto")
+
+
 def warn_of_ranking(ranks: list[Ranked]) -> None:
     best = ranks[0].found
     rivals = [

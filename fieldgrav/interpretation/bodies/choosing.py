@@ -55,8 +55,16 @@ class Fitter:
         found = self._once(BODIES[name], None)
         if isinstance(found.body, FiniteCylinder) and self.data.are_enough_for(WideCylinder()):
             wide = self._once(WideCylinder(), None, found)
-            return wide if is_decisively_better(wide, found) else found
+            if is_decisively_better(wide, found):
+                return wide
+            found.wider = wide
         return found
+
+    def likeliest(self) -> Fitted:
+        """Whatever its contrast."""
+        fits = [self.free(name) for name in BODIES if self.can_fit(name)]
+        closest = min(fits, key=lambda found: found.misfit @ found.misfit)
+        return min(fits, key=lambda found: evidence(closest, found))
 
     def can_fit(self, name: str) -> bool:
         """Whether there are more points than unknowns."""

@@ -40,6 +40,8 @@ class Fitted:
         self.rms = float(np.sqrt(np.mean((self.data.observed - self.model) ** 2)))
         self._is_turned = self.body.has_dense_side and self.signed_strength < 0
         """A negative step is a positive one that faces the other way."""
+        self.wider: Fitted | None = None
+        """The same body with one more unknown, which the data neither show nor rule out. The SDs allow for it."""
 
     @property
     def place(self) -> complex:
@@ -68,6 +70,9 @@ class Fitted:
         influence = np.nan_to_num(slopes) @ np.linalg.pinv(self._design, _SINGULAR) / self.data.sd
         sds = self.scatter.sd_of(self.data.places, influence, self.data.sd)
         found = {name: Measure(values[name], float(sd) or np.nan) for name, sd in zip(values, sds, strict=True)}
+        if self.wider:
+            for name in ("depth", "cover", "strength", *self.body.measures(0.0)):
+                found[name] = Measure(values[name], max(found[name].sd, self.wider.measures[name].sd))
         x, y = found.pop("x"), found.pop("y")
         found["position"] = Measure(np.nan, float(np.sqrt(np.nansum([x.sd**2, y.sd**2]))))
         for name in found.keys() & {"angle", "dip_deg"}:

@@ -2,17 +2,14 @@
 
 import numpy as np
 from scipy import fft
-from scipy.interpolate import CubicSpline, PchipInterpolator
+from scipy.interpolate import BSpline, CubicSpline, make_smoothing_spline
 
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.profiles.profile import Profile
 
-_TOO_CLOSE = 0.25
-"""Of the usual spacing. Closer stations are merged, or their noise would bend the curve."""
-_GAP = 3.0
-"""A gap is this many times as wide as the narrower step beside it. A spline would swing across it."""
-_NEIGHBOURS = 3
-"""Steps on each side, from which the usual spacing at a place is taken."""
+_STIFFNESS = 0.001
+"""Of the cubic spline through the stations, in spacings cubed. It takes 5 % off the shortest wave that evenly spaced
+stations hold. Without it, the noise of two close stations would make the curve swing far between the others."""
 _SAMPLES_PER_SPACING = 3
 _MOST_SAMPLES = 50_000
 _PADDING = 15
@@ -69,20 +66,9 @@ class Curve:
         return (np.arange(bands) + 0.5) * self.highest_k / bands, power[:bands]
 
 
-def _between_stations(profile: Profile) -> CubicSpline:
+def _between_stations(profile: Profile) -> BSpline:
     profile = profile.without_repeats()
-    steps = np.diff(profile.distance)
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
-    place = np.append(0, np.cumsum(steps > _TOO_CLOSE * np.median(around, axis=1)))
-    distance, values = (np.bincount(place, own) / np.bincount(place) for own in (profile.distance, profile.values))
-
-    # Across a gap the spline is held to a curve that does not overshoot.
-    steps = np.diff(distance)
-    beside = np.minimum(np.append(steps[1:], np.inf), np.append(np.inf, steps[:-1]))
-    gaps = np.flatnonzero(steps > _GAP * beside)
-    bridges = [np.linspace(distance[gap], distance[gap + 1], int(steps[gap] / beside[gap]))[1:-1] for gap in gaps]
-    knots = np.sort(np.concatenate([distance, *bridges]))
-    return CubicSpline(knots, PchipInterpolator(distance, values)(knots))
+    return make_smoothing_spline(profile.distance, profile.values, lam=_STIFFNESS * profile.spacing**3)
 
 
 def _leaving(inward: Array, end: int, rise: float, count: int) -> Array:
