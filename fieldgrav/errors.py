@@ -1,5 +1,6 @@
 """The one error and the one warning that fieldgrav gives its users, and helpers for their text."""
 
+import math
 import os
 import re
 import shlex
@@ -36,6 +37,16 @@ def some(names: Iterable[object], most: int = 6) -> str:
     """A list of names for a message, cut short if it is long."""
     items = [text if len(text) <= 60 else f"{text[:57]}..." for text in map(str, names)]
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def with_sd(value: float, sd: float) -> str:
+    """Both to the SD's second digit, and to whole units at least.
+
+    >>> with_sd(1368.24, 712.5), with_sd(9.5814, 0.1234)
+    ('1368 ± 712', '9.58 ± 0.12')
+    """
+    decimals = min(max(1 - math.floor(math.log10(sd)), 0), 3) if 0 < sd < math.inf else 3
+    return f"{value:z.{decimals}f} ± {sd:.{decimals}f}"
 
 
 def quoted(word: object) -> str:

@@ -36,12 +36,18 @@ class Request:
         relevance.note_idle(self.overrides, self.found.settings, uses, why, self.lacking())
 
 
-def request(source: Source, reading: ReadOptions, overrides: dict[str, Any], needs: tuple[str, ...]) -> Request:
-    """`needs` is as for `station_anomalies`."""
+def request(
+    source: Source,
+    reading: ReadOptions,
+    overrides: dict[str, Any],
+    needs: tuple[str, ...],
+    more_fields: tuple[str, ...] = (),
+) -> Request:
+    """`needs` is as for `station_anomalies`. `more_fields` are looked for in a table, besides a station's own."""
     if is_survey_source(source):
         idle = dict.fromkeys(reading.given(), f"{source} is a survey, whose files have been read already")
         return Request(_judged(station_anomalies(source, reading, overrides, progress(), needs)), overrides, idle)
-    table = open_table(source, reading, may_be_profile=not needs)
+    table = open_table(source, reading, may_be_profile=not needs, more_fields=more_fields)
     found = station_anomalies(table, reading, overrides, progress(), needs)
     account.tell(table)
     return Request(found, overrides, idle_for_table(table, "stations"))

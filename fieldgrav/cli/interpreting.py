@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fieldgrav.cli import bodies, options
+from fieldgrav.cli import bodies, options, sections
 from fieldgrav.cli.command import Command
 from fieldgrav.cli.grid_output import beside, call, check_grid_names, is_picture, summary_of, write_grid, write_grids
 from fieldgrav.cli.interpret_options import (
@@ -41,6 +41,7 @@ def interpret() -> None:
 
 
 interpret.command_class = Command
+interpret.add_command(sections.section)
 
 
 @interpret.command()

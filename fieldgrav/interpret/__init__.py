@@ -17,8 +17,9 @@ from fieldgrav.interpret._half_width import half_width
 from fieldgrav.interpret._mass import excess_mass
 from fieldgrav.interpret._profiles import profile
 from fieldgrav.interpret._residual import residual
+from fieldgrav.interpret._section import section
 
 __all__ = [
     "contours", "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width",
-    "profile", "read_grid", "residual", "rocks", "write_grid",
+    "profile", "read_grid", "residual", "rocks", "section", "write_grid",
 ]  # fmt: skip

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, progress
 from fieldgrav.arrays import Array
-from fieldgrav.errors import no_effect
+from fieldgrav.errors import no_effect, with_sd
 from fieldgrav.files.exports.lines import require_line_format
 from fieldgrav.files.exports.replacing import require_distinct, require_replaceable
 from fieldgrav.files.tables.options import ReadOptions
@@ -56,7 +56,7 @@ def draw_fit(body: pd.Series, nodes: pd.DataFrame, crs: Any, figure: PathLike | 
         values = np.full((len(north), len(east)), np.nan)
         values[row, column] = known
         grids.append(as_swinging(make_grid(values, east, north, long_name=title, crs=crs)))
-    heading = f"Depth {body.depth_m:.4g} ± {body.depth_sd_m:.2g} m, misfit {body.rms_mgal:.2g} mGal rms"
+    heading = f"Depth {with_sd(body.depth_m, body.depth_sd_m)} m, misfit {body.rms_mgal:.2g} mGal rms"
     draw_grids(grids, figure, None, shade, same_scale=True, heading=heading)
 
 

@@ -18,6 +18,7 @@ from fieldgrav.files.grids.data_arrays import judged_array
 from fieldgrav.files.grids.reading import is_grid, read_grid
 from fieldgrav.files.tables.idle_options import warn_of_idle
 from fieldgrav.files.tables.options import split_options
+from fieldgrav.files.tables.words.fields import GRADIENTS
 from fieldgrav.projection import from_degrees, to_degrees, with_metres
 from fieldgrav.reduction.model import Anomalies
 from fieldgrav.reduction.output.stations import TITLES, best_anomaly
@@ -74,21 +75,23 @@ def as_stations(
     options: Mapping[str, Any],
     also_uses: Collection[str] = (),
     with_sd: bool = False,
+    with_gradients: bool = False,
 ) -> pd.DataFrame:
     """Stations that have a position and the value. By default that is the most complete anomaly at hand.
 
     `also_uses` are the settings that the caller's result depends on besides those of the value. It may also
-    depend on the stations' SDs, `with_sd`.
+    depend on the stations' SDs, `with_sd`. If it can use a torsion balance's gradients, those will do for a value.
     """
     reading, overrides = split_options(options)
     is_tables_own = value is not None and value not in relevance.OF_COLUMN
     if is_tables_own:
         reading = replace(reading, columns={**reading.columns, "anomaly": str(value)})
-    asked = request(source, reading, overrides, ())
+    asked = request(source, reading, overrides, (), GRADIENTS if with_gradients else ())
     density = asked.found.settings.anomaly.density
     tell(note for note in asked.found.notes if note.severity != "note" or note.kind == "terrain radius")
     table = in_metres(asked.found, reading.crs)
-    column = _column_for(table, value, is_tables_own)
+    has_gradient = table.filter([f"given_{name}" for name in GRADIENTS]).notna().any(axis=1)
+    column = _column_for(table, value, is_tables_own, is_optional=has_gradient.any())
 
     asked.idle_options.pop("crs", None)  # It also chooses the map's projection.
     uses = relevance.OF_COLUMN.get(column, frozenset()) | set(also_uses)
@@ -99,7 +102,7 @@ def as_stations(
     asked.note_idle(uses, "the values that are interpreted do not depend on that")
 
     table = table.assign(value=table[column], sd=_sds_of(table, column, _unit_of(value or "")))
-    lacking = table.value.isna() | table.easting.isna()
+    lacking = (table.value.isna() & ~has_gradient) | table.easting.isna()
     if lacking.any():
         count, names = counted(lacking.sum(), "station", "are"), some(table.station[lacking])
         warn(f"{count} left out, with no position or value: {names}")
@@ -145,7 +148,7 @@ def in_metres(source: Reduced, crs: Any) -> pd.DataFrame:
     return table
 
 
-def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool) -> str:
+def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool, is_optional: bool) -> str:
     if value and not is_tables_own and table[value].count():
         return value
     if not value and table.bouguer_anomaly_mgal.count():
@@ -156,6 +159,8 @@ def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool) -> 
         return "given_anomaly"
     if not value and (table.gravity_mgal.abs() < _LARGEST_ANOMALY).any():
         return "gravity_mgal"
+    if not value and is_optional:
+        return "bouguer_anomaly_mgal"  # Which is unknown throughout.
     raise DataError(
         f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
         "For a table's own column, give --value HEADING"

@@ -1,6 +1,6 @@
 """A SOURCE is a survey or a station table. Either gives the same table of anomalies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
@@ -15,9 +15,12 @@ from fieldgrav.files.tables.forms.rows import Rows
 from fieldgrav.files.tables.kinds import profiles
 from fieldgrav.files.tables.kinds import stations as station_files
 from fieldgrav.files.tables.kinds.flags import skip_flagged
+from fieldgrav.files.tables.limits import GRADIENT
 from fieldgrav.files.tables.options import ReadOptions
+from fieldgrav.files.tables.quantities import numbers_of
 from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.where import plane
+from fieldgrav.files.tables.words.fields import GRADIENTS
 from fieldgrav.reduction.anomalies import make_relative, with_anomalies, with_remark
 from fieldgrav.reduction.findings import Finding
 from fieldgrav.reduction.model import Anomalies, GravityStations, Places
@@ -48,6 +51,13 @@ class Given:
     given_anomaly_sd: Array | None = None
     given_distance: Array | None = None
     """In metres along a line."""
+    given_wzx: Array | None = None
+    given_wzy: Array | None = None
+    given_wdelta: Array | None = None
+    given_w2xy: Array | None = None
+    """In eötvös, if they were asked for."""
+    is_integrated: Array | None = None
+    """Marks gravity that was summed from those gradients, and so adds nothing to them."""
 
     def present(self) -> dict[str, Array]:
         return {name: values for name, values in vars(self).items() if values is not None}
@@ -77,8 +87,10 @@ def contents(source: Source) -> tuple[str, bytes | Rows]:
     return str(source), with_definitions(source)
 
 
-def open_table(source: Source, options: ReadOptions, may_be_profile: bool = False) -> Table:
-    return station_files.station_table(*contents(source), options, may_be_profile)
+def open_table(
+    source: Source, options: ReadOptions, may_be_profile: bool = False, more_fields: Sequence[str] = ()
+) -> Table:
+    return station_files.station_table(*contents(source), options, may_be_profile, more_fields)
 
 
 def _rows_of(frame: pd.DataFrame) -> Rows:
@@ -193,4 +205,6 @@ def _given(table: Table, planar: bool) -> Given:
         for name in ("anomaly", "free_air_anomaly")
     )
     sd = station_files.read_anomaly_sds(table) if "anomaly_sd" in table else None
-    return Given(east, north, anomaly, free_air, sd, distance)
+    gradients = {f"given_{name}": numbers_of(table, name, GRADIENT) for name in GRADIENTS if name in table}
+    is_integrated = np.ones(len(table.rows), bool) if gradients and "delta_g_mgal" in table.headings else None
+    return Given(east, north, anomaly, free_air, sd, distance, **gradients, is_integrated=is_integrated)

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from fieldgrav.arrays import Array
+from fieldgrav.errors import with_sd
 from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, Points
 from fieldgrav.interpretation.rocks import ROCKS
 from fieldgrav.report.drawing import ACCENT, ALARM, GREEN, GREY, INK, figure
@@ -112,7 +113,7 @@ def fit_chart(
 
     `along` is the distance along a line, whose `height` may be NaN; or with no heights, that from the body.
     """
-    depth = f"depth {result.depth_m:.4g} ± {result.depth_sd_m:.2g} m"
+    depth = f"depth {with_sd(result.depth_m, result.depth_sd_m)} m"
     title = f"Fitted {result.body}: {depth}, misfit {result.rms_mgal:.3f} mGal rms"
     order = np.argsort(along)
     label = "Distance from the body (m)" if height is None else DISTANCE

@@ -34,6 +34,14 @@ _RESULT_COLUMNS = (
     {"coincidence", "dense_side_deg"},  # interpret faults
     {"position_sd_m", "reference_height_m"},  # interpret fit
     {"w2xy_e", "wzz_e"},  # interpret forward
+    {"body", "radius_m", "top_m"},  # interpret half-width
+    {"distance_m", "value_", "derivative_"},  # interpret derivative, of a profile
+    {"distance_m", "value_", "tilt_deg"},  # likewise
+    {"distance_m", "value_", "rosenbach_"},  # likewise
+    {"distance_m", "value_", "unfiltered_"},  # interpret filter, of a profile
+    {"model_mgal", "model_wzx_e"},  # interpret section
+    {"depth_from", "contrast_sd_kg_m3"},  # interpret section --fitted
+    {"unknown", "trades_against"},  # interpret section --show errors
 )
 """For each result, columns that no table of measurements has. A name that ends in _ is followed by any unit."""
 

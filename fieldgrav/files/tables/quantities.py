@@ -15,7 +15,7 @@ from fieldgrav.units import celsius
 _ROWS_FOR_THE_MARK = 2000
 """Rows, spread over the table, from which its decimal mark is told."""
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,\s]*\d\.?)\s*([^\d.,\s+-][^.]{0,11})")
-_ANY_NUMBER = ("easting", "northing", "distance", "counter")
+_ANY_NUMBER = ("easting", "northing", "distance", "contrast", "counter")
 """In these, a row of nines can be a value."""
 _ZERO_CELSIUS = 273.15
 

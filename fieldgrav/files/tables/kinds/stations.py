@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -48,7 +49,9 @@ _TOLD_BY_SIZE = ("µm/s²", "µGal", "nm/s²")
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
 
 
-def station_table(name: str, data: bytes | Rows, options: ReadOptions, may_be_profile: bool = False) -> Table:
+def station_table(
+    name: str, data: bytes | Rows, options: ReadOptions, may_be_profile: bool = False, more_fields: Sequence[str] = ()
+) -> Table:
     if isinstance(data, bytes) and _GRAVS2_ROW.fullmatch(data[:300].splitlines()[0]):
         headings = ["station", "name", "latitude", "longitude", "height", "rate", "gradient (E)", "second gradient"]
         layout = find_layout(name, data, replace(options, encoding="latin-1"), lambda row: len(row) == len(headings))
@@ -56,7 +59,7 @@ def station_table(name: str, data: bytes | Rows, options: ReadOptions, may_be_pr
     if not isinstance(data, bytes):
         options = replace(options, decimal="point")
     try:
-        table = read_table(name, data, FIELDS, options)
+        table = read_table(name, data, (*FIELDS, *more_fields), options)
     except DataError as error:
         if names := name_list(name, data, FIELDS, options):
             return names

@@ -12,6 +12,7 @@ UNITS = {
     },
     "gravity": {"mGal": 1.0, "µGal": 0.001, "µm/s²": 0.1, "nm/s²": 1e-4, "Gal": 1000.0, "m/s²": 1e5},
     "gradient": {"mGal/m": 1.0, "µGal/m": 0.001, "µGal/cm": 0.1, "E": 1e-4},
+    "density_unit": {"kg/m³": 1.0, "g/cm³": 1000.0},
     "speed": {"m/s": 1.0, "kn": KNOT, "km/h": 1 / 3.6},
     "pressure": {"hPa": 1.0, "kPa": 10.0, "Pa": 0.01, "mmHg": 1.333224, "inHg": 33.8639},
     "angle": {"degrees": 1.0, "gon": 0.9, "radians": 57.29577951308232},
@@ -41,12 +42,15 @@ class Field(NamedTuple):
     """Names of other things that may stand in its heading, as `meter` does in "meter reading"."""
 
 
+GRADIENTS = ("wzx", "wzy", "wdelta", "w2xy")
+"""What a torsion balance measures."""
 _LABEL = Field(plain=("label",))
 _LENGTH = Field("m", ("length",))
 _GRAVITY = Field("mGal", ("gravity", "power"))
 _ANOMALY = _GRAVITY._replace(plain=("anomaly",), beside=("gravity",))
 _CORRECTION = _GRAVITY._replace(plain=("correction",))
 _ON_THE_MAP = Field("m", ("length", "map_datum", "utm", "epsg"), ("place",))
+_CONTRAST = Field("kg/m³", ("density_unit",))
 _BEARING = Field("degrees", ("angle",))
 _OF_THE_DATE = Field(groups=("zone",), beside=("date",))
 _OF_THE_TIME = Field(groups=("zone", "hours_of_day"), beside=("time",))
@@ -91,16 +95,25 @@ FIELDS = {
     "azimuth": _BEARING,
     "course": _BEARING,
     "speed": Field("m/s", ("speed",)),
+    "body": _LABEL,
+    "contrast": _CONTRAST,
+    "strike_length": _LENGTH,
+    **{
+        f"{quantity}_{end}": own._replace(joined=(quantity, name))
+        for quantity, own in (("distance", _LENGTH), ("depth", _LENGTH), ("contrast", _CONTRAST))
+        for end, name in (("min", "least"), ("max", "greatest"))
+    },
+    **dict.fromkeys(GRADIENTS, Field("E", ("gradient",), ("anomaly",))),
     "counter": Field(groups=("dial",)),
     "value": _GRAVITY,
     **{
         f"terrain_{part}": Field("E", ("gradient",), ("correction",), joined=("terrain", part))
-        for part in ("wzx", "wzy", "wdelta", "w2xy")
+        for part in GRADIENTS
     },
     **dict.fromkeys(
         (
             "b", "density", "kind", "inner_zones", "map_zone", "map_system", "fix", "gps_week", "gps_seconds",
-            "time_zone", "reset", "note", "factor",
+            "time_zone", "reset", "note", "factor", "free", "depth_from",
         ),
         Field(),
     ),
