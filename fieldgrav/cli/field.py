@@ -222,6 +222,7 @@ def log(
     "--pattern", type=click.Choice(_PATTERNS), help="The order of the visits; with --mistake, double by default."
 )
 @click.option("--mistake", "mistakes", multiple=True, metavar="KIND", help=f"One of {_MISTAKES}. Repeat it for more.")
+@click.option("--line", is_flag=True, help="One line across a buried valley, in place of the grid over a sphere.")
 def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> None:
     """Play an instrument, and print the port to connect to.
 
@@ -238,10 +239,16 @@ def simulate(kind: str, replay: str | None, save: str | None, **values: Any) -> 
     elif values["gnss"] and (replay or kind in ("torsion", "aliod", "gnss")):
         warn("--gnss only opens a port here, since no receiver goes with this")
     if replay:
-        note_idle("the file is sent as it is", "tare", "pattern", "mistakes", *([] if values["garble"] else ["seed"]))
+        note_idle(
+            "the file is sent as it is", "tare", "pattern", "mistakes", "line", *([] if values["garble"] else ["seed"])
+        )
     else:
         _note_idle_tare(kind)
         values["mistakes"] = _possible_mistakes(kind, values["mistakes"])
+        if kind in ("ship", "aircraft") or (
+            kind in ("cg5", "lcr", "worden") and (values["pattern"] or values["mistakes"])
+        ):
+            note_idle("that day has a route of its own", "line")
     simulation.run_simulator(kind, replay, save, **values)
 
 

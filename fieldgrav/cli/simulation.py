@@ -16,6 +16,7 @@ from fieldgrav.files.tables.forms.text import read_bytes
 from fieldgrav_simulators import catalogue
 from fieldgrav_simulators.player import Player
 from fieldgrav_simulators.script import Script
+from fieldgrav_simulators.valley import FIRST_GUESS, Valley
 
 _DIGESTS = ".fieldgrav-simulated"
 _POLL = 0.2
@@ -31,12 +32,13 @@ def run_simulator(
     seed: int,
     pattern: str | None,
     mistakes: tuple[str, ...],
+    line: bool,
     **faults: Any,
 ) -> None:
     if replay:
         script = catalogue.replay(kind, read_bytes(replay))
     else:
-        script = catalogue.simulate(kind, seed, tare, pattern=pattern, mistakes=mistakes)
+        script = catalogue.simulate(kind, seed, tare, pattern=pattern, mistakes=mistakes, line=line)
     if save and replay:
         require_distinct([Path(save) / "meter.txt"], [replay])
     if save:
@@ -71,6 +73,8 @@ def _save(script: Script, folder: Path) -> None:
         files["bases.csv"] = _csv([list(script.bases[0]), *(row.values() for row in script.bases)])
     if "table" in script.calibration:
         files["table.csv"] = _csv([["counter", "mgal", "factor"], *script.calibration["table"]])
+    if isinstance(script.world, Valley):
+        files["model.csv"] = _csv(FIRST_GUESS)
     _write_own({name: data for name, data in files.items() if data}, folder)
     known = {name: value for name, value in (script.calibration | script.settings).items() if name != "table"}
     say(

@@ -155,7 +155,7 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
     if len(line) and len(table):
         table = stations_along(table, line, width, ground)
     elif len(table) and (own := line_of(table, ground)):
-        table = own.stations
+        table = table.loc[own.stations.index].assign(distance_m=own.stations.distance_m)
     if len(table) < 2:
         raise DataError("fewer than two land stations have gravity, position and height. Add them, or widen --width")
     east, north = ground.to_ground(table.easting, table.northing)

@@ -1,5 +1,6 @@
 """The stations of a section, with their gravity and a torsion balance's gradients, turned to the line."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fieldgrav.api import relevance
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, counted, some, warn
+from fieldgrav.errors import DataError, DataWarning, counted, some, warn
 from fieldgrav.geodesy import east_north
 from fieldgrav.interpret._inputs import as_stations, gives_grid
 from fieldgrav.interpret._profile_input import Line, require_gravity, require_line
@@ -58,7 +59,9 @@ def _parted(source: Source) -> tuple[Source, Source | None]:
     if not len(snapshot.beam_readings):
         return source, None
     wanted = ["station", "latitude", "longitude", "height_m"]
-    solved = torsion(source).filter(regex=f"^({'|'.join(wanted)}|w.*_anomaly_e)$")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*delta_g_mgal", DataWarning)  # That column is not used.
+        solved = torsion(source).filter(regex=f"^({'|'.join(wanted)}|w.*_anomaly_e)$")
     return (source, solved) if len(snapshot.readings) else (solved, None)
 
 

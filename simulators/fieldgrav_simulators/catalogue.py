@@ -7,6 +7,7 @@ import numpy as np
 from fieldgrav_simulators import cg5, dials, gnss, patterns, platforms, torsion
 from fieldgrav_simulators.mistakes import MISTAKES, Day
 from fieldgrav_simulators.script import Event, Script, crew_day
+from fieldgrav_simulators.valley import Valley, line_day
 from fieldgrav_simulators.world import World
 
 _ON_LAND = {
@@ -32,14 +33,20 @@ def simulate(
     world: World | None = None,
     pattern: str | None = None,
     mistakes: Collection[str] = (),
+    line: bool = False,
 ) -> Script:
-    """`tare` is a step in mGal halfway through the day. With a `pattern` or `mistakes`, nothing else goes wrong."""
+    """`tare` is a step in mGal halfway through the day. With a `pattern` or `mistakes`, nothing else goes wrong.
+
+    `line` is one line across a valley, in place of the grid over the sphere.
+    """
     random = np.random.default_rng(seed)
     if kind in _COARSENESS and (pattern or mistakes):
         return _with_mistakes(kind, random, tare, world or World(relief=_HILLS), pattern or "double", mistakes)
     if kind in ("ship", "aircraft"):
         return platforms.simulate(kind == "aircraft", random, world)
-    if kind == "torsion":
+    if line:
+        visits, world = line_day(), world or Valley()
+    elif kind == "torsion":
         visits, world = crew_day(_BALANCE_SPACING), world or World(relief=0)
     else:
         visits, world = crew_day(), world or World()

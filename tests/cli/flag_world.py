@@ -180,6 +180,19 @@ def _grids():
     interpret.write_grid(field, "plain.tif")
 
 
+def _profiles():
+    x = np.arange(0, 1500, 50.0)
+    line = pd.DataFrame({"distance": x, "height": 9 * np.sin(x / 200), "anomaly": 1 / (1 + (x / 150 - 5) ** 2)})
+    line = line.assign(other=np.arctan(x / 150 - 4), latitude=47.2, longitude=19.4 + x / 75_700)
+    _forms("profile", line.assign(anomaly=line.anomaly + line.other / 9), "anomaly")
+    line.assign(anomaly=[f"{1 + 90 * own:.0f},250" for own in line.anomaly]).to_csv("peak-comma.csv", sep="\t")
+    _forms("scarp", line.assign(anomaly=line.other, other=2 * line.other), "anomaly")
+    line.assign(wzx=np.cos(x / 99), wzy=np.sin(x / 99)).drop(columns=["anomaly", "other"]).to_csv("balance.csv")
+    for name, depth in (("model", 100), ("deeper", 200)):
+        body = {"body": "a", "distance_m": [600, 900, 750], "depth_m": [depth, depth, 300], "contrast_kg_m3": 500}
+        pd.DataFrame(body).to_csv(f"{name}.csv", index=False)
+
+
 def build():
     """In the current folder."""
     with warnings.catch_warnings(action="ignore"):
@@ -198,6 +211,7 @@ def build():
         )
         _instruments(truth)
         _grids()
+        _profiles()
     jpl_kernel("near.bsp", moon=(1e5, 0, 5e4), sun=(0, 1.5e8, 0))
     write("site.blq", "$$ AMPLITUDES (nm/s^2)\nsite\n" + (" 90.00" * 11 + "\n") * 6)
     write(

@@ -72,6 +72,14 @@ def interpreting(name, rest="", **own):
     }
 
 
+def on_profile(command, name="profile"):
+    """For a command that takes a grid or two numbers too."""
+    return reading(f"interpret {command}", name, "anomaly") | {
+        "--value": f"!interpret {command.format(f'{name}.csv')} | other",
+        "--height-unit": f"!interpret {command.format(f'{name}.csv')} | ft",
+    }
+
+
 SIMULATING = {"--seed": "1", "--speed": "7", "--tare": "0.5", "--garble": "0.1"}
 ON_GRIDS = {"--crs": "EPSG:32633", "--output": "other.tif", "--shade": "--figure figure.png |"}
 COMMANDS = {
@@ -216,7 +224,7 @@ COMMANDS = {
     ),
     "interpret derivative": (
         ["interpret derivative plain.tif -o new.tif --method elkins --crs EPSG:32634"],
-        ON_GRIDS | {"--method": "east", "--radius": "200"},
+        ON_GRIDS | {"--method": "east", "--radius": "200"} | on_profile("derivative {} --method horizontal"),
     ),
     "interpret filter": (
         ["interpret filter plain.tif -o new.tif --down 50 --crs EPSG:32634"],
@@ -225,7 +233,8 @@ COMMANDS = {
             flag: "!interpret filter g.tif -o new.tif " + f"{flag} 500 | 900"
             for flag in ("--up", "--lowpass", "--highpass")
         }
-        | {"--down": "80", "--cutoff": "900"},
+        | {"--down": "80", "--cutoff": "900"}
+        | on_profile("filter {} --up 50"),
     ),
     "interpret contours": (
         ["interpret contours plain.tif -o new.geojson --crs EPSG:32634"],
@@ -238,11 +247,29 @@ COMMANDS = {
     ),
     "interpret forward": (
         ["interpret forward --depth 100 --size 50 --contrast 300"],
-        {"--body": "step", "--depth": "200", "--size": "20", "--contrast": "100"},
+        {"--body": "step", "--depth": "200", "--size": "20", "--contrast": "100"}
+        | {"--length": "--body finite-cylinder --length 50 | 90", "--dip": "--body thick-step | 45"}
+        | {"--along": "profile.csv", "--at": "--along profile.csv | 300"},
     ),
     "interpret half-width": (
         ["interpret half-width --peak 1 --half-width 100"],
-        {"--peak": "2", "--half-width": "50", "--body": "cylinder", "--contrast": "300"},
+        {"--peak": "2", "--half-width": "50", "--body": "cylinder", "--contrast": "300"}
+        | on_profile("half-width {}")
+        | {
+            "--value": "!interpret half-width profile.csv | height",
+            "--figure": "!interpret half-width profile.csv | f.png",
+        }
+        | {"--height-unit": "!interpret half-width profile.csv --figure f.svg | ft"}
+        | {"--decimal": "!interpret half-width peak-comma.csv | comma"}
+        | {"--crs": "!interpret half-width profile-utm.csv | EPSG:32634"},
+    ),
+    "interpret section": (
+        ["interpret section profile.csv --model model.csv"],
+        on_profile("section {} --model model.csv")
+        | {"--model": "deeper.csv", "--free": "--fit | depth", "--fitted": "--fit | fitted.csv", "--regional": "plane"}
+        | {"--depth-from": "ground", "--strike-length": "500", "--gradients": "balance.csv", "--show": "model"}
+        | {"--use": "--gradients balance.csv | wzx", "--instrument-height": "0.9"}
+        | {"--crs": "!interpret section profile-utm.csv --model model.csv | EPSG:32634"},
     ),
     "interpret mass": (["interpret mass plain.tif"], {"--depth": "300", "--crs": "EPSG:2229"}),
     "interpret rocks": (["interpret rocks"], {}),

@@ -22,6 +22,8 @@ _MOST_STATIONS = 400
 _MOST_ROUNDS = 100
 _SETTLED = 1e-4
 """The share by which the half-width may still change."""
+_ROUNDING = 1e-9
+"""Of the values' size."""
 _LEAST_PEAK = 5.0
 """In SDs of a station's noise."""
 _FEWEST_WITHIN = 3
@@ -91,7 +93,7 @@ def _smoothed(profile: Profile, along: Array) -> Array:
 
 def _peak_of(along: Array, anomaly: Array, regional: Array) -> Peak:
     top = int(np.argmax(np.abs(anomaly)))
-    if not anomaly[top]:
+    if abs(anomaly[top]) <= _ROUNDING * np.abs(regional).max():
         raise DataError("the profile is a straight line, and has no peak. Check that it is the right column")
     share = anomaly / anomaly[top]
     widths = []

@@ -16,6 +16,8 @@ from fieldgrav.interpretation.section.model import Outline, Terrain, slack_of
 
 _BESIDE = 1e-3
 """Of the way to the next vertex."""
+_SAME_DISTANCE = 1e-10
+"""Vertices whose distances differ by less than this share are one above the other."""
 _SLIVER = 1e-4
 """Of the thickness. A thinner flaw comes of rounded coordinates."""
 _CROSSINGS_AT_A_TIME = 500_000
@@ -49,12 +51,26 @@ def _crossing(outline: Outline) -> tuple[int, str] | None:
     found = _first_miscount([outline])
     if not found:
         return None
-    distance, sides = found
+    distance, sides = _intersection(outline.places) or found
     one, other = sorted(outline.lines[sides])
     return one, (
         f"crosses itself near the distance {distance:.6g} m, by the sides that begin on the lines {one} and {other}. "
         "List its vertices in order around it"
     )
+
+
+def _intersection(places: Array) -> tuple[float, Array] | None:
+    """The distance at which two sides cut each other, and those sides. None if they only meet at a vertex."""
+    sides = np.roll(places, -1) - places
+    for one in np.flatnonzero(sides):
+        starts = (places - places[one]) / sides[one]  # That side now runs from 0 to 1.
+        ends = np.roll(starts, -1)
+        for other in np.flatnonzero(starts.imag * ends.imag < -_SAME_DISTANCE):
+            start, end = starts[other], ends[other]
+            share = start.real + (end - start).real * start.imag / (start - end).imag
+            if 0 < share < 1:
+                return float((places[one] + share * sides[one]).real), np.array([one, other])
+    return None
 
 
 def _above_the_ground(outline: Outline, terrain: Terrain) -> tuple[int, str] | None:
@@ -87,6 +103,7 @@ def _first_miscount(outlines: Sequence[Outline]) -> tuple[float, Array] | None:
     turn = np.concatenate([np.full(len(own.places), -1 if polygons.area(own.places) < 0 else 1) for own in outlines])
     counts = turn * np.sign(ends.real - starts.real)
     stops = np.unique(starts.real)
+    stops = stops[np.diff(stops, prepend=-np.inf) > _SAME_DISTANCE * np.abs(stops).clip(1)]
     beside = np.column_stack([stops[:-1] + _BESIDE * np.diff(stops), stops[1:] - _BESIDE * np.diff(stops)]).ravel()
     sliver = _SLIVER * np.ptp(starts.imag)
     for part in _in_parts(beside, len(starts)):
