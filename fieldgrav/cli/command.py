@@ -11,10 +11,10 @@ from click.core import ParameterSource
 from fieldgrav.errors import no_effect
 
 _GRID_ENDINGS = (".tif", ".tiff", ".hgt", ".asc", ".nc", ".grd", ".bil", ".dem")
-_OUTPUTS = ("output", "figure", "regional_output", "sd_output", "lines")
+_OUTPUTS = ("output", "figure", "regional_output", "sd_output", "lines", "misfit_output")
 _INPUTS = (
     "survey", "source", "grid", "before", "after", "file", "nav", "stations", "tie", "dem", "geoid", "blq",
-    "ephemeris",
+    "ephemeris", "boreholes",
 )  # fmt: skip
 """The names of the parameters that give files to write, and files to read."""
 

@@ -12,7 +12,7 @@ from fieldgrav.cli.output import progress_bar, say
 from fieldgrav.errors import no_effect
 
 _PICTURES = (".png", ".pdf", ".svg", ".jpg")
-_SECOND_OUTPUTS = ("sd_output", "regional_output")
+_SECOND_OUTPUTS = ("sd_output", "regional_output", "misfit_output")
 
 
 def is_picture(path: str | None) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fieldgrav.cli import bodies, options
+from fieldgrav.cli import basins, bodies, options
 from fieldgrav.cli.command import Command
 from fieldgrav.cli.grid_output import beside, call, check_grid_names, is_picture, summary_of, write_grid, write_grids
 from fieldgrav.cli.interpret_options import LENGTH, crs_option, line_options, shade_option, source_options, value_option
@@ -26,6 +26,7 @@ def interpret() -> None:
 
 
 interpret.command_class = Command
+interpret.add_command(basins.basement)
 
 
 @interpret.command()

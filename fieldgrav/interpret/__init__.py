@@ -6,6 +6,7 @@ dimensions northing and easting in metres. `figure` names a .png, .pdf or .svg f
 
 from fieldgrav.files.exports.grids import write_grid
 from fieldgrav.files.grids.reading import read_grid
+from fieldgrav.interpret._basement import basement
 from fieldgrav.interpret._bodies import forward, half_width
 from fieldgrav.interpret._contours import contours
 from fieldgrav.interpret._density import density, rocks
@@ -18,6 +19,7 @@ from fieldgrav.interpret._profiles import profile
 from fieldgrav.interpret._residual import residual
 
 __all__ = [
+    "basement",
     "contours", "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width",
     "profile", "read_grid", "residual", "rocks", "write_grid",
 ]  # fmt: skip

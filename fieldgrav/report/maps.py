@@ -62,8 +62,12 @@ def grid_maps(
     shade: bool = False,
     interval: float | None = None,
     heading: str = "",
+    marked: str = "stations",
 ) -> None:
-    """A panel for each grid. With `same_scale` they share their colours, contours and caption."""
+    """A panel for each grid. With `same_scale` they share their colours, contours and caption.
+
+    `marked` is what the caption calls the points of `stations`.
+    """
     rasters = [Raster.of(grid) for grid in grids]
     crs = grids[0].attrs.get("crs")
     rows, columns, panel_width, size = _layout(rasters, same_scale)
@@ -86,7 +90,8 @@ def grid_maps(
                     axes.label_outer()
             style.add_colour_bar(made, [panels[place] for place in group])
 
-            notes = style.describe(is_zero_cut) + _notes([rasters[place] for place in group], stations, is_shaded)
+            notes = style.describe(is_zero_cut)
+            notes += _notes([rasters[place] for place in group], stations, is_shaded, marked)
             notes.append(coordinates_note(crs))
             if same_scale:
                 under_the_middle = panels[len(grids) - 1 - columns // 2]
@@ -168,10 +173,10 @@ def _shade(axes: Any, east: Array, north: Array, values: Array) -> None:
     axes.imshow(veil, origin="lower", extent=extent, interpolation="bilinear", zorder=1.5)
 
 
-def _notes(rasters: list[Raster], stations: Points, shade: bool) -> list[str]:
+def _notes(rasters: list[Raster], stations: Points, shade: bool, marked: str = "stations") -> list[str]:
     notes = []
     if stations:
-        notes.append("Dots: stations.")
+        notes.append(f"Dots: {marked}.")
     if any(np.isnan(raster.values).any() for raster in rasters):
         notes.append("Hatched: no data.")
     if shade:

@@ -33,6 +33,7 @@ _RESULT_COLUMNS = (
     {"rock", "typical_kg_m3"},  # interpret rocks
     {"coincidence", "dense_side_deg"},  # interpret faults
     {"position_sd_m", "reference_height_m"},  # interpret fit
+    {"depth_m", "model_mgal", "misfit_mgal"},  # interpret basement
     {"w2xy_e", "wzz_e"},  # interpret forward
 )
 """For each result, columns that no table of measurements has. A name that ends in _ is followed by any unit."""
