@@ -23,7 +23,7 @@ from fieldgrav.cli.output import say, show_table
     help="Also give the least and the greatest depth; for a grid, as NAME-least and NAME-greatest.",
 )
 @click.option("--boreholes", metavar="FILE", help="Tie the floor to these: a position or distance, and a depth.")
-@click.option("--noise", type=LENGTH, metavar="MGAL", help="Fit no closer than this calls for; by default estimated.")
+@click.option("--noise", type=LENGTH, metavar="MGAL", help="The anomaly's rms error; by default estimated.")
 @click.option("--zero-level", metavar="MGAL|auto", help="The anomaly far from the basin; by default 0.")
 @click.option("-o", "--output", metavar="GRID", help="The depths; for a profile, a table. A .png, .pdf or .svg draws.")
 @click.option("--misfit", "misfit_output", metavar="GRID", help="Also write the anomaly less the basin's field.")

@@ -104,9 +104,9 @@ def basement(
     --------
     >>> axis = np.arange(-20_000, 20_001, 1000.0)
     >>> low = -10 * np.exp(-(axis**2 + axis[:, None] ** 2) / 7000**2)
-    >>> depth = interpret.basement(xr.DataArray(low - 0.5, {"northing": axis, "easting": axis}), contrast=-400)
-    >>> print(f"{float(depth.max()):.1g} m")
-    7e+02 m
+    >>> depth = interpret.basement(xr.DataArray(low, {"northing": axis, "easting": axis}), contrast=-400)
+    >>> print(f"{float(depth.max()):.0f} m")
+    676 m
     """
     request = _request(contrast, fading_depth, contrast_range, noise, zero_level)
     is_grid = gives_grid(source)
@@ -123,7 +123,7 @@ def basement(
     note_unshaded(shade, "it shades the map of a grid")
     line = as_line(source, value, of_source, _PURPOSE)  # type: ignore[arg-type]
     if line.units != MGAL:
-        raise DataError(f"the profile is in {line.units}, and {_PURPOSE} needs gravity. Give --value an anomaly in mGal")
+        raise DataError(f"the profile is in {line.units}, and {_PURPOSE} needs gravity. Give the anomaly, in mGal")
     return _under_line(line, request, zero_level is not None, boreholes, of_holes, figure)
 
 
@@ -162,10 +162,10 @@ def _under_grid(
         )
     holes = None if boreholes is None else holes_in_grid(boreholes, reading, raster)
     noise = noise_level.of_grid(raster, request.noise)
-    basin = solve(Prisms(raster.values.shape, (raster.dy, raster.dx), request.fill), raster.values, noise, request, holes)
+    model = Prisms(raster.values.shape, (raster.dy, raster.dx), request.fill)
+    basin = solve(model, raster.values, noise, request, holes)
     known_depths = basin.depth[np.isfinite(raster.values)]
-    noise_depth = noise / (SLAB * abs(request.fill.contrast))
-    cautions.warn_of_edge(basin.depth[raster.rim()], known_depths, noise_depth, "the grid's edge")
+    cautions.warn_of_edge(basin.depth[raster.rim()], known_depths, request.fill, noise, "the grid's edge")
     cautions.warn_of_relief(raster, known_depths)
 
     depths = {"depth": (basin.depth, f"Depth to basement, {request.fill}")}
@@ -199,12 +199,11 @@ def _under_line(
     basin = solve(model, profile.values, noise, request, holes)
     if is_level_doubted:
         warn(
-            f"part of the anomaly has the wrong sign for the fill, so its zero level was estimated: "
-            f"{basin.facts['zero_level_mgal']:.3g} mGal, for basement at the ground where the anomaly is weakest. Each mGal of "
-            f"it is {1 / (SLAB * abs(fill.contrast)):.0f} m of depth or more. Give --zero-level MGAL if you know it"
+            "part of the anomaly has the wrong sign for the fill, so the basement was taken to be at the ground where "
+            f"the anomaly is weakest. That puts the zero level at {basin.facts['zero_level_mgal']:.3g} mGal, and each "
+            f"mGal is {1 / (SLAB * abs(fill.contrast)):.0f} m of depth or more. Give --zero-level MGAL if you know it"
         )
-    noise_depth = noise / (SLAB * abs(fill.contrast))
-    cautions.warn_of_edge(basin.depth[0, [0, -1]], basin.depth, noise_depth, "an end of the profile")
+    cautions.warn_of_edge(basin.depth[0, [0, -1]], basin.depth, fill, noise, "an end of the profile")
 
     table = line.places().assign(
         depth_m=model.at_stations(basin.depth),

@@ -1,4 +1,4 @@
-"""Refusing an anomaly that no basin of the contrast can give, and warning of depths that are less sure than they look."""
+"""Refusing an anomaly that no basin of the contrast can give, and warning of depths that are unsure."""
 
 import math
 
@@ -19,14 +19,16 @@ _NOTABLE_WRONG = 0.02
 """Of the peak. Less of the wrong sign changes no depth by more than that share."""
 _UNFIT_IN_NOISES, _UNFIT_SHARE = 3.0, 0.08
 """A misfit over the basin is a failure if its rms is so many times the noise, and this share of the peak."""
-_POOR_IN_NOISES, _POOR_SHARE = 6.0, 0.04
+_POOR_IN_NOISES, _POOR_SHARE = 6.0, 0.025
 """And it is worth a note if its largest value is beyond these."""
 _OVER_BASIN = 0.25
 """Of the peak of the model's field: where it is more, a station is over the basin or its walls."""
 _DEEP_IN_SLABS = 3.5
 """A floor so many times deeper than the slab of its peak is that of a shaft, whose depth the field hardly shows."""
-_AT_EDGE = 0.1
+_AT_EDGE = 0.05
 """Of the greatest depth. Thinner fill at the edge matters little, however it goes on."""
+_DEEP_IN_WIDTHS = 0.25
+"""Of the data's width. The deepest point of a round basin so deep comes out 15 % too shallow."""
 _NOTABLE_RELIEF = 0.1
 """Of the greatest depth."""
 _SHARPER = "Give a greater --contrast; or, if the anomaly is not zero far from the basin, --zero-level auto"
@@ -35,9 +37,8 @@ _SHARPER = "Give a greater --contrast; or, if the anomaly is not zero far from t
 def has_wrong_sign(anomaly: Array, fill: Fill, noise: float) -> bool:
     """Whether a part of the anomaly that matters is on the other side of zero."""
     size = math.copysign(1, fill.contrast) * anomaly
-    return bool(-np.nanmin(size) > max(WRONG_SIGN * noise, _NOTABLE_WRONG * np.nanmax(size))) and stands_out(
-        -size, noise
-    )
+    least_notable = max(WRONG_SIGN * noise, _NOTABLE_WRONG * np.nanmax(size))
+    return bool(-np.nanmin(size) > least_notable) and stands_out(-size, noise)
 
 
 def require_right_sign(anomaly: Array, fill: Fill, noise: float) -> None:
@@ -100,6 +101,12 @@ def warn_of_floor(model: Model, floor: Floor, anomaly: Array, noise: float) -> N
             f"the floor at {deepest:.0f} m adds little to the anomaly, so a small change of contrast moves it far. "
             "See how far with --contrast-range"
         )
+    width = min((count - 1) * step for count, step in zip(model.shape, model.cell, strict=True) if count > 1)
+    if deepest > _DEEP_IN_WIDTHS * width:
+        warn(
+            f"the floor is {deepest:.0f} m deep and the data are only {width:.0f} m across, so they show little of its "
+            "shape, and its deepest part may be much deeper. Give a wider area, or --boreholes"
+        )
 
 
 def _misfit_over_basin(floor: Floor, anomaly: Array, fill: Fill, noise: float) -> Array:
@@ -108,8 +115,9 @@ def _misfit_over_basin(floor: Floor, anomaly: Array, fill: Fill, noise: float) -
     return (anomaly - floor.field)[is_over & (size > -WRONG_SIGN * noise)]
 
 
-def warn_of_edge(at_edge: Array, depth: Array, noise_depth: float, edge: str) -> None:
-    """`noise_depth` is the thickness of fill that noise can make. `edge` is as in "the grid's edge"."""
+def warn_of_edge(at_edge: Array, depth: Array, fill: Fill, noise: float, edge: str) -> None:
+    """`at_edge` are some of the depths, and `edge` names their place."""
+    noise_depth = noise / (SLAB * abs(fill.contrast))
     if at_edge.max() > max(_AT_EDGE * depth.max(), WRONG_SIGN * noise_depth):
         warn(
             f"the fill is up to {at_edge.max():.0f} m thick at {edge}, and is taken to go on so beyond. If it "

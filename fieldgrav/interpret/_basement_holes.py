@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldgrav.api.common import progress
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.files.tables import account
@@ -25,6 +26,8 @@ _FARTHEST_ASIDE = 0.1
 """Of a line's length. A hole farther from it says little of the section."""
 _AGREEMENT = 0.05
 """Of the basin's depth. Gravity gives a depth at one place no better."""
+_ALIKE = 0.25
+"""Of that. Holes that are met more closely than this are met equally well."""
 _EXPLAINED = 0.5
 """Another contrast or zero level is named if it leaves less than this share of the holes' misfit."""
 
@@ -116,7 +119,7 @@ def account_of(holes: Holes, untied: Array, tied: Array) -> list[dict[str, Any]]
     return pd.DataFrame(columns).to_dict("records")
 
 
-def warn_of_holes(model: Model, floor: Floor, tied: Array, holes: Holes) -> None:
+def warn_of_holes(model: Model, anomaly: Array, noise: float, floor: Floor, tied: Array, holes: Holes) -> None:
     """If they disagree with the anomaly, and what would reconcile them; and if they disagree with each other."""
     allowed = _AGREEMENT * max(floor.depth.max(), holes.depth.max())
     is_unmet = np.abs(holes.misfit(tied)) > allowed
@@ -126,18 +129,21 @@ def warn_of_holes(model: Model, floor: Floor, tied: Array, holes: Holes) -> None
     rms = float(np.sqrt(np.mean(misfit**2)))
     if np.abs(misfit).max() <= allowed:
         return
-
-    rivals = {
-        "a contrast of about {:.0f} kg/m³ (--contrast)": ties.other_contrast(model, floor.depth, holes),
-        "a zero level of about {:.2g} mGal (--zero-level)": ties.other_zero_level(
-            model, floor.depth, holes, floor.zero_level
-        ),
-    }
-    found = {words.format(rival.value): rival.left for words, rival in rivals.items() if rival}
-    # A rival that is clearly worse than the other is none.
-    most_left = min(_EXPLAINED * rms, max(min(found.values(), default=0), allowed / 2) / _EXPLAINED)
-    named = [words for words, left in found.items() if left < most_left]
     cause = f"the anomaly alone misses the boreholes by {rms:.0f} m rms, so the tied floor fits the anomaly less well"
+    if not holes.reached.any():
+        warn(f"{cause}. As none reached the basement, the contrast may be smaller or the zero level wrong")
+        return
+
+    contrast = ties.other_contrast(model, anomaly, noise, floor, holes, progress())
+    level = ties.other_zero_level(model, anomaly, noise, floor, holes, progress())
+    found = {
+        f"a contrast of about {contrast.value:.0f} kg/m³ (--contrast)": contrast.left,
+        f"a zero level of about {level.value:.3g} mGal (--zero-level)": level.left,
+    }
+    # A rival that is clearly worse than the other is none.
+    best = max(min(found.values()), _ALIKE * allowed)
+    most_left = min(_EXPLAINED * rms, best / _EXPLAINED)
+    named = [words for words, left in found.items() if left < most_left]
     if len(named) > 1:
         warn(f"{cause}. They imply {' or '.join(named)}. A hole where the fill is thin would decide")
     elif named:

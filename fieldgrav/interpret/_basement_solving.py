@@ -52,7 +52,7 @@ def solve(model: Model, anomaly: Array, noise: float, request: Request, holes: H
     if holes:
         depth = tied(depth, holes, model.cell)
         field = model.field(depth)
-        warn_of_holes(model, floor, depth, holes)
+        warn_of_holes(model, anomaly, noise, floor, depth, holes)
 
     misfit = anomaly - floor.zero_level - field
     facts: dict[str, Any] = {
@@ -91,7 +91,7 @@ def _depth_range(
 ) -> tuple[Array, Array]:
     """Node by node, among the floors of the range's ends and `depth`, which is that of the contrast itself."""
     strongest, weakest = sorted(request.contrast_range, key=abs, reverse=True)
-    floors, is_known = [depth], {}
+    floors, found = [depth], set()
     for contrast, end in ((strongest, "least"), (weakest, "greatest")):
         other = model.with_fill(replace(model.fill, contrast=contrast))
         try:
@@ -100,7 +100,7 @@ def _depth_range(
             warn(f"the {end} depth is left empty, since {str(error).rpartition('. Give')[0]}. Narrow --contrast-range")
             continue
         floors.append(tied(own, holes, model.cell) if holes else own)
-        is_known[end] = True
+        found.add(end)
     unknown = np.full(depth.shape, np.nan)
-    least = np.min(floors, axis=0) if "least" in is_known else unknown
-    return least, np.max(floors, axis=0) if "greatest" in is_known else unknown
+    least = np.min(floors, axis=0) if "least" in found else unknown
+    return least, np.max(floors, axis=0) if "greatest" in found else unknown

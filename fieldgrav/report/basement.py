@@ -25,6 +25,7 @@ def depth_maps(depth: xr.DataArray, misfit: xr.DataArray, holes: Holes | None, p
     if holes:
         raster = Raster.of(depth)
         marks = raster.east[0] + holes.column * raster.dx, raster.north[0] + holes.row * raster.dy
+    depth = depth.assign_attrs(long_name=depth.attrs["long_name"].replace("-", "−"))
     grid_maps([depth, misfit], path, marks, shade=shade, marked="boreholes")
 
 
@@ -33,7 +34,7 @@ def depth_section(table: pd.DataFrame, holes: Holes | None, nodes: Array, path: 
     distance, facts = table.distance_m, table.attrs
     with figure(path, width=7.5, height=6.4) as made:
         curves, misfit, section = made.subplots(3, 1, sharex=True, height_ratios=(3, 1.2, 3.4))
-        curves.plot(distance, table.observed_mgal, ".", color=ACCENT, markersize=4, label="observed")
+        curves.plot(distance, table.observed_mgal, ".", color=ACCENT, markersize=4, label="observed", clip_on=False)
         curves.plot(distance, table.model_mgal, color=ALARM, linewidth=1, label="computed")
         level = f"zero level, {number_text(round(facts['zero_level_mgal'], 2))} mGal"
         curves.axhline(facts["zero_level_mgal"], color=GREY, linestyle="--", linewidth=0.8, label=level)
@@ -42,7 +43,7 @@ def depth_section(table: pd.DataFrame, holes: Holes | None, nodes: Array, path: 
 
         misfit.axhspan(-facts["noise_mgal"], facts["noise_mgal"], color=GREY, alpha=0.4, linewidth=0)
         misfit.axhline(0, color=INK, linewidth=0.6)
-        misfit.plot(distance, table.misfit_mgal, ".", color=ACCENT, markersize=3)
+        misfit.plot(distance, table.misfit_mgal, ".", color=ACCENT, markersize=3, clip_on=False)
         misfit.set_ylabel("Misfit (mGal)")
         summary = f"Misfit {facts['rms_misfit_mgal']:.2g} mGal rms; the band is the noise, ±{facts['noise_mgal']:.2g}"
         misfit.set_title(summary, fontsize=8, loc="left")
@@ -58,7 +59,6 @@ def _draw_section(axes: Axes, table: pd.DataFrame, holes: Holes | None, nodes: A
     ground = table.height_m.to_numpy() if has_heights else np.zeros(len(table))
     down = -1 if has_heights else 1
     floor = ground + down * table.depth_m.to_numpy()
-    axes.set_facecolor("white")
     axes.fill_between(distance, ground, floor, color=_FILL, linewidth=0, label="fill")
     axes.plot(distance, ground, color=INK, linewidth=0.8)
     axes.plot(distance, floor, color=INK, linewidth=1.2)

@@ -180,6 +180,14 @@ def _grids():
     interpret.write_grid(field, "plain.tif")
 
 
+def _basin():
+    low = grid_of(lambda x, y: -sphere(x, y, 1500, 4.0), 11, 800.0)
+    interpret.write_grid(low, "basin.tif")
+    row = low[5].to_numpy()
+    pd.DataFrame({"distance": low.easting, "anomaly": row, "other": row / 2}).to_csv("basin.csv", index=False)
+    _forms("holes", pd.DataFrame({"x": [0, 1600], "y": 0, "basement": [330, 90]}), "basement")
+
+
 def build():
     """In the current folder."""
     with warnings.catch_warnings(action="ignore"):
@@ -198,6 +206,7 @@ def build():
         )
         _instruments(truth)
         _grids()
+        _basin()
     jpl_kernel("near.bsp", moon=(1e5, 0, 5e4), sun=(0, 1.5e8, 0))
     write("site.blq", "$$ AMPLITUDES (nm/s^2)\nsite\n" + (" 90.00" * 11 + "\n") * 6)
     write(

@@ -236,6 +236,14 @@ COMMANDS = {
         {"--crs": "EPSG:32633", "--min-depth": "300", "--max-depth": "170", "--min-coincidence": "0.999"}
         | {"--max-chance": "0", "--lines": "lines.geojson"},
     ),
+    "interpret basement": (
+        ["interpret basement basin.tif --contrast -400 -o new.tif", "interpret basement basin.csv --contrast -400"],
+        reading("interpret basement basin.tif --contrast -400 -o new.tif --boreholes {}", "holes", "basement_depth")
+        | ON_GRIDS
+        | {"--contrast": "-500", "--fading-depth": "3000", "--contrast-range": "-500,-300", "--noise": "0.5"}
+        | {"--boreholes": "holes.csv", "--zero-level": "1", "--misfit": "misfit.tif", "--value": "other"}
+        | {"--height-unit": "--boreholes holes.csv | ft"},
+    ),
     "interpret forward": (
         ["interpret forward --depth 100 --size 50 --contrast 300"],
         {"--body": "step", "--depth": "200", "--size": "20", "--contrast": "100"},

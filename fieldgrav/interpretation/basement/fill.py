@@ -9,7 +9,6 @@ from fieldgrav.arrays import Array
 from fieldgrav.geodesy import SLAB
 
 
-
 @dataclass(frozen=True)
 class Fill:
     """Δρ(z) = contrast × exp(−z / fading_depth), with z in metres below the ground."""

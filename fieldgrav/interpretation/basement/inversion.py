@@ -29,6 +29,8 @@ _SETTLED_STRENGTH = 1.5
 """And when the strength changes by less than this factor."""
 _CAUTION = 2.0
 """On the strength by MacKay's rule. It costs no accuracy, and fits less of the noise where the fill is thin."""
+_TRUSTING_STEPS = 2
+"""So many go by the noise alone. Their misfit is the first guess's, and would smooth a floor that can yet be fitted."""
 _FASTEST_CHANGE = 5.0
 """Of the strength, in a step."""
 _LEAST_ROUGHNESS = 1e-30
@@ -40,7 +42,7 @@ _DEEPEST_IN_SLABS, _DEEPEST_IN_FADINGS = 10.0, 5.0
 _FULLEST = 0.95
 """Of the greatest anomaly of a fading fill: the first guess goes no further."""
 _OUTCROP = 2.0
-"""In multiples of the noise. With no zero level, the basement is at the ground where the anomaly is so near its least."""
+"""In multiples of the noise. With no zero level, the basement crops out where the anomaly is so near its least."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ def find_floor(
         before = depth
         depth, field = fit.stepped(depth, field, linear, roughness)
 
-        wanted = _CAUTION * linear.resolved * fit.variance(depth, field, linear.resolved)
+        variance = noise**2 if step < _TRUSTING_STEPS else fit.variance(depth, field)
+        wanted = _CAUTION * linear.resolved * variance
         factor = np.clip(wanted / max(roughness.of(depth), _LEAST_ROUGHNESS), 1 / _FASTEST_CHANGE, _FASTEST_CHANGE)
         factor = np.clip(strength * factor / unit, *_STRENGTHS) * unit / strength
         strength *= factor
@@ -127,7 +130,7 @@ class _Fit:
     def misfit(self, field: Array) -> Array:
         return np.where(self.is_used, self._anomaly - field - self.level(field), 0)
 
-    def variance(self, depth: Array, field: Array, resolved: float) -> float:
+    def variance(self, depth: Array, field: Array) -> float:
         """Of the noise, or of the misfit over the fill if that is more: what no basin explains is noise too."""
         over_fill = self.misfit(field)[self.is_used & (self._model.at_stations(depth) > 0)]
         return max(self._noise**2, float(np.mean(over_fill**2)) if over_fill.size else 0.0)

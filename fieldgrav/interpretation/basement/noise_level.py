@@ -14,6 +14,8 @@ from fieldgrav.units import MAD_TO_SD
 
 _ORDER = 3
 """Differences of this order leave little of a basin's anomaly, and all of the noise."""
+_FEWEST_DIFFERENCES, _MOST_SHARE_OF_FEW = 20, 0.02
+"""Fewer show the basin as much as the noise, which is then taken as no more than this share of the values' range."""
 _LEAST_SHARE = 5e-4
 """Of the largest value. The prisms and columns stand for a basin no better than this."""
 _LEAST_NOISE = 1e-6
@@ -30,7 +32,7 @@ def of_grid(raster: Raster, given: float | None = None) -> float:
     spectrum = Noise(raster)
     in_spectrum = math.sqrt(spectrum.share(np.ones(spectrum.k.shape), raster.values) * np.nanvar(raster.values))
     stated = float(raster.original.attrs.get("cross_validated_rms", 0))
-    return max(_scatter(differences), in_spectrum, stated, _least_noise(raster.values))
+    return max(_scatter(differences, raster.values), in_spectrum, stated, _least_noise(raster.values))
 
 
 def of_profile(profile: Profile, given: float | None = None) -> float:
@@ -43,7 +45,7 @@ def of_profile(profile: Profile, given: float | None = None) -> float:
     weights = 1 / apart.prod(axis=2)
     differences = (weights * values).sum(axis=1) / np.linalg.norm(weights, axis=1)
     stated = float(np.nanmedian(profile.sd)) if np.isfinite(profile.sd).any() else 0.0
-    return max(_scatter(differences), stated, _least_noise(profile.values))
+    return max(_scatter(differences, profile.values), stated, _least_noise(profile.values))
 
 
 def _least_noise(values: Array) -> float:
@@ -65,7 +67,10 @@ def stands_out(values: Array, noise: float) -> bool:
     return False
 
 
-def _scatter(differences: Array) -> float:
+def _scatter(differences: Array, values: Array) -> float:
     """By their median, which a few sharp places do not raise."""
     known = differences[np.isfinite(differences)]
-    return MAD_TO_SD * float(np.median(np.abs(known))) if known.size else 0.0
+    scatter = MAD_TO_SD * float(np.median(np.abs(known))) if known.size else 0.0
+    if known.size < _FEWEST_DIFFERENCES:
+        return min(scatter, _MOST_SHARE_OF_FEW * float(np.nanmax(values) - np.nanmin(values)))
+    return scatter

@@ -20,7 +20,7 @@ from fieldgrav.interpretation.basement.roughness import Roughness
 from fieldgrav.interpretation.basement.sheets import Sheets
 from fieldgrav.interpretation.blanks import filled
 
-_FEWEST_SHEETS, _SHEETS_PER_E_FOLD = 4, 2
+_FEWEST_SHEETS, _SHEETS_PER_E_FOLD = 5, 2
 """So many, and so many more for each factor of e in 1 + depth / cell, give that accuracy."""
 _HEADROOM = 1.5
 """The sheets serve to this multiple of the deepest floor so far, so that they are seldom made again."""

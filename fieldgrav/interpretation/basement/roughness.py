@@ -58,10 +58,11 @@ class Roughness:
 
     def matrix(self) -> Array:
         """Dense, for a few nodes."""
-        return sum(
+        slope, curvature = (
             differences.T @ sparse.diags_array(np.resize(weight, differences.shape[0])) @ differences
             for differences, weight in self._terms()
-        ).toarray()  # type: ignore[attr-defined]
+        )
+        return (slope + curvature).toarray()
 
     def slope_gain(self) -> Array:
         """The squared slope of each wave of the cosine transform. Its square is that of the curvature."""
@@ -88,7 +89,7 @@ def _differences(shape: tuple[int, int], cell: tuple[float, float]) -> tuple[spa
     steps = []
     for count, scale in zip(shape, _scales(cell), strict=True):
         has_next = np.arange(count) < count - 1
-        steps.append(scale * sparse.diags_array(has_next * 1.0) @ (sparse.eye_array(count, k=1) - sparse.eye_array(count)))
+        steps.append(scale * (sparse.eye_array(count, k=1) - sparse.diags_array(has_next * 1.0)))
     north = sparse.kron(steps[0], sparse.eye_array(shape[1]), "csr")
     east = sparse.kron(sparse.eye_array(shape[0]), steps[1], "csr")
     curvatures = [north.T @ north, east.T @ east, math.sqrt(2) * north @ east]

@@ -4,12 +4,16 @@ The anomaly decides the floor almost alone, so a hole that is fitted with it mak
 The holes' misfits are instead spread over the floor, as kriging would, and the anomaly's misfit shows what that costs.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage, spatial
 
-from fieldgrav.arrays import Array
+from fieldgrav.arrays import Array, Progress
+from fieldgrav.geodesy import SLAB
+from fieldgrav.interpretation.basement.inversion import Floor, find_floor
 from fieldgrav.interpretation.basement.model import Model
 
 _REACH_IN_DEPTHS = 2.0
@@ -18,6 +22,8 @@ _THINNEST = 0.01
 """Of the greatest depth. Beside a hole in thinner fill, the basement's outcrop may be covered."""
 _SAME_PLACE = 1e-3
 """Holes whose effects differ by less than this share are met at their mean."""
+_SECANTS, _FARTHEST = 2, 1.0
+"""Floors that are tried for another contrast or level; and how far each may lead on, in lengths of the step to it."""
 
 
 @dataclass(frozen=True)
@@ -77,28 +83,38 @@ def tied(depth: Array, holes: Holes, cell: tuple[float, float]) -> Array:
     return np.maximum(depth + sum(sizes[hole] * effect(hole) for hole in np.flatnonzero(is_met).tolist()), 0)
 
 
-def other_contrast(model: Model, depth: Array, holes: Holes) -> Rival | None:
-    """In kg/m³: that which gives this floor's field at the holes, when the floor is scaled to their depths."""
-    own, drilled = holes.under(depth)[holes.reached], holes.depth[holes.reached]
-    if not own @ drilled > 0:
-        return None
-    scaled = depth * (own @ drilled) / (own @ own)
-    wanted, found = (_field_at(model, floor, holes) for floor in (depth, tied(scaled, holes, model.cell)))
-    return Rival(model.fill.contrast * float(wanted @ found / (found @ found)), _rms(holes.misfit(scaled)))
+def other_contrast(model: Model, anomaly: Array, noise: float, floor: Floor, holes: Holes, progress: Progress) -> Rival:
+    """In kg/m³: that whose floor comes nearest to the holes, at the same zero level."""
+
+    def floor_for(log_ratio: float) -> Array:
+        fill = replace(model.fill, contrast=model.fill.contrast * math.exp(log_ratio))
+        return find_floor(model.with_fill(fill), anomaly, noise, floor.zero_level, progress).depth
+
+    # A slab's depth is inverse to its contrast.
+    guess = np.sum(holes.misfit(floor.depth)) / max(np.sum(holes.depth), np.sum(holes.under(floor.depth)))
+    log_ratio, left = _nearest(floor_for, float(guess), floor.depth, holes)
+    return Rival(model.fill.contrast * math.exp(log_ratio), left)
 
 
-def other_zero_level(model: Model, depth: Array, holes: Holes, zero_level: float) -> Rival | None:
-    """In mGal: that which makes up the field at the holes, when the whole floor is raised or lowered to them."""
-    if not holes.reached.any():
-        return None
-    shifted = np.maximum(depth - holes.misfit(depth)[holes.reached].mean(), 0)
-    wanted, found = (_field_at(model, floor, holes) for floor in (depth, tied(shifted, holes, model.cell)))
-    return Rival(zero_level + float(np.mean(wanted - found)), _rms(holes.misfit(shifted)))
+def other_zero_level(
+    model: Model, anomaly: Array, noise: float, floor: Floor, holes: Holes, progress: Progress
+) -> Rival:
+    """In mGal: that whose floor comes nearest to the holes, at the same contrast."""
+
+    def floor_for(change: float) -> Array:
+        return find_floor(model, anomaly, noise, floor.zero_level + change, progress).depth
+
+    guess = SLAB * model.fill.contrast * np.mean(holes.misfit(floor.depth))
+    change, left = _nearest(floor_for, float(guess), floor.depth, holes)
+    return Rival(floor.zero_level + change, left)
 
 
-def _field_at(model: Model, depth: Array, holes: Holes) -> Array:
-    return holes.under(model.at_nodes(model.field(depth)))[holes.reached]
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+def _nearest(floor_for: Callable[[float], Array], guess: float, depth: Array, holes: Holes) -> tuple[float, float]:
+    """By secants from 0, whose floor is `depth`: the best change, and the rms of the misfits that it would leave."""
+    before, misfit_before = 0.0, holes.misfit(depth)
+    for _ in range(_SECANTS):
+        misfit = holes.misfit(floor_for(guess))
+        effect = misfit - misfit_before
+        onward = float(np.clip(-np.linalg.lstsq(effect[:, None], misfit)[0][0], -_FARTHEST, _FARTHEST))
+        before, guess, misfit_before = guess, guess + onward * (guess - before), misfit
+    return guess, float(np.sqrt(np.mean((misfit + onward * effect) ** 2)))
