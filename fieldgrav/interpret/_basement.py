@@ -33,7 +33,7 @@ from fieldgrav.reduction.source import Source
 
 _PURPOSE = "a depth to basement"
 _MOST_NODES = 1_100_000
-"""So many take about 1.5 GB and some minutes."""
+"""So many take about 3 GB and some minutes."""
 _LARGEST_LEVEL = 1e4
 """mGal, of a zero level or of noise."""
 
@@ -121,7 +121,7 @@ def basement(
 
     no_effect("a profile's table has the misfit", misfit=misfit or None)
     note_unshaded(shade, "it shades the map of a grid")
-    line = as_line(source, value, of_source, _PURPOSE)  # type: ignore[arg-type]
+    line = as_line(source, value, of_source, _PURPOSE)
     if line.units != MGAL:
         raise DataError(f"the profile is in {line.units}, and {_PURPOSE} needs gravity. Give the anomaly, in mGal")
     return _under_line(line, request, zero_level is not None, boreholes, of_holes, figure)

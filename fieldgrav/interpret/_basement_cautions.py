@@ -31,7 +31,7 @@ _DEEP_IN_WIDTHS = 0.25
 """Of the data's width. The deepest point of a round basin so deep comes out 15 % too shallow."""
 _NOTABLE_RELIEF = 0.1
 """Of the greatest depth."""
-_SHARPER = "Give a greater --contrast; or, if the anomaly is not zero far from the basin, --zero-level auto"
+_SHARPER = "Give a greater --contrast, or check the --zero-level"
 
 
 def has_wrong_sign(anomaly: Array, fill: Fill, noise: float) -> bool:
@@ -121,7 +121,7 @@ def warn_of_edge(at_edge: Array, depth: Array, fill: Fill, noise: float, edge: s
     if at_edge.max() > max(_AT_EDGE * depth.max(), WRONG_SIGN * noise_depth):
         warn(
             f"the fill is up to {at_edge.max():.0f} m thick at {edge}, and is taken to go on so beyond. If it "
-            "does not, the depths near there are wrong. If there is no fill there, give --zero-level auto"
+            "does not, the depths near there are wrong. If there is no fill there, check the --zero-level"
         )
 
 

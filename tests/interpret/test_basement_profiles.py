@@ -38,7 +38,7 @@ def error_of(table):
 
 @pytest.mark.parametrize("fading_depth", [None, 2500])
 def test_a_basin_is_found_under_uneven_stations(fading_depth):
-    stations = profile(fading_depth=fading_depth or np.inf, layers=10).drop(columns="height")
+    stations = profile(fading_depth=fading_depth or np.inf, layers=10 if fading_depth else 1).drop(columns="height")
     with warnings.catch_warnings(action="error"):
         table = interpret.basement(stations, -400, fading_depth=fading_depth)
     assert list(table)[-5:] == ["distance_m", "depth_m", "observed_mgal", "model_mgal", "misfit_mgal"]

@@ -22,6 +22,8 @@ _THINNEST = 0.01
 """Of the greatest depth. Beside a hole in thinner fill, the basement's outcrop may be covered."""
 _SAME_PLACE = 1e-3
 """Holes whose effects differ by less than this share are met at their mean."""
+_ERROR_AT_GROUND = 0.1
+"""The error of a depth from gravity grows with the depth, from this share of what it is at the deepest place."""
 _SECANTS, _FARTHEST = 2, 1.0
 """Floors that are tried for another contrast or level; and how far each may lead on, in lengths of the step to it."""
 
@@ -112,9 +114,11 @@ def other_zero_level(
 def _nearest(floor_for: Callable[[float], Array], guess: float, depth: Array, holes: Holes) -> tuple[float, float]:
     """By secants from 0, whose floor is `depth`: the best change, and the rms of the misfits that it would leave."""
     before, misfit_before = 0.0, holes.misfit(depth)
+    weight = 1 / (holes.depth + _ERROR_AT_GROUND * max(holes.depth.max(), depth.max()))
     for _ in range(_SECANTS):
         misfit = holes.misfit(floor_for(guess))
         effect = misfit - misfit_before
-        onward = float(np.clip(-np.linalg.lstsq(effect[:, None], misfit)[0][0], -_FARTHEST, _FARTHEST))
+        (best,), *_ = np.linalg.lstsq((weight * effect)[:, None], -weight * misfit)
+        onward = float(np.clip(best, -_FARTHEST, _FARTHEST))
         before, guess, misfit_before = guess, guess + onward * (guess - before), misfit
     return guess, float(np.sqrt(np.mean((misfit + onward * effect) ** 2)))
