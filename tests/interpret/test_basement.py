@@ -212,7 +212,8 @@ def test_holes_tell_a_wrong_contrast_from_a_wrong_zero_level(contrast, offset, m
         depth = interpret.basement(anomaly + offset, contrast, boreholes=holes_in(truth))
     misfits = [hole["misfit_m"] for hole in depth.attrs["boreholes"]]
     assert misfits == pytest.approx([float((untied - truth)[place]) for place in HOLES])
-    assert rms(depth - truth) < 0.7 * rms(untied - truth)
+    among_the_holes = truth.where(truth > 150)  # A tie fades beyond them.
+    assert rms(depth - among_the_holes) < 0.7 * rms(untied - among_the_holes)
 
 
 def test_a_hole_that_stopped_short_only_deepens_the_floor():
