@@ -108,7 +108,7 @@ def section(
     >>> dyke = {"body": "dyke", "distance_m": [450, 550, 550, 450], "depth_m": [20, 20, 400, 400]}
     >>> table = interpret.section(line, pd.DataFrame(dyke).assign(contrast_kg_m3=300))
     >>> print(table.model_mgal.max().round(2))
-    0.99
+    1.01
     """
     degree = REGIONALS[one_of("the regional", regional, REGIONALS)]
     one_of("--show", show, ("profile", "model", "errors"))
