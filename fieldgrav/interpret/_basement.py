@@ -12,7 +12,6 @@ import xarray as xr
 from fieldgrav.api.common import PathLike, checked
 from fieldgrav.api.keywords import ProfileKeywords
 from fieldgrav.errors import DataError, no_effect, warn
-from fieldgrav.files.grids.anomalies import MGAL
 from fieldgrav.files.tables.options import ReadOptions
 from fieldgrav.geodesy import SLAB
 from fieldgrav.interpret import _basement_cautions as cautions
@@ -22,7 +21,7 @@ from fieldgrav.interpret._bodies import LONGEST, contrast_in_kg_m3
 from fieldgrav.interpret._figures import note_unshaded
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, gives_grid, grid_source, in_mgal
-from fieldgrav.interpret._profile_input import Line, as_line
+from fieldgrav.interpret._profile_input import Line, as_line, require_gravity
 from fieldgrav.interpretation.basement import noise_level
 from fieldgrav.interpretation.basement.columns import Columns
 from fieldgrav.interpretation.basement.fill import Fill
@@ -121,9 +120,7 @@ def basement(
 
     no_effect("a profile's table has the misfit", misfit=misfit or None)
     note_unshaded(shade, "it shades the map of a grid")
-    line = as_line(source, value, of_source, _PURPOSE)
-    if line.units != MGAL:
-        raise DataError(f"the profile is in {line.units}, and {_PURPOSE} needs gravity. Give the anomaly, in mGal")
+    line = require_gravity(as_line(source, value, of_source, _PURPOSE), _PURPOSE)
     return _under_line(line, request, zero_level is not None, boreholes, of_holes, figure)
 
 

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.noise import Noise
+from fieldgrav.interpretation.profiles.noise import divided_differences
 from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.units import MAD_TO_SD
@@ -39,11 +39,7 @@ def of_profile(profile: Profile, given: float | None = None) -> float:
     """The more of the scatter from station to station, by divided differences, and the stations' usual SD."""
     if given is not None:
         return max(given, _least_noise(profile.values))
-    distinct = profile.without_repeats()
-    places, values = (sliding_window_view(column, _ORDER + 1) for column in (distinct.distance, distinct.values))
-    apart = places[:, :, None] - places[:, None, :] + np.eye(_ORDER + 1)
-    weights = 1 / apart.prod(axis=2)
-    differences = (weights * values).sum(axis=1) / np.linalg.norm(weights, axis=1)
+    differences = divided_differences(profile, _ORDER)
     stated = float(np.nanmedian(profile.sd)) if np.isfinite(profile.sd).any() else 0.0
     return max(_scatter(differences, profile.values), stated, _least_noise(profile.values))
 
