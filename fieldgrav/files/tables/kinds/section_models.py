@@ -1,6 +1,7 @@
 """The model of a section: a row for each vertex of each body."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -94,13 +95,19 @@ def _names(table: Table) -> Array:
     names = table.texts("body")
     table.filled("body", names[:1])
     for row in range(1, len(names)):
-        names[row] = names[row] or names[row - 1]
+        if not names[row] or _spelling(names[row]) == _spelling(names[row - 1]):
+            names[row] = names[row - 1]
     starts = [row for row, name in enumerate(names) if not row or name != names[row - 1]]
     for number, row in enumerate(starts):
         if names[row] in (names[earlier] for earlier in starts[:number]):
             cause = f"{names[row]!r} comes again after another body. Keep its rows together, or give it another name"
             raise table.refuse(row, "body", cause)
     return np.array(names, object)
+
+
+def _spelling(name: str) -> str:
+    """`Fill.` on the next row is still `fill`."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(". ")
 
 
 def _contrasts(table: Table, body: Array) -> Array:
@@ -163,7 +170,7 @@ def _without_repeats(table: Table, vertices: Vertices) -> Vertices:
         kept = rows[is_kept[rows]]
         is_kept[kept[-1]] = len(kept) == 1 or places[kept[-1]] != places[kept[0]]
         if is_kept[rows].sum() < _FEWEST_VERTICES:
-            cause = f"{name!r} has fewer than three vertices. Give a row for each corner, in order around it"
+            cause = f"{name!r} has fewer than three vertices. Give a row for each corner, under one name"
             raise table.refuse(rows[0], "body", cause)
         for row in rows[~is_kept[rows]]:
             for is_free in marks.values():
