@@ -17,7 +17,7 @@ from fieldgrav.reduction.source import Source
 
 _SHALLOWEST = 0.01
 """Metres."""
-_OF_LINES = [Picks.line.heading, Picks.chance.heading, Picks.remark.heading]
+_LAST = [column.heading for column in (Picks.line, Picks.chance, Picks.remark, Picks.top_m, Picks.bottom_m)]
 """These columns come last, after any latitude and longitude."""
 
 
@@ -103,7 +103,7 @@ def faults(
         no_effect(NO_FIGURE, stations=stations)
         note_unshaded(shade)
     table = frame(found.picks)
-    return with_degrees(table.drop(columns=_OF_LINES), system).join(table[_OF_LINES])
+    return with_degrees(table.drop(columns=_LAST), system).join(table[_LAST])
 
 
 def _note_none(held_back: list[Boundary]) -> None:

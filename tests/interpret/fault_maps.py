@@ -25,6 +25,20 @@ def half_planes(*planes):
     return lambda x, y: sum(half_plane(across(x, y, s, o), depth, e) for s, o, depth, e in planes)
 
 
+def thick_step(distance, top, bottom, amplitude, dip=90.0, height=0.0):
+    """A pile of thin sheets. `distance` is from the middle of its face, which dips towards the dense side."""
+    sheets = 100
+    depths = top + (np.arange(sheets) + 0.5) * (bottom - top) / sheets
+    edges = (depths - depths.mean()) / np.tan(np.radians(dip))
+    pile = zip(edges, depths, strict=True)
+    return sum(half_plane(distance - edge, depth + height, amplitude / sheets) for edge, depth in pile)
+
+
+def thick_steps(*steps):
+    """The field of several, each given by strike, offset, top, bottom, amplitude and perhaps dip."""
+    return lambda x, y: sum(thick_step(across(x, y, strike, offset), *rest) for strike, offset, *rest in steps)
+
+
 def nothing(x, y):
     return 0.0 * x
 

@@ -162,7 +162,7 @@ def test_random_fields_reach_a_chance_no_more_often_than_it_says():
 def test_maps_with_no_boundary(grid):
     found = interpret.faults(grid)
     assert found.empty
-    assert found.columns[-3:].tolist() == ["line", "chance", "remark"]
+    assert found.columns[-5:].tolist() == ["line", "chance", "remark", "top_m", "bottom_m"]
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def graben():
 
 def test_lines_for_a_gis(graben):
     found = interpret.faults(graben, lines="lines.geojson", figure="map.png")
-    assert found.columns[-5:].tolist() == ["latitude", "longitude", "line", "chance", "remark"]
+    assert found.columns[-7:-2].tolist() == ["latitude", "longitude", "line", "chance", "remark"]
     features = json.loads(Path("lines.geojson").read_text("utf-8"))["features"]
     assert [feature["properties"]["line"] for feature in features] == [1, 2]
     for feature in features:

@@ -46,6 +46,11 @@ class Patches:
     def has_data(self) -> Array:
         return self.is_known[:, :, _CORE].mean(axis=(1, 2)) >= _LEAST_CORE_KNOWN
 
+    def points_per_node(self, cell_area: float) -> float:
+        """How many points share the noise of one node, whose cell has this area in m². It is at least 1."""
+        area_per_point = (ACROSS[1] - ACROSS[0]) * (ALONG[1, 0] - ALONG[0, 0]) * self.unit**2
+        return max(cell_area / area_per_point, 1)
+
     def take(self, rows: Array) -> "Patches":
         arrays = self.values[rows], self.is_known[rows], self.regional[rows]
         return Patches(self.centre[rows], self.normal[rows], self.unit, self.blur, *arrays)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldgrav.arrays import Array
-from fieldgrav.interpretation.faults import paths
+from fieldgrav.interpretation.faults import paths, step
 from fieldgrav.interpretation.faults.compact import compact_body_fits
-from fieldgrav.interpretation.faults.patches import ACROSS, ALONG
+from fieldgrav.interpretation.faults.patches import ALONG
 from fieldgrav.interpretation.faults.refitting import Settled
 from fieldgrav.interpretation.faults.template import AMPLITUDE, LOG_DEPTH, OFFSET, TURN
 from fieldgrav.units import MAD_TO_SD
@@ -40,6 +40,8 @@ class Limits:
 
     shallowest: float
     deepest: float
+    deepest_middle: float
+    """Of a thick step. `deepest` is for its top."""
     least_coincidence: float
     least_amplitude: float
 
@@ -53,11 +55,15 @@ class Boundary:
     """The unit vector to the dense side."""
     depth: Array
     depth_sd: Array
+    top: Array
+    bottom: Array
+    """NaN for a step that cannot be told from a thin one."""
     amplitude: Array
     coincidence: Array
     rms: Array
     chance: float
     may_be_compact: bool
+    dips: bool
 
 
 def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacing: float) -> Boundary | None:
@@ -70,7 +76,9 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
     is_sound &= amplitude > max(_LEAST_OF_AMPLITUDE * found.line.amplitude, limits.least_amplitude)
     is_sound &= found.depths > _LEAST_DEPTH * found.patches.unit
     is_shown = is_sound & (fit.coincidence >= limits.least_coincidence)
-    is_shown &= (found.depths >= limits.shallowest) & (found.depths <= limits.deepest)
+    top, bottom = step.top_and_bottom(found.depths, found.line.shape if found.has_thickness else 0)
+    is_shown &= (found.depths >= limits.shallowest) & (found.depths <= limits.deepest_middle)
+    is_shown &= np.fmin(top, found.depths) <= limits.deepest
     rows = np.flatnonzero(is_shown)
     if len(rows) < max(_LEAST_POINTS, _LEAST_SHARE * has_data.sum()):
         return None
@@ -83,11 +91,14 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
         normal=found.normals[rows],
         depth=depth,
         depth_sd=np.hypot(depth * relative_sd, deepening),
+        top=top[rows],
+        bottom=bottom[rows],
         amplitude=amplitude[rows],
         coincidence=fit.coincidence[rows],
         rms=fit.rms[rows],
         chance=max(math.ceil(found.line.ridge.chance * _CHANCE_PARTS), 1) / _CHANCE_PARTS,
         may_be_compact=compact_body_fits(found, np.flatnonzero(is_sound)),
+        dips=found.dips,
     )
 
 
@@ -98,9 +109,7 @@ def _relative_depth_sd(found: Settled, is_sound: Array, cell_area: float) -> Arr
     moves the depth, which only the scatter shows.
     """
     unit = found.patches.unit
-    area_per_point = (ACROSS[1] - ACROSS[0]) * (ALONG[1, 0] - ALONG[0, 0]) * unit**2
-    points_per_node = max(cell_area / area_per_point, 1)
-    formal = found.fit.sd[:, LOG_DEPTH] * np.sqrt(points_per_node)
+    formal = found.fit.sd[:, LOG_DEPTH] * np.sqrt(found.patches.points_per_node(cell_area))
 
     log_depth = found.fit.edge[is_sound, LOG_DEPTH]
     scores = (log_depth - np.median(log_depth)) / formal[is_sound]
@@ -108,4 +117,4 @@ def _relative_depth_sd(found: Settled, is_sound: Array, cell_area: float) -> Arr
     # Patches overlap, and a few independent ones understate the scatter.
     independent = max(paths.length(found.places[is_sound]) / (np.ptp(ALONG) * unit), 1)
     widening = max(scatter * (1 + 1 / independent), 1)
-    return np.hypot(formal * widening, _LEAST_DEPTH_SD)
+    return np.sqrt((formal * widening) ** 2 + found.doubt**2 + _LEAST_DEPTH_SD**2)

@@ -13,7 +13,7 @@ from fieldgrav.interpretation.faults.template import AMPLITUDE, LOG_DEPTH, OFFSE
 
 _PASSES, _PASSES_IF_DOUBTFUL = 4, 2
 """Each lays the patches out by the last one's depths, and knows the neighbours better."""
-_STEP = 0.75
+STEP = 0.75
 """Between a line's points, in the patch's unit."""
 _MOST_NEIGHBOURS = 4
 _NEIGHBOURS_REACH = 12
@@ -21,7 +21,7 @@ _NEIGHBOURS_REACH = 12
 _NEIGHBOURS_RUN_ON = 6
 """Likewise. A neighbour is taken to go on so far past its end, since a ridge is lost near a rim or a crossing."""
 _SMOOTHED_POINTS = 9
-_LEAST_POINTS = 3
+LEAST_POINTS = 3
 _LEAST_AMPLITUDE = 3
 """In its SDs. A ridge that is only the flank of its neighbours has less."""
 _MOSTLY = 0.75
@@ -45,6 +45,8 @@ class Line:
     amplitude: float
     ridge: Ridge
     is_fitted: bool = False
+    shape: complex = 0j
+    """As in `step.py`."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class Settled:
     line: Line
     patches: Patches
     fit: Fit
+    has_thickness: bool = False
+    dips: bool = False
+    doubt: Array | float = 0.0
+    """What the shape's uncertainty adds to the SD of each point's log depth."""
 
     @property
     def places(self) -> Array:
@@ -103,51 +109,65 @@ def _neighbours(lines: dict[int, Line], number: int, is_first_pass: bool) -> lis
 
 def _refitted(surface: Surface, line: Line, others: list[Line]) -> Settled | None:
     unit = max(line.depth, line.ridge.view.width)
-    path = paths.evenly_spaced(line.path, _STEP * unit)
+    path = paths.evenly_spaced(line.path, STEP * unit)
     patches = surface.patches(path, paths.normals(path), unit)
     has_data = patches.has_data
-    if has_data.sum() < _LEAST_POINTS:
+    if has_data.sum() < LEAST_POINTS:
         return None
-    fit = fitted(patches, *_starts(patches, line, others))
+    start, is_present = starts(patches, line, others)
+    fit = fitted(patches, start[..., : AMPLITUDE + 1], is_present)
 
     amplitude = np.median(fit.edge[has_data, AMPLITUDE])
     if amplitude < _LEAST_AMPLITUDE * np.median(fit.sd[has_data, AMPLITUDE]):
         return None
+    return Settled(improved(line, patches, fit), patches, fit)
+
+
+def improved(line: Line, patches: Patches, fit: Fit) -> Line:
+    """The line with the place, depth and amplitude that a fit has given it."""
+    path, unit, has_data = patches.centre, patches.unit, patches.has_data
+    amplitude = np.median(fit.edge[has_data, AMPLITUDE])
     depth = unit * np.exp(np.median(fit.edge[has_data, LOG_DEPTH]))
     offset = np.interp(np.arange(len(path)), np.flatnonzero(has_data), fit.edge[has_data, OFFSET])
     moved = path + unit * patches.normal * np.clip(offset, -1, 1)
-    better = Line(paths.smoothed(moved, _SMOOTHED_POINTS), depth, amplitude, line.ridge, is_fitted=True)
-    return Settled(better, patches, fit)
+    return Line(paths.smoothed(moved, _SMOOTHED_POINTS), depth, amplitude, line.ridge, is_fitted=True)
 
 
-def _starts(patches: Patches, line: Line, others: list[Line]) -> tuple[Array, Array]:
-    """For each patch the half-planes to start from, its own and then the nearest; and which of those it has."""
+def starts(patches: Patches, line: Line, others: list[Line]) -> tuple[Array, Array]:
+    """For each patch the steps to start from, its own and then the nearest; and which of those it has.
+
+    Each has the thin template's unknowns, and then the two parts of its shape.
+    """
     count, unit = len(patches.centre), patches.unit
-    starts = [np.tile([0, 0, np.log(line.depth / unit), line.amplitude], (count, 1))]
+    planes = [np.tile(_unknowns(line, unit), (count, 1))]
     distances = [np.full(count, -1.0)]
     for other in others:
         if np.abs(other.path - patches.centre[0]).min() > (count + _NEIGHBOURS_REACH) * unit:
             continue
         nearest, offset, _ = paths.seen_from(patches.centre, other.path)
         turn = np.angle(paths.normals(other.path)[nearest] / patches.normal)
-        start = np.tile([0, 0, np.log(other.depth / unit), other.amplitude], (count, 1))
+        start = np.tile(_unknowns(other, unit), (count, 1))
         start[:, OFFSET], start[:, TURN] = -offset.real / unit, turn
         is_near = (np.abs(offset) < _NEIGHBOURS_REACH * unit) & (np.abs(offset.imag) < _NEIGHBOURS_RUN_ON * unit)
-        is_near &= ~_is_any_of(start, starts, distances)
+        is_near &= ~_is_any_of(start, planes, distances)
         if is_near.any():
-            starts.append(start)
+            planes.append(start)
             distances.append(np.where(is_near, np.abs(offset), np.inf))
 
     by_patch = np.stack(distances, axis=1)
     most = min(np.isfinite(by_patch).sum(axis=1).max(), _MOST_NEIGHBOURS + 1)
     order = np.argsort(by_patch, axis=1, kind="stable")[:, :most]
     rows = np.arange(count)[:, None]
-    return np.stack(starts, axis=1)[rows, order], np.isfinite(by_patch[rows, order])
+    return np.stack(planes, axis=1)[rows, order], np.isfinite(by_patch[rows, order])
 
 
-def _is_any_of(start: Array, starts: list[Array], distances: list[Array]) -> Array:
+def _unknowns(line: Line, unit: float) -> list[float]:
+    return [0, 0, np.log(line.depth / unit), line.amplitude, line.shape.real, line.shape.imag]
+
+
+def _is_any_of(start: Array, planes: list[Array], distances: list[Array]) -> Array:
     """Marks the patches that have this half-plane already, as they do where one line carries on from another."""
-    known = np.array(starts)
+    known = np.array(planes)
     is_near = np.abs(known[..., OFFSET] - start[:, OFFSET]) < 2 * _SAME_PLACE * np.exp(start[:, LOG_DEPTH])
     is_parallel = np.cos(known[..., TURN] - start[:, TURN]) > _PARALLEL
     return np.any(is_near & is_parallel & np.isfinite(distances), axis=0)

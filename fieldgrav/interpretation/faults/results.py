@@ -14,6 +14,7 @@ USUAL_MAX_CHANCE = 0.05
 """A line with more is doubtful."""
 COMPACT = "a compact body fits as well"
 DOUBTFUL = "may be noise"
+DIPS = "dips or is gradual"
 _SMOOTHED_POINTS = 7
 """Of a line that is drawn. So many neighbours share their data."""
 
@@ -32,7 +33,9 @@ class Picks(TypedTable):
     rms_mgal: Column = column("mGal", "The misfit.")
     line: Column = column(NUMBER, "The line that the point is on. The clearest is 1.")
     chance: Column = column(RATIO, "That noise gives so clear a line anywhere on the map; 0.001 means that or less.")
-    remark: Column = column(TEXT, f"`{DOUBTFUL}`, `{COMPACT}`, both or neither.")
+    remark: Column = column(TEXT, f"Any of `{DOUBTFUL}`, `{COMPACT}` and `{DIPS}`.")
+    top_m: Column = column("m", "The depth of the step's top. Empty if the data cannot tell it from a thin step.")
+    bottom_m: Column = column("m", "Likewise, of its bottom.")
 
 
 class Lines(TypedTable):
@@ -49,6 +52,8 @@ class Lines(TypedTable):
     coincidence: Column = column(RATIO, "Likewise.")
     chance: Column = column(RATIO, "As in the table of points.")
     remark: Column = column(TEXT, "Likewise.")
+    top_m: Column = column("m", "The median of its points.")
+    bottom_m: Column = column("m", "Likewise.")
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,11 @@ def tabulated(raster: Raster, boundaries: list[Boundary]) -> Faults:
     return Faults(points.take(order), Lines.joined(*lines), vertices)
 
 
+def remark(chance: float, may_be_compact: bool, dips: bool) -> str:
+    remarks = {DOUBTFUL: chance > USUAL_MAX_CHANCE, COMPACT: may_be_compact, DIPS: dips}
+    return "; ".join(text for text, applies in remarks.items() if applies)
+
+
 def _on_map(raster: Raster, places: Array) -> tuple[Array, Array]:
     """Easting and northing."""
     return raster.to_map(places.real, places.imag)
@@ -89,7 +99,6 @@ def _picks(raster: Raster, boundary: Boundary, number: int) -> Picks:
     count = len(boundary.place)
     easting, northing = _on_map(raster, boundary.place)
     strike, dense_side = _strike_and_dense_side(boundary.normal)
-    remarks = {DOUBTFUL: boundary.chance > USUAL_MAX_CHANCE, COMPACT: boundary.may_be_compact}
     return Picks(
         easting=easting,
         northing=northing,
@@ -102,7 +111,9 @@ def _picks(raster: Raster, boundary: Boundary, number: int) -> Picks:
         rms_mgal=boundary.rms,
         line=np.full(count, number),
         chance=np.full(count, boundary.chance),
-        remark=np.full(count, "; ".join(text for text, applies in remarks.items() if applies), object),
+        remark=np.full(count, remark(boundary.chance, boundary.may_be_compact, boundary.dips), object),
+        top_m=boundary.top,
+        bottom_m=boundary.bottom,
     )
 
 
@@ -120,4 +131,6 @@ def _line(picks: Picks, length: float, mean_normal: Array) -> Lines:
         coincidence=np.median(picks.coincidence, keepdims=True),
         chance=picks.chance[:1],
         remark=picks.remark[:1],
+        top_m=np.median(picks.top_m, keepdims=True),
+        bottom_m=np.median(picks.bottom_m, keepdims=True),
     )

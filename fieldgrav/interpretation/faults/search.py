@@ -9,9 +9,10 @@ from fieldgrav.interpretation.faults.chance import correlation_length
 from fieldgrav.interpretation.faults.choosing import CREDIBLE, chosen
 from fieldgrav.interpretation.faults.patches import Surface
 from fieldgrav.interpretation.faults.picking import Boundary, Limits, boundary_of
-from fieldgrav.interpretation.faults.refitting import settled
+from fieldgrav.interpretation.faults.refitting import Settled, settled
 from fieldgrav.interpretation.faults.ridges import Ridge, ridges_of
 from fieldgrav.interpretation.faults.sharpening import Sharpened, sharpened
+from fieldgrav.interpretation.faults.thickening import Thickening
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.threads import one_thread
 
@@ -59,10 +60,12 @@ def find_faults(
     shallowest = shallowest or cell / _CELL_PER_DEPTH
     if shallowest > extent:
         raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
+    deepest_middle = max(deepest or np.inf, shallowest)
     deepest = max(deepest or extent / _TEMPLATE_LENGTH, shallowest)
     limits = Limits(
         shallowest=(1 - _DEPTH_MARGIN) * shallowest,
         deepest=(1 + _DEPTH_MARGIN) * deepest,
+        deepest_middle=(1 + _DEPTH_MARGIN) * deepest_middle,
         least_coincidence=least_coincidence,
         least_amplitude=_least_amplitude(raster),
     )
@@ -82,9 +85,8 @@ def find_faults(
     surface = Surface(raster, values)
 
     def boundaries_of(some: list[Ridge]) -> list[Boundary]:
-        lines = settled(surface, some, grain, progress)
-        fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
-        found = _without_echoes([boundary for boundary in fitted if boundary], _stated(raster, "cross_validated_rms"))
+        fitted = _boundaries(surface, settled(surface, some, grain, progress), limits, spacing)
+        found = _without_echoes(fitted, _stated(raster, "cross_validated_rms"))
         return sorted(found, key=lambda boundary: boundary.chance)
 
     # The doubtful ridges take most of the time, and change nothing for the others.
@@ -93,6 +95,14 @@ def find_faults(
         if any(found.chance <= max_chance for found in credible):
             return credible
     return boundaries_of(ridges)
+
+
+def _boundaries(surface: Surface, thin: list[Settled], limits: Limits, spacing: float) -> list[Boundary]:
+    """The points of the lines that meet the limits. Those that may well be real are tried as thick steps."""
+    is_tried = [found.line.ridge.chance <= CREDIBLE for found in thin]
+    lines = Thickening(surface, spacing).of_all(thin, is_tried)
+    boundaries = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
+    return [boundary for boundary in boundaries if boundary]
 
 
 def _without_echoes(boundaries: list[Boundary], grid_error: float) -> list[Boundary]:

@@ -16,10 +16,10 @@ TINY = 1e-30
 """Avoids 0/0 where there are no data."""
 
 _ROUNDS = 10
-_LONGEST_MOVE = 0.4
+LONGEST_MOVE = 0.4
 """In one round: in depths, in radians, and as a logarithm. The linear model holds about so far."""
 _SETTLED_MOVE = 0.003
-_LOG_DEPTHS = np.log([0.1, 10])
+LOG_DEPTHS = np.log([0.1, 10])
 """A patch cannot tell depths beyond these apart."""
 _OWN_SPREAD = np.array([1.0, 0.3, 1.0, 2.0])
 _NEIGHBOURS_SPREAD = np.array([0.5, 0.1, 0.5, 0.5])
@@ -27,7 +27,7 @@ _NEIGHBOURS_SPREAD = np.array([0.5, 0.1, 0.5, 0.5])
 
 These are loose. They only hold what the patch does not decide, such as an edge that lies outside it.
 """
-_ALIKE_POINTS = 4
+ALIKE_POINTS = 4
 """In weighing the data against those spreads, so many points count as one."""
 
 
@@ -66,14 +66,14 @@ def fitted(patches: Patches, start: Array, is_present: Array) -> Fit:
         field, derivatives = _field_and_derivatives(edges, is_present, patches.blur / patches.unit)
         misfit = (observed - patches.residual(field)).reshape(count, -1, 1)
         design = patches.without_regional(derivatives).reshape(count, -1, len(identity)) * spread.reshape(count, 1, -1)
-        variance = _ALIKE_POINTS * (misfit**2).sum(axis=1, keepdims=True) / points[:, None, None] + TINY
+        variance = ALIKE_POINTS * (misfit**2).sum(axis=1, keepdims=True) / points[:, None, None] + TINY
         transposed = design.swapaxes(1, 2)
         normal = transposed @ design / variance + identity
         strain = ((edges - start) / spread).reshape(count, -1, 1)
         move = np.linalg.solve(normal, transposed @ misfit / variance - strain).reshape(start.shape) * spread
         longest = np.abs(move / scale)[..., :AMPLITUDE].max(axis=(1, 2))
-        edges += move / np.maximum(longest / _LONGEST_MOVE, 1)[:, None, None]
-        edges[..., LOG_DEPTH] = np.clip(edges[..., LOG_DEPTH], *_LOG_DEPTHS)
+        edges += move / np.maximum(longest / LONGEST_MOVE, 1)[:, None, None]
+        edges[..., LOG_DEPTH] = np.clip(edges[..., LOG_DEPTH], *LOG_DEPTHS)
         if longest.max() < _SETTLED_MOVE:
             break
 
@@ -83,11 +83,11 @@ def fitted(patches: Patches, start: Array, is_present: Array) -> Fit:
     own_variance = np.diagonal(np.linalg.inv(normal), axis1=1, axis2=2)[:, :4]
     return Fit(
         edge=edges[:, 0],
-        sd=np.sqrt(own_variance / _ALIKE_POINTS) * spread[:, 0],
+        sd=np.sqrt(own_variance / ALIKE_POINTS) * spread[:, 0],
         own_field=own_field,
         misfit=misfit,
         rms=np.sqrt((misfit**2).sum(axis=(1, 2)) / points),
-        coincidence=_coincidence(own_field, misfit, patches.is_known),
+        coincidence=coincidence(own_field, misfit, patches.is_known),
     )
 
 
@@ -107,7 +107,7 @@ def _field_and_derivatives(edges: Array, is_present: Array, blur: float) -> tupl
     return (amplitude * step).sum(axis=-1), derivatives.reshape(*step.shape[:3], -1)
 
 
-def _coincidence(own_field: Array, misfit: Array, is_known: Array) -> Array:
+def coincidence(own_field: Array, misfit: Array, is_known: Array) -> Array:
     """1 − Σ|misfit| / Σ|g − mean| on a patch's mean profile, where g is without the regional and the neighbours."""
     mean = (own_field * is_known).sum(axis=(1, 2)) / np.maximum(is_known.sum(axis=(1, 2)), 1)
     step = (own_field - mean[:, None, None]) * is_known + misfit
