@@ -1,4 +1,4 @@
-"""Maps with known boundaries, and maps with none."""
+"""Maps and profiles with known boundaries, and with none."""
 
 import numpy as np
 import pandas as pd
@@ -83,3 +83,41 @@ NOISE = {
     "linear, 100 stations, no attributes": lambda seed: surveyed(nothing, "linear", 0.1, seed, 100).drop_attrs(),
 }
 """Makers of maps that hold no boundary, each from a seed."""
+
+
+def uneven(count, seed=0):
+    """Distances along a line as long as a map's side, with gaps of a third to twice the mean."""
+    distance = np.cumsum(np.random.default_rng([seed, 1]).uniform(0.3, 1.7, count))
+    return SIDE * (distance - distance[0]) / np.ptp(distance)
+
+
+def random_line(distance, amplitude_at, seed=0):
+    """Gaussian noise with an SD of 1, and this amplitude at each wavenumber in cycles along the line."""
+    fine, longer = 4096, 4  # A piece of a longer line does not wrap round.
+    k = np.maximum(fft.rfftfreq(longer * fine, 1 / fine), 1 / longer)
+    white = np.random.default_rng([seed, 2]).normal(size=longer * fine)
+    values = np.interp(distance, np.linspace(0, SIDE, fine), fft.irfft(fft.rfft(white) * amplitude_at(k))[:fine])
+    return values / values.std()
+
+
+def profile_of(distance, anomaly, noise=0.0, seed=0):
+    errors = np.random.default_rng([seed, 3]).normal(0, noise, len(distance))
+    return pd.DataFrame({"distance": distance, "anomaly": anomaly + errors})
+
+
+def _noise_line(amplitude_at, noise=0.0):
+    def make(count, seed):
+        distance = uneven(count, seed)
+        return profile_of(distance, random_line(distance, amplitude_at, seed), noise, seed)
+
+    return make
+
+
+LINE_NOISE = {
+    "white": lambda count, seed: profile_of(uneven(count, seed), 0.0, 0.1, seed),
+    "red, power k⁻²": _noise_line(lambda k: 1 / k),
+    "red, power k⁻³·⁵, with errors": _noise_line(lambda k: k**-1.75, 0.02),
+    "smooth": _noise_line(lambda k: np.exp(-((k / 5) ** 2))),
+    "sources 1 km deep, with errors": _noise_line(lambda k: np.exp(-2 * np.pi * k * 1000 / SIDE), 0.02),
+}
+"""Makers of profiles that hold no boundary, each from a number of stations and a seed."""

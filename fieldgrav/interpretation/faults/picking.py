@@ -45,6 +45,10 @@ class Limits:
     least_coincidence: float
     least_amplitude: float
 
+    def allow(self, depth: Array, top: Array) -> Array:
+        """Marks the steps whose depths are within the limits. The top of a thin one is NaN."""
+        return (depth >= self.shallowest) & (depth <= self.deepest_middle) & (np.fmin(top, depth) <= self.deepest)
+
 
 @dataclass(frozen=True)
 class Boundary:
@@ -77,8 +81,7 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
     is_sound &= found.depths > _LEAST_DEPTH * found.patches.unit
     is_shown = is_sound & (fit.coincidence >= limits.least_coincidence)
     top, bottom = step.top_and_bottom(found.depths, found.line.shape if found.has_thickness else 0)
-    is_shown &= (found.depths >= limits.shallowest) & (found.depths <= limits.deepest_middle)
-    is_shown &= np.fmin(top, found.depths) <= limits.deepest
+    is_shown &= limits.allow(found.depths, top)
     rows = np.flatnonzero(is_shown)
     if len(rows) < max(_LEAST_POINTS, _LEAST_SHARE * has_data.sum()):
         return None
@@ -96,10 +99,14 @@ def boundary_of(found: Settled, limits: Limits, cell_area: float, station_spacin
         amplitude=amplitude[rows],
         coincidence=fit.coincidence[rows],
         rms=fit.rms[rows],
-        chance=max(math.ceil(found.line.ridge.chance * _CHANCE_PARTS), 1) / _CHANCE_PARTS,
+        chance=rounded_chance(found.line.ridge.chance),
         may_be_compact=compact_body_fits(found, np.flatnonzero(is_sound)),
         dips=found.dips,
     )
+
+
+def rounded_chance(chance: float) -> float:
+    return max(math.ceil(chance * _CHANCE_PARTS), 1) / _CHANCE_PARTS
 
 
 def _relative_depth_sd(found: Settled, is_sound: Array, cell_area: float) -> Array:

@@ -57,18 +57,11 @@ def find_faults(
     """
     cell = max(raster.dx, raster.dy)
     extent = min(np.ptp(raster.east), np.ptp(raster.north))
-    shallowest = shallowest or cell / _CELL_PER_DEPTH
-    if shallowest > extent:
+    if (shallowest or cell / _CELL_PER_DEPTH) > extent:
         raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
-    deepest_middle = max(deepest or np.inf, shallowest)
-    deepest = max(deepest or extent / _TEMPLATE_LENGTH, shallowest)
-    limits = Limits(
-        shallowest=(1 - _DEPTH_MARGIN) * shallowest,
-        deepest=(1 + _DEPTH_MARGIN) * deepest,
-        deepest_middle=(1 + _DEPTH_MARGIN) * deepest_middle,
-        least_coincidence=least_coincidence,
-        least_amplitude=_least_amplitude(raster),
-    )
+    # A step must also be more than the error with which the stations predict each other.
+    smallest = max(least_amplitude(raster.values), _stated(raster, "cross_validated_rms"))
+    limits = limits_of(cell, extent, shallowest, deepest, least_coincidence, smallest)
     values = filled(raster.values - raster.trend(2).values)
     if np.ptp(values) < limits.least_amplitude / _GUESS_ERROR:
         return []
@@ -97,6 +90,20 @@ def find_faults(
     return boundaries_of(ridges)
 
 
+def limits_of(
+    cell: float, extent: float, shallowest: float | None, deepest: float | None, coincidence: float, amplitude: float
+) -> Limits:
+    """For data that lie `cell` metres apart over `extent` metres. A depth that is None gets its default."""
+    shallowest = shallowest or cell / _CELL_PER_DEPTH
+    return Limits(
+        shallowest=(1 - _DEPTH_MARGIN) * shallowest,
+        deepest=(1 + _DEPTH_MARGIN) * max(deepest or extent / _TEMPLATE_LENGTH, shallowest),
+        deepest_middle=(1 + _DEPTH_MARGIN) * max(deepest or np.inf, shallowest),
+        least_coincidence=coincidence,
+        least_amplitude=amplitude,
+    )
+
+
 def _boundaries(surface: Surface, thin: list[Settled], limits: Limits, spacing: float) -> list[Boundary]:
     """The points of the lines that meet the limits. Those that may well be real are tried as thick steps."""
     is_tried = [found.line.ridge.chance <= CREDIBLE for found in thin]
@@ -111,10 +118,10 @@ def _without_echoes(boundaries: list[Boundary], grid_error: float) -> list[Bound
     return [boundary for boundary, amplitude in zip(boundaries, amplitudes, strict=True) if amplitude >= least]
 
 
-def _all_ridges(views: list[Sharpened], least_amplitude: float, progress: Progress) -> list[Ridge]:
+def _all_ridges(views: list[Sharpened], smallest: float, progress: Progress) -> list[Ridge]:
     ridges = []
     for done, view in enumerate(views, 1):
-        ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > least_amplitude / _GUESS_ERROR]
+        ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > smallest / _GUESS_ERROR]
         progress("Following ridges", done, len(views))
     return ridges
 
@@ -124,11 +131,11 @@ def _widths(narrowest: float, widest: float) -> Array:
     return narrowest * _WIDTH_RATIO ** np.arange(steps + 1)
 
 
-def _least_amplitude(raster: Raster) -> float:
-    """In mGal. A step must also be more than the error with which the stations predict each other."""
-    steps = np.diff(np.unique(thinned(raster.values[np.isfinite(raster.values)], _VALUES_COMPARED)))
+def least_amplitude(values: Array) -> float:
+    """The smallest step in mGal that these values can show."""
+    steps = np.diff(np.unique(thinned(values[np.isfinite(values)], _VALUES_COMPARED)))
     last_digit = steps.min() if len(steps) else 0.0
-    return max(_LEAST_AMPLITUDE, _LEAST_LAST_DIGITS * last_digit, _stated(raster, "cross_validated_rms"))
+    return max(_LEAST_AMPLITUDE, _LEAST_LAST_DIGITS * last_digit)
 
 
 def _stated(raster: Raster, attribute: str) -> float:

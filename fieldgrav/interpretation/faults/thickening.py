@@ -55,7 +55,7 @@ class Thickening:
     """In metres, and 0 if unknown."""
 
     def of_all(self, thin: list[Settled], is_tried: list[bool]) -> list[Settled]:
-        """Each line as a thick or dipping step if the data demand one, and otherwise thin, with a doubt of its depth."""
+        """Each line as a thick or dipping step if the data demand one, or else thin, with a doubt of its depth."""
         found = list(thin)
         # Each line's neighbours as they were at its last trial.
         known: dict[int, list[Line]] = {}
