@@ -22,8 +22,15 @@ _THICKEST = 0.995
 """Half the thickness, in depths. The top stays just below the ground, where the field is smooth."""
 _WIDEST = 4.0
 """Half the width of a dipping face, in depths. A wider one is a regional slope."""
-_EVEN_ODDS = 1.5
-"""In SDs. A shape that is so far from 0 is taken to be as likely real as not."""
+_HALVES = np.linspace(0, 1, 101)[:, None]
+_DIPS = np.concatenate([np.linspace(20, 160, 29), np.full(29, 90)])
+"""The steps that a thin one may really be: half their thickness in depths, and their dips. Half are vertical."""
+_THIN_DEPTH = 0.93
+"""The thin template finds about √(1 − 0.93 shape) of the depth: nearly the geometric mean of top and bottom."""
+_TRULY_THIN = 0.25
+"""The share of steps that are taken to have no thickness to speak of."""
+_COVERED = 0.85
+"""The share of those steps that the doubt alone covers. The fit's own SD covers most of the rest."""
 
 
 @dataclass(frozen=True)
@@ -79,10 +86,15 @@ def top_and_bottom(depth: Array, shape: Array | complex) -> tuple[Array, Array]:
     return depth - half, depth + half
 
 
-def doubt(shift: float, evidence: float) -> float:
-    """What to add in quadrature to the SD of a thin step's log depth, since the step may be thick after all.
+def doubt(shape: complex, sd: Array) -> float:
+    """What to add in quadrature to the relative SD of a thin step's depth, since it may be thick or dip after all.
 
-    `shift` is the change of the log depth when the shape is set free, and `evidence` the size of that shape in SDs.
+    `shape` is what a fit with a free shape gave, and `sd` holds the SDs of its real and imaginary parts. Unless
+    the step is thin, one thickness is as likely as another beforehand. Two SDs span the shapes that the data allow.
     """
-    belief = evidence**2 / (evidence**2 + _EVEN_ODDS**2)
-    return float(belief * abs(np.expm1(shift)))
+    shapes = (_HALVES * (1 + 1j / np.tan(np.radians(_DIPS)))) ** 2
+    squares = ((shapes.real - shape.real) / sd[0]) ** 2 + ((shapes.imag - shape.imag) / sd[1]) ** 2
+    weights = np.exp((squares.min() - squares) / 2)
+    weights[0] *= len(_HALVES) * _TRULY_THIN / (1 - _TRULY_THIN)
+    thin_depths = np.sqrt(1 - _THIN_DEPTH * shapes).real
+    return float(np.quantile(np.abs(1 / thin_depths - 1), _COVERED, weights=weights, method="inverted_cdf") / 2)

@@ -12,19 +12,24 @@ from fieldgrav.interpretation.faults.refitting import LEAST_POINTS, STEP, Line, 
 from fieldgrav.interpretation.faults.template import OFFSET, TINY
 from fieldgrav.interpretation.faults.thick_fit import ThickFit, thick_fitted
 
-_DECISIVE = 3.5
+_DECISIVE = 4.0
 """In SDs of the shape. Noise seldom gives so much, even where its SD is poorly known."""
-_TRIAL_STEP = 2.0
+_TRIAL_STEP = 1.5
 """Between the patches of a trial, in their unit. They still overlap."""
 _MOST_TRIAL_POINTS = 16
 _PASSES = 4
 _CHANGED = 0.02
 """A line is tried again, up to so many times, if a neighbour's depth has changed by this share."""
+_WIDE, _AS_CLEAN = 1.7, 1.15
+"""Patches with a unit of so many depths tell a shape better, since their regional takes less of the step's flanks.
+
+They are used if their misfit is no more than so many times as large. If it is, they hold other anomalies.
+"""
 _LEAST_UNIT = 4
 """In cells. Interpolation rounds a sharp top, and on smaller patches it then looks thin."""
 _ENLARGEMENTS = 3
 _DEEPER = 1.2
-"""A trial that ends so many times deeper than its patches' unit is made again on larger ones."""
+"""A trial that calls for patches so many times larger is made again on those."""
 _LEAST_SHAPE_SD = 0.01
 """Interpolation, bends and distant neighbours leave about this."""
 _ROUNDING = 0.7
@@ -36,14 +41,21 @@ class _Trial:
     found: Settled
     sd: Array
     """Of the shape's real and imaginary parts."""
+    rounding: float
+    """By how much gridding may have changed the shape."""
     depth_sd: Array
-    """For each point, what those add to the SD of its log depth."""
+    """For each point, what the SDs add to the SD of its log depth."""
+
+    @property
+    def rms(self) -> float:
+        """The usual misfit in mGal."""
+        return float(np.median(self.found.fit.rms[self.found.patches.has_data]))
 
     @property
     def scores(self) -> Array:
         """The shape's parts in SDs."""
         shape = self.found.line.shape
-        return np.array([shape.real, shape.imag]) / self.sd
+        return np.array([shape.real, shape.imag]) / np.hypot(self.sd, self.rounding)
 
 
 @dataclass(frozen=True)
@@ -78,11 +90,10 @@ class Thickening:
         has_thickness = bool(abs(dip) > _DECISIVE or thickness > _DECISIVE)
         if dips or has_thickness:
             start = line if dips else replace(line, shape=complex(line.shape.real))
-            final = self._tried(start, others, unit, STEP * unit, may_dip=dips)
+            final = self._tried(start, others, unit, STEP * max(line.depth, thin.patches.unit), may_dip=dips)
             if final is not None:
                 return replace(final.found, has_thickness=has_thickness, dips=dips, doubt=final.depth_sd)
-        shift = np.log(line.depth / thin.line.depth)
-        return replace(thin, doubt=step.doubt(shift, float(np.abs(trial.scores).max())))
+        return replace(thin, doubt=step.doubt(line.shape, trial.sd))
 
     def _best_trial(self, thin: Settled, line: Line, others: list[Line]) -> _Trial | None:
         """A fit with a free shape, on patches that are large enough for its depth if the grid has room for those."""
@@ -93,14 +104,18 @@ class Thickening:
 
         unit = max(thin.patches.unit, line.depth, _LEAST_UNIT * self.surface.cell)
         trial = tried(line, unit) or tried(line, thin.patches.unit)
+        if trial is None:
+            return None
         for _ in range(_ENLARGEMENTS):
-            if trial is None or trial.found.line.depth < _DEEPER * trial.found.patches.unit:
-                break
-            larger = tried(trial.found.line, trial.found.line.depth)
+            line = trial.found.line
+            larger = tried(line, line.depth) if line.depth > _DEEPER * trial.found.patches.unit else None
             if larger is None:
                 break
             trial = larger
-        return trial
+
+        line = trial.found.line
+        wide = tried(line, _WIDE * line.depth) if _WIDE * line.depth > _DEEPER * trial.found.patches.unit else None
+        return wide if wide and wide.rms < _AS_CLEAN * trial.rms else trial
 
     def _tried(self, line: Line, others: list[Line], unit: float, apart: float, may_dip: bool) -> _Trial | None:
         """A fit on patches of this unit and so far apart, both in metres. None if too few of them have data."""
@@ -120,7 +135,7 @@ class Thickening:
         sd = np.hypot(sd, _LEAST_SHAPE_SD)
         rounding = _ROUNDING * (self.station_spacing / better.depth) ** 2
         depth_sd = np.linalg.norm(thick.depth_by_shape * sd, axis=1)
-        return _Trial(Settled(better, patches, thick.fit), np.hypot(sd, rounding), depth_sd)
+        return _Trial(Settled(better, patches, thick.fit), sd, rounding, depth_sd)
 
 
 def _have_changed(before: list[Line], after: list[Line]) -> bool:

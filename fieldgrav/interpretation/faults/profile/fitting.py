@@ -36,6 +36,11 @@ class Model:
     def unknowns(self) -> int:
         return self.design.shape[1]
 
+    @property
+    def in_order(self) -> list[int]:
+        """The sources' numbers, in their order along the line."""
+        return sorted(range(len(self.sources)), key=lambda number: self.sources[number].place)
+
     def without(self, *numbers: int) -> list[Source]:
         return [source for number, source in enumerate(self.sources) if number not in numbers]
 
@@ -53,17 +58,19 @@ class Fitter:
         """The best model near these sources. `noise` is the first guess."""
         if not sources:
             return self.as_given(sources)
-        model = self.as_given(self._least_squares(sources, noise))
+        model = self.as_given(self.least_squares(sources, noise))
         for _ in range(_TURNS):
             if np.array_equal(model.noise.variances, noise.variances):
                 break
             last, noise = model.deviance, model.noise
-            model = self.as_given(self._least_squares(model.sources, noise))
+            model = self.as_given(self.least_squares(model.sources, noise))
             if last - model.deviance < _SETTLED_DEVIANCE:
                 break
         return model
 
-    def _least_squares(self, sources: Sequence[Source], noise: Noise) -> Sequence[Source]:
+    def least_squares(self, sources: Sequence[Source], noise: Noise) -> Sequence[Source]:
+        """The best sources near these, if the noise is known."""
+
         def whitened(some: Sequence[Source]) -> tuple[Array, Array]:
             both = noise.whitened(np.column_stack(self._misfit_and_design(some)))
             return both[:, 0], both[:, 1:]

@@ -62,8 +62,7 @@ def picks_of(search: Search, model: Model, numbers: list[int]) -> list[Pick]:
     picks = []
     for number in numbers:
         source, sd = model.sources[number], sds[number]
-        doubt = _doubt(search, model, number) if source.kind is Kind.THIN else 0.0
-        relative_sd = float(np.linalg.norm([sd[LOG_DEPTH], doubt, _LEAST_DEPTH_SD]))
+        relative_sd = float(np.hypot(_relative_depth_sd(fitter, model, number, sd[LOG_DEPTH]), _LEAST_DEPTH_SD))
         pick = Pick(
             source=source,
             depth_sd=source.depth * relative_sd,
@@ -119,12 +118,16 @@ def _sds(fitter: Fitter, model: Model) -> list[Array]:
     return np.split(sds, np.cumsum([source.unknowns for source in model.sources])[:-1])
 
 
-def _doubt(search: Search, model: Model, number: int) -> float:
-    """What a thickness that is too small to prove adds to the SD of a thin step's log depth."""
+def _relative_depth_sd(fitter: Fitter, model: Model, number: int, as_fitted: float) -> float:
+    """The fit's own SD, widened for a thickness or a dip that is too small to prove."""
     source = model.sources[number]
-    thick = search.fitter.fitted([replace(source, kind=Kind.THICK), *model.without(number)], model.noise)
-    evidence = np.sqrt(max(search.gain(thick, model), 0))
-    return step.doubt(np.log(thick.sources[0].depth / source.depth), evidence)
+    if source.kind is Kind.DIPPING:
+        return as_fitted
+    free = fitter.fitted([replace(source, kind=Kind.DIPPING), *model.without(number)], model.noise)
+    shaped, sd = free.sources[0], _sds(fitter, free)[0]
+    if source.kind is Kind.THIN:
+        return float(np.hypot(as_fitted, step.doubt(shaped.shape, sd[REAL_SHAPE:])))
+    return max(as_fitted, float(np.hypot(sd[LOG_DEPTH], np.log(shaped.depth / source.depth))))
 
 
 def _has_thickness(source: Source, sd: Array) -> bool:
@@ -148,7 +151,7 @@ def _match(fitter: Fitter, model: Model, source: Source) -> Match:
 
 def _flanks(search: Search, model: Model) -> set[int]:
     """The steps that a sphere or a horizontal cylinder can stand in for, alone or with their neighbours."""
-    order = [int(number) for number in np.argsort([source.place for source in model.sources])]
+    order = model.in_order
     flanks: set[int] = set()
     for first in range(len(order)):
         for last in range(first, min(first + _MOST_FLANKS, len(order))):
