@@ -132,8 +132,9 @@ def thick_on_maps(halves, dips, noise, red):
 
 
 def false_steps(make, count):
-    least = [interpret.faults(make(count, seed), max_chance=0.2).chance.min() for seed in LINE_SEEDS]
-    return {f"≤ {chance}": np.mean(np.array(least) <= chance) for chance in (0.01, 0.05, 0.2)}
+    seeds = LINE_SEEDS[: len(LINE_SEEDS) * 100 // count]  # Long lines are slow.
+    least = [interpret.faults(make(count, seed), max_chance=0.2).chance.min() for seed in seeds]
+    return {"lines": len(seeds)} | {f"≤ {chance}": np.mean(np.array(least) <= chance) for chance in (0.01, 0.05, 0.2)}
 
 
 def on_lines(steps_of, noise, red=0.0, count=100):

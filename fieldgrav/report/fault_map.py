@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.faults import paths
-from fieldgrav.interpretation.faults.results import COMPACT, DOUBTFUL, Faults
+from fieldgrav.interpretation.faults.results import COMPACT, DIPS, DOUBTFUL, Faults
 from fieldgrav.report.drawing import INK, as_map, figure, system_name
 from fieldgrav.report.maps import Points, draw_grid
 
@@ -59,7 +59,8 @@ def _draw_line(axes: Any, faults: Faults, row: int, colours: ScalarMappable) -> 
 
     # A third of the way along, since lines often cross at their middles.
     x, y = vertices[len(vertices) // 3]
-    label = f"{lines.line[row]}c" if COMPACT in lines.remark[row] else str(lines.line[row])
+    letters = "".join(letter for remark, letter in ((COMPACT, "c"), (DIPS, "d")) if remark in lines.remark[row])
+    label = f"{lines.line[row]}{letters}"
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour, "linewidth": 0.8}
     axes.text(x, y, label, ha="center", va="center", fontsize=7.5, weight="bold", bbox=box, zorder=4)
 
@@ -76,7 +77,7 @@ def _teeth(path: Array, apart: float) -> Array:
 def _add_legend(made: Any, faults: Faults) -> None:
     largest = faults.lines.amplitude_mgal.max()
     keys = [Line2D([], [], color=INK, linewidth=_THICKEST, label=f"{largest:.3g} mGal; teeth on the dense side")]
-    for remark, label in ((DOUBTFUL, DOUBTFUL), (COMPACT, f"c: {COMPACT}")):
+    for remark, label in ((DOUBTFUL, DOUBTFUL), (COMPACT, f"c: {COMPACT}"), (DIPS, f"d: {DIPS}")):
         if any(remark in text for text in faults.lines.remark):
             keys.append(Line2D([], [], color=INK, linestyle=_DASHES, label=label))
     made.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False, fontsize=8)

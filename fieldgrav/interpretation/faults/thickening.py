@@ -16,7 +16,7 @@ _DECISIVE = 4.0
 """In SDs of the shape. Noise seldom gives so much, even where its SD is poorly known."""
 _TRIAL_STEP = 1.5
 """Between the patches of a trial, in their unit. They still overlap."""
-_MOST_TRIAL_POINTS = 16
+_LEAST_TRIAL_POINTS, _MOST_TRIAL_POINTS = 5, 16
 _PASSES = 4
 _CHANGED = 0.02
 """A line is tried again, up to so many times, if a neighbour's depth has changed by this share."""
@@ -72,7 +72,7 @@ class Thickening:
         # Each line's neighbours as they were at its last trial.
         known: dict[int, list[Line]] = {}
         for _ in range(_PASSES):
-            for number in np.flatnonzero(is_tried):
+            for number in np.flatnonzero(is_tried).tolist():
                 others = [one.line for n, one in enumerate(found) if n != number and one.line.ridge.chance <= CREDIBLE]
                 if number not in known or _have_changed(known[number], others):
                     found[number] = self._of_one(thin[number], found[number].line, others)
@@ -99,7 +99,8 @@ class Thickening:
         """A fit with a free shape, on patches that are large enough for its depth if the grid has room for those."""
 
         def tried(start: Line, unit: float) -> _Trial | None:
-            apart = max(_TRIAL_STEP * unit, paths.length(start.path) / _MOST_TRIAL_POINTS)
+            length = paths.length(start.path)
+            apart = min(max(_TRIAL_STEP * unit, length / _MOST_TRIAL_POINTS), length / _LEAST_TRIAL_POINTS)
             return self._tried(start, others, unit, apart, may_dip=True)
 
         unit = max(thin.patches.unit, line.depth, _LEAST_UNIT * self.surface.cell)
