@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -25,6 +26,8 @@ from fieldgrav.reduction.output.frames import frame
 from fieldgrav.reduction.source import Source
 
 _PURPOSE = "the search for faults"
+_GRID_SUFFIXES = (".tif", ".tiff", ".nc", ".grd")
+"""Such a file is no table, so if it is damaged the message is that for a grid."""
 _SHALLOWEST = 0.01
 """Metres."""
 _LAST = [column.heading for column in (Picks.line, Picks.chance, Picks.remark, Picks.top_m, Picks.bottom_m)]
@@ -146,7 +149,7 @@ def faults(
 
 
 def _grid_or_line(source: Any, value: str | None, options: Mapping[str, Any]) -> xr.DataArray | Line:
-    if gives_grid(source):
+    if gives_grid(source) or (isinstance(source, PathLike) and Path(source).suffix.lower() in _GRID_SUFFIXES):
         return in_mgal(grid_source(source, value, options), source, _PURPOSE)
     try:
         line = as_line(source, value, options, _PURPOSE)
