@@ -9,9 +9,10 @@ from fieldgrav.interpretation.faults.chance import correlation_length
 from fieldgrav.interpretation.faults.choosing import CREDIBLE, chosen
 from fieldgrav.interpretation.faults.patches import Surface
 from fieldgrav.interpretation.faults.picking import Boundary, Limits, boundary_of
-from fieldgrav.interpretation.faults.refitting import settled
+from fieldgrav.interpretation.faults.refitting import Settled, settled
 from fieldgrav.interpretation.faults.ridges import Ridge, ridges_of
 from fieldgrav.interpretation.faults.sharpening import Sharpened, sharpened
+from fieldgrav.interpretation.faults.thickening import Thickening
 from fieldgrav.interpretation.raster import Raster
 from fieldgrav.threads import one_thread
 
@@ -56,16 +57,11 @@ def find_faults(
     """
     cell = max(raster.dx, raster.dy)
     extent = min(np.ptp(raster.east), np.ptp(raster.north))
-    shallowest = shallowest or cell / _CELL_PER_DEPTH
-    if shallowest > extent:
+    if (shallowest or cell / _CELL_PER_DEPTH) > extent:
         raise DataError(f"the grid is {extent:.0f} m across, and shows nothing that deep. Give a smaller --min-depth")
-    deepest = max(deepest or extent / _TEMPLATE_LENGTH, shallowest)
-    limits = Limits(
-        shallowest=(1 - _DEPTH_MARGIN) * shallowest,
-        deepest=(1 + _DEPTH_MARGIN) * deepest,
-        least_coincidence=least_coincidence,
-        least_amplitude=_least_amplitude(raster),
-    )
+    # A step must also be more than the error with which the stations predict each other.
+    smallest = max(least_amplitude(raster.values), _stated(raster, "cross_validated_rms"))
+    limits = limits_of(cell, extent, shallowest, deepest, least_coincidence, smallest)
     values = filled(raster.values - raster.trend(2).values)
     if np.ptp(values) < limits.least_amplitude / _GUESS_ERROR:
         return []
@@ -82,9 +78,8 @@ def find_faults(
     surface = Surface(raster, values)
 
     def boundaries_of(some: list[Ridge]) -> list[Boundary]:
-        lines = settled(surface, some, grain, progress)
-        fitted = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
-        found = _without_echoes([boundary for boundary in fitted if boundary], _stated(raster, "cross_validated_rms"))
+        fitted = _boundaries(surface, settled(surface, some, grain, progress), limits, spacing)
+        found = _without_echoes(fitted, _stated(raster, "cross_validated_rms"))
         return sorted(found, key=lambda boundary: boundary.chance)
 
     # The doubtful ridges take most of the time, and change nothing for the others.
@@ -95,16 +90,38 @@ def find_faults(
     return boundaries_of(ridges)
 
 
+def limits_of(
+    cell: float, extent: float, shallowest: float | None, deepest: float | None, coincidence: float, amplitude: float
+) -> Limits:
+    """For data that lie `cell` metres apart over `extent` metres. A depth that is None gets its default."""
+    shallowest = shallowest or cell / _CELL_PER_DEPTH
+    return Limits(
+        shallowest=(1 - _DEPTH_MARGIN) * shallowest,
+        deepest=(1 + _DEPTH_MARGIN) * max(deepest or extent / _TEMPLATE_LENGTH, shallowest),
+        deepest_middle=(1 + _DEPTH_MARGIN) * max(deepest or np.inf, shallowest),
+        least_coincidence=coincidence,
+        least_amplitude=amplitude,
+    )
+
+
+def _boundaries(surface: Surface, thin: list[Settled], limits: Limits, spacing: float) -> list[Boundary]:
+    """The points of the lines that meet the limits. Those that may well be real are tried as thick steps."""
+    is_tried = [found.line.ridge.chance <= CREDIBLE for found in thin]
+    lines = Thickening(surface, spacing).of_all(thin, is_tried)
+    boundaries = [boundary_of(line, limits, surface.cell_area, spacing) for line in lines]
+    return [boundary for boundary in boundaries if boundary]
+
+
 def _without_echoes(boundaries: list[Boundary], grid_error: float) -> list[Boundary]:
     amplitudes = [np.median(boundary.amplitude) for boundary in boundaries]
     least = min(_ECHO_SHARE * max(amplitudes, default=0.0), _ECHO_ERRORS * grid_error)
     return [boundary for boundary, amplitude in zip(boundaries, amplitudes, strict=True) if amplitude >= least]
 
 
-def _all_ridges(views: list[Sharpened], least_amplitude: float, progress: Progress) -> list[Ridge]:
+def _all_ridges(views: list[Sharpened], smallest: float, progress: Progress) -> list[Ridge]:
     ridges = []
     for done, view in enumerate(views, 1):
-        ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > least_amplitude / _GUESS_ERROR]
+        ridges += [ridge for ridge in ridges_of(view) if ridge.amplitude > smallest / _GUESS_ERROR]
         progress("Following ridges", done, len(views))
     return ridges
 
@@ -114,11 +131,11 @@ def _widths(narrowest: float, widest: float) -> Array:
     return narrowest * _WIDTH_RATIO ** np.arange(steps + 1)
 
 
-def _least_amplitude(raster: Raster) -> float:
-    """In mGal. A step must also be more than the error with which the stations predict each other."""
-    steps = np.diff(np.unique(thinned(raster.values[np.isfinite(raster.values)], _VALUES_COMPARED)))
+def least_amplitude(values: Array) -> float:
+    """The smallest step in mGal that these values can show."""
+    steps = np.diff(np.unique(thinned(values[np.isfinite(values)], _VALUES_COMPARED)))
     last_digit = steps.min() if len(steps) else 0.0
-    return max(_LEAST_AMPLITUDE, _LEAST_LAST_DIGITS * last_digit, _stated(raster, "cross_validated_rms"))
+    return max(_LEAST_AMPLITUDE, _LEAST_LAST_DIGITS * last_digit)
 
 
 def _stated(raster: Raster, attribute: str) -> float:
