@@ -9,6 +9,7 @@ import fieldgrav
 from fieldgrav import interpret
 from fieldgrav.api.keywords import ReadKeywords
 from fieldgrav.api.tides import TideRows
+from fieldgrav.interpretation.faults.profile.results import Crossings
 from fieldgrav.interpretation.faults.results import Picks
 from fieldgrav.reduction.output import layouts, network, plan, stations
 from fieldgrav.reduction.output.compare import ChangeRows
@@ -46,6 +47,7 @@ TABLES = {
     "track": layouts.TRACK,
     "track --show crossovers": Crossovers.declared.values(),
     "interpret faults": Picks.declared.values(),
+    "interpret faults, on a profile": Crossings.declared.values(),
 }
 
 

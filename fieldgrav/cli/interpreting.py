@@ -167,19 +167,17 @@ def derivative(grid: str, **values: Any) -> None:
 
     Example: fieldgrav interpret derivative bouguer.tif --method rosenbach --radius 80 -o svd.tif
     """
-    _require_output_for_grid(grid, values["output"])
     result, path = call("derivative", grid, **values)
     if hasattr(result, "columns"):
         return show_table(result, path)
+    _require_output_for_grid(values["output"] or values["figure"])
     if values["method"] != "all":
         return write_grid(result, path)
     write_grids({path and beside(path, name): result[name] for name in result})
 
 
-def _require_output_for_grid(source: str, output: str | None) -> None:
-    from fieldgrav.files.grids.reading import is_grid
-
-    if not output and is_grid(source):
+def _require_output_for_grid(output: str | None) -> None:
+    if not output:
         raise click.UsageError("give -o GRID for the result")
 
 
@@ -207,10 +205,10 @@ def filter_(grid: str, **values: Any) -> None:
     """
     if sum(values[name] is not None for name in ("up", "down", "lowpass", "highpass")) != 1:
         raise click.UsageError("give exactly one of --up, --down, --lowpass and --highpass")
-    _require_output_for_grid(grid, values["output"])
     result, path = call("filter", grid, **values)
     if hasattr(result, "columns"):
         return show_table(result, path)
+    _require_output_for_grid(values["output"] or values["figure"])
     write_grid(result, path)
 
 
@@ -237,7 +235,7 @@ def contours(grid: str, output: str, **values: Any) -> None:
 
 
 @interpret.command()
-@click.argument("grid")
+@click.argument("grid", metavar="GRID_OR_PROFILE")
 @click.option("--min-depth", type=LENGTH, metavar="M")
 @click.option("--max-depth", type=LENGTH, metavar="M")
 @click.option("--min-coincidence", type=click.FloatRange(0, 1), metavar="X", help="By default 0.8.")
@@ -252,7 +250,7 @@ def contours(grid: str, output: str, **values: Any) -> None:
 @options.figure
 @shade_option
 @_marks
-@crs_option
+@profile_options
 def faults(grid: str, **values: Any) -> None:
     """Vertical density boundaries: position, strike, depth and amplitude.
 

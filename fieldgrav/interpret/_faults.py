@@ -1,24 +1,19 @@
 """Vertical density boundaries."""
 
-import contextlib
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.api.keywords import ProfileKeywords
-from fieldgrav.errors import DataError, counted, no_effect, warn
+from fieldgrav.errors import counted, no_effect, warn
 from fieldgrav.files.exports.lines import write_lines
-from fieldgrav.files.grids.anomalies import MGAL
 from fieldgrav.ground import NOTICEABLE
 from fieldgrav.interpret._figures import NO_FIGURE, note_unshaded, points_of, require_writable_lines
 from fieldgrav.interpret._ground import raster_of
-from fieldgrav.interpret._inputs import Grid, gives_grid, grid_source, in_mgal, with_degrees
-from fieldgrav.interpret._profile_input import Line, as_line
+from fieldgrav.interpret._inputs import Grid, in_mgal, with_degrees
+from fieldgrav.interpret._profile_input import Line, grid_or_line, require_gravity
 from fieldgrav.interpretation.faults.profile.results import Crossings, find_crossings
 from fieldgrav.interpretation.faults.results import USUAL_MAX_CHANCE, Picks, tabulated
 from fieldgrav.interpretation.faults.search import find_faults
@@ -26,8 +21,6 @@ from fieldgrav.reduction.output.frames import frame
 from fieldgrav.reduction.source import Source
 
 _PURPOSE = "the search for faults"
-_GRID_SUFFIXES = (".tif", ".tiff", ".nc", ".grd")
-"""Such a file is no table, so if it is damaged the message is that for a grid."""
 _SHALLOWEST = 0.01
 """Metres."""
 _LAST = [column.heading for column in (Picks.line, Picks.chance, Picks.remark, Picks.top_m, Picks.bottom_m)]
@@ -113,12 +106,12 @@ def faults(
         least_coincidence=checked("the coincidence", min_coincidence, 0, 1),
         max_chance=checked("the chance", max_chance, 0, 1),
     )
-    own = _grid_or_line(grid, value, {**options, "crs": crs})
+    own = grid_or_line(grid, value, {**options, "crs": crs}, _PURPOSE)
     if isinstance(own, Line):
         no_effect("the source is a profile", stations=stations, lines=lines, shade=shade or None)
-        return _on_profile(own, wanted, figure)
+        return _on_profile(require_gravity(own, _PURPOSE), wanted, figure)
 
-    raster = raster_of(own)
+    raster = raster_of(in_mgal(own, grid, _PURPOSE))
     if abs(raster.ground.skew) > NOTICEABLE:
         warn(
             f"the axes of {raster.ground.name} are not square on the ground here, so strikes and depths are off. "
@@ -146,22 +139,6 @@ def faults(
         note_unshaded(shade)
     table = frame(found.picks)
     return with_degrees(table.drop(columns=_LAST), system).join(table[_LAST])
-
-
-def _grid_or_line(source: Any, value: str | None, options: Mapping[str, Any]) -> xr.DataArray | Line:
-    if gives_grid(source) or (isinstance(source, PathLike) and Path(source).suffix.lower() in _GRID_SUFFIXES):
-        return in_mgal(grid_source(source, value, options), source, _PURPOSE)
-    try:
-        line = as_line(source, value, options, _PURPOSE)
-    except DataError:
-        # GDAL reads more kinds of grid than are known by their first bytes.
-        if isinstance(source, PathLike):
-            with contextlib.suppress(DataError):
-                return in_mgal(grid_source(source, value, options), source, _PURPOSE)
-        raise
-    if line.units != MGAL:
-        raise DataError(f"the values are in {line.units}, and {_PURPOSE} needs gravity. Give the anomaly, in mGal")
-    return line
 
 
 def _on_profile(line: Line, wanted: _Wanted, figure: PathLike | None) -> pd.DataFrame:

@@ -76,6 +76,12 @@ def require_writable_lines(lines: PathLike, crs: Any, figure: PathLike | None, *
     require_replaceable(lines)
 
 
+def note_no_map(stations: Source | None, shade: bool) -> None:
+    """For a source that is stations, and not a grid."""
+    no_effect("the source's own stations are drawn", stations=stations)
+    note_unshaded(shade, "only the map of a grid is shaded")
+
+
 def note_unshaded(shade: bool, why: str = "it shades a figure. Give --figure too") -> None:
     if shade:
         no_effect(why, shade=True)

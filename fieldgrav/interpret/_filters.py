@@ -1,6 +1,5 @@
 """Derivatives, continuation, and high and low pass."""
 
-from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -11,10 +10,10 @@ from fieldgrav.api.keywords import ProfileKeywords
 from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret import _profile_filters
 from fieldgrav.interpret._cautions import warn_of_noise, warn_of_relief
-from fieldgrav.interpret._figures import draw_grids, note_unshaded
+from fieldgrav.interpret._figures import draw_grids, note_no_map
 from fieldgrav.interpret._ground import raster_of
-from fieldgrav.interpret._inputs import SHORTEST, Grid, gives_grid, grid_source, length_or_none
-from fieldgrav.interpret._profile_input import Line, as_line
+from fieldgrav.interpret._inputs import SHORTEST, Grid, length_or_none
+from fieldgrav.interpret._profile_input import Line, grid_or_line
 from fieldgrav.interpretation import edges, rings, spectral
 from fieldgrav.interpretation.contouring import SWINGS, as_swinging
 from fieldgrav.interpretation.noise import Noise
@@ -82,11 +81,12 @@ def derivative(
     if method in ("fft", *_FIRST):
         no_effect(f"the method {method} uses no rings", radius=radius)
     methods = _SECOND if method == "all" else [method]
-    if not gives_grid(grid):
-        line = _line(grid, value, {**options, "crs": crs}, stations, shade, "a derivative")
-        return _profile_filters.derivatives(line, methods, radius, figure)
+    own = grid_or_line(grid, value, {**options, "crs": crs}, "a derivative")
+    if isinstance(own, Line):
+        note_no_map(stations, shade)
+        return _profile_filters.derivatives(own, methods, radius, figure)
 
-    raster = raster_of(grid_source(grid, value, {**options, "crs": crs}))
+    raster = raster_of(own)
     radius = radius or max(raster.dx, raster.dy)
     if method not in _SIDEWAYS:
         warn_of_relief(raster)
@@ -113,14 +113,6 @@ def derivative(
     panels = [result.assign_attrs(long_name=_how(name, radius)) for name, result in results.items()]
     draw_grids(panels, figure, stations, shade, same_scale=True, heading="Second vertical derivative")
     return xr.Dataset(results)
-
-
-def _line(
-    source: Source, value: str | None, options: Mapping[str, Any], stations: Source | None, shade: bool, purpose: str
-) -> Line:
-    no_effect("the profile's own stations are drawn", stations=stations)
-    note_unshaded(shade, "only the map of a grid is shaded")
-    return as_line(source, value, options, purpose)
 
 
 def _edges(raster: Raster, method: str, noise: Noise) -> tuple[xr.DataArray, float]:
@@ -229,11 +221,12 @@ def filter(
     if kind != "down":
         no_effect("it goes with --down", cutoff=cutoff)
     cutoff = length_or_none("the cutoff", cutoff)
-    if not gives_grid(grid):
-        line = _line(grid, value, {**options, "crs": crs}, stations, shade, "a filter")
-        return _profile_filters.filtered(line, kind, length, cutoff, figure)
+    own = grid_or_line(grid, value, {**options, "crs": crs}, "a filter")
+    if isinstance(own, Line):
+        note_no_map(stations, shade)
+        return _profile_filters.filtered(own, kind, length, cutoff, figure)
 
-    raster = raster_of(grid_source(grid, value, {**options, "crs": crs}))
+    raster = raster_of(own)
     if kind in ("up", "down"):
         warn_of_relief(raster, length)
     if kind == "up":

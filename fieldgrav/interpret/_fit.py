@@ -98,7 +98,8 @@ def _named(fitter: Fitter, name: str, points: Points) -> Fitted:
     found = fitter.fit(name)
     if not stands_out(found):
         return found
-    if name == "step" and fitter.can_fit("thick-step") and is_decisively_better(fitter.free("thick-step"), found):
+    may_be_thick = name == "step" and fitter.can_fit("thick-step")
+    if may_be_thick and (is_decisively_better(fitter.free("thick-step"), found) or fitter.is_too_thick(found)):
         found = fitter.fit("thick-step")
         top, bottom = (found.measures[heading].value for heading in ("top_m", "bottom_m"))
         warn(f"the step is not thin, so it is fitted as a thick-step, which reaches from {top:.0f} to {bottom:.0f} m")
@@ -117,6 +118,8 @@ def _ranked(fitter: Fitter, points: Points) -> tuple[list[Fitted], pd.DataFrame]
         contrast = None if is_wrong else fitter.contrast
         if is_wrong:
             remark = "it needs a contrast of the other sign"
+        elif fitter.is_too_thick(found):
+            remark = "at this contrast it is too thick for the thin formula"
         elif rank.adds_nothing_to:
             remark = f"no better than the simpler {rank.adds_nothing_to}"
         else:

@@ -18,6 +18,8 @@ from fieldgrav.interpretation.bodies.fitting import Fitted
 _GREATEST_DEPTH_SD = 0.5
 _GREATEST_DEPTH = 2
 """A fit is doubted beyond these: as a share of its depth, and in widths of the survey."""
+_NOTABLE_DEPTH = 0.1
+"""A change of depth by this share is worth a note."""
 _ROUNDING_OFF, _NOTABLE_ROUNDING = 0.3, 0.05
 """A depth from a grid is too great by about the first times (station spacing / depth)². The second draws a note."""
 
@@ -95,10 +97,23 @@ def warn_of_body(fitter: Fitter, found: Fitted, station_spacing: float) -> None:
     contrast = None if fitter.has_wrong_sign(found) else fitter.contrast
     if doubt := doubt_of(found, size_of(found, contrast)):
         warn(f"the data do not pin down a buried {name}: {doubt}")
+    if not doubt and name == "step" and contrast is None and fitter.can_fit("thick-step"):
+        _warn_of_thickness(found, fitter.free("thick-step"))
     if found.search.contrast is not None and is_decisively_better(free := fitter.free(name), found):
         own = free.measures["contrast"]
         asked = f"{own.value:.0f} ± {own.sd:.0f} kg/m³" if own.sd < abs(own.value) else "a larger one"
         warn(f"a contrast of {contrast:g} kg/m³ fits poorly, and the data ask for {asked}. Try without --contrast")
+
+
+def _warn_of_thickness(thin: Fitted, thick: Fitted) -> None:
+    """A thick step looks much like a thin one that is shallower."""
+    own, other = thin.measures["depth"], thick.measures["depth"]
+    deepest = other.value + 2 * min(other.sd, thick.measures["cover"].value)
+    if deepest - own.value > max(_NOTABLE_DEPTH * thin.measures["cover"].value, 3 * own.sd):
+        warn(
+            "the data cannot tell this thin step from a thick one, which would be larger, with its middle as deep as "
+            f"{deepest:.0f} m. Give --contrast to decide"
+        )
 
 
 def warn_of_a_likelier_body(fitter: Fitter, found: Fitted) -> None:

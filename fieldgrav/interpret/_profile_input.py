@@ -1,25 +1,33 @@
 """Turning a source into one line of stations: a survey that is one line, or a table of distance and anomaly."""
 
+import contextlib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from fieldgrav.api import relevance
+from fieldgrav.api.common import PathLike
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.ground import Ground
 from fieldgrav.interpret._ground import ground_of
-from fieldgrav.interpret._inputs import as_stations, with_degrees
+from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, with_degrees
 from fieldgrav.interpretation import lines
 from fieldgrav.interpretation.profiles.one_line import STRAIGHT, one_line
 from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.reduction.source import Source
+from fieldgrav.survey.connections import is_survey
 
 FEWEST_STATIONS = 5
 _PLACE = ("station", "distance_m", "easting", "northing", "latitude", "longitude", "height_m")
+_GRID_SUFFIXES = (".tif", ".tiff", ".nc", ".grd")
+"""Such a file is no table, so if it is damaged the message is that for a grid."""
 _AGREEMENT = (0.7, 1.4)
 """A table's own distances are those along the line, if they span between these shares of the way on the map."""
 _LEGS = 8
@@ -59,6 +67,28 @@ class Line:
 def as_line(source: Source, value: str | None, options: Mapping[str, Any], purpose: str) -> Line:
     """`purpose` is what needs a line, as in "a section"."""
     return require_line(as_stations(source, value, options, relevance.PLACES, with_sd=True), source, purpose)
+
+
+def grid_or_line(
+    source: Source | Grid, value: str | None, options: Mapping[str, Any], purpose: str
+) -> xr.DataArray | Line:
+    """For a method that takes either. Some grids, such as ESRI's binary ones, are known only by being read as one."""
+    if gives_grid(source) or (isinstance(source, PathLike) and Path(source).suffix.lower() in _GRID_SUFFIXES):
+        return grid_source(source, value, options)
+    notes: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True, action="always") as notes:
+            return as_line(source, value, options, purpose)
+    except DataError:
+        if isinstance(source, PathLike) and not is_survey(source):
+            with contextlib.suppress(DataError):
+                grid = grid_source(source, value, options)
+                notes.clear()
+                return grid
+        raise
+    finally:
+        for note in notes:
+            warnings.warn(note.message, stacklevel=2)
 
 
 def require_line(stations: pd.DataFrame, source: Source, purpose: str) -> Line:

@@ -13,7 +13,7 @@ from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.ground import Ground
 from fieldgrav.interpret import _profile_filters
 from fieldgrav.interpret._cautions import warn_of_relief
-from fieldgrav.interpret._figures import draw_grids, note_unshaded
+from fieldgrav.interpret._figures import draw_grids, note_no_map
 from fieldgrav.interpret._ground import ground_of, raster_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
 from fieldgrav.interpret._profile_input import Line, line_of
@@ -81,8 +81,7 @@ def residual(
     if method != "polynomial" and degree != 1:
         no_effect("it goes with --method polynomial", degree=degree)
     if not gives_grid(source):
-        no_effect("the source's own stations are drawn", stations=stations)
-        note_unshaded(shade, "only the map of a grid is shaded")
+        note_no_map(stations, shade)
         table = as_stations(source, value, options)
         ground = ground_of(table.easting, table.northing, table.attrs["crs"])
         if line := line_of(table, ground):

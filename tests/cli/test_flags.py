@@ -243,7 +243,8 @@ COMMANDS = {
     "interpret faults": (
         ["interpret faults plain.tif --crs EPSG:32634"],
         {"--crs": "EPSG:32633", "--min-depth": "300", "--max-depth": "170", "--min-coincidence": "0.999"}
-        | {"--max-chance": "0", "--lines": "lines.geojson"},
+        | {"--max-chance": "0", "--lines": "lines.geojson"}
+        | on_profile("faults {}", "scarp"),
     ),
     "interpret basement": (
         ["interpret basement basin.tif --contrast -400 -o new.tif", "interpret basement basin.csv --contrast -400"],

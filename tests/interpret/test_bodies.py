@@ -103,6 +103,15 @@ def test_a_thick_step_is_not_taken_for_a_thin_one(body):
     assert (row.amplitude_mgal, row.dip_deg) == pytest.approx((22.65, 90), rel=0.015)
 
 
+def test_a_thickness_that_noise_hides_is_told_of_or_follows_from_the_contrast():
+    table = line(sheets(ALONG, 150, 650), 0.06)
+    thin, words = said(lambda: interpret.fit(table, "step").iloc[0])
+    assert thin.depth_m < 400 < float(re.search(r"as deep as (\d+)", words)[1])
+    for body in ("step", "auto"):
+        row = interpret.fit(table, body, contrast=300).iloc[0]
+        assert abs(row.depth_m - 400) < 2 * row.depth_sd_m < 80 and row.top_m > 100
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_dip_is_counted_from_the_dense_side(side):
     row = interpret.fit(line(sheets(side * ALONG, 200, 700, 55, height=HILLS), 0.005, height=HILLS), "thick-step").iloc[

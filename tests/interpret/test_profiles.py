@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 
 from fieldgrav import DataError, interpret
 from helpers import G, grid_of
@@ -182,6 +183,15 @@ def test_what_is_not_one_line(kind):
     east[0] = 40_000 if "base" in kind else east[0]
     with pytest.raises(DataError, match=r"not one line.*interpret grid"):
         interpret.filter(table_of(east, north, step(east)), up=50)
+
+
+def test_a_grid_that_its_first_bytes_do_not_show_is_still_a_grid():
+    grid = grid_of(point_mass, 21, 100.0)
+    place = rasterio.Affine(100, 0, -1050, 0, -100, 1050)
+    with rasterio.open("grid.bil", "w", "EHdr", 21, 21, 1, transform=place, dtype="float32") as file:
+        file.write(grid.to_numpy()[::-1].astype("float32"), 1)
+    found, words = said(lambda: interpret.filter("grid.bil", up=50))
+    assert found.to_numpy() == pytest.approx(interpret.filter(grid, up=50).to_numpy(), abs=1e-6) and not words
 
 
 def test_one_commands_table_is_the_next_ones_source(run):

@@ -32,6 +32,7 @@ _RESULT_COLUMNS = (
     {"from_kg_m3", "to_kg_m3"},  # interpret density --histogram
     {"rock", "typical_kg_m3"},  # interpret rocks
     {"coincidence", "dense_side_deg"},  # interpret faults
+    {"coincidence", "dense_side"},  # interpret faults, on a profile
     {"position_sd_m", "reference_height_m"},  # interpret fit
     {"depth_m", "model_mgal", "misfit_mgal"},  # interpret basement
     {"w2xy_e", "wzz_e"},  # interpret forward

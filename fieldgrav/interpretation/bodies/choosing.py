@@ -20,6 +20,8 @@ DECISIVE_ODDS = 20.0
 _DECISIVE = 2 * np.log(DECISIVE_ODDS)
 _EXACT = 1e-4
 """Of the anomaly's rms. No noise is taken to be smaller, since a search settles no closer."""
+_THICK = 0.5
+"""Of its depth. The thin formula puts a thicker step over 3 % too shallow."""
 _NEGLIGIBLE = 1e-3
 """Of the anomaly: a misfit that no survey could see."""
 _SMOOTH_MISFIT = 4.0
@@ -70,6 +72,14 @@ class Fitter:
         """Whether there are more points than unknowns."""
         return self.data.are_enough_for(BODIES[name])
 
+    def is_too_thick(self, found: Fitted) -> bool:
+        """Whether it is a thin step that its contrast makes thick, and that fits as well when it is so."""
+        if self.contrast is None or found.body.name != "step" or not self.can_fit("thick-step"):
+            return False
+        thickness = found.body.size_of(found.signed_strength, self.contrast)
+        is_thick = thickness > _THICK * found.search.cover(found.trial)
+        return is_thick and not is_decisively_better(found, self.fit("thick-step"))
+
     def has_wrong_sign(self, found: Fitted) -> bool:
         return self.contrast is not None and not found.body.has_dense_side and found.signed_strength * self.contrast < 0
 
@@ -80,7 +90,8 @@ class Fitter:
             progress("Fitting bodies", done, len(BODIES))
             if not fits or self.can_fit(name):
                 fits[name] = self.fit(name)
-        possible = [found for found in fits.values() if not self.has_wrong_sign(found)] or list(fits.values())
+        possible = [found for found in fits.values() if not (self.has_wrong_sign(found) or self.is_too_thick(found))]
+        possible = possible or list(fits.values())
         closest = min(possible, key=lambda found: found.misfit @ found.misfit)
         scores = {name: evidence(closest, found) if found in possible else np.inf for name, found in fits.items()}
         odds = {name: np.exp((min(scores.values()) - score) / 2) for name, score in scores.items()}
