@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fieldgrav.cli import basins, bodies, options, sections
+from fieldgrav.cli import basins, bodies, depths, options, sections
 from fieldgrav.cli.command import Command
 from fieldgrav.cli.grid_output import beside, call, check_grid_names, is_picture, summary_of, write_grid, write_grids
 from fieldgrav.cli.interpret_options import (
@@ -43,6 +43,8 @@ def interpret() -> None:
 interpret.command_class = Command
 interpret.add_command(sections.section)
 interpret.add_command(basins.basement)
+interpret.add_command(depths.euler)
+interpret.add_command(depths.spectrum)
 
 
 @interpret.command()

@@ -10,6 +10,7 @@ from fieldgrav.interpret._basement import basement
 from fieldgrav.interpret._bodies import forward
 from fieldgrav.interpret._contours import contours
 from fieldgrav.interpret._density import density, rocks
+from fieldgrav.interpret._euler import euler
 from fieldgrav.interpret._faults import faults
 from fieldgrav.interpret._filters import derivative, filter
 from fieldgrav.interpret._fit import fit
@@ -19,9 +20,10 @@ from fieldgrav.interpret._mass import excess_mass
 from fieldgrav.interpret._profiles import profile
 from fieldgrav.interpret._residual import residual
 from fieldgrav.interpret._section import section
+from fieldgrav.interpret._spectrum import spectrum
 
 __all__ = [
-    "basement",
+    "basement", "euler", "spectrum",
     "contours", "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width",
     "profile", "read_grid", "residual", "rocks", "section", "write_grid",
 ]  # fmt: skip

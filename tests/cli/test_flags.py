@@ -279,6 +279,18 @@ COMMANDS = {
         | {"--use": "--gradients balance.csv | wzx", "--instrument-height": "0.9"}
         | {"--crs": "!interpret section profile-utm.csv --model model.csv | EPSG:32634"},
     ),
+    "interpret euler": (
+        ["interpret euler profile.csv", "interpret euler plain.tif --window 1500"],
+        on_profile("euler {}")
+        | {"--index": "0", "--window": "600", "--crs": "!interpret euler profile-utm.csv | EPSG:32634"}
+        | {"--height-unit": "!interpret euler profile.csv --figure f.svg | ft"},
+    ),
+    "interpret spectrum": (
+        ["interpret spectrum profile.csv"],
+        on_profile("spectrum {}")
+        | {"--band": "800,200", "--exponent": "1", "--show": "rings"}
+        | {"--crs": "!interpret spectrum plain.tif | EPSG:2229"},
+    ),
     "interpret mass": (["interpret mass plain.tif"], {"--depth": "300", "--crs": "EPSG:2229"}),
     "interpret rocks": (["interpret rocks"], {}),
 }

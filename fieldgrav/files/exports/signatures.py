@@ -34,6 +34,9 @@ _RESULT_COLUMNS = (
     {"coincidence", "dense_side_deg"},  # interpret faults
     {"position_sd_m", "reference_height_m"},  # interpret fit
     {"depth_m", "model_mgal", "misfit_mgal"},  # interpret basement
+    {"fitted_index", "window_m"},  # interpret euler
+    {"depth_sd_m", "longest_wavelength_m"},  # interpret spectrum
+    {"wavenumber_rad_m", "power_mgal2"},  # interpret spectrum --show rings
     {"w2xy_e", "wzz_e"},  # interpret forward
     {"body", "radius_m", "top_m"},  # interpret half-width
     {"distance_m", "value_", "derivative_"},  # interpret derivative, of a profile
