@@ -72,8 +72,9 @@ def report(name, trials):
     errors = np.array([table.depth_m.median() / depth - 1 for table, depth in found])
     sds = np.concatenate([(table.depth_m - depth) / table.depth_sd_m for table, depth in found])
     print(
-        f"{name:58} found {len(found):3}/{len(trials)}  bias {errors.mean():+6.1%}  rms {np.sqrt(np.mean(errors**2)):5.1%}"
-        f"  within 2 SDs {np.mean(np.abs(sds) < 2):4.0%}  error/SD {np.sqrt(np.mean(sds**2)):.2f}"
+        f"{name:58} found {len(found):3}/{len(trials)}  bias {errors.mean():+6.1%}"
+        f"  rms {np.sqrt(np.mean(errors**2)):5.1%}  within 2 SDs {np.mean(np.abs(sds) < 2):4.0%}"
+        f"  error/SD {np.sqrt(np.mean(sds**2)):.2f}"
     )
 
 

@@ -21,6 +21,7 @@ from fieldgrav.errors import counted
     help="Structural index for gravity: 2 sphere, 1 cylinder (the default), 0 thin step or edge of a sheet.",
 )
 @click.option("--window", type=LENGTH, metavar="M", help="Best 2 to 4 depths wide; by default several widths.")
+@click.option("--max-misfit", type=float, metavar="X", help="Keep looser fits; by default 0.15, and 0.05 on a profile.")
 @options.output
 @options.figure
 @profile_options

@@ -23,7 +23,7 @@ from fieldgrav.interpret._section import section
 from fieldgrav.interpret._spectrum import spectrum
 
 __all__ = [
-    "basement", "euler", "spectrum",
-    "contours", "density", "derivative", "excess_mass", "faults", "filter", "fit", "forward", "grid", "half_width",
-    "profile", "read_grid", "residual", "rocks", "section", "write_grid",
+    "basement",
+    "contours", "density", "derivative", "euler", "excess_mass", "faults", "filter", "fit", "forward", "grid",
+    "half_width", "profile", "read_grid", "residual", "rocks", "section", "spectrum", "write_grid",
 ]  # fmt: skip

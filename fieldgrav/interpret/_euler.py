@@ -9,12 +9,12 @@ import xarray as xr
 
 from fieldgrav.api.common import PathLike, checked, progress
 from fieldgrav.api.keywords import ProfileKeywords
-from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.errors import DataError, counted, no_effect, warn
 from fieldgrav.interpret._cautions import warn_of_profile_relief, warn_of_relief
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import Grid, gives_grid, grid_source, in_mgal, length_or_none, with_degrees
 from fieldgrav.interpret._profile_input import as_line, require_gravity
-from fieldgrav.interpretation.euler.search import Field, Found, search
+from fieldgrav.interpretation.euler.search import MOST_MISFIT, Field, Found, search
 from fieldgrav.interpretation.euler.windows import FEWEST_CELLS, MOST_WINDOWS, GridField, LineField
 from fieldgrav.reduction.source import Source
 
@@ -27,7 +27,8 @@ _OFTEN = 1 / 3
 """The share of the solutions that must fit another index, for a note to name it."""
 _CHANCE_MISFIT = {1: 0.01, 2: 0.06}
 """On a line and on a grid. Random fields give some solutions, but hardly one with less misfit."""
-_FEWEST_TRUSTED = 2
+_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE = 2, 0.2
+"""So many solutions, and this share of them, must fit better than that, or a note says that chance may give all."""
 
 
 def euler(
@@ -35,6 +36,7 @@ def euler(
     *,
     index: float = 1,
     window: float | None = None,
+    max_misfit: float | None = None,
     figure: PathLike | None = None,
     crs: str | None = None,
     value: str | None = None,
@@ -54,6 +56,8 @@ def euler(
         and 0 for a thin step or the edge of a sheet. One that is too high gives depths that are too great.
     window
         The windows' width in metres, best two to four times the depth. By default, widths that double from 10 cells.
+    max_misfit
+        The most that a solution may leave unexplained, as noise over signal. By default 0.15, and 0.05 on a profile.
     figure
         A .png, .pdf or .svg file to draw the solutions in.
     crs
@@ -66,28 +70,35 @@ def euler(
     Returns
     -------
     pandas.DataFrame
-        A row for each solution: its place, `depth_m` below the data and `depth_sd_m`, `index`, the `fitted_index` that
-        suits its window best, and `base_level_mgal`. `attrs["dropped"]` says how many were left out, and why.
+        A row for each solution, best fit first: its place, `depth_m` below the data and `depth_sd_m`, `index`, the
+        `fitted_index` that suits its window best, and `base_level_mgal`. `attrs["dropped"]` says how many windows
+        gave none, and why.
 
     Examples
     --------
-    >>> solutions = interpret.euler("anomaly.tif", index=2)
-    >>> round(solutions.fitted_index.median())
-    2
+    >>> import numpy as np, pandas as pd
+    >>> x = np.arange(-5000, 5000, 50)
+    >>> line = pd.DataFrame({"distance": x, "anomaly": np.arctan(x / 400)})  # A thin step, 400 m deep.
+    >>> round(interpret.euler(line, index=0).depth_m[0])
+    400
     """
     index = checked("the structural index for gravity", index, 0, len(_BODIES) - 1)
     window = length_or_none("the window", window)
+    max_misfit = None if max_misfit is None else checked("the largest misfit", max_misfit, 0, 1)
     if gives_grid(source):
-        return _of_grid(source, grid_source(source, value, {**options, "crs": crs}), index, window, figure)
+        grid = in_mgal(grid_source(source, value, {**options, "crs": crs}), source, _PURPOSE)
+        return _of_grid(grid, index, window, max_misfit, figure)
 
     line = require_gravity(as_line(source, value, {**options, "crs": crs}, _PURPOSE), _PURPOSE)
+    if not figure:
+        no_effect("the line is taken as level", height_unit=options.get("height_unit"))
     warn_of_profile_relief(line.profile)
     if index > 1:
         warn(
             "a line's vertical derivative takes the source to run on across it, so an index above 1 gives depths "
             "that are too great. For a sphere, use `interpret fit` or `interpret half-width`"
         )
-    found = _searched(LineField(line.profile), index, window)
+    found = _searched(LineField(line.profile), index, window, max_misfit)
     table = _table(line.places_at(found.solutions.x.to_numpy()), found, index).drop(columns="strike_deg")
     if figure:
         from fieldgrav.report.euler import euler_section
@@ -97,11 +108,11 @@ def euler(
 
 
 def _of_grid(
-    source: Grid, grid: xr.DataArray, index: float, window: float | None, figure: PathLike | None
+    grid: xr.DataArray, index: float, window: float | None, max_misfit: float | None, figure: PathLike | None
 ) -> pd.DataFrame:
-    raster = raster_of(in_mgal(grid, source, _PURPOSE))
+    raster = raster_of(grid)
     warn_of_relief(raster)
-    found = _searched(GridField(raster), index, window)
+    found = _searched(GridField(raster), index, window, max_misfit)
     x, y = found.solutions.x.to_numpy(), found.solutions.y.to_numpy()
     easting, northing = raster.to_map(x, y - raster.ground.skew * x)
     crs = grid.attrs.get("crs")
@@ -114,7 +125,7 @@ def _of_grid(
     return table
 
 
-def _searched(field: Field, index: float, window: float | None) -> Found:
+def _searched(field: Field, index: float, window: float | None, max_misfit: float | None) -> Found:
     narrowest = FEWEST_CELLS * field.cell
     if narrowest > field.extent:
         raise DataError(f"{_PURPOSE} needs {FEWEST_CELLS + 1} nodes or stations across. Give a larger grid or line")
@@ -123,14 +134,16 @@ def _searched(field: Field, index: float, window: float | None) -> Found:
             f"a window of {window:g} m does not suit these data: it must span {FEWEST_CELLS} cells or spacings, and "
             f"fit inside them. Give a --window from {math.ceil(narrowest)} to {math.floor(field.extent)} m"
         )
-    found = search(field, index, window, progress())
-    if found.skipped:
+    if max_misfit is None:
+        max_misfit = MOST_MISFIT[field.dimensions]
+    found = search(field, index, window, max_misfit, progress())
+    if found.is_cut_short:
         warn(
-            f"only the {MOST_WINDOWS} windows of each width with the strongest signal were solved, and "
-            f"{found.skipped} were not. For weak sources, cut out a part or give a wider --window"
+            f"only the {MOST_WINDOWS} windows of each width with the strongest signal were solved, so weaker "
+            "sources are missed. For those, cut out a part or give a wider --window"
         )
     if found.solutions.empty:
-        remedy = "Leave out --window, to try every width" if window else "Try `interpret spectrum` or `interpret fit`"
+        remedy = "Leave out --window, to try every width" if window else "Try `interpret fit`, or a larger --max-misfit"
         warn(f"no window gives a sound solution: no simple source stands out from noise and its neighbours. {remedy}")
     else:
         _warn_of_chance(found.solutions, field)
@@ -140,10 +153,12 @@ def _searched(field: Field, index: float, window: float | None) -> Found:
 
 def _warn_of_chance(solutions: pd.DataFrame, field: Field) -> None:
     limit = _CHANCE_MISFIT[field.dimensions]
-    if (solutions.misfit < limit).sum() < _FEWEST_TRUSTED:
+    better = int((solutions.misfit < limit).sum())
+    if better < max(_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE * len(solutions)):
         warn(
-            f"random fields give solutions that fit as well as these, with a misfit of {limit:g} or more. "
-            "Do not trust them unless they gather on an anomaly that `interpret fit` explains too"
+            f"random fields too give solutions with a misfit of {limit:g} or more, as {len(solutions) - better} of "
+            f"these {len(solutions)} have. Do not trust them unless they gather on an anomaly that `interpret fit` "
+            "explains"
         )
 
 

@@ -1,6 +1,7 @@
 """The power spectrum of a grid or a profile, and the depths that its slopes give."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked, one_of, progress
 from fieldgrav.api.keywords import ProfileKeywords
-from fieldgrav.errors import DataError, counted, warn
+from fieldgrav.errors import DataError, counted, no_effect, warn
 from fieldgrav.interpret._cautions import warn_of_profile_relief, warn_of_relief
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, gives_grid, grid_source, in_mgal
@@ -67,13 +68,16 @@ def spectrum(
     Returns
     -------
     pandas.DataFrame
-        A row for each segment, from long waves to short: its `kind`, sources or noise, `depth_m` below the data,
-        `depth_sd_m`, and its range of wavelengths. Or a row for each ring, with its mean power in mGal².
+        A row for each segment, from long waves to short: its `kind` (sources, noise or unresolved), `depth_m` below
+        the data, `depth_sd_m`, and its range of wavelengths. Or a row for each ring, with its mean power in mGal².
 
     Examples
     --------
-    >>> interpret.spectrum("anomaly.tif").kind[0]
-    'sources'
+    >>> import numpy as np, pandas as pd
+    >>> x = np.arange(-5000, 5000, 50)
+    >>> line = pd.DataFrame({"distance": x, "anomaly": 1 / (1 + (x / 400) ** 2)})  # A cylinder, 400 m deep.
+    >>> round(interpret.spectrum(line).depth_m[0])
+    400
     """
     one_of("show", show, ("segments", "rings"))
     exponent = checked("the exponent", exponent, 0, _MOST_EXPONENT)
@@ -84,6 +88,7 @@ def spectrum(
         rings = of_grid(raster, progress())
     else:
         line = require_gravity(as_line(source, value, {**options, "crs": crs}, _PURPOSE), _PURPOSE)
+        no_effect("the line is taken as level", height_unit=options.get("height_unit"))
         warn_of_profile_relief(line.profile)
         rings = of_line(line.profile, progress())
 
@@ -91,7 +96,8 @@ def spectrum(
     if len(usable.k) < _FEWEST_USABLE:
         raise DataError(
             f"the spectrum has {counted(len(usable.k), 'usable ring')}, and a depth needs {_FEWEST_USABLE}: the data "
-            "span too few stations, or are flat. Give a wider grid or a longer line, or use `interpret fit`"
+            f"are flat, or their {rings.extent:.0f} m hold too few stations {rings.spacing:.0f} m apart. Give a wider "
+            "grid or a longer line, or use `interpret fit`"
         )
     layers = best_layers(usable, exponent)
     segments = segments_of(usable, layers)
@@ -128,16 +134,19 @@ def _in_band(rings: Rings, long: float, short: float, exponent: float, found: Se
         warn(f"{name} is cut short, since only the wavelengths from {held} are usable")
     segment = segment_through(own, exponent)
     shared = [other for other in found if np.isin(other.k, own.k).sum() >= FEWEST_RINGS]
-    if segment.is_noise:
+    if not segment.has_depth:
         warn(f"{name} has no slope beyond doubt, so it gives no depth")
     elif len(shared) > 1:
         bend = 2 * np.pi / shared[0].k[-1]
         warn(f"{name} spans a bend of the spectrum at {bend:.0f} m, so its depth is a blend. End the band before that")
+    elif shared and shared[0].has_depth:
+        # Near a bend, the next layer tilts a line. The fit of all layers together says by how much.
+        return replace(segment, depth_sd=float(np.hypot(segment.depth_sd, segment.depth - shared[0].depth)))
     return segment
 
 
 def _warn_of_fit(rings: Rings, layers: Layers, segments: Sequence[Segment]) -> None:
-    if all(segment.is_noise for segment in segments):
+    if not any(segment.has_depth for segment in segments):
         warn("the spectrum has no straight slope beyond doubt, so it gives no depth. Look at it with --figure")
         return
     exponent = rival_exponent(rings, layers) or 0
@@ -167,7 +176,7 @@ def _segments_table(segments: Sequence[Segment]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "segment": np.arange(len(segments)) + 1,
-            "kind": ["noise" if segment.is_noise else "sources" for segment in segments],
+            "kind": [segment.kind for segment in segments],
             "depth_m": [segment.depth for segment in segments],
             "depth_sd_m": [segment.depth_sd for segment in segments],
             "longest_wavelength_m": [own[0] for own in wavelengths],

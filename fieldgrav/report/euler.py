@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.colors import Normalize
 
+from fieldgrav.errors import counted
 from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.report.drawing import ACCENT, GREY, INK, as_map, figure, printable, system_name
 from fieldgrav.report.maps import draw_grid
@@ -56,4 +57,4 @@ def euler_section(profile: Profile, title: str, solutions: pd.DataFrame, index: 
 
 
 def _title(solutions: pd.DataFrame, index: float) -> str:
-    return f"Euler solutions for the index {index:g}: {len(solutions) or 'none'}"
+    return f"{counted(len(solutions), 'Euler solution')} for the index {index:g}"

@@ -32,8 +32,8 @@ def spectrum_chart(rings: Rings, segments: Sequence[Segment], fitted: Array | No
         if fitted is not None:
             axes.plot(KILOMETRE * usable.k, fitted, color=GREY, linewidth=1, label="sum of all that was fitted")
         for segment, colour in zip(segments, cycle(_COLOURS)):
-            label = "noise" if segment.is_noise else f"depth {with_sd(segment.depth, segment.depth_sd)} m"
-            style = "--" if segment.is_noise else "-"
+            label = f"depth {with_sd(segment.depth, segment.depth_sd)} m" if segment.has_depth else segment.kind
+            style = "-" if segment.has_depth else "--"
             axes.plot(KILOMETRE * segment.k, segment.log_power, style, color=colour, linewidth=1.8, label=label)
         axes.set(xlabel="Wavenumber (rad/km)", ylabel="ln power (mGal²)", xlim=(0, None))
         axes.set_title("Power spectrum" + (f", fitted with the exponent {exponent:g}" if exponent else ""))

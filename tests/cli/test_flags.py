@@ -280,16 +280,17 @@ COMMANDS = {
         | {"--crs": "!interpret section profile-utm.csv --model model.csv | EPSG:32634"},
     ),
     "interpret euler": (
-        ["interpret euler profile.csv", "interpret euler plain.tif --window 1500"],
+        ["interpret euler profile.csv"],
         on_profile("euler {}")
-        | {"--index": "0", "--window": "600", "--crs": "!interpret euler profile-utm.csv | EPSG:32634"}
-        | {"--height-unit": "!interpret euler profile.csv --figure f.svg | ft"},
+        | {"--index": "0", "--window": "600", "--max-misfit": "0"}
+        | {"--crs": "!interpret euler profile-utm.csv | EPSG:32634"},
     ),
     "interpret spectrum": (
         ["interpret spectrum profile.csv"],
         on_profile("spectrum {}")
         | {"--band": "800,200", "--exponent": "1", "--show": "rings"}
-        | {"--crs": "!interpret spectrum plain.tif | EPSG:2229"},
+        | {"--crs": "!interpret spectrum plain.tif | EPSG:2229"}
+        | {"--decimal": "!interpret spectrum peak-comma.csv | comma"},
     ),
     "interpret mass": (["interpret mass plain.tif"], {"--depth": "300", "--crs": "EPSG:2229"}),
     "interpret rocks": (["interpret rocks"], {}),

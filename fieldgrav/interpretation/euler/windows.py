@@ -34,7 +34,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Windows:
-    """Windows of one width. The arrays of points have a row for each window."""
+    """Windows of one width, from the strongest signal to the weakest. Arrays of points have a row for each."""
 
     width: float
     height: float
@@ -137,7 +137,9 @@ class LineField:
         widest_gap = np.diff(offset, prepend=-width / 2, append=width / 2).max(axis=1)
         strength = np.ptp(downward[stations], axis=1)
         has_signal = strength * width > _ROUNDING * np.abs(field).max()
-        usable = np.flatnonzero((last - first >= FEWEST_CELLS) & (widest_gap <= (1 - _LEAST_KNOWN) * width) & has_signal)
+        usable = np.flatnonzero(
+            (last - first >= FEWEST_CELLS) & (widest_gap <= (1 - _LEAST_KNOWN) * width) & has_signal
+        )
         chosen = _strongest(usable, strength)
 
         stations = stations[chosen]
@@ -164,4 +166,4 @@ def _along_axis(count: int, cells: float) -> tuple[Array, Array]:
 
 
 def _strongest(usable: Array, strength: Array) -> Array:
-    return np.sort(usable[np.argsort(-strength[usable])[:MOST_WINDOWS]])
+    return usable[np.argsort(-strength[usable])[:MOST_WINDOWS]]

@@ -16,6 +16,8 @@ _SHALLOWEST = 0.5
 """Of the stations' spacing. Interpolation gives noise the slope of a depth up to about this."""
 _LEAST_FALL = 1.5
 """Of ln power along a segment. With less it is level."""
+_MOST_FALL_OF_NOISE = np.pi
+"""That of the shallowest depth, over all the wavenumbers that the stations hold."""
 _SIGNIFICANT = 2.5
 """SDs by which a depth must differ from 0."""
 _LEAST_RELATIVE_SD = 0.01
@@ -31,16 +33,22 @@ class Segment:
     log_power: Array
     """Its own line at those."""
     depth: float = np.nan
-    """In metres. NaN for noise."""
+    """In metres. NaN if its slope gives none."""
     depth_sd: float = np.nan
 
     @property
-    def is_noise(self) -> bool:
-        return bool(np.isnan(self.depth))
+    def has_depth(self) -> bool:
+        return bool(np.isfinite(self.depth))
+
+    @property
+    def kind(self) -> str:
+        if self.has_depth:
+            return "sources"
+        return "noise" if np.ptp(self.log_power) < _MOST_FALL_OF_NOISE else "unresolved"
 
 
 def segments_of(rings: Rings, layers: Layers) -> list[Segment]:
-    """From the longest waves to the shortest. All that is level at the end is one segment of noise."""
+    """From the longest waves to the shortest. All at the end that gives no depth is one segment."""
     total = layers.total
     shares = np.exp(layers.log_power - total)
     strongest = shares.argmax(axis=0)
@@ -52,7 +60,7 @@ def segments_of(rings: Rings, layers: Layers) -> list[Segment]:
             is_level |= own
         elif own.sum() >= FEWEST_RINGS and shares[layer].max() >= _OUTWEIGHS:
             segments.append(_judged(rings.only(own), layers.log_power[layer, own], depth, depth_sd))
-    segments = sorted((segment for segment in segments if not segment.is_noise), key=lambda segment: segment.k[0])
+    segments = sorted((segment for segment in segments if segment.has_depth), key=lambda segment: segment.k[0])
     is_tail = np.logical_and.accumulate(is_level[::-1])[::-1]
     if is_tail.sum() >= FEWEST_RINGS:
         segments.append(Segment(rings.k[is_tail], total[is_tail]))
