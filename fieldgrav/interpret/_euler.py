@@ -25,9 +25,11 @@ _OTHER_INDEX = 0.5
 """A fitted index that is farther than this from the given one is nearer to another body's."""
 _OFTEN = 1 / 3
 """The share of the solutions that must fit another index, for a note to name it."""
-_CHANCE_MISFIT = {1: 0.01, 2: 0.06}
-"""On a line and on a grid. Random fields give some solutions, but hardly one with less misfit."""
-_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE = 2, 0.2
+_CHANCE_MISFIT = {1: 0.015, 2: 0.06}
+"""On a line and on a grid. Random fields give some solutions, but few with less misfit."""
+_NEAR_A_BODY = 0.2
+"""Chance fits a line's window so well that its fitted index must also be this near to a body's."""
+_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE = 3, 0.2
 """So many solutions, and this share of them, must fit better than that, or a note says that chance may give all."""
 
 
@@ -153,12 +155,15 @@ def _searched(field: Field, index: float, window: float | None, max_misfit: floa
 
 def _warn_of_chance(solutions: pd.DataFrame, field: Field) -> None:
     limit = _CHANCE_MISFIT[field.dimensions]
-    better = int((solutions.misfit < limit).sum())
-    if better < max(_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE * len(solutions)):
+    is_beyond_chance, mark = solutions.misfit < limit, f"a misfit below {limit:g}"
+    if field.dimensions == 1:
+        is_beyond_chance &= np.abs(solutions.fitted_index - solutions.fitted_index.round()) < _NEAR_A_BODY
+        mark += " and a fitted index near a whole number"
+    if is_beyond_chance.sum() < max(_FEWEST_TRUSTED, _LEAST_TRUSTED_SHARE * len(solutions)):
         warn(
-            f"random fields too give solutions with a misfit of {limit:g} or more, as {len(solutions) - better} of "
-            f"these {len(solutions)} have. Do not trust them unless they gather on an anomaly that `interpret fit` "
-            "explains"
+            f"random fields give such solutions too: a simple source shows {mark}, as {is_beyond_chance.sum()} of "
+            f"these {len(solutions)} do. Do not trust them unless they gather on an anomaly that "
+            "`interpret fit` explains"
         )
 
 
