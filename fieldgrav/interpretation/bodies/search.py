@@ -6,6 +6,7 @@ The field is linear in the body's strength and in the regional, so those are sol
 
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,9 @@ _SEED_DEPTHS = (0.5, 1.0)
 """Of a simpler body's depth. A cylinder's top lies above the centre of the sphere that is most like it."""
 _SEARCHES = 4
 """The misfit has several minima, so a search begins from this many of the best starts."""
+_FIRST_STEPS, _LAST_STEPS = 15, 100
+"""Each search gets the first number of steps, and the one that then leads gets the second. A body of the wrong kind
+would creep on for ever."""
 
 _LINE_WIDTH = 0.02
 """A survey that is narrower than this share of its length is a line."""
@@ -154,12 +158,14 @@ class Search:
             trial[self.free] = guess
             return trial
 
-        bounds = lowest[self.free], highest[self.free]
-        ends = [
-            least_squares(lambda guess: self.misfit(whole(guess)) / size, start[self.free], bounds=bounds)
-            for start in starts[:_SEARCHES]
-        ]
-        return whole(min(ends, key=lambda end: end.cost).x)
+        def searched(guess: Array, steps: int) -> Any:
+            bounds = lowest[self.free], highest[self.free]
+            return least_squares(lambda own: self.misfit(whole(own)) / size, guess, bounds=bounds, max_nfev=steps)
+
+        leader = min(
+            (searched(start[self.free], _FIRST_STEPS) for start in starts[:_SEARCHES]), key=lambda end: end.cost
+        )
+        return whole(leader.x if leader.success else searched(leader.x, _LAST_STEPS).x)
 
     def _from_body(self, trial: Array) -> tuple[Array, Array]:
         """Each station's x and y. For a body with a strike, x is across it."""
