@@ -105,7 +105,9 @@ def with_metres(table: Any, crs: Any = None) -> Any:
     longitude = table["longitude"].to_numpy()
     if np.isnan(latitude).all():
         if "easting" not in table:
-            raise DataError("no station has a position. Load positions with `stations`, or add them to the table")
+            raise DataError(
+                "no station has a position. Load positions with `stations`, or add them or a distance to the table"
+            )
         table, system = table.copy(), None
     else:
         system = coordinate_system(crs) if crs else None

@@ -209,6 +209,8 @@ def filter_(grid: str, **values: Any) -> None:
         raise click.UsageError("give exactly one of --up, --down, --lowpass and --highpass")
     result, path = call("filter", grid, **values)
     if hasattr(result, "columns"):
+        if "cutoff_m" in result.attrs:
+            say(f"Damped below {result.attrs['cutoff_m']:.0f} m. It holds only above the shallowest source")
         return show_table(result, path)
     _require_output_for_grid(values["output"] or values["figure"])
     write_grid(result, path)

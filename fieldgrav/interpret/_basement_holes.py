@@ -22,6 +22,8 @@ from fieldgrav.interpretation.raster import Raster
 from fieldgrav.projection import from_degrees
 from fieldgrav.reduction.source import Source, contents
 
+_LIKELY_KM = 500
+"""Distances in km are a thousandth of the line's, give or take."""
 _FARTHEST_ASIDE = 0.1
 """Of a line's length. A hole farther from it says little of the section."""
 _AGREEMENT = 0.05
@@ -64,6 +66,8 @@ def holes_on_line(source: Source, options: ReadOptions, line: Line, nodes: Array
             raise DataError(f"{name} has positions, and the profile has none. Give each hole's distance along the line")
         distance, aside = _beside(line, *_on_map(name, listed, line.crs, "profile"))
         is_near = aside <= _FARTHEST_ASIDE * line.profile.length
+    elif 0 < np.abs(distance).max() < line.profile.distance.max() / _LIKELY_KM:
+        warn(f"{name}: all holes are at the line's very start. If their distances are in km, head them distance_km")
     column = (distance - nodes[0]) / (nodes[1] - nodes[0])
     is_inside = is_near & (column > -0.5) & (column < len(nodes) - 0.5)
     return _kept(name, listed, np.zeros(len(column)), column, is_inside, "off the profile")

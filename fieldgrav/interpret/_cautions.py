@@ -4,12 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fieldgrav.arrays import Array
 from fieldgrav.errors import warn
 from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.interpretation.raster import Raster
 
 _MOSTLY = 0.5
 """Of the variance."""
+_CLEAR = 2.0
+"""A gradient of this many times its noise has a direction."""
 _RELIEF_PER_SPACING = 0.25
 """Stations resolve sources two spacings deep. Relief of this many spacings changes their peak by a quarter."""
 _RELIEF_PER_HEIGHT = 0.5
@@ -28,6 +31,14 @@ def warn_of_noise(subject: str, shares: Mapping[str, float], remedy: str) -> Non
     else:
         amount = ", ".join(f"{share:.0%} by {method}" for method, share in noisy.items())
     warn(f"{subject} shows mostly noise: about {amount}. {remedy}")
+
+
+def warn_of_noisy_tilt(gradient: Array, share: float, remedy: str) -> None:
+    """The tilt shows weak gradients as large as strong ones. `share` is that of noise in the gradient's variance."""
+    known = gradient[np.isfinite(gradient)]
+    drowned = float(np.mean(np.abs(known) ** 2 < _CLEAR**2 * share * np.var(known)))
+    if drowned > _MOSTLY:
+        warn(f"at {drowned:.0%} of the places the gradient is so weak that the tilt is noise. {remedy}")
 
 
 def warn_of_relief(raster: Raster, height: float | None = None) -> None:

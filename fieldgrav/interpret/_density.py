@@ -151,6 +151,8 @@ def _points(table: pd.DataFrame, line: Sequence[Sequence[float]], width: float |
         per_density = 0.0
     ground = ground_of(table.easting, table.northing, table.attrs["crs"])
     table = table.assign(anomaly=_free_air_anomaly(table), load=SLAB * table.height_m - per_density)
+    if not table.anomaly.count():
+        raise DataError("a density needs gravity or the free-air anomaly. A Bouguer anomaly has one in it already")
     table = table[table.kind.isin(["", "land"])].dropna(subset=["anomaly", "load"])
     if len(line) and len(table):
         table = stations_along(table, line, width, ground)

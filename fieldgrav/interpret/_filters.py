@@ -9,7 +9,7 @@ from fieldgrav.api.common import PathLike, checked, one_of
 from fieldgrav.api.keywords import ProfileKeywords
 from fieldgrav.errors import DataError, no_effect
 from fieldgrav.interpret import _profile_filters
-from fieldgrav.interpret._cautions import warn_of_noise, warn_of_relief
+from fieldgrav.interpret._cautions import warn_of_noise, warn_of_noisy_tilt, warn_of_relief
 from fieldgrav.interpret._figures import draw_grids, note_no_map
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, length_or_none
@@ -22,6 +22,7 @@ from fieldgrav.reduction.source import Source
 from fieldgrav.units import KILOMETRE
 
 _SECOND = ("fft", *rings.SECOND_DERIVATIVE)
+_SMOOTH_FIRST = "Smooth the grid first with `interpret filter --lowpass M`"
 _SIDEWAYS = ("horizontal", "east", "north")
 _FIRST = ("vertical", *_SIDEWAYS, *edges.METHODS)
 
@@ -100,7 +101,7 @@ def derivative(
             results[name], shares[name] = _first_derivative(raster, name, noise)
         else:
             results[name], shares[name] = _second_derivative(raster, name, radius, noise)
-    remedy = "Smooth the grid first with `interpret filter --lowpass M`"
+    remedy = _SMOOTH_FIRST
     if method not in _FIRST:
         remedy += ", or give a ring method a larger --radius"
     warn_of_noise("the derivative", shares, remedy)
@@ -116,12 +117,13 @@ def derivative(
 
 
 def _edges(raster: Raster, method: str, noise: Noise) -> tuple[xr.DataArray, float]:
-    """The grid, and the share of noise in the gradients that it is made of."""
+    """The grid, and the share of noise in it. The tilt has a warning of its own."""
     horizontal = np.hypot(*spectral.horizontal_gradients(raster))
     vertical = spectral.vertical_derivative(raster, 1)
     share = noise.share(noise.k, vertical)
     if method == "tilt":
-        return raster.like(edges.tilt(horizontal, vertical), "Tilt angle", "degrees"), share
+        warn_of_noisy_tilt((horizontal + 1j * vertical)[np.isfinite(raster.values)], share, _SMOOTH_FIRST)
+        return raster.like(edges.tilt(horizontal, vertical), "Tilt angle", "degrees"), 0.0
     total = KILOMETRE * edges.total_gradient(horizontal, vertical)
     return raster.like(total, "Total gradient", f"{raster.units}/km"), share
 

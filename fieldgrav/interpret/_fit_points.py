@@ -8,6 +8,7 @@ import pandas as pd
 
 from fieldgrav.api import relevance
 from fieldgrav.api.common import PathLike
+from fieldgrav.errors import DataError
 from fieldgrav.interpret._fit_results import form_of, row_of
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, in_mgal, weighting_sd, with_degrees
@@ -32,6 +33,8 @@ class Points:
             self.table = _nodes(source, value, options)
         else:
             self.table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
+            if (units := self.table.attrs["units"]) != "mGal":
+                raise DataError(f"{value} is in {units}, and fitting a body needs gravity. Give another --value")
         self.crs = self.table.attrs["crs"]
         self.station_spacing = float(self.table.attrs.get("station_spacing_m", 0))
         self._ground = ground_of(self.table.easting, self.table.northing, self.crs)

@@ -78,12 +78,14 @@ def _rounding(found: Fitted, station_spacing: float) -> float:
 def doubt_of(found: Fitted, size: float) -> str:
     """Why the body is not to be believed, or nothing."""
     body, cover = found.body, found.measures["cover"]
-    is_determined = cover.sd < _GREATEST_DEPTH_SD * cover.value
-    is_beyond_reach = cover.value > _GREATEST_DEPTH * found.data.length
-    stands_out_of_the_ground = body.depth_of_top(cover.value, size) < -cover.sd
-    is_not_thin = body.name == "cylinder" and size > cover.value
-    if not is_determined or is_beyond_reach or stands_out_of_the_ground or is_not_thin:
-        return "its depth is uncertain, beyond the survey's reach, or less than its size"
+    if not cover.sd < _GREATEST_DEPTH_SD * cover.value:
+        return "its depth is uncertain"
+    if cover.value > _GREATEST_DEPTH * found.data.length:
+        return "it lies deeper than the survey can see"
+    if body.depth_of_top(cover.value, size) < -cover.sd:
+        return "it would reach above the ground"
+    if body.name == "cylinder" and size > cover.value:
+        return "it is too wide for the thin formula"
     return ""
 
 
@@ -96,7 +98,7 @@ def warn_of_body(fitter: Fitter, found: Fitted, station_spacing: float) -> None:
         )
     contrast = None if fitter.has_wrong_sign(found) else fitter.contrast
     if doubt := doubt_of(found, size_of(found, contrast)):
-        warn(f"the data do not pin down a buried {name}: {doubt}")
+        warn(f"the data do not pin down a buried {name}: {doubt}. Try another --body, --contrast or --regional")
     if not doubt and name == "step" and contrast is None and fitter.can_fit("thick-step"):
         _warn_of_thickness(found, fitter.free("thick-step"))
     if found.search.contrast is not None and is_decisively_better(free := fitter.free(name), found):
@@ -135,14 +137,14 @@ def warn_of_ranking(ranks: list[Ranked]) -> None:
         for rank in ranks[1:]
         if not rank.adds_nothing_to and rank.probability * DECISIVE_ODDS > ranks[0].probability
     ]
-    if not stands_out(best):
+    if leaves_a_feature(best) and not (rivals and stands_out(best)):
+        warn(
+            f"even the best body, the {best.body.name}, leaves more than noise. There may be several bodies or a "
+            "curved regional: see --figure, and for a line try `interpret section`"
+        )
+    elif not stands_out(best):
         warn("no body stands out: the regional and noise explain the data about as well as any of these")
     elif rivals:
         named = [f"a {found.body.name} at {found.measures['depth'].value:.4g} m" for found in (best, *rivals)]
         remedy = "A second line across this one would" if best.data.is_line else "Closer or better stations might"
         warn(f"the data cannot tell the bodies apart: {', '.join(named[:-1])} or {named[-1]}. {remedy} decide")
-    elif leaves_a_feature(best):
-        warn(
-            f"even the best body, the {best.body.name}, leaves more than noise. There may be several bodies or a "
-            "curved regional: see --figure, and for a line try `interpret section`"
-        )

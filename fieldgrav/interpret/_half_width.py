@@ -11,6 +11,7 @@ from fieldgrav.api.keywords import ProfileKeywords
 from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._bodies import LONGEST, body_named, contrast_in_kg_m3
 from fieldgrav.interpret._inputs import SHORTEST
+from fieldgrav.interpret._profile_cautions import warn_of_gaps
 from fieldgrav.interpret._profile_input import Line, as_line, require_gravity
 from fieldgrav.interpretation.bodies import PEAKED_BODIES, PeakedBody
 from fieldgrav.interpretation.profiles.half_width import Peak, measure
@@ -78,6 +79,7 @@ def half_width(
         raise DataError("the peak needs its half-width. Give both, or a profile to measure them on")
 
     line = require_gravity(as_line(peak, value, {**options, "crs": crs}, "the half-width rule"), "the half-width rule")
+    warn_of_gaps(line.profile)
     found = measure(line.profile, shape)
     row = _row(shape, found.value, found.half_width, contrast)
     _warn_of(found, line, row["depth_m"])
@@ -94,6 +96,8 @@ def _row(shape: PeakedBody, peak: float, half_width: float, contrast: float | No
     depth = half_width * shape.depth_per_half_width
     mass = shape.strength_from_peak(peak, depth)
     radius = np.nan if contrast is None else shape.size_of(mass, contrast_in_kg_m3(contrast))
+    if shape.depth_of_top(depth, radius) < 0:
+        warn(f"at this contrast the {shape.name} would reach above the ground. Check the contrast and the units")
     return {
         "body": shape.name,
         "depth_m": depth,
@@ -106,7 +110,7 @@ def _row(shape: PeakedBody, peak: float, half_width: float, contrast: float | No
 def _warn_of(peak: Peak, line: Line, depth: float) -> None:
     if max(peak.before, peak.after) > _LOPSIDED * min(peak.before, peak.after):
         warn(
-            f"the anomaly halves after {peak.before:.3g} m on one side and {peak.after:.3g} m on the other, so it is "
+            f"the anomaly halves after {peak.before:.1f} m on one side and {peak.after:.1f} m on the other, so it is "
             "not that of one such body. Try `interpret fit --body auto`"
         )
     profile = line.profile

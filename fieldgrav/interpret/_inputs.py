@@ -30,6 +30,7 @@ Grid = PathLike | xr.DataArray
 SHORTEST = 0.001
 """Metres: the least that is taken for a length which must not be 0."""
 _BOUGUER_ANOMALIES = [heading for heading in TITLES if heading != Anomalies.free_air_anomaly_mgal.heading]
+_UNITS_BY_ENDING = {"_e": "E", "_m": "m", "_mgal_km": "mGal/km", "_mgal_km2": "mGal/km2", "_deg": "degrees"}
 _LARGEST_ANOMALY = 1000.0
 """mGal. A table's gravity that is smaller than this is taken for an anomaly."""
 
@@ -161,6 +162,8 @@ def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool, is_
         return "gravity_mgal"
     if not value and is_optional:
         return "bouguer_anomaly_mgal"  # Which is unknown throughout.
+    if not table.attrs["has_positions"] and table.gravity_mgal.count():
+        raise DataError("gravity becomes an anomaly only with the stations' positions. Add them, or give the anomaly")
     raise DataError(
         f"there is no {value or 'anomaly'} to work on: the stations need gravity, position and height. "
         "For a table's own column, give --value HEADING"
@@ -168,9 +171,7 @@ def _column_for(table: pd.DataFrame, value: str | None, is_tables_own: bool, is_
 
 
 def _unit_of(heading: str) -> str:
-    if heading.endswith("_e"):
-        return "E"
-    return "m" if heading.endswith("_m") else "mGal"
+    return next((unit for ending, unit in _UNITS_BY_ENDING.items() if heading.endswith(ending)), MGAL)
 
 
 def line_corners(line: Sequence[Sequence[float]], crs: Any) -> Array:

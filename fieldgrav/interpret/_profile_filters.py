@@ -8,8 +8,9 @@ import pandas as pd
 
 from fieldgrav.api.common import PathLike
 from fieldgrav.arrays import Array
-from fieldgrav.errors import DataError, warn
-from fieldgrav.interpret._cautions import warn_of_noise, warn_of_profile_relief
+from fieldgrav.errors import DataError
+from fieldgrav.interpret._cautions import warn_of_noise, warn_of_noisy_tilt, warn_of_profile_relief
+from fieldgrav.interpret._profile_cautions import warn_of_gaps
 from fieldgrav.interpret._profile_input import Line, in_heading
 from fieldgrav.interpretation import edges
 from fieldgrav.interpretation.profiles import filters
@@ -18,8 +19,6 @@ from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.units import KILOMETRE
 
 _SMOOTH_FIRST = "Smooth the profile first with `interpret filter --lowpass M -o smooth.csv`"
-_WIDE_GAP = 5
-"""Spacings. What is computed beside a wider gap rests on a guess of the field in it."""
 
 
 def derivatives(line: Line, methods: Sequence[str], radius: float | None, figure: PathLike | None) -> pd.DataFrame:
@@ -27,7 +26,7 @@ def derivatives(line: Line, methods: Sequence[str], radius: float | None, figure
     profile = line.profile
     if methods[0] in ("east", "north"):
         raise DataError("a line shows only the gradient along itself. Give --method horizontal")
-    _warn_of_gaps(profile)
+    warn_of_gaps(profile)
     if methods[0] != "horizontal":
         warn_of_profile_relief(profile)
     radius = radius or profile.spacing
@@ -36,7 +35,10 @@ def derivatives(line: Line, methods: Sequence[str], radius: float | None, figure
         method = _method(name, radius)
         results[name] = method(profile)
         shares[name] = share_of_noise(profile, method, results[name])
-    warn_of_noise("the derivative", shares, _SMOOTH_FIRST)
+    if methods[0] == "tilt":
+        warn_of_noisy_tilt(results["tilt"], shares["tilt"], _SMOOTH_FIRST)
+    else:
+        warn_of_noise("the derivative", shares, _SMOOTH_FIRST)
 
     title, units, shown = _described(methods[0], results, line.units)
     columns = {name if len(methods) > 1 else "derivative": values for name, values in shown.items()}
@@ -73,7 +75,7 @@ def _described(first: str, results: Mapping[str, Array], units: str) -> tuple[st
 def filtered(line: Line, kind: str, length: float, cutoff: float | None, figure: PathLike | None) -> pd.DataFrame:
     """The result is the column `value_…`, so that the table is a source again. `kind` is as the flag is named."""
     profile = line.profile
-    _warn_of_gaps(profile)
+    warn_of_gaps(profile)
     if kind in ("up", "down"):
         warn_of_profile_relief(profile, length)
     facts = {}
@@ -133,12 +135,3 @@ def _draw(
 
         panels = [Panel(line.title, line.units, {"observed": line.profile.values, **beside})]
         curves_chart(line.profile, [*panels, Panel(title, units, below)] if below else panels, figure)
-
-
-def _warn_of_gaps(profile: Profile) -> None:
-    steps = np.diff(profile.distance)
-    widest = int(np.argmax(steps))
-    nearby = np.delete(steps, widest)[max(widest - 2, 0) : widest + 2]
-    if steps[widest] > _WIDE_GAP * max(profile.spacing, nearby.max()):
-        start, end = profile.distance[widest : widest + 2]
-        warn(f"there is no station from {start:.0f} to {end:.0f} m. Distrust the result beside that gap")

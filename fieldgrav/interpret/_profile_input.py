@@ -18,6 +18,7 @@ from fieldgrav.errors import DataError, counted, some, warn
 from fieldgrav.ground import Ground
 from fieldgrav.interpret._ground import ground_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, with_degrees
+from fieldgrav.interpret._profile_cautions import warn_of_spikes, warn_of_steepness
 from fieldgrav.interpretation import lines
 from fieldgrav.interpretation.profiles.one_line import STRAIGHT, one_line
 from fieldgrav.interpretation.profiles.profile import Profile
@@ -130,7 +131,7 @@ def line_of(stations: pd.DataFrame, ground: Ground) -> Line | None:
         warn("the table's distances do not agree with its positions, so they are counted anew from the line's start")
     if not found.is_on.all():
         aside = stations.station[~found.is_on]
-        warn(f"{counted(len(aside), 'station', 'lie')} off the line, and left out of it: {some(aside)}")
+        warn(f"{counted(len(aside), 'station', 'are')} left out, as far from the line: {some(aside)}")
     if found.offset.max() > _NOTABLE_BEND * found.distance.max():
         warn(f"the stations lie up to {found.offset.max():.0f} m off a straight line, and are projected onto it")
     return _line(stations[found.is_on].assign(distance_m=found.distance), found.azimuth, stations.attrs)
@@ -155,7 +156,13 @@ def _line(table: pd.DataFrame, azimuth: float, facts: Mapping[Any, Any]) -> Line
         names = some(table.station[lacking])
         warn(f"{counted(lacking.sum(), 'station', 'have')} no height, so it is taken from the neighbours: {names}")
         height = np.where(lacking, np.interp(distance, distance[~lacking], height[~lacking]), height)
-    return Line(table, Profile(distance, values, height, sd), facts["title"], facts["units"], facts["crs"], azimuth)
+    profile = Profile(distance, values, height, sd)
+    is_known = np.isfinite(values)  # A section's stations may have only gradients.
+    if facts["units"] == "mGal" and is_known.sum() >= FEWEST_STATIONS:
+        warn_of_spikes(profile.take(is_known), table.station.to_numpy()[is_known])
+        if np.isnan(azimuth):
+            warn_of_steepness(profile.take(is_known))
+    return Line(table, profile, facts["title"], facts["units"], facts["crs"], azimuth)
 
 
 def in_heading(units: str) -> str:

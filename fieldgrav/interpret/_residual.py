@@ -16,7 +16,7 @@ from fieldgrav.interpret._cautions import warn_of_relief
 from fieldgrav.interpret._figures import draw_grids, note_no_map
 from fieldgrav.interpret._ground import ground_of, raster_of
 from fieldgrav.interpret._inputs import Grid, as_stations, gives_grid, grid_source, length_or_none
-from fieldgrav.interpret._profile_input import Line, line_of
+from fieldgrav.interpret._profile_input import Line, in_heading, line_of
 from fieldgrav.interpretation import separation
 from fieldgrav.interpretation.contouring import as_swinging
 from fieldgrav.interpretation.spacing import mean_spacing
@@ -121,7 +121,7 @@ def _residual_on_line(
 
 
 def _parts(table: pd.DataFrame, regional: Array) -> pd.DataFrame:
-    unit = table.attrs["units"].lower()
+    unit = in_heading(table.attrs["units"])
     result = table[["station", "latitude", "longitude", "easting", "northing"]].copy()
     result[f"value_{unit}"] = table.value
     result[f"regional_{unit}"] = regional
@@ -133,7 +133,7 @@ def _residual_at_stations(
     table: pd.DataFrame, ground: Ground, method: str, radius: float | None, degree: int, figure: PathLike | None
 ) -> pd.DataFrame:
     one_of("at stations, the method", method, separation.AT_STATIONS)
-    unit = table.attrs["units"].lower()
+    unit = in_heading(table.attrs["units"])
     if method == "vajk" and unit != "e":
         raise DataError(
             "at stations, Vajk's mean is for gradients. Give --value wzx_anomaly_e or wzy_anomaly_e, or a grid"

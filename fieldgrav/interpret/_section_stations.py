@@ -83,7 +83,7 @@ def _onto(line: Line, stations: pd.DataFrame) -> pd.DataFrame:
             raise DataError("the stations of the gradients lie far from the line. Check their positions and --crs")
         if is_aside.any():
             aside = stations.station[is_aside]
-            warn(f"{counted(len(aside), 'station', 'lie')} off the line, and left out of it: {some(aside)}")
+            warn(f"{counted(len(aside), 'station', 'are')} left out, as far from the line: {some(aside)}")
         stations = stations.assign(distance_m=distance)[~is_aside]
     elif "given_distance" in stations:
         stations = stations.assign(distance_m=stations.given_distance)

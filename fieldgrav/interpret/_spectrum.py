@@ -9,17 +9,22 @@ import pandas as pd
 
 from fieldgrav.api.common import PathLike, checked, one_of, progress
 from fieldgrav.api.keywords import ProfileKeywords
+from fieldgrav.arrays import thinned
 from fieldgrav.errors import DataError, counted, no_effect, warn
 from fieldgrav.interpret._cautions import warn_of_profile_relief, warn_of_relief
 from fieldgrav.interpret._ground import raster_of
 from fieldgrav.interpret._inputs import SHORTEST, Grid, gives_grid, grid_source, in_mgal
 from fieldgrav.interpret._profile_input import as_line, require_gravity
+from fieldgrav.interpretation.bodies import STEP
+from fieldgrav.interpretation.bodies.search import Data, Search
+from fieldgrav.interpretation.polynomials import REGIONALS
 from fieldgrav.interpretation.power.layers import Layers, best_layers, rival_exponent
 from fieldgrav.interpretation.power.rings import Rings, of_grid, of_line
 from fieldgrav.interpretation.power.segments import FEWEST_RINGS, Segment, segment_through, segments_of
+from fieldgrav.interpretation.profiles.profile import Profile
 from fieldgrav.reduction.source import Source
 
-_PURPOSE = "a spectrum's depths"
+_PURPOSE = "a depth by spectrum"
 _FEWEST_USABLE = 6
 """Rings: twice the unknowns of one layer and the noise."""
 _MOST_EXPONENT = 6
@@ -27,6 +32,8 @@ _WIDTHS_PER_DEPTH = 10
 """In narrower data, the power of a source falls by more than a factor of 3.5 from each ring to the next."""
 _CROOKED = 4.0
 """The variance of the rings about the fit, over that of random sources, at which the segments are not straight."""
+_STEP_STATIONS, _LEFT_BY_A_STEP = 500, 0.2
+"""A step is tried on so many stations, and must leave less than this share of their anomaly."""
 
 
 def spectrum(
@@ -91,6 +98,8 @@ def spectrum(
         no_effect("the line is taken as level", height_unit=options.get("height_unit"))
         warn_of_profile_relief(line.profile)
         rings = of_line(line.profile, progress())
+        if not exponent and _is_a_step(line.profile):
+            warn("the profile is a step, whose spectrum makes it seem too deep. Give --exponent 2")
 
     usable = rings.only(rings.is_usable)
     if len(usable.k) < _FEWEST_USABLE:
@@ -111,6 +120,16 @@ def spectrum(
 
         spectrum_chart(rings, segments, None if bands else layers.total, exponent, figure)
     return _rings_table(rings, segments) if show == "rings" else _segments_table(segments)
+
+
+def _is_a_step(profile: Profile) -> bool:
+    """Whether one thin step explains nearly all that a straight regional leaves."""
+    own = profile.take(thinned(np.arange(len(profile)), _STEP_STATIONS))
+    data = Data(own.distance, np.zeros(len(own)), own.above_mean, own.values, np.ones(len(own)), REGIONALS["plane"])
+    if not data.are_enough_for(STEP):
+        return False
+    search = Search(STEP, data)
+    return bool(np.linalg.norm(search.misfit(search.best())) < _LEFT_BY_A_STEP * np.linalg.norm(data.anomaly))
 
 
 def _as_band(pair: Sequence[float]) -> tuple[float, float]:

@@ -205,6 +205,7 @@ def _given(table: Table, planar: bool) -> Given:
         for name in ("anomaly", "free_air_anomaly")
     )
     sd = station_files.read_anomaly_sds(table) if "anomaly_sd" in table else None
+    profiles.note_choice_among_results(table)
     gradients = {f"given_{name}": numbers_of(table, name, GRADIENT) for name in GRADIENTS if name in table}
     is_integrated = np.ones(len(table.rows), bool) if gradients and "delta_g_mgal" in table.headings else None
     return Given(east, north, anomaly, free_air, sd, distance, **gradients, is_integrated=is_integrated)

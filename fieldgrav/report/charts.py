@@ -11,6 +11,7 @@ from fieldgrav.arrays import Array
 from fieldgrav.errors import with_sd
 from fieldgrav.interpretation.density import HISTOGRAM_BIN, Estimate, Points
 from fieldgrav.interpretation.rocks import ROCKS
+from fieldgrav.report.body_section import draw_body
 from fieldgrav.report.drawing import ACCENT, ALARM, GREEN, GREY, INK, figure
 from fieldgrav.report.profiles import DISTANCE, MOST_MARKERS, stacked
 from fieldgrav.units import GRAM_PER_CM3
@@ -60,6 +61,9 @@ def _draw_pairs(axes: Axes, estimate: Estimate) -> None:
         label = f"most frequent {estimate.most_frequent:.0f}"
         axes.axvline(estimate.most_frequent, color=INK, linestyle="--", label=label)
         axes.legend()
+    else:
+        axes.text(0.5, 0.5, "No pairs", ha="center", color=GREY, transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
     axes.set(title="Apparent density of pairs", xlabel=_DENSITY, ylabel="Pairs")
 
 
@@ -117,7 +121,9 @@ def fit_chart(
     title = f"Fitted {result.body}: {depth}, misfit {result.rms_mgal:.3f} mGal rms"
     order = np.argsort(along)
     label = "Distance from the body (m)" if height is None else DISTANCE
-    with stacked(path, [1.5, 0.5], along, height, label) as (top, bottom):
+    with stacked(path, [1.5, 0.5] if height is None else [1.2, 0.45, 0.8], along, None, label) as (top, bottom, *below):
+        if height is not None:
+            draw_body(below[0], result, along, height)
         top.plot(along, observed, ".", color=ACCENT, markersize=4, label="observed, less the regional", rasterized=True)
         for (name, model), colour in zip(models.items(), (ALARM, GREEN, INK), strict=False):
             top.plot(along[order], model[order], color=colour, linewidth=1, label=name)

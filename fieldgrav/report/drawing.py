@@ -23,6 +23,8 @@ from fieldgrav.units import KILOMETRE
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 INK, ACCENT, ALARM = "#1f2933", "#1565a7", "#c62828"
 GREY, GREEN = "#9aa5b1", "#2e7d32"
+HOST = "#f1ede4"
+"""The rock around the bodies of a section."""
 MOST_OBLONG = 2.5
 """The greatest ratio of a map's sides."""
 _PRINT_DPI, _SCREEN_DPI = 300, 150

@@ -11,13 +11,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from fieldgrav.interpretation.section.model import Outline, Terrain
-from fieldgrav.report.drawing import ACCENT, ALARM, GREY, INK, number_text, printable
+from fieldgrav.report.drawing import ACCENT, ALARM, GREY, HOST, INK, number_text, printable
 from fieldgrav.report.profiles import stacked
 
 _CURVES = {"mgal": ("Gravity", "mGal"), "wzx_e": ("Wzx", "E"), "wdelta_e": ("WΔ", "E")}
 _CURVE, _MISFIT, _SECTION = 0.85, 0.35, 1.25
 """The panels' heights."""
-_HOST = "#f1ede4"
 _MARGIN, _WIDEST_MARGIN = 0.03, 0.25
 """Of the line's length. A body that ends within the second is shown whole."""
 _DEEPEST = 0.6
@@ -77,7 +76,7 @@ def _draw_section(
     left, right, floor = _frame(outlines, terrain)
     along = np.array([left, *terrain.distance, right])
     ground = terrain.height_at(along)
-    axes.fill_between(along, ground, floor, color=_HOST, linewidth=0)
+    axes.fill_between(along, ground, floor, color=HOST, linewidth=0)
     greatest = max(abs(outline.contrast) for outline in outlines) or 1.0
     handles: list[Any] = []
     for outline in outlines:

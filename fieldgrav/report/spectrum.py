@@ -40,7 +40,8 @@ def spectrum_chart(rings: Rings, segments: Sequence[Segment], fitted: Array | No
         axes.grid(alpha=0.3)
         axes.legend(fontsize=8)
 
-        ticks = [tick for tick in axes.get_xticks() if 0 < tick <= axes.get_xlim()[1]]
+        lengths = {float(f"{2 * np.pi * KILOMETRE / tick:.2g}") for tick in axes.get_xticks() if tick > 0}
+        ticks = [tick for length in lengths if (tick := 2 * np.pi * KILOMETRE / length) <= axes.get_xlim()[1]]
         top = axes.secondary_xaxis("top")
-        top.set_xticks(ticks, [f"{2 * np.pi * KILOMETRE / tick:.0f}" for tick in ticks])
+        top.set_xticks(ticks, [f"{2 * np.pi * KILOMETRE / tick:g}" for tick in ticks])
         top.set_xlabel("Wavelength (m)")

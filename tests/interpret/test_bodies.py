@@ -148,6 +148,15 @@ def test_a_salt_stock(contrast):
         assert abs(row[f"{name}_m"] - truth) < 3 * row[f"{name}_sd_m"] < 0.3 * truth
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_width_that_hardly_shows_is_in_the_sd(seed):
+    random = np.random.default_rng(seed)
+    east, north = random.uniform(-2000, 2000, (2, 120))
+    table = table_of(east, north, plug(east, north, 150, 800, 300, -300)[0] + random.normal(0, 0.01, 120))
+    row = interpret.fit(table, "finite-cylinder").iloc[0]
+    assert abs(row.depth_m - 150) < 2.5 * row.depth_sd_m
+
+
 @pytest.mark.parametrize(
     ("body", "values"),
     [
@@ -178,7 +187,7 @@ def test_two_bodies_are_not_passed_off_as_one():
     _, words = said(
         lambda: interpret.fit(line(rod(ALONG - 700, 200, 99, 500) + rod(ALONG + 600, 300, 80, 500), 0.003), "auto")
     )
-    assert words
+    assert "several bodies" in words
 
 
 def test_what_forward_refuses_and_doubts():

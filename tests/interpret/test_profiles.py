@@ -8,6 +8,8 @@ import pytest
 import rasterio
 
 from fieldgrav import DataError, interpret
+from fieldgrav.interpretation.profiles.noise import spikes
+from fieldgrav.interpretation.profiles.profile import Profile
 from helpers import G, grid_of
 from trials import SLAB, point_mass, said, table_of
 
@@ -127,6 +129,36 @@ def test_noise_has_no_half_width(seed):
         interpret.half_width(line(EVEN, np.random.default_rng(seed).normal(0, 0.1, len(EVEN))))
 
 
+def test_a_bad_station_is_named_and_does_not_move_the_half_width():
+    values = ridge(UNEVEN) + np.random.default_rng(0).normal(0, 0.005, 80) + 1.5 * (np.arange(80) == 72)
+    table, words = said(lambda: interpret.half_width(line(UNEVEN, values), body="horizontal-cylinder"))
+    assert table.depth_m[0] == pytest.approx(150, rel=0.04)
+    assert f"1 station lies far from the curve of the neighbours: 73 at {UNEVEN[72]:.0f} m" in words
+
+
+@pytest.mark.parametrize("x", [EVEN, UNEVEN, EVEN[::5]], ids=["even", "uneven", "sparse"])
+def test_noise_and_sharp_geology_are_no_bad_stations(x):
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        values = step(x, 100) + ridge(x, 120) + random.normal(0, random.choice([0, 0.01, 0.3]), len(x))
+        assert not spikes(Profile(x, values, 0 * x, 0 * x)).any()
+
+
+def test_a_base_far_out_along_the_line_is_left_out():
+    east = np.append(-6000, EVEN)
+    table, words = said(
+        lambda: interpret.half_width(table_of(east, 0 * east, np.append(3, ridge(EVEN))), body="horizontal-cylinder")
+    )
+    assert table.depth_m[0] == pytest.approx(150, rel=0.01) and "left out" in words
+
+
+def test_the_tilt_of_quiet_ground_is_told_to_be_noise():
+    grid = grid_of(lambda x, y: point_mass(x, y, 500), 61, 100.0)
+    assert not said(lambda: interpret.derivative(grid, "tilt"))[1]
+    noisy = grid + np.random.default_rng(0).normal(0, 0.005, grid.shape)
+    assert "the tilt is noise" in said(lambda: interpret.derivative(noisy, "tilt"))[1]
+
+
 def test_a_step_has_no_sound_half_width():
     assert "not that of one such body" in said(lambda: interpret.half_width(line(EVEN, step(EVEN))))[1]
 
@@ -146,6 +178,7 @@ def test_nettleton_takes_a_lines_regional_slope_out():
         ("# x\tg\n", lambda x, g: f"{x:e}\t{g:e}"),
         ("Station (m),dg\n", lambda x, g: f"{x:g},{g}"),
         ("Távolság,Anomália\n", lambda x, g: f"{x},{g}"),
+        ("Chainage,Anomaly\n", lambda x, g: f"{x // 1000:.0f}+{x % 1000:05.1f},{g}"),
         ("", lambda x, g: f"{x} {g}"),
     ],
 )
@@ -158,6 +191,9 @@ def test_profiles_as_people_save_them(header, row):
 
 def test_distances_that_may_be_km_or_names_are_not_taken_silently():
     assert "If it is in km" in said(lambda: interpret.profile(line(EVEN / 1000, step(EVEN))))[1]
+    assert "no rock can give" in said(lambda: interpret.filter(line(EVEN / 20, 9 * step(EVEN)), up=5))[1]
+    with pytest.raises(DataError, match="holds the lines 0, 1"):
+        interpret.profile(line(EVEN % 1000, step(EVEN), line=EVEN // 1000))
     np.savetxt("bare.txt", np.column_stack([np.arange(101, 181), step(EVEN)]))
     with pytest.raises(DataError, match="distance_m and anomaly_mgal"):
         interpret.profile("bare.txt")
@@ -167,7 +203,7 @@ def test_a_line_on_the_map_with_its_base_aside():
     table = table_of(np.append(4000, 0.6 * EVEN), np.append(-900, 0.8 * EVEN), np.append(9, step(EVEN)))
     found, words = said(lambda: interpret.derivative(table, "horizontal"))
     assert found.derivative_mgal_km.max() == pytest.approx(1000 / 150, rel=0.001)
-    assert "1 station lies off the line" in words
+    assert "1 station is left out, as far from the line" in words
     row = interpret.fit(table, "step").iloc[0]
     assert [row.easting, row.northing, row.distance_m, row.dense_side_deg] == pytest.approx(
         [600, 800, 1000, 36.87], abs=0.01
@@ -203,5 +239,7 @@ def test_one_commands_table_is_the_next_ones_source(run):
         run("interpret", "residual", "up.csv", "-o", "residual.csv", "--figure", "residual.svg")
     assert pd.read_csv("slope.csv").derivative_mgal_km.max() == pytest.approx(5, rel=0.005)
     assert interpret.fit("up.csv", "step").eval("reference_height_m - depth_m")[0] == pytest.approx(-49, abs=2)
+    assert "those of value_mgal" in run("interpret", "filter", "slope.csv", "--up", "5").stderr
+    assert "needs gravity" in run("interpret", "fit", "slope.csv", "--value", "derivative_mgal_km", code=1).stderr
     for name in ("up.svg", "residual.svg"):
         assert "Distance (m)" in Path(name).read_text("utf-8") and "Height (m)" in Path(name).read_text("utf-8")

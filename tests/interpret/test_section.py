@@ -222,7 +222,7 @@ def test_doubtful_models(own, note):
 def test_a_model_as_people_type_it():
     Path("model.csv").write_text(
         "Body;x (km);Depth (ft);Density contrast (g/cm³)\n"
-        "ore;1,5;1000;0,4\nOre;2,1;1000;\n;2,1;2000;\n;1,5;2000;\n;1,5;1000;\n",
+        "N;1,5;1000;0,4\nn;2,1;1000;\n;2,1;2000;\n;1,5;2000;\n;1,5;1000;\n",
         "utf-8",
     )
     found = interpret.section(line(), "model.csv").model_mgal.to_numpy()

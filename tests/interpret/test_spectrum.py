@@ -119,3 +119,12 @@ def test_the_command_draws_and_replaces_its_own_tables(run):
     for flags in ([], ["--show", "rings"], ["--band", "4000,500", "--figure", "chart.svg"]):
         run("interpret", "spectrum", "line.csv", "-o", "out.csv", *flags)
     assert "depth 400" in Path("chart.svg").read_text("utf-8")
+
+
+def test_a_dense_line_keeps_its_depth_and_a_step_is_told_of():
+    x = np.linspace(-10_000, 10_000, 8001)
+    noise = np.random.default_rng(0).normal(0, 0.01, len(x))
+    found = interpret.spectrum(pd.DataFrame({"distance": x, "anomaly": 800**2 / (x**2 + 800**2) + noise}))
+    assert found.depth_m[0] == pytest.approx(800, rel=0.15)
+    step = pd.DataFrame({"distance": x, "anomaly": np.arctan(x / 500) + noise})[::40]
+    assert "--exponent 2" in said(lambda: interpret.spectrum(step))[1]

@@ -53,11 +53,11 @@ class Fitter:
         return self._once(body, self.contrast, free)
 
     def free(self, name: str) -> Fitted:
-        """Whatever its contrast. A finite cylinder is thin, unless the data show its width."""
+        """Whatever its contrast. A finite cylinder is thin, unless a wide one is likelier."""
         found = self._once(BODIES[name], None)
         if isinstance(found.body, FiniteCylinder) and self.data.are_enough_for(WideCylinder()):
             wide = self._once(WideCylinder(), None, found)
-            if is_decisively_better(wide, found):
+            if wide.misfit @ wide.misfit < found.misfit @ found.misfit and evidence(wide, found) > 0:
                 return wide
             found.wider = wide
         return found

@@ -72,7 +72,9 @@ class Fitted:
         found = {name: Measure(values[name], float(sd) or np.nan) for name, sd in zip(values, sds, strict=True)}
         if self.wider:
             for name in ("depth", "cover", "strength", *self.body.measures(0.0)):
-                found[name] = Measure(values[name], max(found[name].sd, self.wider.measures[name].sd))
+                other = self.wider.measures[name]
+                spanning = float(np.hypot(other.sd, other.value - values[name]))
+                found[name] = Measure(values[name], max(found[name].sd, spanning))
         x, y = found.pop("x"), found.pop("y")
         found["position"] = Measure(np.nan, float(np.sqrt(np.nansum([x.sd**2, y.sd**2]))))
         for name in found.keys() & {"angle", "dip_deg"}:

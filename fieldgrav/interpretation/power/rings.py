@@ -19,7 +19,8 @@ from fieldgrav.interpretation.spectral import Spectrum
 
 _FIRST_HARMONIC = 2
 """The taper mixes the first with the mean and the trend, which were taken out."""
-_MOST_RINGS = 600
+_EVEN_RINGS = 150
+"""Beyond so many, rings widen in proportion to k. Dense data then keep their long waves apart, in few rings."""
 _SHORTEST_INTERPOLATED = 3.0
 """Spacings of scattered stations. Interpolation takes half of the power from waves of this length."""
 _EVEN = 0.1
@@ -103,8 +104,9 @@ class _Averaging:
     def __init__(self, k: Array, taper: Array, is_known: Array, extent: float, cell: float) -> None:
         self._taper, self._extent = taper, extent
         self._weight = taper * is_known
-        step = max(2 * np.pi / extent, np.pi / cell / _MOST_RINGS)
-        ring = np.rint(k / step).astype(int)
+        harmonic = k * extent / (2 * np.pi)
+        widening = _EVEN_RINGS * (1 + np.log(np.maximum(harmonic / _EVEN_RINGS, 1)))
+        ring = np.rint(np.minimum(harmonic, widening)).astype(int)
         self._is_held = (ring > 0) & (k < np.pi / cell)
         _, self._ring, self._count = np.unique(ring[self._is_held], return_inverse=True, return_counts=True)
         self.k = self._mean(k)

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline, make_smoothing_spline
 from fieldgrav.arrays import Array
 from fieldgrav.errors import DataError
 from fieldgrav.interpretation.bodies import PeakedBody
-from fieldgrav.interpretation.profiles.noise import noise_of
+from fieldgrav.interpretation.profiles.noise import noise_of, spikes
 from fieldgrav.interpretation.profiles.profile import Profile
 
 _END_SHARE = 0.15
@@ -49,9 +49,9 @@ class Peak:
 
 
 def measure(profile: Profile, body: PeakedBody) -> Peak:
-    """The strongest peak or trough."""
+    """The strongest peak or trough. Lone bad stations are left out."""
     along = np.linspace(profile.distance[0], profile.distance[-1], _SAMPLES)
-    curve = _smoothed(profile, along)
+    curve = _smoothed(profile.take(~spikes(profile)), along)
     end = round(_END_SHARE * _SAMPLES)
     ends = np.r_[:end, _SAMPLES - end : _SAMPLES]
     tail, last_width = np.zeros(_SAMPLES), np.inf

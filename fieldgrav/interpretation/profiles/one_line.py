@@ -1,6 +1,7 @@
 """Whether stations make one line. Places are east + i north, in metres."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -18,6 +19,8 @@ _STATIONS_FOR_EACH_ASIDE = 6
 """A few stations, such as bases, may lie off the line, if it has this many for each."""
 _FAR_ASIDE = 5
 """A station that is this many times as far from the line as any other is not a bend of it."""
+_FAR_OUT = 0.5
+"""Of the line's length. A station beyond such a gap, if that is also so many times any other, is not of the line."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,25 @@ def one_line(places: Array) -> OneLine | None:
         without = _straightened(places, is_on)
         if without and (not found or found.offset.max() > _FAR_ASIDE * without.offset.max()):
             found = without
-    return found
+    return found and _without_far_ends(places, found)
+
+
+def _without_far_ends(places: Array, line: OneLine) -> OneLine:
+    """A base may lie far out along the line itself."""
+    order = np.argsort(line.distance)
+    distance = line.distance[order]
+    aside = min(_MOST_ASIDE, len(order) // _STATIONS_FOR_EACH_ASIDE)
+    for first, last in product(range(aside + 1), repeat=2):
+        inner = distance[first : len(order) - last]
+        before = inner[0] - distance[first - 1] if first else np.inf
+        after = distance[-last] - inner[-1] if last else np.inf
+        least_gap = max(_FAR_OUT * np.ptp(inner), _FAR_ASIDE * np.diff(inner).max())
+        if 0 < first + last <= aside and min(before, after) > least_gap:
+            is_on = np.zeros(len(places), bool)
+            is_on[np.flatnonzero(line.is_on)[order[first : len(order) - last]]] = True
+            shorter = _straightened(places, is_on)
+            return _without_far_ends(places, shorter) if shorter else line
+    return line
 
 
 def _straightened(places: Array, is_on: Array) -> OneLine | None:

@@ -44,6 +44,10 @@ class Profile:
         """Each station's height over their mean, in metres. Without heights the line is level."""
         return self.height - self.height.mean() if self.has_heights else np.zeros(len(self))
 
+    def take(self, rows: Array) -> "Profile":
+        """The stations that a mask or rising row numbers choose."""
+        return Profile(self.distance[rows], self.values[rows], self.height[rows], self.sd[rows])
+
     def without_repeats(self) -> "Profile":
         """With the mean of the stations at each place, so that the distance rises strictly."""
         is_new = np.diff(self.distance, prepend=-np.inf) > _SAME_PLACE * self.length / len(self)

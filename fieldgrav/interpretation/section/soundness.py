@@ -55,7 +55,7 @@ def _crossing(outline: Outline) -> tuple[int, str] | None:
     one, other = sorted(outline.lines[sides])
     return one, (
         f"crosses itself near the distance {distance:.6g} m, by the sides that begin on the lines {one} and {other}. "
-        "List its vertices in order around it"
+        "List its vertices in order around it; under hills, a straight side may need more of them"
     )
 
 
@@ -92,7 +92,8 @@ def _above_the_ground(outline: Outline, terrain: Terrain) -> tuple[int, str] | N
     depth = float(terrain.datum_at(distance[worst]) - ground[worst])
     return outline.lines[np.concatenate(sides)[worst]], (
         f"rises {excess[worst]:.3g} m above the ground at the distance {distance[worst]:.6g} m, where the ground is at "
-        f"the depth {depth:z.6g} m. Depth is positive down. Lower it, or see --depth-from"
+        f"the depth {depth:z.6g} m. Depth is positive down, and sides are straight. Lower it or add "
+        "a vertex there, and check --depth-from"
     )
 
 

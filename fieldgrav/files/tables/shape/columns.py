@@ -22,7 +22,10 @@ _RUNS = {
 """Single letters that head neighbouring columns, and what each then stands for."""
 _RANK_OF_BASE = 5
 _PLACES = ("height", "latitude", "longitude", "easting", "northing")
-_WORDY = ("station", "line", "meter", "beam", "note", "kind", "reset", "height_datum", "time_zone", "map_zone", "fix")
+_WORDY = (
+    "station", "line", "meter", "beam", "note", "kind", "reset", "height_datum", "time_zone", "map_zone", "fix", "body",
+    "free", "borehole", "reached",
+)  # fmt: skip
 """Fields whose cells may be words such as `N` or `sea`. In any other, those only qualify another column."""
 
 
