@@ -184,6 +184,8 @@ def _observed(stations: pd.DataFrame, field: Array, use: str | Sequence[str] | N
 def _require_a_fit(unknowns: int, data: Sequence[Observed], name: str) -> None:
     if not data:
         raise DataError("no quantity has enough stations to fit. Where a body crops out, give --instrument-height")
+    if not any(np.ptp(own.profile.values) for own in data):
+        raise DataError("the profile is the same everywhere, so there is nothing to fit. Check its column, or --value")
     if not unknowns:
         raise DataError(f"the bounds in {name} leave nothing free to move. Widen them")
     if unknowns > _MOST_UNKNOWNS:

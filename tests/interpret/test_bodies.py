@@ -1,6 +1,7 @@
 """The horizontal cylinder, the thick step and the finite cylinder, against sums of simple masses; and the ranking."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -168,9 +169,16 @@ def test_a_width_that_hardly_shows_is_in_the_sd(seed):
     ids=lambda own: own if isinstance(own, str) else "",
 )
 def test_clear_data_choose_their_body_without_a_word(body, values):
-    table, words = said(lambda: interpret.fit(line(values, 0.002), "auto", figure="f.png" if body == "step" else None))
+    table, words = said(lambda: interpret.fit(line(values, 0.002), "auto"))
     assert (table.body[0], len(table), words) == (body, 6, "")
     assert table.probability.sum() == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("body", ["auto", "finite-cylinder", "thick-step"])
+def test_the_figure_of_a_line_has_the_body_under_its_hills(body):
+    interpret.fit(line(rod(ALONG, 300, 150, 400, HILLS), 0.01, height=HILLS), body, figure="f.svg")
+    drawn = Path("f.svg").read_text("utf-8")
+    assert "Height (m)" in drawn and ("horizontal-cylinder" if body == "auto" else body) in drawn
 
 
 def test_weak_data_do_not_choose():

@@ -205,6 +205,8 @@ def test_a_side_that_passes_over_a_valley_and_other_mistakes():
     ):
         with pytest.raises(DataError, match=message):
             interpret.section(line(height_m=HILLS), own)
+    with pytest.raises(DataError, match="nothing to fit"):
+        interpret.section(line(), block(0, 900, 50, 300), fit=True)
 
 
 @pytest.mark.parametrize(
