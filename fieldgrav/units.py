@@ -26,3 +26,9 @@ GRAM_PER_CM3 = 1000
 
 def celsius(fahrenheit: Any) -> Any:
     return (fahrenheit - 32) / 1.8
+
+
+GREATEST_CONTRAST = 25_000.0
+"""kg/m³: more than any metal's density."""
+GREATEST_IN_GRAMS = 8
+"""No rock has more g/cm³, and so few kg/m³ would be too slight to matter. So a number's size shows its unit."""

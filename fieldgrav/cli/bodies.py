@@ -122,15 +122,14 @@ def forward(along: str | None, at: float | None, **values: Any) -> None:
     if along:
         stations = fieldgrav.interpret.profile(along, value="height_m")
         distance = stations.distance_m
-        values["east"] = distance - ((distance.min() + distance.max()) / 2 if at is None else at)
-        values["height"] = stations.height_m - stations.height_m.mean()
+        east = list(distance - ((distance.min() + distance.max()) / 2 if at is None else at))
+        values["height"] = list(stations.height_m - stations.height_m.mean())
     else:
         no_effect("it goes with --along", at=at)
         steps = range(-_DEPTHS_EACH_WAY * _STEPS_PER_DEPTH, _DEPTHS_EACH_WAY * _STEPS_PER_DEPTH + 1)
         reach = max(values["depth"], values["size"]) if values["body"] == "finite-cylinder" else values["depth"]
-        values["east"] = [reach * step / _STEPS_PER_DEPTH for step in steps]
-    east, height = list(values.pop("east")), list(values.pop("height", [0.0]))
-    table, path = call("forward", east=east, height=height, **values)
+        east = [reach * step / _STEPS_PER_DEPTH for step in steps]
+    table, path = call("forward", east=east, **values)
     if along:
         table = table.assign(height_m=stations.height_m, station=stations.station, distance_m=distance)
     show_table(table, path)

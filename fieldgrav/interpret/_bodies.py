@@ -12,16 +12,12 @@ from fieldgrav.errors import DataError, no_effect, warn
 from fieldgrav.interpret._inputs import SHORTEST
 from fieldgrav.interpretation.bodies import BODIES, Body, FiniteCylinder, ThickStep
 from fieldgrav.interpretation.bodies.body import Gradients, across_strike
-from fieldgrav.units import GRAM_PER_CM3
+from fieldgrav.units import GRAM_PER_CM3, GREATEST_CONTRAST, GREATEST_IN_GRAMS
 
 LONGEST = 1e7
 """Metres: more than the Earth's radius."""
-_GREATEST_CONTRAST = 25_000
-"""kg/m³: more than any metal's density."""
 _LEAST_DIP = 1.0
 """Degrees."""
-_GREATEST_IN_GRAMS = 8
-"""A smaller contrast would be too slight to matter in kg/m³, so it is in g/cm³."""
 
 
 def forward(
@@ -127,7 +123,7 @@ def body_named(body: str, names: Iterable[str]) -> str:
 
 def contrast_in_kg_m3(value: float) -> float:
     """In kg/m³."""
-    contrast = checked("the contrast", value, -_GREATEST_CONTRAST, _GREATEST_CONTRAST)
+    contrast = checked("the contrast", value, -GREATEST_CONTRAST, GREATEST_CONTRAST)
     if contrast == 0:
         raise DataError("a contrast of 0 has no anomaly. Give it in kg/m³, such as -250")
-    return contrast * GRAM_PER_CM3 if abs(contrast) < _GREATEST_IN_GRAMS else contrast
+    return contrast * GRAM_PER_CM3 if abs(contrast) < GREATEST_IN_GRAMS else contrast

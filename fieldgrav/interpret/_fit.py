@@ -11,7 +11,7 @@ from fieldgrav.interpret._bodies import body_named, contrast_in_kg_m3
 from fieldgrav.interpret._figures import draw_fit, note_unshaded
 from fieldgrav.interpret._fit_points import Points
 from fieldgrav.interpret._fit_results import doubt_of, size_of, warn_of_a_likelier_body, warn_of_body, warn_of_ranking
-from fieldgrav.interpret._inputs import Grid, gives_grid
+from fieldgrav.interpret._inputs import Grid
 from fieldgrav.interpretation.bodies import BODIES
 from fieldgrav.interpretation.bodies.choosing import Fitter, is_decisively_better, stands_out
 from fieldgrav.interpretation.bodies.fitting import Fitted
@@ -82,7 +82,7 @@ def fit(
             result = pd.DataFrame([points.row(fits[0], contrast) | {"body": name}])
         warn_of_body(fitter, fits[0], points.station_spacing)
 
-    if gives_grid(source):
+    if points.is_grid:
         best = fits[0]
         nodes = points.table.assign(value=best.data.observed - best.regional, model=best.model - best.regional)
         draw_fit(result.iloc[0], nodes, points.crs, figure, shade)

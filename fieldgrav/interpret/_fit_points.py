@@ -29,7 +29,8 @@ class Points:
 
     def __init__(self, source: Source | Grid, value: str | None, options: Mapping[str, Any]) -> None:
         self.line: Line | None = None
-        if gives_grid(source):
+        self.is_grid = gives_grid(source)
+        if self.is_grid:
             self.table = _nodes(source, value, options)
         else:
             self.table = as_stations(source, value, options, relevance.PLACES | {"height_sd"}, with_sd=True)
@@ -38,7 +39,7 @@ class Points:
         self.crs = self.table.attrs["crs"]
         self.station_spacing = float(self.table.attrs.get("station_spacing_m", 0))
         self._ground = ground_of(self.table.easting, self.table.northing, self.crs)
-        if not gives_grid(source):
+        if not self.is_grid:
             self.line = line_of(self.table, self._ground)
         self._east, self._north = self._ground.to_ground(self.table.easting, self.table.northing)
         if self.line:  # Its stations alone, laid out on a straight line of their true length.

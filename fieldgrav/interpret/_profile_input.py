@@ -22,7 +22,7 @@ from fieldgrav.interpret._profile_cautions import warn_of_spikes, warn_of_steepn
 from fieldgrav.interpretation import lines
 from fieldgrav.interpretation.profiles.one_line import STRAIGHT, one_line
 from fieldgrav.interpretation.profiles.profile import Profile
-from fieldgrav.reduction.source import Source
+from fieldgrav.reduction.source import Source, name_of
 from fieldgrav.survey.connections import is_survey
 
 FEWEST_STATIONS = 5
@@ -94,7 +94,7 @@ def grid_or_line(
 
 def require_line(stations: pd.DataFrame, source: Source, purpose: str) -> Line:
     """`stations` are as `as_stations` gives them."""
-    name = "the table" if isinstance(source, pd.DataFrame) else source
+    name = name_of(source)
     if len(stations) < FEWEST_STATIONS:
         raise DataError(f"{name} has {counted(len(stations), 'station')}, and {purpose} needs {FEWEST_STATIONS}")
     line = line_of(stations, ground_of(stations.easting, stations.northing, stations.attrs["crs"]))

@@ -128,8 +128,7 @@ def section(
     distance = stations.distance_m.to_numpy()
     ground = np.where(stations.height_m.isna(), terrain.height_at(distance), stations.height_m)
     places = distance - 1j * (ground + np.array([[0], [instrument_height]]))
-    crops_out = on_the_ground(vertices, terrain)
-    outlines = outlines_of(vertices, crops_out, terrain)
+    started = outlines = outlines_of(vertices, on_the_ground(vertices, terrain), terrain)
     field = field_of(outlines, places)
     data = _observed(stations, field, use, degree)
 
@@ -142,8 +141,8 @@ def section(
         errors = results.errors_table(vertices, unknowns, found)
         results.warn_of_fit(errors, found, unknowns)
         vertices = found.vertices
-    started, outlines = outlines, outlines_of(vertices, found.crops_out if found else crops_out, terrain)
-    field = field_of(outlines, places)
+        outlines = outlines_of(vertices, found.crops_out, terrain)
+        field = field_of(outlines, places)
     warn_of_overlaps(outlines)
     _warn_of_field(stations, field, data, is_fitted=fit)
 

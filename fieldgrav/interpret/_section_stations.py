@@ -15,7 +15,7 @@ from fieldgrav.interpret._inputs import as_stations, gives_grid
 from fieldgrav.interpret._profile_input import Line, require_gravity, require_line
 from fieldgrav.interpretation import lines
 from fieldgrav.projection import from_degrees
-from fieldgrav.reduction.source import Source, is_survey_source
+from fieldgrav.reduction.source import Source, is_survey_source, name_of
 from fieldgrav.survey.snapshot import read_snapshot
 
 QUANTITIES = ("gravity", "wzx", "wdelta")
@@ -44,7 +44,7 @@ def section_stations(
         added = _onto(line, _stations(of_balance, None, {"crs": options.get("crs")}))
         added = _turned(added.drop(columns="is_integrated", errors="ignore").assign(gravity=np.nan), line, of_balance)
         if not added[list(_PARTNERS)].count().any():
-            raise DataError(f"{_name(of_balance)} has no gradients. Head its columns wzx_e and wdelta_e")
+            raise DataError(f"{name_of(of_balance)} has no gradients. Head its columns wzx_e and wdelta_e")
         table = pd.concat([table, added]).sort_values("distance_m", kind="stable")
     return line, table.reset_index(drop=True)
 
@@ -67,10 +67,6 @@ def _parted(source: Source) -> tuple[Source, Source | None]:
 
 def _stations(source: Source, value: str | None, options: Mapping[str, Any]) -> pd.DataFrame:
     return as_stations(source, value, options, relevance.PLACES, with_sd=True, with_gradients=True)
-
-
-def _name(source: Source) -> str:
-    return "the table" if isinstance(source, pd.DataFrame) else str(source)
 
 
 def _onto(line: Line, stations: pd.DataFrame) -> pd.DataFrame:
@@ -117,8 +113,8 @@ def _turned(table: pd.DataFrame, line: Line, source: Source) -> pd.DataFrame:
         if f"given_{name}" in table and f"given_{partner}" not in table:
             if abs((azimuth + 180) % 360 - 180) > _NORTHWARD:
                 raise DataError(
-                    f"{_name(source)} has {name} and no {partner}, and its line runs to {azimuth:.0f}°. If x is north, "
-                    f"add {partner}. If x is along the line, give distances in place of the positions"
+                    f"{name_of(source)} has {name} and no {partner}, and its line runs to {azimuth:.0f}°. "
+                    f"If x is north, add {partner}. If x is along the line, give distances in place of the positions"
                 )
             given[partner] = 0.0
     angle = np.radians(azimuth)

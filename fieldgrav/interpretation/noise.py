@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 
 from fieldgrav.arrays import Array
+from fieldgrav.interpretation import tapers
 from fieldgrav.interpretation.blanks import filled
 from fieldgrav.interpretation.raster import Raster
 
@@ -50,7 +51,7 @@ class Noise:
         self.ky = 2 * np.pi * fft.fftfreq(rows, raster.dy)[:, None]
         self.k = np.hypot(self.kx - raster.ground.skew * self.ky, self.ky)
 
-        taper = np.outer(_taper(rows), _taper(columns))
+        taper = np.outer(tapers.hann(rows), tapers.hann(columns))
         self._weight = taper * np.isfinite(values)
         self._waves = fft.fft2(filled(values) * taper)
         self._power = np.abs(self._waves) ** 2 / (values.size * np.sum(self._weight**2))
@@ -140,11 +141,6 @@ def _middle_part(is_known: Array) -> tuple[slice, slice]:
     first_row = max(min(row - _MOST_NODES // 2, is_known.shape[0] - _MOST_NODES), 0)
     first_column = max(min(column - _MOST_NODES // 2, is_known.shape[1] - _MOST_NODES), 0)
     return slice(first_row, first_row + _MOST_NODES), slice(first_column, first_column + _MOST_NODES)
-
-
-def _taper(count: int) -> Array:
-    """Hann's, which keeps the grid's edges out of the spectrum."""
-    return np.sin(np.pi * (np.arange(count) + 0.5) / count) ** 2
 
 
 def _band_means(band: Array, power: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from fieldgrav.arrays import Array
+from fieldgrav.interpretation import tapers
 from fieldgrav.interpretation.blanks import filled
 from fieldgrav.interpretation.raster import Raster
 
@@ -135,15 +136,10 @@ def _dying_away(inward: Array, count: int) -> Array:
     """Rows that leave the edge `inward[0]` with its value and its slope, and have fallen to 0 half way."""
     edge = inward[0]
     distance = np.arange(1, count + 1)[:, None]
-    fade = _taper(distance / (count / 2))
+    fade = tapers.fading(distance / (count / 2))
     rows = edge * fade
 
     near = min(len(inward) - 1, max(len(inward) // _SLOPE_SHARE, _LEAST_SLOPE_ROWS), count)
     mirrored_rise = edge - inward[1 : near + 1]
-    rows[:near] += mirrored_rise * _taper(distance[:near] / (near + 1)) * fade[:near]
+    rows[:near] += mirrored_rise * tapers.fading(distance[:near] / (near + 1)) * fade[:near]
     return rows
-
-
-def _taper(share: Array) -> Array:
-    """Falls as cos² from 1 at 0 to 0 at 1, and stays there."""
-    return np.cos(np.minimum(share, 1) * np.pi / 2) ** 2

@@ -80,11 +80,14 @@ def is_survey_source(source: Source | Table) -> TypeGuard[str | Path]:
     return not isinstance(source, pd.DataFrame | Table) and is_survey(source)
 
 
+def name_of(source: Source) -> str:
+    """For messages."""
+    return "the table" if isinstance(source, pd.DataFrame) else str(source)
+
+
 def contents(source: Source) -> tuple[str, bytes | Rows]:
     """A table's name for messages, and what it holds."""
-    if isinstance(source, pd.DataFrame):
-        return "the table", _rows_of(source)
-    return str(source), with_definitions(source)
+    return name_of(source), _rows_of(source) if isinstance(source, pd.DataFrame) else with_definitions(source)
 
 
 def open_table(

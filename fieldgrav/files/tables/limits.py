@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from fieldgrav.units import GREATEST_CONTRAST
+
 
 class Between(NamedTuple):
     low: float
@@ -22,8 +24,7 @@ TERRAIN = Between(-500, 500)
 """mGal. A summit in the Himalaya has about 200."""
 DENSITY = Between(0.5, 8000)
 """In g/cm³ or kg/m³, from firn to iron."""
-CONTRAST = Between(-25_000, 25_000)
-"""kg/m³: more than any metal's density."""
+CONTRAST = Between(-GREATEST_CONTRAST, GREATEST_CONTRAST)
 
 HEIGHT = Between(-12_000, 20_000)
 """Metres, from the deepest sea floor to an aircraft."""

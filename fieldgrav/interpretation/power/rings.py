@@ -11,6 +11,7 @@ from scipy import fft
 from scipy.interpolate import CubicSpline
 
 from fieldgrav.arrays import Array, Progress
+from fieldgrav.interpretation import tapers
 from fieldgrav.interpretation.blanks import filled
 from fieldgrav.interpretation.profiles.curve import Curve
 from fieldgrav.interpretation.profiles.profile import Profile
@@ -65,7 +66,7 @@ def of_grid(raster: Raster, progress: Progress) -> Rings:
     height, width = is_known[part].shape
     ky = 2 * np.pi * fft.fftfreq(height, raster.dy)[:, None]
     k = np.hypot(2 * np.pi * fft.fftfreq(width, raster.dx) - raster.ground.skew * ky, ky)
-    taper = np.outer(_taper(height), _taper(width))
+    taper = np.outer(tapers.hann(height), tapers.hann(width))
     cell = max(raster.dx, raster.dy)
     averaging = _Averaging(k, taper, is_known[part], min(height * raster.dy, width * raster.dx), cell)
 
@@ -84,7 +85,7 @@ def of_line(profile: Profile, progress: Progress) -> Rings:
     profile = profile.without_repeats()
     even, spacing = np.linspace(profile.distance[0], profile.distance[-1], len(profile), retstep=True)
     k = np.abs(2 * np.pi * fft.fftfreq(len(even), spacing))
-    averaging = _Averaging(k, _taper(len(even)), np.ones(len(even), bool), len(even) * spacing, spacing)
+    averaging = _Averaging(k, tapers.hann(len(even)), np.ones(len(even), bool), len(even) * spacing, spacing)
 
     def power_of(values: Array) -> Array:
         samples = CubicSpline(profile.distance, values)(even)
@@ -144,7 +145,3 @@ def _leakage(k: Array, power_below: Callable[[float], Array], progress: Progress
 
 def _low_pass(k: Array, cut: float) -> Array:
     return np.exp(-((k / cut) ** _CUT_ORDER))
-
-
-def _taper(count: int) -> Array:
-    return np.sin(np.pi * (np.arange(count) + 0.5) / count) ** 2

@@ -5,6 +5,7 @@ from scipy import fft
 from scipy.interpolate import BSpline, CubicSpline, make_smoothing_spline
 
 from fieldgrav.arrays import Array
+from fieldgrav.interpretation import tapers
 from fieldgrav.interpretation.profiles.profile import Profile
 
 _STIFFNESS = 0.001
@@ -41,7 +42,7 @@ class Curve:
         added = fft.next_fast_len((_PADDING + 1) * count, real=True) - count
         after = _leaving(values[::-1], end, (slopes[1] - self.slope) * step, added)
         before = _leaving(values, end, (self.slope - slopes[0]) * step, added)[::-1]
-        share_of_before = 1 - _taper(np.linspace(-1, 2, added))
+        share_of_before = 1 - tapers.fading(np.linspace(-1, 2, added))
         padded = np.concatenate([values, after + share_of_before * (before - after)])
         self._size = len(padded)
         self._waves = fft.rfft(padded)
@@ -77,10 +78,5 @@ def _leaving(inward: Array, end: int, rise: float, count: int) -> Array:
     fading = _FADING * len(inward)
     samples = inward[0] - rise * fading * np.expm1(-distance / fading)
     mirrored = 2 * inward[0] - inward[1 : end + 1]
-    samples[:end] += (mirrored - samples[:end]) * _taper(distance[:end] / (end + 1))
+    samples[:end] += (mirrored - samples[:end]) * tapers.fading(distance[:end] / (end + 1))
     return samples
-
-
-def _taper(share: Array) -> Array:
-    """Falls as cos² from 1 at 0 to 0 at 1, and is level outside those."""
-    return np.cos(np.clip(share, 0, 1) * np.pi / 2) ** 2

@@ -81,8 +81,8 @@ def measure(profile: Profile, body: PeakedBody) -> Peak:
 def _smoothed(profile: Profile, along: Array) -> Array:
     """By a spline whose stiffness is cross-validated, so that noise does not sharpen the peak."""
     profile = profile.without_repeats()
-    run = np.arange(len(profile)) // (len(profile) // _MOST_STATIONS + 1)
-    distance, values = (np.bincount(run, own) / np.bincount(run) for own in (profile.distance, profile.values))
+    runs = profile.in_runs(len(profile) // _MOST_STATIONS + 1)
+    distance, values = runs.distance, runs.values
     # The search for the stiffness has a fixed range, which suits steps of about 1.
     steps, wanted = ((own - distance[0]) / (profile.length / len(distance)) for own in (distance, along))
     try:

@@ -1,6 +1,7 @@
 """Values against distance."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Profile:
     def length(self) -> float:
         return float(self.distance[-1] - self.distance[0])
 
-    @property
+    @cached_property
     def spacing(self) -> float:
         """The median distance between neighbours, in metres."""
         return float(np.median(np.diff(self.without_repeats().distance)))
@@ -39,7 +40,7 @@ class Profile:
     def has_heights(self) -> bool:
         return bool(np.isfinite(self.height).all())
 
-    @property
+    @cached_property
     def above_mean(self) -> Array:
         """Each station's height over their mean, in metres. Without heights the line is level."""
         return self.height - self.height.mean() if self.has_heights else np.zeros(len(self))
@@ -51,7 +52,13 @@ class Profile:
     def without_repeats(self) -> "Profile":
         """With the mean of the stations at each place, so that the distance rises strictly."""
         is_new = np.diff(self.distance, prepend=-np.inf) > _SAME_PLACE * self.length / len(self)
-        place = np.cumsum(is_new) - 1
+        return self._averaged(np.cumsum(is_new) - 1)
+
+    def in_runs(self, together: int) -> "Profile":
+        """With the mean of each run of so many stations."""
+        return self._averaged(np.arange(len(self)) // together)
+
+    def _averaged(self, place: Array) -> "Profile":
         count = np.bincount(place)
         distance, values, height, sd = (
             np.bincount(place, column) / count for column in (self.distance, self.values, self.height, self.sd)

@@ -7,10 +7,9 @@ import numpy as np
 
 from fieldgrav.arrays import Array
 from fieldgrav.interpretation.section.model import Terrain, Vertices
+from fieldgrav.units import GREATEST_CONTRAST
 
 QUANTITIES = ("distance", "depth", "contrast")
-_GREATEST_CONTRAST = 25_000.0
-"""kg/m³: more than any metal's density."""
 _LEAST_CONTRAST_LEEWAY = 300.0
 """kg/m³. Rocks of one area differ by this much."""
 
@@ -47,7 +46,7 @@ def _contrasts(vertices: Vertices) -> Iterator[Unknown]:
     for rows in vertices.bodies().values():
         if vertices.contrast_is_free[rows].any():
             leeway = max(abs(vertices.contrast[rows[0]]), _LEAST_CONTRAST_LEEWAY)
-            yield _unknown(vertices, "contrast", rows, (-_GREATEST_CONTRAST, _GREATEST_CONTRAST), leeway)
+            yield _unknown(vertices, "contrast", rows, (-GREATEST_CONTRAST, GREATEST_CONTRAST), leeway)
 
 
 def _coordinates(vertices: Vertices, terrain: Terrain) -> Iterator[Unknown]:

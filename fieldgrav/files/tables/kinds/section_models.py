@@ -16,6 +16,7 @@ from fieldgrav.files.tables.reading import UNKNOWN_FORMAT, read_table
 from fieldgrav.files.tables.table import Table
 from fieldgrav.interpretation.section.model import Vertices
 from fieldgrav.interpretation.section.unknowns import QUANTITIES
+from fieldgrav.units import GREATEST_IN_GRAMS
 
 _BOUNDS = tuple(f"{quantity}_{end}" for quantity in QUANTITIES for end in ("min", "max"))
 FIELDS = (
@@ -29,8 +30,6 @@ _FREE_WORDS = {
     **dict.fromkeys(("no", "n", "false", "0", "fixed", "none", "and"), ()),
 }  # fmt: skip
 _FEWEST_VERTICES = 3
-_GREATEST_IN_GRAMS = 8
-"""If no contrast is larger, they are in g/cm³."""
 _ROCKS = limits.Between(1700, 3400)
 """kg/m³."""
 
@@ -113,7 +112,7 @@ def _spelling(name: str) -> str:
 def _contrasts(table: Table, body: Array) -> Array:
     """In kg/m³."""
     contrast = numbers_of(table, "contrast", limits.CONTRAST)
-    if not any(table.says_by_row("contrast")) and 0 < np.nan_to_num(np.abs(contrast)).max() < _GREATEST_IN_GRAMS:
+    if not any(table.says_by_row("contrast")) and 0 < np.nan_to_num(np.abs(contrast)).max() < GREATEST_IN_GRAMS:
         table.columns["contrast"].says["unit"] = "g/cm³"
         table.remarks.append(f"{table.heading('contrast')!r} has no unit, and by its size is taken in g/cm³")
         contrast = numbers_of(table, "contrast")
@@ -121,7 +120,7 @@ def _contrasts(table: Table, body: Array) -> Array:
     table.filled("contrast", contrast)
     cause = "a contrast of 0 has no anomaly. Give the body's density less that around it, such as -250, or remove it"
     table.refuse_any(contrast == 0, "contrast", cause)
-    if np.abs(contrast).max() < _GREATEST_IN_GRAMS:
+    if np.abs(contrast).max() < GREATEST_IN_GRAMS:
         table.remarks.append("the contrasts are a few kg/m³, which hardly shows. If they are g/cm³, head them so")
     if ((contrast > _ROCKS.low) & (contrast < _ROCKS.high)).all():
         table.remarks.append("the contrasts look like densities. A contrast is a body's density less that around it")

@@ -23,7 +23,7 @@ from fieldgrav.files.tables.table import Table
 from fieldgrav.files.tables.where import places
 from fieldgrav.files.tables.words.fields import SIZES
 from fieldgrav.geodesy import distance
-from fieldgrav.units import GRAM_PER_CM3
+from fieldgrav.units import GRAM_PER_CM3, GREATEST_IN_GRAMS
 
 TORSION_TERRAIN = tuple(f"terrain_{part}" for part in ("wzx", "wzy", "wdelta", "w2xy"))
 TERRAIN_ITEMS = ("terrain_mgal", *(f"{field}_e" for field in TORSION_TERRAIN))
@@ -42,8 +42,6 @@ _SAME_PLACE, _SAME_HEIGHT = 50.0, 2.0
 """Metres within which two rows of one name are one station measured twice."""
 _LARGEST_USUAL_SD = 1.0
 """mGal."""
-_DENSEST_IN_G_CM3 = 8
-"""A larger density is in kg/m³."""
 _TOLD_BY_SIZE = ("µm/s²", "µGal", "nm/s²")
 """In these, the Earth's gravity is larger than any relative value in mGal."""
 _GRAVS2_ROW = re.compile(rb"\s*\d+\s+\S+(\s+-?\d+\.\d+){3}\s+-?[\d.]+\s+\d{4}\s+-?\d+\s*")
@@ -93,7 +91,7 @@ def read_stations(table: Table, planar: bool = False) -> ListedStations:
         gradient_mgal_m=np.abs(numbers_of(table, "gradient", STEEPEST_GRADIENT)),
         gradient2_mgal_m2=unknown,
         given_terrain_mgal=in_gravity_units(table, "terrain", limits.TERRAIN),
-        terrain_density_kg_m3=np.where(density <= _DENSEST_IN_G_CM3, np.round(density * GRAM_PER_CM3, 6), density),
+        terrain_density_kg_m3=np.where(density <= GREATEST_IN_GRAMS, np.round(density * GRAM_PER_CM3, 6), density),
         kind=np.array(kinds, object),
         depth_m=_in_heights_unit(table, "depth", limits.DEPTH) if any(kinds) else unknown,
         inner_zones=np.array(table.cells("inner_zones"), object),

@@ -1,5 +1,6 @@
 """A profile's boundaries from start to end: the search, the limits that a step must meet, and the table."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,7 +78,8 @@ def find_crossings(
     `azimuth` is that of rising distance in degrees, or NaN.
     """
     smallest = least_amplitude(profile.values)
-    profile = _averaged(profile.without_repeats())
+    profile = profile.without_repeats()
+    profile = profile.in_runs(math.ceil(len(profile) / _MOST_PLACES))
     if len(profile) < _FEWEST_PLACES:
         raise DataError(f"the line has {len(profile)} places, and the search for faults needs {_FEWEST_PLACES}")
     if shallowest and shallowest > profile.length:
@@ -105,16 +107,6 @@ def find_crossings(
         distance=profile.distance,
         fitted=profile.values - model.misfit + regional_of(search.fitter, model),
     )
-
-
-def _averaged(profile: Profile) -> Profile:
-    """With at most `_MOST_PLACES` stations, each the mean of some neighbours."""
-    together = -(-len(profile) // _MOST_PLACES)
-    group = np.arange(len(profile)) // together
-    count = np.bincount(group)
-    columns = profile.distance, profile.values, profile.height, profile.sd
-    distance, values, height, sd = (np.bincount(group, column) / count for column in columns)
-    return Profile(distance, values, height, sd / np.sqrt(count))
 
 
 def _top_and_bottom(pick: Pick) -> tuple[Array, Array]:
